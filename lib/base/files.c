@@ -1,0 +1,92 @@
+#include "base/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/vec.h"
+
+bool files_make_parents(const char *path)
+{
+	char folder[PATH_MAX];
+
+	snprintf(folder, sizeof(folder), "%s", path);
+	for (char *slash = folder; *slash != '\0' && (slash = strchr(slash + 1, '/')) != NULL;) {
+		*slash = '\0';
+		if (mkdir(folder, 0755) != 0 && errno != EEXIST)
+			return false;
+		*slash = '/';
+	}
+	return true;
+}
+
+static void close_keeping_errno(int fd)
+{
+	int cause = errno;
+
+	close(fd);
+	errno = cause;
+}
+
+char *files_read(const char *path, size_t limit, size_t *length)
+{
+	enum {
+		CHUNK = 65536
+	};
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	VEC(char) text = { 0 };
+	ssize_t got;
+
+	if (fd < 0)
+		return NULL;
+	do {
+		vec_reserve(&text, text.count + CHUNK + 1);
+		got = read(fd, text.items + text.count, CHUNK);
+		text.count += got > 0 ? (uint32_t)got : 0;
+	} while (got > 0 && text.count <= limit);
+	if (got > 0)
+		errno = EFBIG;
+	close_keeping_errno(fd);
+	if (got != 0)
+		vec_free(&text);
+	*length = text.count;
+	return text.items;
+}
+
+static bool write_durably(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0600);
+
+	if (fd < 0)
+		return false;
+	errno = ENOSPC; /* what a short write means */
+
+	bool written = write(fd, text, strlen(text)) == (ssize_t)strlen(text) && fsync(fd) == 0;
+
+	close_keeping_errno(fd);
+	return written;
+}
+
+bool files_replace(const char *path, const char *text)
+{
+	char draft[PATH_MAX];
+
+	snprintf(draft, sizeof(draft), "%s.new", path);
+	if (!files_make_parents(path) || !write_durably(draft, text) || rename(draft, path) != 0)
+		return false;
+
+	int folder = open(dirname(draft), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	if (folder < 0)
+		return false;
+
+	bool synced = fsync(folder) == 0;
+
+	close_keeping_errno(folder);
+	return synced;
+}

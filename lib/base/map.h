@@ -1,0 +1,35 @@
+/*
+ * A hash table from three words to a number other than zero. All zeroes is an empty one.
+ * It serves where rte_hash does not fit: many small tables whose size is not known beforehand.
+ */
+#pragma once
+
+#include <stdint.h>
+
+struct map_key {
+	uint32_t a, b, c;
+};
+
+struct map_entry {
+	struct map_key key;
+	uint32_t value; /* 0 in a free entry */
+};
+
+struct map {
+	struct map_entry *entries;
+	uint32_t count, capacity;
+};
+
+/* Returns 0 if the key is absent. */
+uint32_t map_get(const struct map *map, struct map_key key);
+void map_put(struct map *map, struct map_key key, uint32_t value);
+void map_remove(struct map *map, struct map_key key);
+void map_free(struct map *map);
+
+/* Spreads every bit of the input over the result. */
+static inline uint64_t hash_mix(uint64_t value)
+{
+	value = (value ^ (value >> 32)) * 0x9e3779b97f4a7c15ULL;
+	value = (value ^ (value >> 29)) * 0xbf58476d1ce4e5b9ULL;
+	return value ^ (value >> 32);
+}
