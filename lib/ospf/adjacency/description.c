@@ -1,0 +1,281 @@
+#include "ospf/adjacency/description.h"
+
+#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/request.h"
+#include "ospf/flooding/overload.h"
+#include "ospf/flooding/retransmit.h"
+#include "ospf/state/output.h"
+#include "ospf/state/problems.h"
+
+#define FIRST_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
+#define SMALLEST_MTU 576
+
+static void transmit(struct neighbor *neighbor)
+{
+	struct exchange *exchange = &neighbor->exchange;
+	struct timers *timers = &neighbor_ospf(neighbor)->timers;
+	struct output output = output_begin(neighbor->interface, PACKET_DESCRIPTION,
+					    output_direct_address(neighbor));
+
+	description_write(output_extend(&output, DESCRIPTION_SIZE), &exchange->last_sent);
+	vec_each(header, &exchange->last_sent_headers)
+		lsa_header_write(output_extend(&output, LSA_HEADER_SIZE), header);
+	output_send(&output);
+	if (exchange->is_master)
+		timer_start(timers, &exchange->timer, neighbor_retransmit_ms(neighbor));
+	else
+		timer_stop(timers, &exchange->timer);
+}
+
+static void send_fresh(struct neighbor *neighbor, uint8_t flags)
+{
+	const struct interface *interface = neighbor->interface;
+
+	neighbor->exchange.last_sent = (struct description){
+		.mtu = interface_is_virtual(interface) ? 0 : interface->params.mtu,
+		.options = area_options(interface->area) | OPTION_OPAQUE,
+		.flags = flags,
+		.sequence = neighbor->exchange.sequence,
+	};
+	transmit(neighbor);
+}
+
+/* The top of the summary list, without taking it off; NULL at its end. */
+static struct lsa *peek_summary(struct neighbor *neighbor)
+{
+	struct exchange *exchange = &neighbor->exchange;
+	struct lsa *lsa;
+
+	while ((lsa = lsdb_next(&neighbor_ospf(neighbor)->lsdb, &exchange->cursor)) != NULL) {
+		if (!interface_carries(neighbor->interface, lsa) ||
+		    !neighbor_understands(neighbor, lsa) || bitmap_has(&exchange->known, lsa->slot))
+			continue;
+		if (!lsa_is_flushed(lsa)) {
+			exchange->cursor--;
+			break;
+		}
+		/* 10.3: what is being flushed is flooded, not described. */
+		retransmit_owe(neighbor, lsa);
+		retransmit_queue(neighbor, lsa);
+	}
+	return lsa;
+}
+
+static void send_next(struct neighbor *neighbor)
+{
+	struct exchange *exchange = &neighbor->exchange;
+	struct output packet = output_begin(neighbor->interface, PACKET_DESCRIPTION, 0);
+	uint32_t room = (packet.limit - packet.length - DESCRIPTION_SIZE) / LSA_HEADER_SIZE;
+	/* Once we have said that there is no more, later LSAs reach the neighbour by flooding. */
+	const struct lsa *lsa = exchange->last_sent.flags & DD_MORE ? peek_summary(neighbor) : NULL;
+
+	exchange->last_sent_headers.count = 0;
+	for (; lsa != NULL && room > 0; lsa = peek_summary(neighbor), room--) {
+		vec_push(&exchange->last_sent_headers,
+			 lsa_header_at(lsa, ospf_now(neighbor_ospf(neighbor))));
+		exchange->cursor++;
+	}
+	/* A master closes with an empty packet, as Cisco's routers do. */
+	if (exchange->is_master)
+		send_fresh(neighbor,
+			   DD_MASTER | (exchange->last_sent_headers.count > 0 ? DD_MORE : 0));
+	else
+		send_fresh(neighbor, lsa != NULL ? DD_MORE : 0);
+}
+
+/*
+ * A late copy of the master's claim can begin an exchange here that the master takes for the one
+ * it is already in. It would drop our answer as a duplicate, so that answer must describe nothing.
+ */
+static void answer(struct neighbor *neighbor, const struct description *received)
+{
+	struct exchange *exchange = &neighbor->exchange;
+	bool is_claim = received->flags & DD_INIT;
+
+	if (is_claim && exchange->answered_claim == received->sequence + 1ULL)
+		send_fresh(neighbor, DD_MORE);
+	else
+		send_next(neighbor);
+	if (is_claim)
+		exchange->answered_claim = received->sequence + 1ULL;
+}
+
+static void on_timer(struct timer *timer)
+{
+	transmit(OWNER_OF(timer, struct neighbor, exchange.timer));
+}
+
+void description_init(struct neighbor *neighbor)
+{
+	neighbor->exchange.timer.expire = on_timer;
+}
+
+void description_begin(struct neighbor *neighbor)
+{
+	neighbor->exchange.sequence++;
+	neighbor->exchange.is_master = true;
+	neighbor->exchange.nudged = false;
+	send_fresh(neighbor, FIRST_FLAGS);
+}
+
+void description_finish(struct neighbor *neighbor)
+{
+	timer_stop(&neighbor_ospf(neighbor)->timers, &neighbor->exchange.timer);
+	bitmap_free(&neighbor->exchange.known);
+	neighbor->exchange.finished_at = ospf_now(neighbor_ospf(neighbor));
+}
+
+void description_clear(struct neighbor *neighbor)
+{
+	description_finish(neighbor);
+	vec_free(&neighbor->exchange.last_sent_headers);
+	neighbor->exchange.cursor = 0;
+}
+
+/* Returns false for an LSA that does not belong on this link. */
+static bool take_header(struct neighbor *neighbor, const struct lsa_header *header)
+{
+	struct ospf *ospf = neighbor_ospf(neighbor);
+
+	if (interface_scope(neighbor->interface, header->type) == SCOPE_NONE)
+		return false;
+
+	const struct lsa *lsa = interface_find_lsa(neighbor->interface, header);
+	int order = 1;
+
+	if (lsa != NULL) {
+		struct lsa_header held = lsa_header_at(lsa, ospf_now(ospf));
+
+		order = lsa_compare(header, &held);
+		if (order >= 0)
+			bitmap_add(&neighbor->exchange.known, lsa->slot); /* RFC 5243 */
+	}
+	if (order <= 0)
+		return true;
+	/* More than the database could ever hold is not worth asking for. */
+	if (neighbor->requests.entries.tail - neighbor->requests.entries.head < ospf->lsdb.capacity)
+		request_list_add(&neighbor->requests, header);
+	else
+		overload_note(ospf);
+	return true;
+}
+
+/* The packet is the next in sequence. */
+static void accept_next(struct neighbor *neighbor, const struct packet *packet,
+			const struct description *received)
+{
+	struct exchange *exchange = &neighbor->exchange;
+	bool they_have_more = received->flags & DD_MORE;
+
+	exchange->last_received = *received;
+	for (uint32_t i = 0; i < packet->item_count; i++) {
+		struct lsa_header header = packet_lsa_header(packet, i);
+
+		if (!take_header(neighbor, &header)) {
+			neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
+			return;
+		}
+	}
+	exchange->sequence = exchange->is_master ? exchange->sequence + 1 : received->sequence;
+
+	/* The master is done when it hears the answer to its last packet, the slave as it answers.
+	 */
+	if (!exchange->is_master)
+		answer(neighbor, received);
+	if (!they_have_more && !(exchange->last_sent.flags & DD_MORE))
+		neighbor_event(neighbor, NEIGHBOR_EXCHANGE_DONE);
+	else if (exchange->is_master)
+		send_next(neighbor);
+	request_continue(neighbor);
+}
+
+static void negotiate(struct neighbor *neighbor, const struct packet *packet,
+		      const struct description *received, bool has_just_begun)
+{
+	struct exchange *exchange = &neighbor->exchange;
+	bool they_outrank_us = neighbor->router_id > neighbor_ospf(neighbor)->params.router_id;
+	bool is_claim = received->flags == FIRST_FLAGS && packet->item_count == 0;
+	bool is_answer = !(received->flags & (DD_INIT | DD_MASTER)) &&
+			 received->sequence == exchange->sequence;
+
+	if (they_outrank_us ? is_claim : is_answer) {
+		exchange->is_master = !they_outrank_us;
+		neighbor->options = received->options;
+		neighbor_event(neighbor, NEIGHBOR_NEGOTIATION_DONE);
+		accept_next(neighbor, packet, received);
+	} else if (is_claim && !has_just_begun && !exchange->nudged) {
+		/* It may not have been ready for our claim. It is now, so spare it RxmtInterval. */
+		exchange->nudged = true;
+		transmit(neighbor);
+	}
+}
+
+static bool is_duplicate(const struct exchange *exchange, const struct description *received)
+{
+	return received->flags == exchange->last_received.flags &&
+	       received->options == exchange->last_received.options &&
+	       received->sequence == exchange->last_received.sequence;
+}
+
+static bool is_next(const struct neighbor *neighbor, const struct description *received)
+{
+	const struct exchange *exchange = &neighbor->exchange;
+
+	/* The L-bit says only that this one packet has a block after it (RFC 5613 2.1). */
+	return neighbor->state == NEIGHBOR_EXCHANGE &&
+	       (received->flags & (DD_INIT | DD_MASTER)) == (exchange->is_master ? 0 : DD_MASTER) &&
+	       ((received->options ^ neighbor->options) & ~OPTION_LLS) == 0 &&
+	       received->sequence == exchange->sequence + (exchange->is_master ? 0 : 1);
+}
+
+/* 10.8: the slave keeps its last packet for a dead interval. */
+static bool may_repeat(const struct neighbor *neighbor)
+{
+	return neighbor->state == NEIGHBOR_EXCHANGE ||
+	       ospf_now(neighbor_ospf(neighbor)) - neighbor->exchange.finished_at <=
+		       SECONDS(neighbor->interface->params.timing.dead_interval);
+}
+
+static enum ospf_drop check_mtu(struct neighbor *neighbor, uint32_t mtu)
+{
+	struct interface *interface = neighbor->interface;
+
+	if (interface_is_virtual(interface))
+		return OSPF_ACCEPTED;
+	if (mtu > interface->params.mtu && !interface->params.mtu_ignore)
+		return problem_report_numbers(interface, neighbor->address, OSPF_DROP_MTU,
+					      interface->params.mtu, mtu);
+	if (mtu >= SMALLEST_MTU)
+		interface->send_mtu = LESSER(interface->send_mtu, mtu);
+	return OSPF_ACCEPTED;
+}
+
+enum ospf_drop description_receive(struct neighbor *neighbor, const struct packet *packet)
+{
+	struct description received = description_read(packet);
+	enum ospf_drop verdict = check_mtu(neighbor, received.mtu);
+	bool was_init = neighbor->state == NEIGHBOR_INIT;
+
+	if (verdict != OSPF_ACCEPTED)
+		return verdict;
+	if (was_init) {
+		neighbor_event(neighbor, NEIGHBOR_TWO_WAY_RECEIVED);
+		interface_run_scheduled(neighbor->interface);
+	}
+	if (neighbor->state < NEIGHBOR_EXSTART)
+		return OSPF_DROP_NEIGHBOR_STATE;
+
+	bool repeats = is_duplicate(&neighbor->exchange, &received);
+
+	if (neighbor->state == NEIGHBOR_EXSTART)
+		negotiate(neighbor, packet, &received, was_init);
+	else if (repeats && neighbor->exchange.is_master)
+		return OSPF_ACCEPTED;
+	else if (repeats && may_repeat(neighbor))
+		transmit(neighbor);
+	else if (is_next(neighbor, &received))
+		accept_next(neighbor, packet, &received);
+	else
+		neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
+	return OSPF_ACCEPTED;
+}

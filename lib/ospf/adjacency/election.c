@@ -1,0 +1,76 @@
+#include "ospf/adjacency/election.h"
+
+struct candidate {
+	uint32_t address, router_id, priority;
+	uint32_t dr, bdr; /* whom it declares */
+};
+
+/* The best so far for one office. A rank of 0 means nobody. */
+struct lead {
+	uint64_t rank;
+	uint32_t address;
+};
+
+struct tally {
+	struct lead dr, bdr;
+};
+
+static void contend(struct lead *lead, uint64_t rank, uint32_t address)
+{
+	if (rank > lead->rank)
+		*lead = (struct lead){ rank, address };
+}
+
+static void count(struct tally *tally, struct candidate candidate)
+{
+	const uint64_t incumbent = 1ULL << 40;
+	uint64_t rank = (uint64_t)candidate.priority << 32 | candidate.router_id;
+
+	if (candidate.priority == 0)
+		return;
+	/* Step 3: only those who declare themselves DR stand for it. Step 2: all others for Backup.
+	 */
+	if (candidate.dr == candidate.address)
+		contend(&tally->dr, rank, candidate.address);
+	else
+		contend(&tally->bdr, rank | (candidate.bdr == candidate.address ? incumbent : 0),
+			candidate.address);
+}
+
+static void vote(struct interface *interface)
+{
+	struct tally tally = { 0 };
+
+	count(&tally,
+	      (struct candidate){ interface_address(interface), interface->ospf->params.router_id,
+				  interface->params.priority, interface->dr, interface->bdr });
+	vec_each(each, &interface->neighbors) {
+		const struct neighbor *neighbor = *each;
+
+		if (neighbor->state >= NEIGHBOR_TWO_WAY)
+			count(&tally, (struct candidate){ neighbor->address, neighbor->router_id,
+							  neighbor->priority, neighbor->dr,
+							  neighbor->bdr });
+	}
+	interface->bdr = tally.bdr.address;
+	interface->dr = tally.dr.rank != 0 ? tally.dr.address : tally.bdr.address;
+}
+
+static enum interface_state own_role(const struct interface *interface)
+{
+	if (interface->dr == interface_address(interface))
+		return INTERFACE_DR;
+	return interface->bdr == interface_address(interface) ? INTERFACE_BACKUP
+							      : INTERFACE_DR_OTHER;
+}
+
+enum interface_state election_run(struct interface *interface)
+{
+	enum interface_state before = own_role(interface);
+
+	vote(interface);
+	/* Step 4: our own declaration has changed, so count again with it. */
+	if (own_role(interface) != before)
+		vote(interface);
+	return own_role(interface);
+}

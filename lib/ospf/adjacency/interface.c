@@ -1,0 +1,183 @@
+#include "ospf/adjacency/interface.h"
+
+#include "ospf/adjacency/election.h"
+#include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/neighbor.h"
+#include "ospf/flooding/ack.h"
+#include "ospf/flooding/flood.h"
+
+static const char *const event_names[INTERFACE_EVENT_COUNT] = {
+	[INTERFACE_UP] = "InterfaceUp",		 [INTERFACE_WAIT_TIMER] = "WaitTimer",
+	[INTERFACE_BACKUP_SEEN] = "BackupSeen",	 [INTERFACE_NEIGHBOR_CHANGE] = "NeighborChange",
+	[INTERFACE_LOOP_IND] = "LoopInd",	 [INTERFACE_UNLOOP_IND] = "UnloopInd",
+	[INTERFACE_GOES_DOWN] = "InterfaceDown",
+};
+
+static enum interface_state elect(struct interface *interface)
+{
+	timer_stop(&interface->ospf->timers, &interface->wait_timer);
+	return election_run(interface);
+}
+
+static enum interface_state start(struct interface *interface)
+{
+	const struct interface_params *params = &interface->params;
+
+	if (params->passive)
+		return interface_elects(interface) ? elect(interface) : INTERFACE_POINT_TO_POINT;
+	hello_start(interface);
+	if (!interface_elects(interface))
+		return INTERFACE_POINT_TO_POINT;
+	if (params->priority == 0)
+		return INTERFACE_DR_OTHER;
+	timer_start(&interface->ospf->timers, &interface->wait_timer,
+		    SECONDS(params->timing.dead_interval));
+	if (params->network == NETWORK_NBMA) {
+		vec_each(neighbor, &interface->neighbors)
+			if ((*neighbor)->priority > 0)
+				neighbor_event(*neighbor, NEIGHBOR_START);
+	}
+	return INTERFACE_WAITING;
+}
+
+static void stop_timers(struct interface *interface)
+{
+	hello_stop(interface);
+	flood_clear(interface);
+	ack_clear(interface);
+	timer_stop(&interface->ospf->timers, &interface->wait_timer);
+	timer_stop(&interface->ospf->timers, &interface->event_timer);
+	interface->scheduled_events = 0;
+}
+
+static enum interface_state reset(struct interface *interface)
+{
+	vec_each(neighbor, &interface->neighbors)
+		neighbor_event(*neighbor, NEIGHBOR_KILL);
+	stop_timers(interface);
+	interface->dr = interface->bdr = 0;
+	interface->send_mtu = interface->params.mtu;
+	return INTERFACE_DOWN;
+}
+
+#define IN(state) (1U << INTERFACE_##state)
+#define ANY_STATE (~0U)
+#define CHOSEN INTERFACE_STATE_COUNT /* by the action */
+
+static const struct rule {
+	enum interface_event event;
+	uint32_t states;
+	enum interface_state (*action)(struct interface *interface);
+	enum interface_state next;
+} rules[] = {
+	/* clang-format off */
+	{ INTERFACE_UP,              IN(DOWN),                           start, CHOSEN },
+	{ INTERFACE_BACKUP_SEEN,     IN(WAITING),                        elect, CHOSEN },
+	{ INTERFACE_WAIT_TIMER,      IN(WAITING),                        elect, CHOSEN },
+	{ INTERFACE_NEIGHBOR_CHANGE, IN(DR_OTHER) | IN(BACKUP) | IN(DR), elect, CHOSEN },
+	{ INTERFACE_GOES_DOWN,       ANY_STATE,                          reset, INTERFACE_DOWN },
+	{ INTERFACE_LOOP_IND,        ANY_STATE,                          reset, INTERFACE_LOOPBACK },
+	{ INTERFACE_UNLOOP_IND,      IN(LOOPBACK),                       NULL,  INTERFACE_DOWN },
+	/* clang-format on */
+};
+
+static const struct rule *find_rule(enum interface_state state, enum interface_event event)
+{
+	for (const struct rule *rule = rules; rule < rules + COUNT_OF(rules); rule++)
+		if (rule->event == event && (rule->states & (1U << state)))
+			return rule;
+	return NULL;
+}
+
+/* 9.4 steps 6 and 7, which need the new state in place. */
+static void follow_election(struct interface *interface, enum interface_state old_state)
+{
+	/* The Hello goes first, so that neighbours know the result when a description arrives. */
+	hello_send_now(interface);
+	vec_each(neighbor, &interface->neighbors) {
+		if (interface->params.network == NETWORK_NBMA && old_state < INTERFACE_BACKUP &&
+		    interface_is_dr_or_backup(interface) && (*neighbor)->priority == 0)
+			neighbor_event(*neighbor, NEIGHBOR_START);
+		neighbor_event(*neighbor, NEIGHBOR_ADJ_OK);
+	}
+}
+
+void interface_event(struct interface *interface, enum interface_event event)
+{
+	const struct rule *rule = find_rule(interface->state, event);
+	enum interface_state old_state = interface->state;
+	uint32_t old_dr = interface->dr, old_bdr = interface->bdr;
+
+	if (rule == NULL)
+		return;
+
+	enum interface_state chosen = rule->action != NULL ? rule->action(interface) : rule->next;
+	bool roles_changed;
+
+	interface->state = rule->next == CHOSEN ? chosen : rule->next;
+	roles_changed = interface->dr != old_dr || interface->bdr != old_bdr;
+	if (interface->state != old_state)
+		ospf_log(interface->ospf, LEVEL_INFO, "interface %s: %s -> %s (%s)",
+			 interface->params.name, interface_state_names[old_state],
+			 interface_state_names[interface->state], event_names[event]);
+	if (roles_changed && interface_is_talking(interface))
+		follow_election(interface, old_state);
+	if (roles_changed || interface->state != old_state)
+		ospf_review_own_lsas(interface->ospf);
+}
+
+void interface_schedule(struct interface *interface, enum interface_event event)
+{
+	interface->scheduled_events |= 1U << event;
+	timer_hasten(&interface->ospf->timers, &interface->event_timer, 0);
+}
+
+void interface_run_scheduled(struct interface *interface)
+{
+	uint32_t events = interface->scheduled_events;
+
+	/* One election answers both: BackupSeen counts only in Waiting, NeighborChange only after.
+	 */
+	interface->scheduled_events = 0;
+	timer_stop(&interface->ospf->timers, &interface->event_timer);
+	if (events & (1U << INTERFACE_NEIGHBOR_CHANGE))
+		interface_event(interface, INTERFACE_NEIGHBOR_CHANGE);
+	if (events & (1U << INTERFACE_BACKUP_SEEN))
+		interface_event(interface, INTERFACE_BACKUP_SEEN);
+}
+
+static void on_event_timer(struct timer *timer)
+{
+	interface_run_scheduled(OWNER_OF(timer, struct interface, event_timer));
+}
+
+static void on_wait_timer(struct timer *timer)
+{
+	interface_event(OWNER_OF(timer, struct interface, wait_timer), INTERFACE_WAIT_TIMER);
+}
+
+bool interface_init(struct interface *interface)
+{
+	interface->send_mtu = interface->params.mtu;
+	interface->wait_timer.expire = on_wait_timer;
+	interface->event_timer.expire = on_event_timer;
+	hello_init(interface);
+	flood_init(interface);
+	ack_init(interface);
+	if (interface->params.network == NETWORK_NBMA ||
+	    interface->params.network == NETWORK_POINT_TO_MULTIPOINT) {
+		vec_each(configured, &interface->params.neighbors)
+			neighbor_create_configured(interface, configured);
+	}
+	return auth_init(&interface->auth, &interface->params.auth);
+}
+
+void interface_destroy(struct interface *interface)
+{
+	while (interface->neighbors.count > 0)
+		neighbor_destroy(interface->neighbors.items[0]);
+	vec_free(&interface->neighbors);
+	stop_timers(interface);
+	auth_free(&interface->auth);
+	free(interface);
+}

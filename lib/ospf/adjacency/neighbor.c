@@ -1,0 +1,227 @@
+#include "ospf/adjacency/neighbor.h"
+
+#include "base/random.h"
+#include "ospf/adjacency/description.h"
+#include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/request.h"
+#include "ospf/flooding/retransmit.h"
+#include "ospf/state/problems.h"
+
+static const char *const event_names[NEIGHBOR_EVENT_COUNT] = {
+	[NEIGHBOR_HELLO_RECEIVED] = "HelloReceived",
+	[NEIGHBOR_START] = "Start",
+	[NEIGHBOR_TWO_WAY_RECEIVED] = "2-WayReceived",
+	[NEIGHBOR_NEGOTIATION_DONE] = "NegotiationDone",
+	[NEIGHBOR_EXCHANGE_DONE] = "ExchangeDone",
+	[NEIGHBOR_BAD_REQUEST] = "BadLSReq",
+	[NEIGHBOR_LOADING_DONE] = "LoadingDone",
+	[NEIGHBOR_ADJ_OK] = "AdjOK?",
+	[NEIGHBOR_SEQUENCE_MISMATCH] = "SeqNumberMismatch",
+	[NEIGHBOR_ONE_WAY_RECEIVED] = "1-WayReceived",
+	[NEIGHBOR_KILL] = "KillNbr",
+	[NEIGHBOR_INACTIVITY_TIMER] = "InactivityTimer",
+	[NEIGHBOR_LL_DOWN] = "LLDown",
+};
+
+/* Each action returns a state, which counts where the table says CHOSEN. */
+
+static enum neighbor_state watch(struct neighbor *neighbor)
+{
+	timer_start(&neighbor_ospf(neighbor)->timers, &neighbor->inactivity,
+		    SECONDS(neighbor->interface->params.timing.dead_interval));
+	return neighbor->state;
+}
+
+static enum neighbor_state attempt(struct neighbor *neighbor)
+{
+	hello_send_to(neighbor);
+	return watch(neighbor);
+}
+
+static enum neighbor_state clear_lists(struct neighbor *neighbor)
+{
+	retransmit_clear(neighbor);
+	description_clear(neighbor);
+	request_clear(neighbor);
+	return NEIGHBOR_TWO_WAY;
+}
+
+static enum neighbor_state negotiate(struct neighbor *neighbor)
+{
+	clear_lists(neighbor);
+	description_begin(neighbor);
+	return NEIGHBOR_EXSTART;
+}
+
+/* 10.4 */
+static bool should_be_adjacent(const struct neighbor *neighbor)
+{
+	return !interface_elects(neighbor->interface) ||
+	       interface_is_dr_or_backup(neighbor->interface) || neighbor_is_dr_or_backup(neighbor);
+}
+
+static enum neighbor_state try_adjacency(struct neighbor *neighbor)
+{
+	return should_be_adjacent(neighbor) ? negotiate(neighbor) : NEIGHBOR_TWO_WAY;
+}
+
+static enum neighbor_state keep_or_end(struct neighbor *neighbor)
+{
+	return should_be_adjacent(neighbor) ? neighbor->state : clear_lists(neighbor);
+}
+
+static enum neighbor_state load_or_finish(struct neighbor *neighbor)
+{
+	description_finish(neighbor);
+	return request_list_count(&neighbor->requests) > 0 ? NEIGHBOR_LOADING : NEIGHBOR_FULL;
+}
+
+static enum neighbor_state tear_down(struct neighbor *neighbor)
+{
+	clear_lists(neighbor);
+	neighbor->auth_sequence = 0; /* D.3 */
+	neighbor->dr = neighbor->bdr = 0;
+	if (neighbor->configured != NULL)
+		neighbor->priority = neighbor->configured->eligible;
+	/* In Down the timer frees the neighbour, once the caller is done with it. */
+	timer_start(&neighbor_ospf(neighbor)->timers, &neighbor->inactivity, 0);
+	return NEIGHBOR_DOWN;
+}
+
+#define IN(state) (1U << NEIGHBOR_##state)
+#define FROM(state) (~0U << NEIGHBOR_##state) /* and every later one */
+#define CHOSEN NEIGHBOR_STATE_COUNT	      /* by the action */
+
+/* The summary list is a cursor that already stands at the start, so NegotiationDone has no work. */
+static const struct rule {
+	enum neighbor_event event;
+	uint32_t states;
+	enum neighbor_state (*action)(struct neighbor *neighbor);
+	enum neighbor_state next;
+} rules[] = {
+	/* clang-format off */
+	{ NEIGHBOR_START,             IN(DOWN),               attempt,        NEIGHBOR_ATTEMPT },
+	{ NEIGHBOR_HELLO_RECEIVED,    IN(DOWN) | IN(ATTEMPT), watch,          NEIGHBOR_INIT },
+	{ NEIGHBOR_HELLO_RECEIVED,    FROM(INIT),             watch,          CHOSEN },
+	{ NEIGHBOR_TWO_WAY_RECEIVED,  IN(INIT),               try_adjacency,  CHOSEN },
+	{ NEIGHBOR_NEGOTIATION_DONE,  IN(EXSTART),            NULL,           NEIGHBOR_EXCHANGE },
+	{ NEIGHBOR_EXCHANGE_DONE,     IN(EXCHANGE),           load_or_finish, CHOSEN },
+	{ NEIGHBOR_LOADING_DONE,      IN(LOADING),            NULL,           NEIGHBOR_FULL },
+	{ NEIGHBOR_ADJ_OK,            IN(TWO_WAY),            try_adjacency,  CHOSEN },
+	{ NEIGHBOR_ADJ_OK,            FROM(EXSTART),          keep_or_end,    CHOSEN },
+	{ NEIGHBOR_SEQUENCE_MISMATCH, FROM(EXCHANGE),         negotiate,      NEIGHBOR_EXSTART },
+	{ NEIGHBOR_BAD_REQUEST,       FROM(EXCHANGE),         negotiate,      NEIGHBOR_EXSTART },
+	{ NEIGHBOR_ONE_WAY_RECEIVED,  FROM(TWO_WAY),          clear_lists,    NEIGHBOR_INIT },
+	{ NEIGHBOR_KILL,              FROM(DOWN),             tear_down,      NEIGHBOR_DOWN },
+	{ NEIGHBOR_LL_DOWN,           FROM(DOWN),             tear_down,      NEIGHBOR_DOWN },
+	{ NEIGHBOR_INACTIVITY_TIMER,  FROM(DOWN),             tear_down,      NEIGHBOR_DOWN },
+	/* clang-format on */
+};
+
+static const struct rule *find_rule(enum neighbor_state state, enum neighbor_event event)
+{
+	for (const struct rule *rule = rules; rule < rules + COUNT_OF(rules); rule++)
+		if (rule->event == event && (rule->states & (1U << state)))
+			return rule;
+	return NULL;
+}
+
+static bool is_exchanging(enum neighbor_state state)
+{
+	return state == NEIGHBOR_EXCHANGE || state == NEIGHBOR_LOADING;
+}
+
+static void enter(struct neighbor *neighbor, enum neighbor_state state, enum neighbor_event cause)
+{
+	struct ospf *ospf = neighbor_ospf(neighbor);
+	enum neighbor_state old = neighbor->state;
+
+	neighbor->state = state;
+	neighbor->state_since = ospf_now(ospf);
+	ospf->exchanging_count += is_exchanging(state) - is_exchanging(old);
+	ospf_log(ospf, LEVEL_INFO, "neighbor %s (%s) on %s: %s -> %s (%s)",
+		 ADDRESS_TEXT(neighbor->router_id), ADDRESS_TEXT(neighbor->address),
+		 neighbor->interface->params.name, neighbor_state_names[old],
+		 neighbor_state_names[state], event_names[cause]);
+	if ((old >= NEIGHBOR_TWO_WAY) != (state >= NEIGHBOR_TWO_WAY))
+		interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
+	if (old == NEIGHBOR_FULL || state == NEIGHBOR_FULL)
+		ospf_review_own_lsas(ospf);
+	if (state == NEIGHBOR_FULL)
+		problems_forget(neighbor);
+}
+
+void neighbor_event(struct neighbor *neighbor, enum neighbor_event event)
+{
+	const struct rule *rule = find_rule(neighbor->state, event);
+
+	if (rule == NULL)
+		return;
+
+	enum neighbor_state chosen = rule->action != NULL ? rule->action(neighbor) : rule->next;
+	enum neighbor_state next = rule->next == CHOSEN ? chosen : rule->next;
+
+	if (next != neighbor->state)
+		enter(neighbor, next, event);
+}
+
+static void on_inactivity(struct timer *timer)
+{
+	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, inactivity);
+
+	if (neighbor->state != NEIGHBOR_DOWN)
+		neighbor_event(neighbor, NEIGHBOR_INACTIVITY_TIMER);
+	else if (neighbor->configured == NULL)
+		neighbor_destroy(neighbor);
+}
+
+struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id, uint32_t address)
+{
+	struct ospf *ospf = interface->ospf;
+
+	if (ospf->neighbor_count == MAX_NEIGHBORS ||
+	    interface->neighbors.count == MAX_NEIGHBORS_PER_INTERFACE)
+		return NULL;
+
+	struct neighbor *neighbor = memory_zeroed(1, sizeof(*neighbor));
+
+	neighbor->interface = interface;
+	neighbor->router_id = router_id;
+	neighbor->address = address;
+	neighbor->state_since = ospf_now(ospf);
+	neighbor->inactivity.expire = on_inactivity;
+	neighbor->exchange.sequence = random_next(&ospf->random) >> 1;
+	description_init(neighbor);
+	request_init(neighbor);
+	retransmit_init(neighbor);
+	vec_push(&interface->neighbors, neighbor);
+	ospf->neighbor_count++;
+	return neighbor;
+}
+
+void neighbor_create_configured(struct interface *interface, const struct neighbor_params *params)
+{
+	struct neighbor *neighbor = neighbor_create(interface, 0, params->address);
+
+	if (neighbor != NULL) {
+		neighbor->configured = params;
+		neighbor->priority = params->eligible;
+	}
+}
+
+void neighbor_destroy(struct neighbor *neighbor)
+{
+	struct interface *interface = neighbor->interface;
+	struct neighbor **list = interface->neighbors.items;
+	uint32_t kept = 0;
+
+	clear_lists(neighbor);
+	timer_stop(&interface->ospf->timers, &neighbor->inactivity);
+	/* The order stays, or our LSAs would change for nothing. */
+	for (uint32_t i = 0; i < interface->neighbors.count; i++)
+		if (list[i] != neighbor)
+			list[kept++] = list[i];
+	interface->neighbors.count = kept;
+	interface->ospf->neighbor_count--;
+	free(neighbor);
+}

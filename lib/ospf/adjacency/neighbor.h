@@ -1,0 +1,12 @@
+/* A neighbour's life, and its state machine (RFC 2328 10.3). */
+#pragma once
+
+#include "ospf/adjacency/events.h"
+
+/*
+ * A neighbour begins in state Down. One that returns there is destroyed soon after, unless it was
+ * configured. Returns NULL at the limit.
+ */
+struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id, uint32_t address);
+void neighbor_create_configured(struct interface *interface, const struct neighbor_params *params);
+void neighbor_destroy(struct neighbor *neighbor);

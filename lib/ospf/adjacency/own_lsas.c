@@ -1,0 +1,85 @@
+#include "ospf/adjacency/own_lsas.h"
+
+#include "ospf/flooding/originate.h"
+#include "ospf/routing/roles.h"
+#include "ospf/routing/routing.h"
+#include "ospf/wire/router_info.h"
+
+#define MAX_ROUTER_LINKS ((LSA_MAX_SIZE - LSA_HEADER_SIZE - ROUTER_BODY_SIZE) / ROUTER_LINK_SIZE)
+
+/* 12.4.1 */
+static void originate_router_lsa(const struct area *area)
+{
+	struct ospf *ospf = area->ospf;
+	struct local_links links = { 0 };
+
+	local_links_collect(area, &links);
+
+	uint32_t count = LESSER(links.list.count, MAX_ROUTER_LINKS);
+	uint32_t size = ROUTER_BODY_SIZE + count * ROUTER_LINK_SIZE;
+	uint8_t *body = memory_resize(NULL, size, 1);
+
+	router_body_write(body, roles_router_flags(area), count);
+	for (uint32_t i = 0; i < count; i++)
+		router_link_write(body, i, &links.list.items[i].link);
+	if (originate(ospf, own_key(ospf, area_scope(area), LSA_ROUTER, ospf->params.router_id),
+		      (struct lsa_contents){ area_options(area), body, size }) &&
+	    count < links.list.count)
+		ospf_log(ospf, LEVEL_ERROR, "area %s: only %u of our %u links fit a router-LSA",
+			 ADDRESS_TEXT(area->params.id), count, links.list.count);
+	free(body);
+	vec_free(&links.list);
+}
+
+/* 12.4.2. Returns whether the LSA changes. */
+static bool originate_network_lsa(const struct interface *interface)
+{
+	struct ospf *ospf = interface->ospf;
+	struct lsa_key key = own_key(ospf, area_scope(interface->area), LSA_NETWORK,
+				     interface_address(interface));
+	uint8_t body[4 * (2 + MAX_NEIGHBORS_PER_INTERFACE)];
+	uint32_t size = 8;
+
+	if (!local_links_is_network_origin(interface))
+		return originate_withdraw(ospf, key);
+	put32(body, mask_of(interface->params.address.length));
+	put32(body + 4, ospf->params.router_id);
+	vec_each(neighbor, &interface->neighbors) {
+		if ((*neighbor)->state == NEIGHBOR_FULL) {
+			put32(body + size, (*neighbor)->router_id);
+			size += 4;
+		}
+	}
+	return originate(ospf, key,
+			 (struct lsa_contents){ area_options(interface->area), body, size });
+}
+
+static void originate_router_info(const struct area *area)
+{
+	struct ospf *ospf = area->ospf;
+	uint8_t body[ROUTER_INFO_MAX_SIZE];
+	uint32_t size = router_info_write(body, ospf->params.hostname);
+
+	originate(ospf, own_key(ospf, area_scope(area), LSA_OPAQUE_AREA, ROUTER_INFO_ID),
+		  (struct lsa_contents){ area_options(area), body, size });
+}
+
+static void review(struct timer *timer)
+{
+	struct ospf *ospf = OWNER_OF(timer, struct ospf, own_lsas_timer);
+
+	vec_each(area, &ospf->areas) {
+		originate_router_lsa(*area);
+		originate_router_info(*area);
+	}
+	vec_each(interface, &ospf->interfaces)
+		if (interface_elects(*interface) && !(*interface)->params.loopback &&
+		    originate_network_lsa(*interface))
+			routing_note_own_network(*interface);
+	routing_review_local_links(ospf);
+}
+
+void own_lsas_init(struct ospf *ospf)
+{
+	ospf->own_lsas_timer.expire = review;
+}

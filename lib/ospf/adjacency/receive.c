@@ -1,0 +1,142 @@
+#include "ospf/adjacency/receive.h"
+
+#include "ospf/adjacency/description.h"
+#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/request.h"
+#include "ospf/adjacency/virtual_link.h"
+#include "ospf/flooding/ack.h"
+#include "ospf/flooding/update.h"
+#include "ospf/state/problems.h"
+
+static bool is_for_us(const struct interface *interface, uint32_t destination)
+{
+	/* The far end may pick another of our addresses than the one we would. */
+	if (interface_is_virtual(interface))
+		return ospf_owns_address(interface->ospf, destination);
+	if (destination == ALL_D_ROUTERS)
+		return interface_is_dr_or_backup(interface);
+	return destination == ALL_SPF_ROUTERS || destination == interface_address(interface);
+}
+
+static enum ospf_drop check_origin(struct interface *interface, uint32_t source,
+				   const struct packet *packet)
+{
+	struct prefix subnet = interface->params.address;
+
+	if (packet->area_id != interface->area->params.id)
+		return problem_report(interface, source, OSPF_DROP_AREA,
+				      ADDRESS_TEXT(interface->area->params.id),
+				      ADDRESS_TEXT(packet->area_id));
+	if (!interface_has_one_peer(interface) && !prefix_contains(subnet, source))
+		return problem_report(interface, source, OSPF_DROP_SUBNET,
+				      PREFIX_TEXT(prefix_of(subnet.address, subnet.length)),
+				      ADDRESS_TEXT(source));
+	return OSPF_ACCEPTED;
+}
+
+static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
+				   const struct packet *packet)
+{
+	const struct ospf_host *host = &interface->ospf->host;
+	struct auth *auth = &interface->auth;
+	int64_t time = auth->type == AUTH_CRYPTOGRAPHIC ? host->wall_time(host->context) : 0;
+	enum ospf_drop verdict = auth_verify(auth, packet, time);
+
+	switch (verdict) {
+	case OSPF_DROP_AUTH_TYPE:
+		return problem_report(interface, source, verdict, auth_type_name(auth->type),
+				      auth_type_name(packet_auth_type(packet)));
+	case OSPF_DROP_AUTH_KEY:
+		return problem_report_numbers(interface, source, verdict,
+					      auth_sending_key_id(auth, time),
+					      packet_key_id(packet));
+	case OSPF_DROP_AUTH_FAILED:
+		return problem_report(interface, source, verdict, "(secret)", "(secret)");
+	default:
+		return verdict;
+	}
+}
+
+static enum ospf_drop dispatch(struct neighbor *neighbor, const struct packet *packet)
+{
+	if (neighbor == NULL || neighbor->state < NEIGHBOR_INIT ||
+	    neighbor->router_id != packet->router_id)
+		return OSPF_DROP_NO_NEIGHBOR;
+	if (packet->type == PACKET_DESCRIPTION)
+		return description_receive(neighbor, packet);
+	if (packet->type == PACKET_REQUEST)
+		return request_receive(neighbor, packet);
+	if (packet->type == PACKET_ACK)
+		return ack_receive(neighbor, packet);
+	if (neighbor->state < NEIGHBOR_EXCHANGE)
+		return OSPF_DROP_NEIGHBOR_STATE;
+	if (!update_receive(neighbor, packet))
+		neighbor_event(neighbor, NEIGHBOR_BAD_REQUEST);
+	return OSPF_ACCEPTED;
+}
+
+/* For a packet that is known to be authentic, but for the test against replay (D.5.3). */
+static enum ospf_drop deliver(struct interface *interface, uint32_t source,
+			      const struct packet *packet)
+{
+	struct neighbor *neighbor = interface_find_neighbor(interface, packet->router_id, source);
+	uint32_t sequence =
+		interface->auth.type == AUTH_CRYPTOGRAPHIC ? packet_auth_sequence(packet) : 0;
+	enum ospf_drop verdict;
+
+	if (neighbor != NULL && sequence < neighbor->auth_sequence)
+		return OSPF_DROP_AUTH_REPLAY;
+	if (packet->type == PACKET_HELLO) {
+		verdict = hello_receive(interface, source, packet);
+		neighbor = interface_find_neighbor(interface, packet->router_id, source);
+	} else {
+		verdict = dispatch(neighbor, packet);
+	}
+	if (neighbor != NULL && neighbor->state >= NEIGHBOR_INIT)
+		neighbor->auth_sequence = sequence;
+	/* Before the next packet, which may depend on the election. */
+	interface_run_scheduled(interface);
+	return verdict;
+}
+
+enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *datagram)
+{
+	struct interface *interface = ospf_interface(ospf, datagram->interface);
+	uint32_t source = datagram->source;
+	struct packet packet;
+
+	if (interface == NULL || !interface_is_talking(interface))
+		return OSPF_DROP_INACTIVE;
+	if (ospf_owns_address(ospf, source))
+		return OSPF_DROP_OWN_PACKET;
+
+	enum ospf_drop verdict = packet_parse(datagram->bytes, datagram->length, &packet);
+
+	if (verdict != OSPF_ACCEPTED)
+		return verdict;
+	if (packet.area_id == BACKBONE && !area_is_backbone(interface->area)) {
+		struct interface *link = virtual_link_find(interface->area, packet.router_id);
+
+		if (link != NULL && !interface_is_talking(link))
+			return OSPF_DROP_INACTIVE;
+		if (link != NULL)
+			interface = link;
+	}
+	if (!is_for_us(interface, datagram->destination))
+		return OSPF_DROP_DESTINATION;
+
+	/* Damage is not a wrong setting, and a wrong area explains a wrong key. */
+	enum ospf_drop authenticity = authenticate(interface, source, &packet);
+
+	if (authenticity == OSPF_DROP_CHECKSUM)
+		return authenticity;
+	verdict = check_origin(interface, source, &packet);
+	if (verdict != OSPF_ACCEPTED || authenticity != OSPF_ACCEPTED)
+		return verdict != OSPF_ACCEPTED ? verdict : authenticity;
+	if (packet.router_id == ospf->params.router_id)
+		return problem_report(interface, source, OSPF_DROP_DUPLICATE_ID,
+				      ADDRESS_TEXT(packet.router_id),
+				      ADDRESS_TEXT(packet.router_id));
+	return deliver(interface, source, &packet);
+}

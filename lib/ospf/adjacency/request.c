@@ -1,0 +1,75 @@
+#include "ospf/adjacency/request.h"
+
+#include "ospf/adjacency/events.h"
+#include "ospf/state/output.h"
+
+/* Asks for the beginning of the list. */
+static void send_requests(struct neighbor *neighbor)
+{
+	struct request_list *list = &neighbor->requests;
+	struct output output =
+		output_begin(neighbor->interface, PACKET_REQUEST, output_direct_address(neighbor));
+	uint32_t at = list->entries.head;
+
+	for (; at != list->entries.tail && output_fits(&output, REQUEST_SIZE); at++)
+		if (fifo_at(&list->entries, at)->type != 0)
+			request_write(output_extend(&output, REQUEST_SIZE),
+				      fifo_at(&list->entries, at));
+	list->asked_end = at;
+	output_send(&output);
+	timer_start(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer,
+		    neighbor_retransmit_ms(neighbor));
+}
+
+void request_continue(struct neighbor *neighbor)
+{
+	if (request_list_count(&neighbor->requests) == 0) {
+		request_clear(neighbor);
+		neighbor_event(neighbor, NEIGHBOR_LOADING_DONE);
+	} else if (!request_list_awaits_answer(&neighbor->requests)) {
+		send_requests(neighbor);
+	}
+}
+
+static void on_timer(struct timer *timer)
+{
+	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, request_timer);
+
+	if (request_list_awaits_answer(&neighbor->requests))
+		send_requests(neighbor);
+	else
+		request_continue(neighbor);
+}
+
+void request_init(struct neighbor *neighbor)
+{
+	neighbor->request_timer.expire = on_timer;
+}
+
+void request_clear(struct neighbor *neighbor)
+{
+	request_list_clear(&neighbor->requests);
+	timer_stop(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer);
+}
+
+enum ospf_drop request_receive(struct neighbor *neighbor, const struct packet *packet)
+{
+	if (neighbor->state < NEIGHBOR_EXCHANGE)
+		return OSPF_DROP_NEIGHBOR_STATE;
+
+	struct output output =
+		output_begin(neighbor->interface, PACKET_UPDATE, output_direct_address(neighbor));
+
+	for (uint32_t i = 0; i < packet->item_count; i++) {
+		struct lsa_header wanted = request_read(packet, i);
+		const struct lsa *lsa = interface_find_lsa(neighbor->interface, &wanted);
+
+		if (lsa == NULL) {
+			neighbor_event(neighbor, NEIGHBOR_BAD_REQUEST);
+			return OSPF_ACCEPTED;
+		}
+		output_add_lsa(&output, lsa);
+	}
+	output_flush(&output);
+	return OSPF_ACCEPTED;
+}

@@ -1,0 +1,81 @@
+#include "ospf/adjacency/virtual_link.h"
+
+#include <stdio.h>
+
+#include "ospf/adjacency/events.h"
+#include "ospf/routing/tree.h"
+
+/* Clear of the numbers that the host gives its interfaces. */
+#define FIRST_VIRTUAL_INDEX 0x4000
+
+/* A.1: the path's MTU is unknown. */
+#define VIRTUAL_LINK_MTU 576
+
+void virtual_link_configure(struct interface *interface, struct area *transit,
+			    const struct virtual_link_params *params)
+{
+	struct virtual_path *path = &interface->virtual;
+
+	path->transit = transit;
+	path->peer_id = params->router_id;
+	snprintf(path->name, sizeof(path->name), "vlink-%s-%s", ADDRESS_TEXT(transit->params.id),
+		 ADDRESS_TEXT(params->router_id));
+	interface->params = (struct interface_params){
+		.name = path->name,
+		.index = FIRST_VIRTUAL_INDEX + transit->ospf->interfaces.count,
+		.address.length = 32,
+		.mtu = VIRTUAL_LINK_MTU,
+		.area = BACKBONE,
+		.network = NETWORK_VIRTUAL,
+		.timing = params->timing,
+		.auth = params->auth,
+	};
+}
+
+struct interface *virtual_link_find(const struct area *transit, uint32_t router_id)
+{
+	vec_each(interface, &transit->ospf->interfaces)
+		if ((*interface)->virtual.transit == transit &&
+		    (*interface)->virtual.peer_id == router_id)
+			return *interface;
+	return NULL;
+}
+
+/* 16.7 */
+static void follow_route(struct interface *interface)
+{
+	struct virtual_path *path = &interface->virtual;
+	struct virtual_route route;
+
+	if (!tree_virtual_route(path->transit, path->peer_id, &route)) {
+		interface_event(interface, INTERFACE_GOES_DOWN);
+		return;
+	}
+
+	uint32_t address =
+		interface_address(ospf_interface(interface->ospf, route.first_hop.interface));
+
+	if (route.cost != interface->params.cost || address != interface_address(interface))
+		ospf_review_own_lsas(interface->ospf);
+	interface->params.cost = route.cost;
+	interface->params.address.address = address;
+	path->first_hop = route.first_hop;
+	path->peer_address = route.peer_address;
+	vec_each(neighbor, &interface->neighbors)
+		(*neighbor)->address = route.peer_address;
+	interface_event(interface, INTERFACE_UP);
+}
+
+static void follow_routes(struct timer *timer)
+{
+	struct ospf *ospf = OWNER_OF(timer, struct ospf, virtual_links_timer);
+
+	vec_each(interface, &ospf->interfaces)
+		if (interface_is_virtual(*interface))
+			follow_route(*interface);
+}
+
+void virtual_links_init(struct ospf *ospf)
+{
+	ospf->virtual_links_timer.expire = follow_routes;
+}

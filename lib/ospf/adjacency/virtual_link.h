@@ -1,0 +1,14 @@
+/* Virtual links (RFC 2328 15), whose state, cost and addresses come from the transit area's tree.
+ */
+#pragma once
+
+#include "ospf/state/instance.h"
+
+void virtual_links_init(struct ospf *ospf);
+
+/* Fills in a new interface of the backbone. */
+void virtual_link_configure(struct interface *interface, struct area *transit,
+			    const struct virtual_link_params *params);
+
+/* 8.2: the link to this router across the area, or NULL. */
+struct interface *virtual_link_find(const struct area *transit, uint32_t router_id);

@@ -1,0 +1,116 @@
+#include "ospf/flooding/aging.h"
+
+#include "base/random.h"
+#include "ospf/flooding/flood.h"
+#include "ospf/flooding/originate.h"
+#include "ospf/wire/fletcher.h"
+
+#define LSAS_PER_SLICE 2048
+
+/* A flushed LSA stays this long, so that a live copy still in transit cannot bring it back. */
+#define LINGER_SECONDS 2
+
+#define AGING_LINK offsetof(struct lsa, aging)
+
+/* Our own LSAs are refreshed at a random age in this span, which spreads a large set out. */
+#define REFRESH_FROM (LS_REFRESH_TIME - CHECK_AGE)
+#define REFRESH_SPREAD 200
+
+_Static_assert(AGING_BUCKETS > CHECK_AGE + REFRESH_SPREAD + 1, "the wheel spans the longest wait");
+
+static void unschedule(struct ospf *ospf, struct lsa *lsa)
+{
+	if (lsa->aging_bucket != 0)
+		list_remove(&ospf->lsdb.records, AGING_LINK,
+			    &ospf->aging.buckets[lsa->aging_bucket - 1], lsa->slot);
+	lsa->aging_bucket = 0;
+}
+
+static uint32_t seconds_to_wait(struct ospf *ospf, const struct lsa *lsa)
+{
+	uint32_t age = lsa_header_at(lsa, ospf_now(ospf)).age;
+
+	if (lsa_is_flushed(lsa))
+		return LINGER_SECONDS;
+	if (lsa->originated && age < REFRESH_FROM && age + CHECK_AGE >= REFRESH_FROM)
+		return REFRESH_FROM - age + random_below(&ospf->random, REFRESH_SPREAD);
+	return age == MAX_AGE ? 0 : CHECK_AGE - age % CHECK_AGE;
+}
+
+void aging_schedule(struct ospf *ospf, struct lsa *lsa)
+{
+	/* Rounded up, so that the age has been reached when the event comes. */
+	uint32_t bucket = (ospf_now(ospf) / 1000 + 1 + seconds_to_wait(ospf, lsa)) % AGING_BUCKETS;
+
+	unschedule(ospf, lsa);
+	list_insert(&ospf->lsdb.records, AGING_LINK, &ospf->aging.buckets[bucket], lsa->slot);
+	lsa->aging_bucket = (uint16_t)(bucket + 1);
+}
+
+static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
+{
+	lsa_write(ospf->lsa_buffer, lsa, ospf_now(ospf), 0);
+	if (fletcher_is_valid(ospf->lsa_buffer, lsa->header.length))
+		return;
+	ospf_log(ospf, LEVEL_ERROR, "the stored type %u LSA %s of %s is corrupt", lsa->header.type,
+		 ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.router));
+	ospf->host.on_corruption(ospf->host.context);
+}
+
+static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
+{
+	if (lsa->owed_to > 0 || ospf->exchanging_count > 0 || lsa->deferred) {
+		aging_schedule(ospf, lsa);
+		return;
+	}
+	unschedule(ospf, lsa);
+	lsdb_remove(&ospf->lsdb, lsa);
+}
+
+static void serve(struct ospf *ospf, struct lsa *lsa)
+{
+	uint32_t age = lsa_header_at(lsa, ospf_now(ospf)).age;
+
+	if (lsa_is_flushed(lsa)) {
+		serve_flushed(ospf, lsa);
+	} else if (lsa->originated && age >= REFRESH_FROM) {
+		aging_schedule(ospf, lsa);
+		originate_refresh(ospf, lsa);
+	} else if (age == MAX_AGE) {
+		flood_flush(ospf, lsa);
+	} else {
+		verify_checksum(ospf, lsa);
+		aging_schedule(ospf, lsa);
+	}
+}
+
+static void turn_wheel(struct timer *timer)
+{
+	struct ospf *ospf = OWNER_OF(timer, struct ospf, aging.timer);
+	struct aging *aging = &ospf->aging;
+	uint64_t now = ospf_now(ospf);
+	uint32_t budget = LSAS_PER_SLICE;
+
+	/* After a long stall one turn of the wheel visits everything. */
+	if (aging->second + AGING_BUCKETS < now / 1000)
+		aging->second = now / 1000 - AGING_BUCKETS;
+	for (; aging->second <= now / 1000; aging->second++) {
+		const uint32_t *bucket = &aging->buckets[aging->second % AGING_BUCKETS];
+
+		while (*bucket != 0) {
+			if (budget-- == 0) {
+				timer_start(&ospf->timers, timer, 0);
+				return;
+			}
+			serve(ospf, lsdb_at(&ospf->lsdb, *bucket));
+		}
+	}
+	timer_start(&ospf->timers, timer, 1000 - now % 1000);
+}
+
+void aging_init(struct ospf *ospf)
+{
+	ospf->aging.second = ospf_now(ospf) / 1000;
+	ospf->aging.timer.expire = turn_wheel;
+	timer_start(&ospf->timers, &ospf->aging.timer, 0);
+}

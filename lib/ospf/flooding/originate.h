@@ -1,0 +1,37 @@
+/*
+ * Our own LSAs (RFC 2328 12.4). Callers say what an LSA should hold; this file sees to sequence
+ * numbers, MinLSInterval, wrapping, and instances that others send in our name (13.4).
+ */
+#pragma once
+
+#include "ospf/state/instance.h"
+
+struct lsa_contents {
+	uint8_t options;
+	const uint8_t *body;
+	uint32_t size;
+};
+
+void originate_init(struct ospf *ospf);
+void originate_free(struct ospf *ospf);
+
+static inline struct lsa_key own_key(const struct ospf *ospf, uint32_t scope, uint32_t type,
+				     uint32_t id)
+{
+	return (struct lsa_key){ scope, type, id, ospf->params.router_id };
+}
+
+/* Each returns whether that changes anything. */
+bool originate(struct ospf *ospf, struct lsa_key key, struct lsa_contents contents);
+bool originate_withdraw(struct ospf *ospf, struct lsa_key key);
+
+/* What was last asked for, even if it has not gone out yet. `body` is NULL if nothing is. */
+struct lsa_contents originate_wanted(const struct ospf *ospf, struct lsa_key key);
+
+void originate_refresh(struct ospf *ospf, struct lsa *lsa);
+void originate_withdraw_all(struct ospf *ospf);
+
+/* 13.4. The last two come before and after such an instance is installed. */
+bool originate_is_ours(const struct ospf *ospf, const struct lsa_header *header);
+void originate_remember(struct ospf *ospf, struct lsa *lsa);
+void originate_answer(struct ospf *ospf, struct lsa *lsa);

@@ -1,0 +1,23 @@
+/* What the router reports when the database has no room. */
+#pragma once
+
+#include "ospf/state/instance.h"
+
+/* A refused LSA is sent again and again, so this long without one means that the excess is gone. */
+#define OVERLOAD_MEMORY_SECONDS 60
+
+static inline bool overload_is_current(const struct ospf *ospf)
+{
+	return ospf_now(ospf) < ospf->overloaded_until ||
+	       ospf->lsdb.records.count >= ospf->lsdb.limit;
+}
+
+static inline void overload_note(struct ospf *ospf)
+{
+	if (ospf_now(ospf) >= ospf->overloaded_until)
+		ospf_log(ospf, LEVEL_ERROR,
+			 "the database is full at %u LSAs, so routes may be missing; raise "
+			 "limits.lsas",
+			 ospf->lsdb.records.count);
+	ospf->overloaded_until = ospf_now(ospf) + SECONDS(OVERLOAD_MEMORY_SECONDS);
+}

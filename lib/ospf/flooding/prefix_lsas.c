@@ -1,0 +1,102 @@
+#include "ospf/flooding/prefix_lsas.h"
+
+#include "ospf/flooding/originate.h"
+
+#define SPARE_ID_TRIES 1024
+
+static struct lsa_key key_for(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t id)
+{
+	return own_key(ospf, lsa.scope, lsa.type, id);
+}
+
+static struct map_key displaced_key(struct prefix_lsa lsa)
+{
+	return (struct map_key){ lsa.prefix.address, lsa.prefix.length,
+				 (uint32_t)lsa.scope << 8 | lsa.type };
+}
+
+/* The prefix for which we use an ID, if any. */
+static bool holder_of(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t id,
+		      struct prefix *holder)
+{
+	struct lsa_contents wanted = originate_wanted(ospf, key_for(ospf, lsa, id));
+
+	if (wanted.body != NULL)
+		*holder = prefix_from_mask(id, prefix_body_read(lsa.type, wanted.body).mask);
+	return wanted.body != NULL;
+}
+
+/* Gives the prefix an ID with host bits, all of them if that one is free. Returns 0 if none is. */
+static uint32_t displace(struct ospf *ospf, struct prefix_lsa lsa)
+{
+	uint32_t id = prefix_last(lsa.prefix);
+	struct prefix holder;
+
+	for (int tries = 0; tries < SPARE_ID_TRIES && id > lsa.prefix.address; tries++, id--) {
+		if (!holder_of(ospf, lsa, id, &holder)) {
+			map_put(&ospf->origination.displaced_ids, displaced_key(lsa), id);
+			return id;
+		}
+	}
+	return 0;
+}
+
+/* The shorter prefix keeps the plain address, but a host route has no other ID to go to. */
+static bool must_yield(struct prefix holder, struct prefix claimant)
+{
+	return holder.length < 32 && (claimant.length == 32 || holder.length > claimant.length ||
+				      holder.address != claimant.address);
+}
+
+static bool assign_id(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
+{
+	struct prefix_lsa other = lsa;
+
+	*id = map_get(&ospf->origination.displaced_ids, displaced_key(lsa));
+	if (*id != 0)
+		return true;
+	*id = lsa.prefix.address;
+	if (!holder_of(ospf, lsa, *id, &other.prefix) || prefix_equal(other.prefix, lsa.prefix))
+		return true;
+
+	uint32_t moved_to = must_yield(other.prefix, lsa.prefix) ? displace(ospf, other) : 0;
+
+	if (moved_to != 0) {
+		originate(ospf, key_for(ospf, lsa, moved_to),
+			  originate_wanted(ospf, key_for(ospf, lsa, *id)));
+		return true;
+	}
+	*id = displace(ospf, lsa);
+	return *id != 0;
+}
+
+void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
+			  struct prefix_body body)
+{
+	uint8_t bytes[EXTERNAL_BODY_SIZE];
+	uint32_t id;
+
+	if (!assign_id(ospf, lsa, &id)) {
+		ospf_log(ospf, LEVEL_WARNING,
+			 "%s is not advertised: other prefixes hold all its Link State IDs",
+			 PREFIX_TEXT(lsa.prefix));
+		return;
+	}
+	body.mask = mask_of(lsa.prefix.length);
+	originate(
+		ospf, key_for(ospf, lsa, id),
+		(struct lsa_contents){ options, bytes, prefix_body_write(lsa.type, bytes, &body) });
+}
+
+void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
+{
+	uint32_t id = map_get(&ospf->origination.displaced_ids, displaced_key(lsa));
+	struct prefix holder;
+
+	if (id != 0)
+		map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
+	else
+		id = lsa.prefix.address;
+	if (holder_of(ospf, lsa, id, &holder) && prefix_equal(holder, lsa.prefix))
+		originate_withdraw(ospf, key_for(ospf, lsa, id));
+}

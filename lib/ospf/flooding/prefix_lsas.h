@@ -1,0 +1,15 @@
+/* Our summary and external LSAs, by prefix. Link State IDs follow RFC 2328 appendix E. */
+#pragma once
+
+#include "ospf/state/instance.h"
+
+struct prefix_lsa {
+	uint16_t scope;
+	uint8_t type;
+	struct prefix prefix;
+};
+
+/* The mask in `body` is filled in here. */
+void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
+			  struct prefix_body body);
+void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa);

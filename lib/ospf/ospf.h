@@ -1,0 +1,33 @@
+/*
+ * OSPF version 2. Packets, link changes and the time go in; packets and routes come out through
+ * the host's callbacks. There is no I/O, clock or global state in here.
+ * Times are monotonic milliseconds.
+ */
+#pragma once
+
+#include "ospf/state/instance.h"
+#include "ospf/wire/router_info.h"
+
+/* Interfaces begin with their links down. Returns NULL, after logging why, on failure. */
+struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_host *host,
+			 uint64_t now);
+void ospf_destroy(struct ospf *ospf);
+
+void ospf_receive(struct ospf *ospf, const struct ospf_datagram *datagram, uint64_t now);
+void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now);
+
+/* Announces an external route, or with NULL `params` withdraws it. `gateway` may be 0. */
+void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
+		   const struct external_params *params, uint64_t now);
+
+/* Does one slice of what is due. Call it again at ospf_next_deadline(), which may be now. */
+void ospf_advance(struct ospf *ospf, uint64_t now);
+uint64_t ospf_next_deadline(const struct ospf *ospf);
+
+/* Leaving: flush our LSAs, wait a little for acknowledgements, then end the adjacencies. */
+void ospf_begin_stop(struct ospf *ospf, uint64_t now);
+bool ospf_is_all_acknowledged(const struct ospf *ospf);
+void ospf_say_farewell(struct ospf *ospf);
+
+/* The name that a router gives itself (RFC 5642), if it does. */
+bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HOSTNAME_SIZE]);

@@ -1,0 +1,182 @@
+#include "ospf/routing/announce.h"
+
+#include "ospf/flooding/prefix_lsas.h"
+#include "ospf/routing/external.h"
+#include "ospf/routing/ranges.h"
+#include "ospf/routing/tree.h"
+
+const struct interface *announce_interface_for(const struct ospf *ospf, uint32_t gateway)
+{
+	vec_each(interface, &ospf->interfaces)
+		if ((*interface)->state >= INTERFACE_WAITING && interface_elects(*interface) &&
+		    prefix_contains((*interface)->params.address, gateway))
+			return *interface;
+	return NULL;
+}
+
+static const struct source *local_source(const struct routing *routing,
+					 const struct destination *destination)
+{
+	each_source(source, routing, destination)
+		if (anchor_at(routing, source->anchor)->key.kind == ANCHOR_LOCAL)
+			return source;
+	return NULL;
+}
+
+static struct prefix_body body_of(const struct source *source, uint32_t forward)
+{
+	return (struct prefix_body){
+		.metric = source->metric,
+		.type2 = source->is_type2,
+		.forward = forward,
+		.tag = source->detail,
+	};
+}
+
+/* 12.4.4.1: naming the gateway spares a hop to the OSPF routers that share its network. */
+static uint32_t type5_forward(const struct ospf *ospf, uint32_t gateway)
+{
+	const struct interface *interface = announce_interface_for(ospf, gateway);
+
+	if (interface == NULL || interface->params.passive ||
+	    interface->area->params.type != AREA_NORMAL)
+		return 0;
+
+	const struct range_params *range =
+		range_covering(interface->area, interface->params.address);
+
+	return range == NULL || range->advertise ? gateway : 0;
+}
+
+static bool has_normal_area(const struct ospf *ospf)
+{
+	vec_each(area, &ospf->areas)
+		if ((*area)->params.type == AREA_NORMAL)
+			return true;
+	return false;
+}
+
+/* RFC 3101 3.2 step 2: of two translators, the one with the higher ID speaks. */
+static bool is_translated_by_another(const struct routing *routing,
+				     const struct destination *destination,
+				     const struct source *type7, const struct area *nssa)
+{
+	each_source(source, routing, destination) {
+		const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
+
+		if (key->kind != ANCHOR_EXTERNAL || key->area != NULL ||
+		    key->id < routing->ospf->params.router_id ||
+		    !external_is_equivalent(routing, source, type7))
+			continue;
+		/* As a border router of the NSSA it is a rival, and we lost unless both are forced.
+		 */
+		if (tree_find_router(nssa, key->id) != 0 && nssa->routing->translate_until != NEVER)
+			return true;
+	}
+	return false;
+}
+
+/* The installed type 7 path that we translate, or NULL. */
+static const struct source *translatable(const struct routing *routing,
+					 const struct destination *destination,
+					 const struct route *route)
+{
+	const struct source *chosen = NULL;
+	uint32_t highest = 0;
+
+	for (uint32_t i = 0; !route_is_internal(route) && i < route->path_count; i++) {
+		const struct source *source = route->paths[i];
+		const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
+
+		if (key->area != NULL && key->area->routing->role.is_translating &&
+		    source->propagates && key->forward != 0 && key->id >= highest &&
+		    !is_translated_by_another(routing, destination, source, key->area)) {
+			chosen = source;
+			highest = key->id;
+		}
+	}
+	return chosen;
+}
+
+static bool is_better_metric(const struct source *a, const struct source *b)
+{
+	return a->is_type2 != b->is_type2 ? !a->is_type2 : a->metric < b->metric;
+}
+
+static bool update_type5(struct routing *routing, const struct destination *destination,
+			 const struct route *route, const struct source *local)
+{
+	struct ospf *ospf = routing->ospf;
+	struct prefix_lsa lsa = { SCOPE_AS, LSA_EXTERNAL, destination_prefix(destination) };
+	const struct source *source = translatable(routing, destination, route);
+
+	if (local != NULL && has_normal_area(ospf) &&
+	    (source == NULL || !is_better_metric(source, local)))
+		source = local;
+	if (source == NULL) {
+		prefix_lsa_withdraw(ospf, lsa);
+		return false;
+	}
+
+	uint32_t forward = anchor_at(routing, source->anchor)->key.forward;
+
+	prefix_lsa_originate(
+		ospf, lsa, OPTION_EXTERNAL,
+		body_of(source, source == local ? type5_forward(ospf, forward) : forward));
+	return true;
+}
+
+/* Returns false if the route cannot go into this NSSA now. */
+static bool type7_for_local(const struct area *nssa, const struct source *local, uint8_t *options,
+			    struct prefix_body *body)
+{
+	const struct ospf *ospf = nssa->ospf;
+	uint32_t gateway = anchor_at(ospf->routing, local->anchor)->key.forward;
+	const struct interface *interface = announce_interface_for(ospf, gateway);
+	/* 2.4: what we also send as type 5 needs no translation. */
+	bool propagates = !has_normal_area(ospf);
+
+	*options = propagates ? OPTION_PROPAGATE : 0;
+	*body = body_of(local, propagates ? nssa->routing->role.nssa_forward : 0);
+	if (interface != NULL && interface->area == nssa)
+		body->forward = gateway;
+	return !propagates || body->forward != 0;
+}
+
+static bool update_type7(const struct area *nssa, struct prefix prefix, const struct source *local)
+{
+	struct prefix_lsa lsa = { area_scope(nssa), LSA_NSSA, prefix };
+	struct prefix_body body = {
+		.metric = nssa->params.default_cost,
+		.type2 = nssa->params.default_type == 2,
+	};
+	uint8_t options = 0;
+	bool is_wanted = nssa->routing->role.is_active;
+
+	if (local != NULL)
+		is_wanted &= type7_for_local(nssa, local, &options, &body);
+	else
+		is_wanted &= prefix.length == 0 && nssa->ospf->routing->is_border &&
+			     nssa->params.summaries;
+	if (is_wanted)
+		prefix_lsa_originate(nssa->ospf, lsa, options, body);
+	else
+		prefix_lsa_withdraw(nssa->ospf, lsa);
+	return is_wanted;
+}
+
+bool announce_update(struct routing *routing, const struct destination *destination,
+		     const struct route *route)
+{
+	const struct source *local = local_source(routing, destination);
+
+	if (local == NULL && !routing->is_border && !destination->is_advertised)
+		return false;
+
+	bool any = update_type5(routing, destination, route, local);
+
+	vec_each(area, &routing->ospf->areas)
+		if ((*area)->params.type == AREA_NSSA)
+			any |= update_type7(*area, destination_prefix(destination), local);
+	return any;
+}

@@ -1,0 +1,279 @@
+#include "ospf/routing/catalog.h"
+
+#define BY_DESTINATION offsetof(struct source, by_destination)
+#define BY_ANCHOR offsetof(struct source, by_anchor)
+#define GATEWAYS offsetof(struct anchor, gateways)
+
+static struct map_key prefix_key(struct prefix prefix)
+{
+	return (struct map_key){ .a = prefix.address, .b = prefix.length };
+}
+
+static struct map_key anchor_map_key(struct anchor_key key)
+{
+	uint32_t scope = key.area != NULL ? area_scope(key.area) : SCOPE_AS;
+
+	return (struct map_key){ key.id, key.forward, scope << 8 | key.kind };
+}
+
+static bool is_gateway(const struct anchor *anchor)
+{
+	return anchor->key.kind >= ANCHOR_BORDER && anchor->key.kind <= ANCHOR_LOCAL;
+}
+
+static enum work_queue queue_for(const struct anchor *anchor)
+{
+	return anchor->key.kind == ANCHOR_EXTERNAL || anchor->key.kind == ANCHOR_LOCAL
+		       ? QUEUE_EXTERNAL
+		       : QUEUE_INTERNAL;
+}
+
+uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new)
+{
+	uint32_t index = map_get(&routing->anchor_by_key, anchor_map_key(key));
+
+	if (is_new != NULL)
+		*is_new = index == 0;
+	if (index != 0)
+		return index;
+	index = pool_take(&routing->anchors);
+	map_put(&routing->anchor_by_key, anchor_map_key(key), index);
+	*anchor_at(routing, index) = (struct anchor){ .key = key, .cost = UNREACHABLE };
+	if (is_gateway(anchor_at(routing, index)))
+		list_insert(&routing->anchors, GATEWAYS, &routing->gateways, index);
+	return index;
+}
+
+uint32_t anchor_fixed(struct routing *routing, uint32_t hops)
+{
+	struct anchor_key key = { .kind = ANCHOR_FIXED, .id = hops };
+	uint32_t index = anchor_get(routing, key, NULL);
+
+	anchor_at(routing, index)->hops = hops;
+	return index;
+}
+
+static void anchor_free_if_unused(struct routing *routing, uint32_t index)
+{
+	const struct anchor *anchor = anchor_at(routing, index);
+
+	if (anchor->is_pinned || anchor->users > 0 || anchor->sole != 0 || anchor->contested != 0)
+		return;
+	if (is_gateway(anchor))
+		list_remove(&routing->anchors, GATEWAYS, &routing->gateways, index);
+	map_remove(&routing->anchor_by_key, anchor_map_key(anchor->key));
+	pool_give(&routing->anchors, index);
+}
+
+void anchor_unpin(struct routing *routing, uint32_t index)
+{
+	anchor_at(routing, index)->is_pinned = false;
+	anchor_free_if_unused(routing, index);
+}
+
+static void publish_group(const struct routing *routing, uint32_t index)
+{
+	const struct ospf_host *host = &routing->ospf->host;
+	const struct hop_set *set = hops_of(&routing->hop_sets, anchor_at(routing, index)->hops);
+
+	host->set_group(host->context, index, set->hops, set->count);
+}
+
+static void touch_list(struct routing *routing, uint32_t list, enum work_queue queue)
+{
+	for (const struct source *source = source_at(routing, list); source != NULL;
+	     source = source_at(routing, source->by_anchor.next))
+		destination_touch(routing, source->destination, queue);
+}
+
+void anchor_touch_sources(struct routing *routing, uint32_t index)
+{
+	const struct anchor *anchor = anchor_at(routing, index);
+
+	touch_list(routing, anchor->sole, queue_for(anchor));
+	touch_list(routing, anchor->contested, queue_for(anchor));
+}
+
+void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
+		   bool is_preferred)
+{
+	struct anchor *anchor = anchor_at(routing, index);
+	bool hops_changed = hops != anchor->hops;
+
+	if (cost == anchor->cost && !hops_changed && is_preferred == anchor->is_preferred)
+		return;
+
+	/* A border router's summaries carry the cost of every internal route. */
+	bool concerns_all = (cost == UNREACHABLE) != (anchor->cost == UNREACHABLE) ||
+			    (routing->is_border && queue_for(anchor) == QUEUE_INTERNAL);
+
+	anchor->cost = cost;
+	anchor->hops = hops;
+	anchor->is_preferred = is_preferred;
+	if (hops_changed && anchor->users > 0)
+		publish_group(routing, index);
+	if (concerns_all)
+		touch_list(routing, anchor->sole, queue_for(anchor));
+	touch_list(routing, anchor->contested, queue_for(anchor));
+}
+
+const struct destination *destination_find(const struct routing *routing, struct prefix prefix)
+{
+	uint32_t index = map_get(&routing->destination_by_prefix, prefix_key(prefix));
+
+	return index == 0 ? NULL : destination_at(routing, index);
+}
+
+static uint32_t destination_get(struct routing *routing, struct prefix prefix)
+{
+	uint32_t index = map_get(&routing->destination_by_prefix, prefix_key(prefix));
+
+	if (index == 0) {
+		index = pool_take(&routing->destinations);
+		map_put(&routing->destination_by_prefix, prefix_key(prefix), index);
+		destination_at(routing, index)->address = prefix.address;
+		destination_at(routing, index)->length = (uint8_t)prefix.length;
+	}
+	return index;
+}
+
+void destination_touch(struct routing *routing, uint32_t index, enum work_queue queue)
+{
+	struct destination *destination = destination_at(routing, index);
+
+	if (destination->queued & (1U << queue))
+		return;
+	destination->queued |= 1U << queue;
+	fifo_push(&routing->queues[queue], index);
+	timer_hasten(&routing->ospf->timers, &routing->work_timer, 0);
+}
+
+void destination_touch_prefix(struct routing *routing, struct prefix prefix)
+{
+	destination_touch(routing, destination_get(routing, prefix), QUEUE_INTERNAL);
+}
+
+void destination_touch_all(struct routing *routing)
+{
+	for (uint32_t index = 1; index < routing->destinations.end; index++) {
+		const struct destination *destination = destination_at(routing, index);
+
+		if (destination->sources != 0)
+			destination_touch(routing, index,
+					  destination->is_internal ? QUEUE_INTERNAL
+								   : QUEUE_EXTERNAL);
+	}
+}
+
+static void change_group(struct routing *routing, struct destination *destination, uint32_t group)
+{
+	const struct ospf_host *host = &routing->ospf->host;
+	uint32_t old = destination->group;
+
+	if (group != 0 && anchor_at(routing, group)->users++ == 0)
+		publish_group(routing, group);
+	destination->group = group;
+	host->set_route(host->context, destination_prefix(destination), group, old == 0);
+	if (old != 0 && --anchor_at(routing, old)->users == 0) {
+		host->release_group(host->context, old);
+		anchor_free_if_unused(routing, old);
+	}
+}
+
+void destination_settle(struct routing *routing, uint32_t index, uint32_t group)
+{
+	struct destination *destination = destination_at(routing, index);
+
+	if (group != destination->group)
+		change_group(routing, destination, group);
+	if (destination->sources == 0 && destination->queued == 0 && group == 0) {
+		map_remove(&routing->destination_by_prefix,
+			   prefix_key(destination_prefix(destination)));
+		pool_give(&routing->destinations, index);
+	}
+}
+
+static uint32_t *anchor_list_of(const struct routing *routing, const struct source *source)
+{
+	struct anchor *anchor = anchor_at(routing, source->anchor);
+
+	return source->is_contested ? &anchor->contested : &anchor->sole;
+}
+
+static void set_contested(struct routing *routing, uint32_t index, bool is_contested)
+{
+	struct source *source = pool_at(&routing->sources, index);
+
+	if (source->is_contested == is_contested)
+		return;
+	list_remove(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+	source->is_contested = is_contested;
+	list_insert(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+}
+
+uint32_t source_add(struct routing *routing, struct prefix prefix, struct source claim)
+{
+	uint32_t index = pool_take(&routing->sources);
+	struct source *source = pool_at(&routing->sources, index);
+
+	*source = claim;
+	source->destination = destination_get(routing, prefix);
+
+	struct destination *destination = destination_at(routing, source->destination);
+
+	source->is_contested = destination->sources != 0;
+	if (source->is_contested)
+		set_contested(routing, destination->sources, true);
+	list_insert(&routing->sources, BY_DESTINATION, &destination->sources, index);
+	list_insert(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+	destination_touch(routing, source->destination,
+			  queue_for(anchor_at(routing, claim.anchor)));
+	return index;
+}
+
+void source_remove(struct routing *routing, uint32_t index)
+{
+	const struct source *source = pool_at(&routing->sources, index);
+	struct destination *destination = destination_at(routing, source->destination);
+	uint32_t anchor = source->anchor;
+
+	list_remove(&routing->sources, BY_DESTINATION, &destination->sources, index);
+	list_remove(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+
+	const struct source *first = source_at(routing, destination->sources);
+
+	if (first != NULL && first->by_destination.next == 0)
+		set_contested(routing, destination->sources, false);
+	destination_touch(routing, source->destination, queue_for(anchor_at(routing, anchor)));
+	pool_give(&routing->sources, index);
+	anchor_free_if_unused(routing, anchor);
+}
+
+void anchor_remove_sources(struct routing *routing, uint32_t index)
+{
+	const struct anchor *anchor = anchor_at(routing, index);
+
+	/* An anchor that is freed on the way reads as zeroes. */
+	while (anchor->sole != 0 || anchor->contested != 0)
+		source_remove(routing, anchor->sole != 0 ? anchor->sole : anchor->contested);
+}
+
+void catalog_init(struct routing *routing)
+{
+	hop_sets_init(&routing->hop_sets);
+	routing->destinations = POOL_OF(struct destination);
+	routing->sources = POOL_OF(struct source);
+	routing->anchors = POOL_OF(struct anchor);
+}
+
+void catalog_free(struct routing *routing)
+{
+	hop_sets_free(&routing->hop_sets);
+	pool_free(&routing->destinations);
+	pool_free(&routing->sources);
+	pool_free(&routing->anchors);
+	map_free(&routing->destination_by_prefix);
+	map_free(&routing->anchor_by_key);
+	for (int queue = 0; queue < QUEUE_COUNT; queue++)
+		fifo_free(&routing->queues[queue]);
+}

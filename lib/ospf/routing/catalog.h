@@ -1,0 +1,168 @@
+/*
+ * What the routing table is calculated from.
+ *
+ * A source is one claim to reach a destination: a stub link, a network-, summary- or external LSA.
+ * Its anchor is the place from which the claim's metric counts, with the cost and the next hops of
+ * getting there. A route is a function of one destination's sources alone, so a change marks only
+ * the destinations that it touches.
+ *
+ * An anchor is also the next-hop group of the routes through it. When only its next hops change,
+ * the destinations that have no other source follow without being visited.
+ */
+#pragma once
+
+#include "ospf/routing/backoff.h"
+#include "ospf/routing/spf.h"
+#include "ospf/state/local_links.h"
+
+/* The prefix length that marks a destination as a router (11, Destination Type). */
+#define ROUTER_DESTINATION 33
+
+enum anchor_kind {
+	ANCHOR_ROUTER = 1, /* a vertex, for its stub links and its own entry */
+	ANCHOR_NETWORK,	   /* a vertex, for its own prefix */
+	ANCHOR_ATTACHED,   /* one of our interfaces, for our stub links */
+	ANCHOR_BORDER,	   /* an area border router, for its summaries */
+	ANCHOR_EXTERNAL,   /* an AS boundary router with a forwarding address, for its externals */
+	ANCHOR_LOCAL,	   /* the gateway of externals that we announce */
+	ANCHOR_FIXED,	   /* a set of next hops, for routes that merge several anchors */
+};
+
+struct anchor_key {
+	enum anchor_kind kind;
+	struct area *area; /* NULL for type 5 externals, and for the last two kinds */
+	uint32_t id;
+	uint32_t forward;
+};
+
+struct anchor {
+	struct anchor_key key;
+	uint32_t cost;
+	uint32_t hops;
+	bool is_preferred;	  /* 16.4.1: reached inside an area other than the backbone */
+	bool is_pinned;		  /* by its vertex */
+	uint32_t users;		  /* routes that name it as their group */
+	uint32_t sole, contested; /* its sources, by whether their destination has others */
+	struct link gateways;
+};
+
+struct source {
+	uint32_t destination, anchor;
+	struct link by_destination, by_anchor;
+	uint32_t metric : 24;
+	uint32_t is_type2 : 1;
+	uint32_t propagates : 1; /* the P-bit of a type 7 LSA */
+	uint32_t is_contested : 1;
+	/* An external's tag; a network's advertising router; a router's flags and options. */
+	uint32_t detail;
+};
+
+enum work_queue {
+	QUEUE_INTERNAL, /* served first: externals depend on these */
+	QUEUE_EXTERNAL,
+	QUEUE_COUNT,
+};
+
+struct destination {
+	uint32_t address;
+	uint8_t length;
+	uint8_t queued;	    /* a bit for each work queue */
+	bool is_internal;   /* when last calculated, its route lay inside the AS */
+	bool is_advertised; /* we may have a summary or an external LSA for it */
+	uint32_t sources;
+	uint32_t group; /* the anchor that the host was given; 0 without a route */
+};
+
+struct range_state {
+	uint32_t cost; /* UNREACHABLE while it is not active */
+};
+
+/* How the router acts towards an area. Summaries and externals are revised when this changes. */
+struct area_role {
+	bool is_active;
+	bool is_transit; /* TransitCapability */
+	bool is_translating;
+	uint32_t nssa_forward; /* our own address for type 7 LSAs; 0 if there is none */
+};
+
+struct area_routing {
+	struct graph graph;
+	uint32_t root;
+	struct local_links local_links; /* as of the last calculation */
+	VEC(uint32_t) stale_vertices;
+	VEC(uint32_t) border_routers; /* the reachable ones, as vertices */
+	struct area_role role;
+	struct range_state *ranges; /* beside the area's parameters */
+	uint64_t translate_until;   /* NEVER while we are the translator */
+};
+
+struct routing {
+	struct ospf *ospf;
+	struct hop_sets hop_sets;
+	struct pool destinations, sources, anchors;
+	struct map destination_by_prefix, anchor_by_key;
+	uint32_t gateways; /* the border, external and local anchors */
+	FIFO(uint32_t) queues[QUEUE_COUNT];
+
+	bool is_border;
+	bool has_backbone_adjacency;
+	bool derived_is_stale; /* ranges, gateways and translators must be looked at again */
+
+	struct backoff backoff;
+	struct timer spf_timer, work_timer, translator_timer;
+};
+
+void catalog_init(struct routing *routing);
+void catalog_free(struct routing *routing);
+
+static inline struct destination *destination_at(const struct routing *routing, uint32_t index)
+{
+	return pool_at(&routing->destinations, index);
+}
+
+static inline struct source *source_at(const struct routing *routing, uint32_t index)
+{
+	return index == 0 ? NULL : pool_at(&routing->sources, index);
+}
+
+static inline struct anchor *anchor_at(const struct routing *routing, uint32_t index)
+{
+	return pool_at(&routing->anchors, index);
+}
+
+static inline struct prefix destination_prefix(const struct destination *destination)
+{
+	return (struct prefix){ destination->address, destination->length };
+}
+
+static inline struct prefix router_prefix(uint32_t router_id)
+{
+	return (struct prefix){ router_id, ROUTER_DESTINATION };
+}
+
+#define each_source(source, routing, destination) \
+	for (const struct source *source = source_at(routing, (destination)->sources); \
+	     source != NULL; source = source_at(routing, source->by_destination.next))
+
+const struct destination *destination_find(const struct routing *routing, struct prefix prefix);
+
+/* Has the destination's route calculated again. */
+void destination_touch(struct routing *routing, uint32_t index, enum work_queue queue);
+void destination_touch_prefix(struct routing *routing, struct prefix prefix);
+void destination_touch_all(struct routing *routing);
+
+/* Tells the host the route's group, if it is new, and frees a destination that nothing claims. */
+void destination_settle(struct routing *routing, uint32_t index, uint32_t group);
+
+/* Finds or makes an anchor. A new one is unreachable, and lasts while something uses it. */
+uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new);
+uint32_t anchor_fixed(struct routing *routing, uint32_t hops);
+void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
+		   bool is_preferred);
+void anchor_touch_sources(struct routing *routing, uint32_t index);
+void anchor_remove_sources(struct routing *routing, uint32_t index);
+void anchor_unpin(struct routing *routing, uint32_t index);
+
+/* `claim` gives the anchor, the metric and the details. */
+uint32_t source_add(struct routing *routing, struct prefix prefix, struct source claim);
+void source_remove(struct routing *routing, uint32_t index);

@@ -1,0 +1,132 @@
+#include "ospf/routing/external.h"
+
+#include "ospf/routing/internal.h"
+
+static void find_boundary_router(struct routing *routing, const struct anchor_key *key,
+				 struct route *route)
+{
+	if (key->area == NULL) {
+		internal_boundary_route(routing, key->id, route);
+		return;
+	}
+	internal_router_route(routing, destination_find(routing, router_prefix(key->id)), key->area,
+			      route);
+	if (route->type != PATH_INTRA_AREA || !(route_router_flags(route) & ROUTER_BOUNDARY))
+		route->type = PATH_NONE;
+}
+
+static void find_forwarding_address(struct routing *routing, const struct anchor_key *key,
+				    struct route *route)
+{
+	internal_lookup(routing, key->forward, route);
+
+	bool is_usable = route->type == PATH_INTRA_AREA || route->type == PATH_INTER_AREA;
+
+	if (is_usable && key->area != NULL)
+		is_usable = route->type == PATH_INTRA_AREA && route->area == key->area;
+	else if (is_usable)
+		is_usable = route->area->params.type == AREA_NORMAL;
+	/* Forwarding to ourselves would be a loop. */
+	if (!is_usable || ospf_owns_address(routing->ospf, key->forward))
+		route->type = PATH_NONE;
+	else
+		route->hops = hops_through(&routing->hop_sets, route->hops, key->forward);
+}
+
+void external_resolve(struct routing *routing, uint32_t anchor)
+{
+	const struct anchor_key *key = &anchor_at(routing, anchor)->key;
+	struct route route;
+
+	find_boundary_router(routing, key, &route);
+	if (route.type != PATH_NONE && key->forward != 0)
+		find_forwarding_address(routing, key, &route);
+	if (route.type == PATH_NONE || route.cost >= UNREACHABLE)
+		anchor_update(routing, anchor, UNREACHABLE, 0, false);
+	else
+		anchor_update(routing, anchor, route.cost, route.hops,
+			      internal_is_preferred(routing, &route));
+}
+
+/* RFC 3101 2.5 step 3: a border router takes only a default that is meant to leave the NSSA. */
+static bool is_barred_default(const struct routing *routing, const struct destination *destination,
+			      const struct source *source, const struct area *nssa)
+{
+	return nssa != NULL && destination->length == 0 && routing->is_border &&
+	       (!source->propagates || !nssa->params.summaries);
+}
+
+static uint32_t cost_of(const struct routing *routing, const struct source *source)
+{
+	return anchor_at(routing, source->anchor)->cost + (source->is_type2 ? 0 : source->metric);
+}
+
+/* Step 6 (b) to (d): negative if `a` is better. */
+static int compare(const struct routing *routing, const struct source *a, const struct source *b)
+{
+	bool a_preferred = anchor_at(routing, a->anchor)->is_preferred;
+
+	if (a->is_type2 != b->is_type2)
+		return a->is_type2 ? 1 : -1;
+	if (a->is_type2 && a->metric != b->metric)
+		return ORDER(a->metric, b->metric);
+	if (a_preferred != anchor_at(routing, b->anchor)->is_preferred)
+		return a_preferred ? -1 : 1;
+	return ORDER(cost_of(routing, a), cost_of(routing, b));
+}
+
+bool external_is_equivalent(const struct routing *routing, const struct source *a,
+			    const struct source *b)
+{
+	uint32_t forward = anchor_at(routing, a->anchor)->key.forward;
+
+	return forward != 0 && forward == anchor_at(routing, b->anchor)->key.forward &&
+	       a->is_type2 == b->is_type2 && a->metric == b->metric;
+}
+
+/* RFC 3101 2.5 step 6 (e): type 7 with the P-bit, then type 5, then the higher router ID. */
+static uint64_t rank_among_equivalents(const struct routing *routing, const struct source *source)
+{
+	const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
+	uint64_t kind = key->area == NULL ? 1 : source->propagates ? 2 : 0;
+
+	return kind << 32 | key->id;
+}
+
+static void add_equal_path(struct routing *routing, struct route *route,
+			   const struct source *source)
+{
+	for (uint32_t i = 0; i < route->path_count; i++) {
+		if (!external_is_equivalent(routing, route->paths[i], source))
+			continue;
+		if (rank_among_equivalents(routing, source) >
+		    rank_among_equivalents(routing, route->paths[i]))
+			route->paths[i] = source;
+		return;
+	}
+	route_add_path(routing, route, source);
+}
+
+void external_route(struct routing *routing, const struct destination *destination,
+		    struct route *route)
+{
+	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
+	each_source(source, routing, destination) {
+		const struct anchor *anchor = anchor_at(routing, source->anchor);
+
+		if (anchor->key.kind != ANCHOR_EXTERNAL || anchor->cost == UNREACHABLE ||
+		    is_barred_default(routing, destination, source, anchor->key.area))
+			continue;
+
+		int order =
+			route->type == PATH_NONE ? -1 : compare(routing, source, route->paths[0]);
+
+		if (order < 0) {
+			route_reset(route, source->is_type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1,
+				    NULL, cost_of(routing, source));
+			route->type2_cost = source->is_type2 ? source->metric : 0;
+		}
+		if (order <= 0)
+			add_equal_path(routing, route, source);
+	}
+}

@@ -1,0 +1,205 @@
+#include "ospf/routing/internal.h"
+
+/* Negative if the new path is better, 0 if it ties. All paths of a route share one area (16.8). */
+static int compare(const struct route *route, const struct area *area, uint32_t cost)
+{
+	if (route->type == PATH_NONE)
+		return -1;
+	return cost != route->cost ? ORDER(cost, route->cost)
+				   : ORDER(route->area->params.id, area->params.id);
+}
+
+/* The source's anchor, if it is of this kind, reachable, and in `area` unless that is NULL. */
+static const struct anchor *usable(const struct routing *routing, const struct source *source,
+				   enum anchor_kind kind, const struct area *area)
+{
+	const struct anchor *anchor = anchor_at(routing, source->anchor);
+
+	if (anchor->key.kind != kind || anchor->cost == UNREACHABLE)
+		return NULL;
+	return area == NULL || anchor->key.area == area ? anchor : NULL;
+}
+
+static uint32_t origin_id(const struct routing *routing, const struct source *source)
+{
+	const struct anchor *anchor = anchor_at(routing, source->anchor);
+
+	return anchor->key.kind == ANCHOR_ATTACHED ? routing->ospf->params.router_id
+						   : anchor->key.id;
+}
+
+/* 16.1 step 4: of several vertices for one network, the closest, then the highest ID. */
+static void add_transit_networks(struct routing *routing, const struct destination *destination,
+				 struct route *route)
+{
+	each_source(source, routing, destination) {
+		const struct anchor *anchor = usable(routing, source, ANCHOR_NETWORK, NULL);
+		int order = anchor == NULL ? 1 : compare(route, anchor->key.area, anchor->cost);
+
+		if (order < 0 ||
+		    (order == 0 && anchor->key.id > origin_id(routing, route->origin))) {
+			route_reset(route, PATH_INTRA_AREA, anchor->key.area, anchor->cost);
+			route_add_path(routing, route, source);
+			route->origin = source;
+		}
+	}
+}
+
+/* 16.1, second stage. A router's own entry is a leaf of its vertex too. */
+static void add_leaves(struct routing *routing, const struct destination *destination,
+		       const struct area *area, struct route *route)
+{
+	each_source(source, routing, destination) {
+		const struct anchor *anchor = usable(routing, source, ANCHOR_ROUTER, area);
+
+		if (anchor == NULL)
+			anchor = usable(routing, source, ANCHOR_ATTACHED, area);
+		if (anchor == NULL)
+			continue;
+
+		uint32_t cost = anchor->cost + source->metric;
+		int order = compare(route, anchor->key.area, cost);
+
+		if (order > 0)
+			continue;
+		if (order < 0)
+			route_reset(route, PATH_INTRA_AREA, anchor->key.area, cost);
+		route_add_path(routing, route, source);
+		if (route->origin == NULL ||
+		    (anchor_at(routing, route->origin->anchor)->key.kind != ANCHOR_NETWORK &&
+		     origin_id(routing, route->origin) < origin_id(routing, source)))
+			route->origin = source;
+	}
+}
+
+/* 11.1, and 16.2 step 3. Only a border router's ranges are ever active. */
+static void add_discard(const struct routing *routing, const struct destination *destination,
+			struct route *route)
+{
+	vec_each(each, &routing->ospf->areas) {
+		const struct area *area = *each;
+
+		for (uint32_t i = 0; i < area->params.ranges.count; i++) {
+			uint32_t cost = area->routing->ranges[i].cost;
+
+			if (cost != UNREACHABLE && compare(route, area, cost) < 0 &&
+			    prefix_equal(area->params.ranges.items[i].prefix,
+					 destination_prefix(destination)))
+				route_reset(route, PATH_DISCARD, area, cost);
+		}
+	}
+}
+
+/* 16.2, with RFC 3509 2.2 for a router that has no working backbone link. */
+static void add_summaries(struct routing *routing, const struct destination *destination,
+			  const struct area *area, struct route *route)
+{
+	bool backbone_only = routing->is_border && routing->has_backbone_adjacency;
+
+	each_source(source, routing, destination) {
+		const struct anchor *border = usable(routing, source, ANCHOR_BORDER, area);
+
+		if (border == NULL || (backbone_only && !area_is_backbone(border->key.area)))
+			continue;
+
+		uint32_t cost = border->cost + source->metric;
+		int order = compare(route, border->key.area, cost);
+
+		if (order < 0)
+			route_reset(route, PATH_INTER_AREA, border->key.area, cost);
+		if (order <= 0)
+			route_add_path(routing, route, source);
+	}
+}
+
+/* 16.3: a transit area may offer a better way to what the backbone reaches. */
+static void improve_by_transit(struct routing *routing, const struct destination *destination,
+			       struct route *route)
+{
+	if (!routing->is_border ||
+	    (route->type != PATH_INTRA_AREA && route->type != PATH_INTER_AREA) ||
+	    !area_is_backbone(route->area))
+		return;
+	each_source(source, routing, destination) {
+		const struct anchor *border = usable(routing, source, ANCHOR_BORDER, NULL);
+
+		if (border == NULL || !border->key.area->routing->role.is_transit)
+			continue;
+
+		uint32_t cost = border->cost + source->metric;
+
+		if (cost > route->cost)
+			continue;
+
+		uint32_t hops = hops_union(&routing->hop_sets, cost < route->cost ? 0 : route->hops,
+					   border->hops);
+
+		route->uses_transit |= hops != route->hops;
+		route->cost = cost;
+		route->hops = hops;
+	}
+}
+
+void internal_route(struct routing *routing, const struct destination *destination,
+		    struct route *route)
+{
+	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
+	add_transit_networks(routing, destination, route);
+	add_leaves(routing, destination, NULL, route);
+	if (route->type == PATH_NONE && routing->is_border)
+		add_discard(routing, destination, route);
+	if (route->type == PATH_NONE)
+		add_summaries(routing, destination, NULL, route);
+	improve_by_transit(routing, destination, route);
+}
+
+void internal_router_route(struct routing *routing, const struct destination *destination,
+			   const struct area *area, struct route *route)
+{
+	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
+	if (destination == NULL)
+		return;
+	add_leaves(routing, destination, area, route);
+	if (route->type == PATH_NONE)
+		add_summaries(routing, destination, area, route);
+	improve_by_transit(routing, destination, route);
+}
+
+bool internal_is_preferred(const struct routing *routing, const struct route *route)
+{
+	return !routing->ospf->params.rfc1583_compatibility && route->type == PATH_INTRA_AREA &&
+	       !area_is_backbone(route->area);
+}
+
+void internal_boundary_route(struct routing *routing, uint32_t router_id, struct route *route)
+{
+	const struct destination *destination = destination_find(routing, router_prefix(router_id));
+	struct route entry;
+
+	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
+	vec_each(area, &routing->ospf->areas) {
+		if ((*area)->params.type != AREA_NORMAL)
+			continue;
+		internal_router_route(routing, destination, *area, &entry);
+		if (entry.type == PATH_NONE || !(route_router_flags(&entry) & ROUTER_BOUNDARY))
+			continue;
+
+		int order = ORDER(internal_is_preferred(routing, route),
+				  internal_is_preferred(routing, &entry));
+
+		if (order < 0 || (order == 0 && compare(route, *area, entry.cost) < 0))
+			*route = entry;
+	}
+}
+
+void internal_lookup(struct routing *routing, uint32_t address, struct route *route)
+{
+	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
+	for (int length = 32; length >= 0 && route->type == PATH_NONE; length--) {
+		const struct destination *destination =
+			destination_find(routing, prefix_of(address, (uint32_t)length));
+
+		if (destination != NULL)
+			internal_route(routing, destination, route);
+	}
+}

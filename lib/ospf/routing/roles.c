@@ -1,0 +1,150 @@
+#include "ospf/routing/roles.h"
+
+#include "ospf/routing/internal.h"
+
+/* RFC 3101 appendix D: TranslatorStabilityInterval. */
+#define TRANSLATOR_STABILITY_SECONDS 40
+
+static bool carries_our_virtual_link(const struct area *area)
+{
+	vec_each(interface, &area->ospf->interfaces)
+		if ((*interface)->virtual.transit == area &&
+		    interface_full_neighbors(*interface) > 0)
+			return true;
+	return false;
+}
+
+static bool is_attached_to_nssa(const struct ospf *ospf)
+{
+	vec_each(area, &ospf->areas)
+		if ((*area)->params.type == AREA_NSSA && area_is_active(*area))
+			return true;
+	return false;
+}
+
+uint8_t roles_router_flags(const struct area *area)
+{
+	const struct ospf *ospf = area->ospf;
+	bool is_border = ospf_is_border(ospf);
+	uint8_t flags = is_border ? ROUTER_BORDER : 0;
+
+	if (area->params.type != AREA_STUB &&
+	    (ospf->announced_count > 0 || (is_border && is_attached_to_nssa(ospf))))
+		flags |= ROUTER_BOUNDARY;
+	if (carries_our_virtual_link(area))
+		flags |= ROUTER_VIRTUAL;
+	if (is_border && area->params.type == AREA_NSSA &&
+	    area->params.translator == TRANSLATOR_ALWAYS)
+		flags |= ROUTER_TRANSLATOR;
+	return flags;
+}
+
+static bool is_transit(const struct area *area)
+{
+	if (area_is_backbone(area))
+		return false;
+	vec_each(vertex, &area->routing->border_routers)
+		if (area->routing->graph.info.items[*vertex].flags & ROUTER_VIRTUAL)
+			return true;
+	return carries_our_virtual_link(area);
+}
+
+/* RFC 3101 3.1. */
+static bool wins_translator_election(const struct area *nssa)
+{
+	const struct ospf *ospf = nssa->ospf;
+	struct route route;
+
+	if (nssa->params.translator == TRANSLATOR_ALWAYS)
+		return true;
+	vec_each(vertex, &nssa->routing->border_routers) {
+		const struct vertex_info *rival = &nssa->routing->graph.info.items[*vertex];
+
+		if (!(rival->flags & ROUTER_TRANSLATOR) && rival->id < ospf->params.router_id)
+			continue;
+		internal_boundary_route(ospf->routing, rival->id, &route);
+		if (route.type != PATH_NONE)
+			return false;
+	}
+	return true;
+}
+
+static bool is_translating(const struct area *nssa)
+{
+	struct ospf *ospf = nssa->ospf;
+	uint64_t *until = &nssa->routing->translate_until;
+	uint64_t now = ospf_now(ospf);
+
+	if (!ospf->routing->is_border)
+		*until = 0;
+	else if (wins_translator_election(nssa))
+		*until = NEVER;
+	else if (*until == NEVER)
+		*until = now + SECONDS(TRANSLATOR_STABILITY_SECONDS);
+	if (*until != NEVER && *until > now)
+		timer_hasten(&ospf->timers, &ospf->routing->translator_timer, *until - now);
+	return *until > now;
+}
+
+/* RFC 3101 2.3: an internal address, else one on a stub network, else any that the area reaches. */
+static uint32_t own_forwarding_address(const struct area *nssa)
+{
+	uint32_t address = 0;
+	int best = 0;
+
+	vec_each(each, &nssa->interfaces) {
+		const struct interface *interface = *each;
+		bool is_unnumbered = interface->params.network == NETWORK_POINT_TO_POINT &&
+				     interface->params.address.length == 32 &&
+				     interface->params.neighbors.count == 0;
+		int rank = 1;
+
+		if (interface->state == INTERFACE_LOOPBACK)
+			rank = 3;
+		else if (interface->state == INTERFACE_DOWN)
+			rank = 0;
+		else if (interface->params.passive)
+			rank = 2;
+		else if (is_unnumbered)
+			continue;
+		if (rank > best) {
+			best = rank;
+			address = interface_address(interface);
+		}
+	}
+	return address;
+}
+
+static bool update_area(const struct area *area)
+{
+	struct area_role *old = &area->routing->role;
+	bool is_nssa = area->params.type == AREA_NSSA;
+	struct area_role role = {
+		.is_active = area_is_active(area),
+		.is_transit = is_transit(area),
+		.is_translating = is_nssa && is_translating(area),
+		.nssa_forward = is_nssa ? own_forwarding_address(area) : 0,
+	};
+	bool changed = role.is_active != old->is_active || role.is_transit != old->is_transit ||
+		       role.is_translating != old->is_translating ||
+		       role.nssa_forward != old->nssa_forward;
+
+	*old = role;
+	return changed;
+}
+
+bool roles_update(struct routing *routing)
+{
+	bool is_border = ospf_is_border(routing->ospf);
+	bool has_backbone_adjacency = is_border && ospf_has_backbone_adjacency(routing->ospf);
+	bool changed = is_border != routing->is_border ||
+		       has_backbone_adjacency != routing->has_backbone_adjacency;
+
+	routing->is_border = is_border;
+	routing->has_backbone_adjacency = has_backbone_adjacency;
+	vec_each(area, &routing->ospf->areas)
+		changed |= update_area(*area);
+	if (changed)
+		destination_touch_all(routing);
+	return changed;
+}

@@ -1,0 +1,126 @@
+#include "ospf/routing/summaries.h"
+
+#include "ospf/flooding/originate.h"
+#include "ospf/flooding/prefix_lsas.h"
+#include "ospf/routing/internal.h"
+#include "ospf/routing/ranges.h"
+
+static bool leaves_through(const struct routing *routing, const struct route *route,
+			   const struct area *area)
+{
+	const struct hop_set *set = hops_of(&routing->hop_sets, route->hops);
+
+	for (uint32_t i = 0; i < set->count; i++)
+		if (ospf_interface(routing->ospf, set->hops[i].interface)->area == area)
+			return true;
+	return false;
+}
+
+/* The tests that networks and routers share. */
+static bool may_advertise(const struct routing *routing, const struct route *route,
+			  const struct area *into)
+{
+	if (route->type == PATH_INTER_AREA) {
+		if (area_is_backbone(into) || !routing->has_backbone_adjacency)
+			return false;
+	} else if (route->type != PATH_INTRA_AREA) {
+		return false;
+	}
+	return route->area != into && !leaves_through(routing, route, into);
+}
+
+/* A transit area must see the backbone's networks one by one. */
+static bool ranges_apply(const struct area *from, const struct area *into)
+{
+	return !area_is_backbone(from) || !into->routing->role.is_transit;
+}
+
+static uint32_t range_metric(const struct routing *routing, struct prefix prefix,
+			     const struct area *into)
+{
+	uint32_t metric = UNREACHABLE;
+
+	vec_each(each, &routing->ospf->areas) {
+		const struct area *from = *each;
+
+		if (from == into || !ranges_apply(from, into))
+			continue;
+		for (uint32_t i = 0; i < from->params.ranges.count; i++) {
+			const struct range_params *range = &from->params.ranges.items[i];
+
+			if (range->advertise && prefix_equal(range->prefix, prefix))
+				metric = LESSER(metric, from->routing->ranges[i].cost);
+		}
+	}
+	return metric;
+}
+
+/* LS_INFINITY or more means no summary. */
+static uint32_t network_metric(const struct routing *routing, struct prefix prefix,
+			       const struct route *route, const struct area *into)
+{
+	const struct area_params *params = &into->params;
+
+	if (!routing->is_border || !into->routing->role.is_active)
+		return UNREACHABLE;
+	/* 12.4.3.1. An NSSA that takes summaries gets its default as a type 7 LSA instead. */
+	if (params->type != AREA_NORMAL && prefix.length == 0)
+		return params->type == AREA_STUB || !params->summaries ? params->default_cost
+								       : UNREACHABLE;
+	if (params->type != AREA_NORMAL && !params->summaries)
+		return UNREACHABLE;
+
+	uint32_t metric = range_metric(routing, prefix, into);
+
+	if (!may_advertise(routing, route, into))
+		return metric;
+	if (route->type == PATH_INTRA_AREA && ranges_apply(route->area, into) &&
+	    range_covering(route->area, prefix) != NULL)
+		return metric;
+	return LESSER(metric, route->cost);
+}
+
+bool summaries_for_network(struct routing *routing, struct prefix prefix, const struct route *route)
+{
+	bool any = false;
+
+	vec_each(area, &routing->ospf->areas) {
+		struct prefix_lsa lsa = { area_scope(*area), LSA_SUMMARY, prefix };
+		struct prefix_body body = { .metric =
+						    network_metric(routing, prefix, route, *area) };
+
+		if (body.metric < LS_INFINITY)
+			prefix_lsa_originate(routing->ospf, lsa, area_options(*area), body);
+		else
+			prefix_lsa_withdraw(routing->ospf, lsa);
+		any |= body.metric < LS_INFINITY;
+	}
+	return any;
+}
+
+bool summaries_for_router(struct routing *routing, uint32_t router_id)
+{
+	struct ospf *ospf = routing->ospf;
+	struct route route;
+	bool any = false;
+
+	internal_boundary_route(routing, router_id, &route);
+	vec_each(each, &ospf->areas) {
+		const struct area *area = *each;
+		struct lsa_key key = own_key(ospf, area_scope(area), LSA_ASBR_SUMMARY, router_id);
+		uint8_t body[SUMMARY_BODY_SIZE];
+
+		if (!routing->is_border || !area->routing->role.is_active ||
+		    area->params.type != AREA_NORMAL || !may_advertise(routing, &route, area) ||
+		    route.cost >= LS_INFINITY) {
+			originate_withdraw(ospf, key);
+			continue;
+		}
+		prefix_body_write(LSA_ASBR_SUMMARY, body,
+				  &(struct prefix_body){ .metric = route.cost });
+		originate(ospf, key,
+			  (struct lsa_contents){ area_options(area), body, sizeof(body) });
+		any = true;
+	}
+	return any;
+}

@@ -1,0 +1,16 @@
+/* Reads an area's router- and network-LSAs into its graph, and their prefixes into the catalog. */
+#pragma once
+
+#include "ospf/routing/catalog.h"
+
+/* Notes that an LSA has changed. It is read at the next calculation, so routes change together. */
+void topology_note_lsa(struct area *area, const struct lsa *lsa);
+void topology_note_own_network(struct area *area, uint32_t address);
+
+bool topology_local_links_changed(const struct area *area);
+
+/* Reads all that has changed, and returns whether the tree must be calculated again. */
+bool topology_update(struct area *area);
+
+/* The live router-LSA of a router, or NULL. */
+const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_id);

@@ -1,0 +1,48 @@
+/* All that the protocol asks of the program around it. No callback may call back into it. */
+#pragma once
+
+#include "base/address.h"
+#include "base/log.h"
+
+/* An OSPF packet with what its IP header holds. */
+struct ospf_datagram {
+	uint32_t interface;
+	uint32_t source;
+	uint32_t destination;
+	uint32_t next_hop; /* sending only: the destination, or a router on the way to it */
+	uint8_t ttl;	   /* sending only */
+	const uint8_t *bytes;
+	uint32_t length;
+};
+
+struct ospf_host {
+	void *context;
+	const char *name; /* unique in the process */
+	uint64_t seed;
+
+	/* Fragments what exceeds the MTU, and keeps packets in order. */
+	void (*send)(void *context, const struct ospf_datagram *datagram);
+	/* While this holds, flooding waits, which leaves room for Hellos. */
+	bool (*is_congested)(void *context, uint32_t interface);
+
+	/*
+	 * Routes name groups of next hops, so that one change of a group moves all its routes.
+	 * A group is set before its first route and released after its last. With no next hop
+	 * it stands for an unreachable destination. Group 0 withdraws a route.
+	 */
+	void (*set_group)(void *context, uint32_t group, const struct next_hop *hops,
+			  uint32_t count);
+	void (*release_group)(void *context, uint32_t group);
+	void (*set_route)(void *context, struct prefix prefix, uint32_t group, bool is_new);
+
+	/* A number above all earlier ones, across restarts too (RFC 2328 D.3). */
+	uint32_t (*next_auth_sequence)(void *context);
+	/* Seconds since 1970. Only the lifetimes of keys depend on it. */
+	int64_t (*wall_time)(void *context);
+	/* Microseconds. Only statistics depend on it. */
+	uint64_t (*stopwatch)(void *context);
+
+	void (*log)(void *context, enum log_level level, const char *line);
+	/* A stored LSA no longer fits its checksum; RFC 2328 14 asks for a restart. */
+	void (*on_corruption)(void *context);
+};

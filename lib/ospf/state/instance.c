@@ -1,0 +1,152 @@
+#include "ospf/state/instance.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+const char *const neighbor_state_names[NEIGHBOR_STATE_COUNT] = {
+	[NEIGHBOR_DOWN] = "Down",	[NEIGHBOR_ATTEMPT] = "Attempt",
+	[NEIGHBOR_INIT] = "Init",	[NEIGHBOR_TWO_WAY] = "2-Way",
+	[NEIGHBOR_EXSTART] = "ExStart", [NEIGHBOR_EXCHANGE] = "Exchange",
+	[NEIGHBOR_LOADING] = "Loading", [NEIGHBOR_FULL] = "Full",
+};
+
+const char *const interface_state_names[INTERFACE_STATE_COUNT] = {
+	[INTERFACE_DOWN] = "Down",
+	[INTERFACE_LOOPBACK] = "Loopback",
+	[INTERFACE_WAITING] = "Waiting",
+	[INTERFACE_POINT_TO_POINT] = "Point-to-point",
+	[INTERFACE_DR_OTHER] = "DR Other",
+	[INTERFACE_BACKUP] = "Backup",
+	[INTERFACE_DR] = "DR",
+};
+
+/* A virtual link is not chosen by name, so it ends the list. */
+const char *const network_type_names[] = {
+	[NETWORK_BROADCAST] = "broadcast", [NETWORK_POINT_TO_POINT] = "point-to-point",
+	[NETWORK_NBMA] = "nbma",	   [NETWORK_POINT_TO_MULTIPOINT] = "point-to-multipoint",
+	[NETWORK_VIRTUAL] = NULL,
+};
+
+const char *const area_type_names[] = {
+	[AREA_NORMAL] = "normal",
+	[AREA_STUB] = "stub",
+	[AREA_NSSA] = "nssa",
+	NULL,
+};
+
+void ospf_log(const struct ospf *ospf, enum log_level level, const char *format, ...)
+{
+	char line[512];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(line, sizeof(line), format, arguments);
+	va_end(arguments);
+	ospf->host.log(ospf->host.context, level, line);
+}
+
+struct area *ospf_area(const struct ospf *ospf, uint32_t id)
+{
+	vec_each(area, &ospf->areas)
+		if ((*area)->params.id == id)
+			return *area;
+	return NULL;
+}
+
+struct interface *ospf_interface(const struct ospf *ospf, uint32_t index)
+{
+	return index < ospf->by_index.count ? ospf->by_index.items[index] : NULL;
+}
+
+bool ospf_owns_address(const struct ospf *ospf, uint32_t address)
+{
+	vec_each(interface, &ospf->interfaces)
+		if (interface_address(*interface) == address && !interface_is_virtual(*interface))
+			return true;
+	return false;
+}
+
+bool area_is_active(const struct area *area)
+{
+	vec_each(interface, &area->interfaces)
+		if ((*interface)->state != INTERFACE_DOWN)
+			return true;
+	return false;
+}
+
+bool ospf_is_border(const struct ospf *ospf)
+{
+	uint32_t active = 0;
+
+	vec_each(area, &ospf->areas)
+		active += area_is_active(*area);
+	return active > 1 && ospf_area(ospf, BACKBONE) != NULL;
+}
+
+bool ospf_has_backbone_adjacency(const struct ospf *ospf)
+{
+	vec_each(interface, &ospf->interfaces)
+		if (area_is_backbone((*interface)->area) &&
+		    interface_full_neighbors(*interface) > 0)
+			return true;
+	return false;
+}
+
+uint16_t interface_scope(const struct interface *interface, uint32_t type)
+{
+	const struct area *area = interface->area;
+
+	switch (type) {
+	case LSA_ROUTER:
+	case LSA_NETWORK:
+	case LSA_SUMMARY:
+	case LSA_ASBR_SUMMARY:
+	case LSA_OPAQUE_AREA:
+		return area_scope(area);
+	case LSA_NSSA:
+		return area->params.type == AREA_NSSA ? area_scope(area) : SCOPE_NONE;
+	case LSA_EXTERNAL:
+	case LSA_OPAQUE_AS:
+		return area->params.type == AREA_NORMAL && !interface_is_virtual(interface)
+			       ? SCOPE_AS
+			       : SCOPE_NONE;
+	case LSA_OPAQUE_LINK:
+		return SCOPE_LINK(interface->params.index);
+	default:
+		return SCOPE_NONE;
+	}
+}
+
+struct neighbor *interface_find_neighbor(const struct interface *interface, uint32_t router_id,
+					 uint32_t address)
+{
+	bool by_id = interface_has_one_peer(interface);
+
+	vec_each(neighbor, &interface->neighbors)
+		if (by_id ? (*neighbor)->router_id == router_id : (*neighbor)->address == address)
+			return *neighbor;
+	return NULL;
+}
+
+uint32_t interface_full_neighbors(const struct interface *interface)
+{
+	uint32_t count = 0;
+
+	vec_each(neighbor, &interface->neighbors)
+		count += (*neighbor)->state == NEIGHBOR_FULL;
+	return count;
+}
+
+struct lsa *interface_find_lsa(const struct interface *interface, const struct lsa_header *header)
+{
+	struct lsa_key key = lsa_key_of(interface_scope(interface, header->type), header);
+
+	return lsdb_find(&interface->ospf->lsdb, &key);
+}
+
+void neighbor_satisfy_request(struct neighbor *neighbor, struct lsa_header *entry)
+{
+	request_list_remove(&neighbor->requests, entry);
+	if (!request_list_awaits_answer(&neighbor->requests))
+		timer_hasten(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer, 0);
+}

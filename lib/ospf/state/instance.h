@@ -1,0 +1,306 @@
+/* The protocol's data structures (RFC 2328 5, 6, 9 and 10), and simple questions about them. */
+#pragma once
+
+#include "base/timer.h"
+#include "ospf/state/host.h"
+#include "ospf/state/params.h"
+#include "ospf/store/lsa_queue.h"
+#include "ospf/store/request_list.h"
+
+#define MAX_NEIGHBORS 2048
+#define MAX_NEIGHBORS_PER_INTERFACE 1000
+#define AGING_BUCKETS 512
+
+enum neighbor_state {
+	NEIGHBOR_DOWN,
+	NEIGHBOR_ATTEMPT,
+	NEIGHBOR_INIT,
+	NEIGHBOR_TWO_WAY,
+	NEIGHBOR_EXSTART,
+	NEIGHBOR_EXCHANGE,
+	NEIGHBOR_LOADING,
+	NEIGHBOR_FULL,
+	NEIGHBOR_STATE_COUNT,
+};
+
+enum interface_state {
+	INTERFACE_DOWN,
+	INTERFACE_LOOPBACK,
+	INTERFACE_WAITING,
+	INTERFACE_POINT_TO_POINT,
+	INTERFACE_DR_OTHER,
+	INTERFACE_BACKUP,
+	INTERFACE_DR,
+	INTERFACE_STATE_COUNT,
+};
+
+extern const char *const neighbor_state_names[NEIGHBOR_STATE_COUNT];
+extern const char *const interface_state_names[INTERFACE_STATE_COUNT];
+
+/* The database exchange with one neighbour. */
+struct exchange {
+	bool is_master;
+	bool nudged; /* our first packet has been repeated early */
+	uint32_t sequence;
+	uint64_t answered_claim; /* the number with which the master last began, plus one */
+	struct description last_received;
+	struct description last_sent;
+	VEC(struct lsa_header) last_sent_headers;
+	uint64_t finished_at;
+	struct timer timer;
+
+	/* The database summary list: what lies after the cursor, less what the neighbour has. */
+	uint32_t cursor;
+	struct bitmap known;
+};
+
+struct flight {
+	uint32_t slot;
+	uint32_t sent_at;
+	uint8_t instance;
+};
+
+/* The link state retransmission list, as bits indexed by database slot. */
+struct retransmission {
+	struct bitmap owed;
+	struct bitmap in_flight; /* owed, sent, and not yet timed out */
+	uint32_t owed_count, in_flight_count;
+	uint32_t window;	     /* how many may be in flight */
+	struct lsa_queue backlog;    /* owed, and waiting for the window */
+	FIFO(struct flight) flights; /* in the order of their deadlines */
+	struct timer timeout, sender;
+};
+
+struct neighbor {
+	struct interface *interface;
+	enum neighbor_state state;
+	uint64_t state_since;
+	uint32_t router_id;
+	uint32_t address;
+	uint32_t priority;
+	uint32_t dr, bdr; /* whom it declares */
+	uint8_t options;
+	const struct neighbor_params *configured;
+	uint32_t auth_sequence;
+	struct timer inactivity;
+
+	struct exchange exchange;
+	struct request_list requests;
+	struct timer request_timer;
+	struct retransmission retransmission;
+};
+
+/* What the transit area's calculation found for a virtual link (15). */
+struct virtual_path {
+	struct area *transit;
+	uint32_t peer_id;
+	uint32_t peer_address;
+	struct next_hop first_hop;
+	char name[48];
+};
+
+struct interface {
+	struct ospf *ospf;
+	struct area *area;
+	struct interface_params params;
+	enum interface_state state;
+	uint32_t dr, bdr;  /* interface addresses */
+	uint32_t send_mtu; /* the smallest of ours and our neighbours' */
+	struct auth auth;
+	bool warned_of_keys;
+	VEC(struct neighbor *) neighbors;
+	struct virtual_path virtual;
+
+	struct timer hello_timer, poll_timer, wait_timer;
+	uint32_t scheduled_events; /* a bit for each */
+	struct timer event_timer;
+
+	struct lsa_queue multicast_queue;
+	bool multicast_is_stalled;
+	struct timer multicast_timer;
+	VEC(struct lsa_header) delayed_acks;
+	struct timer ack_timer;
+};
+
+struct area {
+	struct ospf *ospf;
+	struct area_params params;
+	uint32_t index;
+	VEC(struct interface *) interfaces;
+	struct area_routing *routing;
+};
+
+/* A setting on which a would-be neighbour disagrees with us. */
+struct problem {
+	const struct interface *interface;
+	uint32_t source;
+	enum ospf_drop reason;
+	char ours[24], theirs[24];
+	uint64_t count;
+	uint64_t last_seen;
+};
+
+struct aging {
+	uint32_t buckets[AGING_BUCKETS]; /* LSAs by the second of their next event */
+	uint64_t second;		 /* the next to be served */
+	struct timer timer;
+};
+
+struct origination {
+	struct pool drafts; /* instances that wait for MinLSInterval */
+	struct map draft_of_slot;
+	struct map displaced_ids; /* prefixes whose Link State ID has host bits (appendix E) */
+};
+
+struct ospf_counters {
+	uint64_t drops[OSPF_DROP_COUNT];
+	uint64_t retransmissions;
+	uint64_t spf_runs;
+	uint64_t last_spf_us;
+};
+
+struct ospf {
+	struct ospf_params params;
+	struct ospf_host host;
+	struct timers timers;
+	uint64_t random;
+	bool is_stopping;
+
+	VEC(struct area *) areas;
+	VEC(struct interface *) interfaces;
+	VEC(struct interface *) by_index; /* those that the host numbers; has gaps */
+	uint32_t neighbor_count;
+	uint32_t exchanging_count; /* neighbours in Exchange or Loading */
+	uint32_t announced_count;  /* our own external routes */
+
+	struct lsdb lsdb;
+	uint64_t overloaded_until;
+	struct aging aging;
+	struct origination origination;
+	struct routing *routing;
+
+	/* How the lower folders reach the upper ones. */
+	void (*on_lsa_change)(struct ospf *ospf, struct lsa *lsa);
+	struct timer own_lsas_timer;
+	struct timer virtual_links_timer;
+
+	VEC(struct problem) problems;
+	struct ospf_counters counters;
+	uint8_t packet_buffer[UINT16_MAX]; /* the one packet that is being built */
+	uint8_t lsa_buffer[LSA_MAX_SIZE];
+};
+
+PRINTF_LIKE(3)
+void ospf_log(const struct ospf *ospf, enum log_level level, const char *format, ...);
+
+static inline uint64_t ospf_now(const struct ospf *ospf)
+{
+	return ospf->timers.now;
+}
+
+/* Asks for our router- and network-LSAs to be looked at again (12.4, events 2 to 4 and 8). */
+static inline void ospf_review_own_lsas(struct ospf *ospf)
+{
+	timer_hasten(&ospf->timers, &ospf->own_lsas_timer, 0);
+}
+
+struct area *ospf_area(const struct ospf *ospf, uint32_t id);
+/* The interface that the host knows by this number, or NULL. */
+struct interface *ospf_interface(const struct ospf *ospf, uint32_t index);
+bool ospf_owns_address(const struct ospf *ospf, uint32_t address);
+
+/* RFC 3509 2.1: several areas are actively attached, and the backbone is configured. */
+bool ospf_is_border(const struct ospf *ospf);
+bool ospf_has_backbone_adjacency(const struct ospf *ospf);
+
+bool area_is_active(const struct area *area);
+
+static inline bool area_is_backbone(const struct area *area)
+{
+	return area->params.id == BACKBONE;
+}
+
+static inline uint16_t area_scope(const struct area *area)
+{
+	return SCOPE_AREA(area->index);
+}
+
+/* The E-bit, for packets and LSAs. */
+static inline uint8_t area_options(const struct area *area)
+{
+	return area->params.type == AREA_NORMAL ? OPTION_EXTERNAL : 0;
+}
+
+static inline uint32_t interface_address(const struct interface *interface)
+{
+	return interface->params.address.address;
+}
+
+static inline bool interface_is_virtual(const struct interface *interface)
+{
+	return interface->params.network == NETWORK_VIRTUAL;
+}
+
+static inline bool interface_elects(const struct interface *interface)
+{
+	return interface->params.network == NETWORK_BROADCAST ||
+	       interface->params.network == NETWORK_NBMA;
+}
+
+/* 8.2: here a neighbour is known by its router ID, elsewhere by its address. */
+static inline bool interface_has_one_peer(const struct interface *interface)
+{
+	return interface->params.network == NETWORK_POINT_TO_POINT ||
+	       interface_is_virtual(interface);
+}
+
+/* Whether packets are sent and received. */
+static inline bool interface_is_talking(const struct interface *interface)
+{
+	return interface->state >= INTERFACE_WAITING && !interface->params.passive;
+}
+
+static inline bool interface_is_dr_or_backup(const struct interface *interface)
+{
+	return interface->state >= INTERFACE_BACKUP;
+}
+
+/* The scope that LSAs of this type have here, or SCOPE_NONE if they do not belong here. */
+uint16_t interface_scope(const struct interface *interface, uint32_t type);
+
+static inline bool interface_carries(const struct interface *interface, const struct lsa *lsa)
+{
+	return interface_scope(interface, lsa->header.type) == lsa->scope;
+}
+
+struct neighbor *interface_find_neighbor(const struct interface *interface, uint32_t router_id,
+					 uint32_t address);
+uint32_t interface_full_neighbors(const struct interface *interface);
+
+/* Our instance of the LSA that a neighbour's packet names, or NULL. */
+struct lsa *interface_find_lsa(const struct interface *interface, const struct lsa_header *header);
+
+static inline struct ospf *neighbor_ospf(const struct neighbor *neighbor)
+{
+	return neighbor->interface->ospf;
+}
+
+static inline bool neighbor_is_dr_or_backup(const struct neighbor *neighbor)
+{
+	return neighbor->address == neighbor->interface->dr ||
+	       neighbor->address == neighbor->interface->bdr;
+}
+
+/* RFC 5250 3.1. */
+static inline bool neighbor_understands(const struct neighbor *neighbor, const struct lsa *lsa)
+{
+	return !lsa_type_is_opaque(lsa->header.type) || (neighbor->options & OPTION_OPAQUE);
+}
+
+static inline uint64_t neighbor_retransmit_ms(const struct neighbor *neighbor)
+{
+	return SECONDS(neighbor->interface->params.timing.retransmit_interval);
+}
+
+/* Takes an entry off the request list, and has the next packet or Loading Done follow (10.9). */
+void neighbor_satisfy_request(struct neighbor *neighbor, struct lsa_header *entry);

@@ -1,0 +1,116 @@
+#include "ospf/state/local_links.h"
+
+static void add(struct local_links *links, const struct interface *interface,
+		struct router_link link, uint32_t via)
+{
+	vec_push(&links->list, (struct local_link){ link, { interface->params.index, via } });
+}
+
+static void add_stub(struct local_links *links, const struct interface *interface,
+		     struct prefix prefix, uint32_t cost)
+{
+	uint32_t mask = mask_of(prefix.length);
+
+	add(links, interface, (struct router_link){ LINK_STUB, prefix.address & mask, mask, cost },
+	    0);
+}
+
+static void add_host(struct local_links *links, const struct interface *interface, uint32_t address,
+		     uint32_t cost)
+{
+	add_stub(links, interface, (struct prefix){ address, 32 }, cost);
+}
+
+static void add_adjacencies(struct local_links *links, const struct interface *interface,
+			    uint32_t data)
+{
+	vec_each(each, &interface->neighbors) {
+		const struct neighbor *neighbor = *each;
+		struct router_link link = { LINK_POINT_TO_POINT, neighbor->router_id, data,
+					    interface->params.cost };
+
+		if (neighbor->state == NEIGHBOR_FULL)
+			add(links, interface, link, neighbor->address);
+	}
+}
+
+/* 12.4.1.1 */
+static void describe_point_to_point(struct local_links *links, const struct interface *interface)
+{
+	const struct interface_params *params = &interface->params;
+	bool has_subnet = params->address.length < 32;
+	uint32_t peer = params->neighbors.count > 0 ? params->neighbors.items[0].address : 0;
+
+	/* Unnumbered: an ifIndex, which counts from 1, stands for the address. */
+	add_adjacencies(links, interface,
+			has_subnet || peer != 0 ? params->address.address : params->index + 1);
+	if (has_subnet || params->passive)
+		add_stub(links, interface, params->address, params->cost); /* option 2 */
+	if (peer != 0 && !prefix_contains(params->address, peer))
+		add_host(links, interface, peer, params->cost); /* option 1 */
+}
+
+bool local_links_is_network_origin(const struct interface *interface)
+{
+	return interface->state == INTERFACE_DR && interface_full_neighbors(interface) > 0;
+}
+
+/* 12.4.1.2 */
+static void describe_multi_access(struct local_links *links, const struct interface *interface)
+{
+	const struct neighbor *dr = interface_find_neighbor(interface, 0, interface->dr);
+	struct router_link link = { LINK_TRANSIT, interface->dr, interface_address(interface),
+				    interface->params.cost };
+
+	if (local_links_is_network_origin(interface) || (dr != NULL && dr->state == NEIGHBOR_FULL))
+		add(links, interface, link, 0);
+	else
+		add_stub(links, interface, interface->params.address, interface->params.cost);
+}
+
+/* 12.4.1.3 */
+static void describe_virtual(struct local_links *links, const struct interface *interface)
+{
+	struct local_link virtual = {
+		.link = { LINK_VIRTUAL, interface->virtual.peer_id, interface_address(interface),
+			  interface->params.cost },
+		.hop = { .interface = interface->virtual.transit->index },
+	};
+
+	if (interface_full_neighbors(interface) > 0)
+		vec_push(&links->list, virtual);
+}
+
+static void describe(struct local_links *links, const struct interface *interface)
+{
+	if (interface->state == INTERFACE_LOOPBACK) {
+		add_host(links, interface, interface_address(interface), 0);
+		return;
+	}
+	switch (interface->params.network) {
+	case NETWORK_POINT_TO_POINT:
+		describe_point_to_point(links, interface);
+		break;
+	case NETWORK_BROADCAST:
+	case NETWORK_NBMA:
+		describe_multi_access(links, interface);
+		break;
+	case NETWORK_VIRTUAL:
+		describe_virtual(links, interface);
+		break;
+	case NETWORK_POINT_TO_MULTIPOINT: /* 12.4.1.4 */
+		add_host(links, interface, interface_address(interface), 0);
+		add_adjacencies(links, interface, interface_address(interface));
+		break;
+	}
+	vec_each(host, &interface->params.hosts)
+		add_host(links, interface, host->address, host->cost);
+}
+
+void local_links_collect(const struct area *area, struct local_links *links)
+{
+	links->list.count = 0;
+	vec_each(interface, &area->interfaces)
+		if ((*interface)->state != INTERFACE_DOWN)
+			describe(links, *interface);
+}

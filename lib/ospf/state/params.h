@@ -1,0 +1,114 @@
+/* What the operator sets (RFC 2328 appendix C). The instance borrows all of it. */
+#pragma once
+
+#include "base/address.h"
+#include "ospf/wire/auth.h"
+
+#define BACKBONE 0
+
+enum network_type {
+	NETWORK_BROADCAST,
+	NETWORK_POINT_TO_POINT,
+	NETWORK_NBMA,
+	NETWORK_POINT_TO_MULTIPOINT,
+	NETWORK_VIRTUAL,
+};
+
+enum area_type {
+	AREA_NORMAL,
+	AREA_STUB,
+	AREA_NSSA,
+};
+
+enum translator_role {
+	TRANSLATOR_CANDIDATE,
+	TRANSLATOR_ALWAYS,
+};
+
+/* Seconds. */
+struct timing_params {
+	uint32_t hello_interval;
+	uint32_t dead_interval;
+	uint32_t retransmit_interval;
+	uint32_t transmit_delay;
+};
+
+struct neighbor_params {
+	uint32_t address;
+	bool eligible;
+};
+
+struct host_params {
+	uint32_t address;
+	uint32_t cost;
+};
+
+struct interface_params {
+	const char *name;
+	uint32_t index; /* the host's number for it */
+	struct prefix address;
+	uint32_t mtu;
+	bool loopback;
+
+	uint32_t area;
+	enum network_type network;
+	bool passive;
+	bool mtu_ignore;
+	uint32_t cost;
+	uint32_t priority;
+	uint32_t poll_interval;
+	struct timing_params timing;
+	struct auth_params auth;
+	VEC(struct neighbor_params) neighbors;
+	VEC(struct host_params) hosts;
+};
+
+struct range_params {
+	struct prefix prefix;
+	bool advertise;
+};
+
+struct virtual_link_params {
+	uint32_t router_id;
+	struct timing_params timing;
+	struct auth_params auth;
+};
+
+struct area_params {
+	uint32_t id;
+	enum area_type type;
+	bool summaries;
+	uint32_t default_cost;
+	uint32_t default_type; /* of the type 7 default that an NSSA's border router makes */
+	enum translator_role translator;
+	VEC(struct range_params) ranges;
+	VEC(struct virtual_link_params) virtual_links;
+};
+
+/* RFC 8405 6. */
+struct spf_delay_params {
+	uint32_t initial_ms, short_ms, long_ms, learn_ms, holddown_ms;
+};
+
+struct ospf_params {
+	uint32_t router_id;
+	const char *hostname;
+	uint32_t lsa_limit;
+	bool rfc1583_compatibility;
+	uint32_t min_ls_interval_ms;
+	uint32_t min_ls_arrival_ms;
+	struct spf_delay_params spf_delay;
+	VEC(struct area_params) areas; /* those that are not plain normal areas */
+	VEC(struct interface_params) interfaces;
+};
+
+/* A route from outside OSPF that this router announces. */
+struct external_params {
+	uint32_t metric;
+	uint32_t type; /* 1 or 2 */
+	uint32_t tag;
+};
+
+/* Each ends with NULL. */
+extern const char *const network_type_names[];
+extern const char *const area_type_names[];

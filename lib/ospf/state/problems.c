@@ -1,0 +1,75 @@
+#include "ospf/state/problems.h"
+
+#include <stdio.h>
+
+/* The sender's intervals may be the very thing that differs, so ours alone are no measure. */
+#define SHORTEST_MEMORY_SECONDS 40
+
+bool problem_is_current(const struct problem *problem)
+{
+	const struct interface *interface = problem->interface;
+	uint32_t memory = GREATER(interface->params.timing.dead_interval, SHORTEST_MEMORY_SECONDS);
+
+	return problem->count > 0 &&
+	       ospf_now(interface->ospf) - problem->last_seen < SECONDS(memory);
+}
+
+/* The problem's record, a fresh one if it is new, or NULL if all are in use. */
+static struct problem *record_for(struct interface *interface, uint32_t source,
+				  enum ospf_drop reason)
+{
+	struct ospf *ospf = interface->ospf;
+	struct problem *spare = NULL;
+
+	vec_each(problem, &ospf->problems) {
+		if (!problem_is_current(problem))
+			spare = problem;
+		else if (problem->interface == interface && problem->source == source &&
+			 problem->reason == reason)
+			return problem;
+	}
+	if (spare == NULL) {
+		if (ospf->problems.count == MAX_PROBLEMS)
+			return NULL;
+		vec_push(&ospf->problems, (struct problem){ 0 });
+		spare = &ospf->problems.items[ospf->problems.count - 1];
+	}
+	*spare = (struct problem){ .interface = interface, .source = source, .reason = reason };
+	return spare;
+}
+
+enum ospf_drop problem_report(struct interface *interface, uint32_t source, enum ospf_drop reason,
+			      const char *ours, const char *theirs)
+{
+	struct problem *problem = record_for(interface, source, reason);
+
+	if (problem == NULL)
+		return reason;
+	snprintf(problem->ours, sizeof(problem->ours), "%s", ours);
+	snprintf(problem->theirs, sizeof(problem->theirs), "%s", theirs);
+	problem->last_seen = ospf_now(interface->ospf);
+	if (problem->count++ == 0)
+		ospf_log(interface->ospf, LEVEL_WARNING,
+			 "interface %s: refusing %s: %s (ours %s, theirs %s)",
+			 interface->params.name, ADDRESS_TEXT(source),
+			 ospf_drop_info[reason].problem, ours, theirs);
+	return reason;
+}
+
+enum ospf_drop problem_report_numbers(struct interface *interface, uint32_t source,
+				      enum ospf_drop reason, uint32_t ours, uint32_t theirs)
+{
+	char our_text[12], their_text[12];
+
+	snprintf(our_text, sizeof(our_text), "%u", ours);
+	snprintf(their_text, sizeof(their_text), "%u", theirs);
+	return problem_report(interface, source, reason, our_text, their_text);
+}
+
+void problems_forget(const struct neighbor *neighbor)
+{
+	vec_each(problem, &neighbor_ospf(neighbor)->problems)
+		if (problem->interface == neighbor->interface &&
+		    problem->source == neighbor->address)
+			problem->count = 0;
+}

@@ -1,0 +1,143 @@
+#include "ospf/store/lsdb.h"
+
+#include <rte_hash.h>
+#include <rte_hash_crc.h>
+
+/* Large LSAs are limited in bytes too: this many for each LSA of the limit, and a floor. */
+#define LARGE_BYTES_PER_LSA 512
+#define LARGE_BYTES_FLOOR (16U << 20)
+
+static uint32_t capacity_for(uint32_t limit)
+{
+	return limit + limit / 32 + 256;
+}
+
+size_t lsdb_memory_needed(uint32_t limit)
+{
+	/* A key entry; buckets, spare buckets and free lists, each rounded up to a power of two. */
+	return (size_t)capacity_for(limit) * (32 + 48);
+}
+
+bool lsdb_init(struct lsdb *lsdb, const char *name, uint32_t limit)
+{
+	const struct rte_hash_parameters parameters = {
+		.name = name,
+		.entries = capacity_for(limit),
+		.key_len = sizeof(struct lsa_key),
+		.hash_func = rte_hash_crc,
+		.socket_id = SOCKET_ID_ANY,
+		/* Without this an add can fail well before the table is full. */
+		.extra_flag = RTE_HASH_EXTRA_FLAGS_EXT_TABLE,
+	};
+
+	*lsdb = (struct lsdb){
+		.index = rte_hash_create(&parameters),
+		.records = POOL_OF(struct lsa),
+		.limit = limit,
+		.capacity = parameters.entries,
+	};
+	return lsdb->index != NULL;
+}
+
+static uint32_t large_size(const struct lsa_header *header)
+{
+	return header->length > LSA_HEADER_SIZE + EXTERNAL_BODY_SIZE ? header->length : 0;
+}
+
+static void release_body(struct lsdb *lsdb, struct lsa *lsa)
+{
+	if (large_size(&lsa->header) > 0)
+		free(lsa->body.large);
+	lsdb->large_bytes -= large_size(&lsa->header);
+}
+
+void lsdb_free(struct lsdb *lsdb)
+{
+	uint32_t cursor = 0;
+
+	for (struct lsa *lsa; (lsa = lsdb_next(lsdb, &cursor)) != NULL;)
+		release_body(lsdb, lsa);
+	pool_free(&lsdb->records);
+	rte_hash_free(lsdb->index);
+}
+
+struct lsa *lsdb_find(const struct lsdb *lsdb, const struct lsa_key *key)
+{
+	void *lsa;
+
+	return rte_hash_lookup_data(lsdb->index, key, &lsa) >= 0 ? lsa : NULL;
+}
+
+bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header, const struct lsa *held)
+{
+	uint64_t byte_limit = (uint64_t)lsdb->limit * LARGE_BYTES_PER_LSA + LARGE_BYTES_FLOOR;
+	uint32_t freed = held != NULL ? large_size(&held->header) : 0;
+	bool is_topology = header->type == LSA_ROUTER || header->type == LSA_NETWORK;
+
+	if (lsdb->large_bytes - freed + large_size(header) > byte_limit)
+		return false;
+	return held != NULL || lsdb->records.count < (is_topology ? lsdb->capacity : lsdb->limit);
+}
+
+struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key)
+{
+	uint32_t slot = pool_take(&lsdb->records);
+	struct lsa *lsa = lsdb_at(lsdb, slot);
+
+	if (rte_hash_add_key_data(lsdb->index, key, lsa) < 0) {
+		pool_give(&lsdb->records, slot);
+		return NULL;
+	}
+	lsa->slot = slot;
+	lsa->scope = (uint16_t)key->scope;
+	lsa->header = (struct lsa_header){
+		.age = MAX_AGE,
+		.type = (uint8_t)key->type,
+		.id = key->id,
+		.router = key->router,
+		.length = LSA_HEADER_SIZE,
+	};
+	return lsa;
+}
+
+void lsdb_store(struct lsdb *lsdb, struct lsa *lsa, const struct lsa_header *header,
+		const uint8_t *body, uint64_t now)
+{
+	release_body(lsdb, lsa);
+	lsa->header = *header;
+	lsa->installed_at = (uint32_t)now;
+	if (large_size(header) > 0)
+		lsa->body.large = memory_copy(body, lsa_body_size(lsa));
+	else
+		memcpy(lsa->body.small, body, lsa_body_size(lsa));
+	lsdb->large_bytes += large_size(header);
+}
+
+void lsdb_remove(struct lsdb *lsdb, struct lsa *lsa)
+{
+	struct lsa_key key = lsa_key_of(lsa->scope, &lsa->header);
+
+	rte_hash_del_key(lsdb->index, &key);
+	release_body(lsdb, lsa);
+	pool_give(&lsdb->records, lsa->slot);
+}
+
+struct lsa *lsdb_next(const struct lsdb *lsdb, uint32_t *cursor)
+{
+	while (*cursor + 1 < lsdb->records.end) {
+		struct lsa *lsa = lsdb_at(lsdb, ++*cursor);
+
+		if (lsa->slot != 0)
+			return lsa;
+	}
+	return NULL;
+}
+
+void lsa_write(uint8_t *at, const struct lsa *lsa, uint64_t now, uint32_t transit_delay)
+{
+	struct lsa_header header = lsa_header_at(lsa, now);
+
+	header.age = (uint16_t)LESSER(header.age + transit_delay, MAX_AGE);
+	lsa_header_write(at, &header);
+	memcpy(at + LSA_HEADER_SIZE, lsa_body(lsa), lsa_body_size(lsa));
+}

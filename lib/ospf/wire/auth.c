@@ -1,0 +1,295 @@
+#include "ospf/wire/auth.h"
+
+#include <openssl/core_names.h>
+#include <openssl/crypto.h>
+#include <openssl/evp.h>
+
+#include "base/checksum.h"
+
+#define CHECKSUM_AT 12
+#define TYPE_AT 14
+#define FIELD_AT 16
+#define KEY_ID_AT 18
+#define DIGEST_SIZE_AT 19
+#define SEQUENCE_AT 20
+#define APAD 0x878fe1f3U
+
+static const struct {
+	const char *name;
+	uint32_t size;
+} algorithms[] = {
+	[KEY_MD5] = { "MD5", 16 },
+	[KEY_HMAC_SHA1] = { "SHA1", 20 },
+	[KEY_HMAC_SHA256] = { "SHA256", 32 },
+	[KEY_HMAC_SHA384] = { "SHA384", 48 },
+	[KEY_HMAC_SHA512] = { "SHA512", 64 },
+};
+
+/*
+ * RFC 5709 3.3 hashes a secret that is longer than the digest; plain HMAC, which BIRD uses, only
+ * one that is longer than a block. Such a key has both forms, and sends the one last heard.
+ */
+enum {
+	FORM_RFC5709,
+	FORM_PLAIN,
+	FORM_COUNT
+};
+
+struct key {
+	const struct key_params *params;
+	uint32_t digest_size;
+	EVP_MD_CTX *md5;
+	EVP_MAC_CTX *hmac[FORM_COUNT];
+	int sending_form;
+};
+
+static EVP_MAC_CTX *hmac_create(const char *hash, const void *secret, size_t length)
+{
+	const OSSL_PARAM params[] = {
+		OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_DIGEST, (char *)hash, 0),
+		OSSL_PARAM_construct_end(),
+	};
+	EVP_MAC *mac = EVP_MAC_fetch(NULL, "HMAC", NULL);
+	EVP_MAC_CTX *context = mac == NULL ? NULL : EVP_MAC_CTX_new(mac);
+
+	EVP_MAC_free(mac);
+	if (context != NULL && EVP_MAC_init(context, secret, length, params))
+		return context;
+	EVP_MAC_CTX_free(context);
+	return NULL;
+}
+
+static bool key_init(struct key *key, const struct key_params *params)
+{
+	const char *hash = algorithms[params->algorithm].name;
+	size_t length = strlen(params->secret);
+	uint8_t hashed[MAX_DIGEST_SIZE];
+
+	key->params = params;
+	key->digest_size = algorithms[params->algorithm].size;
+	if (params->algorithm == KEY_MD5) {
+		key->md5 = EVP_MD_CTX_new();
+		return key->md5 != NULL && EVP_DigestInit_ex2(key->md5, EVP_md5(), NULL);
+	}
+	if (length <= key->digest_size) {
+		key->hmac[FORM_RFC5709] = hmac_create(hash, params->secret, length);
+		return key->hmac[FORM_RFC5709] != NULL;
+	}
+	if (!EVP_Q_digest(NULL, hash, NULL, params->secret, length, hashed, NULL))
+		return false;
+	key->hmac[FORM_RFC5709] = hmac_create(hash, hashed, key->digest_size);
+	key->hmac[FORM_PLAIN] = hmac_create(hash, params->secret, length);
+	OPENSSL_cleanse(hashed, sizeof(hashed));
+	return key->hmac[FORM_RFC5709] != NULL && key->hmac[FORM_PLAIN] != NULL;
+}
+
+bool auth_init(struct auth *auth, const struct auth_params *params)
+{
+	*auth = (struct auth){ .type = AUTH_NULL };
+	if (params->password != NULL) {
+		auth->type = AUTH_PASSWORD;
+		memcpy(auth->password, params->password, strnlen(params->password, PASSWORD_SIZE));
+	}
+	if (params->keys.count == 0)
+		return true;
+	auth->type = AUTH_CRYPTOGRAPHIC;
+	auth->key_count = params->keys.count;
+	auth->keys = memory_zeroed(auth->key_count, sizeof(*auth->keys));
+	for (uint32_t i = 0; i < auth->key_count; i++) {
+		if (!key_init(&auth->keys[i], &params->keys.items[i]))
+			return false;
+		auth->trailer_room = GREATER(auth->trailer_room, auth->keys[i].digest_size);
+	}
+	return true;
+}
+
+void auth_free(struct auth *auth)
+{
+	for (uint32_t i = 0; i < auth->key_count; i++) {
+		EVP_MD_CTX_free(auth->keys[i].md5);
+		for (int form = 0; form < FORM_COUNT; form++)
+			EVP_MAC_CTX_free(auth->keys[i].hmac[form]);
+	}
+	free(auth->keys);
+	OPENSSL_cleanse(auth, sizeof(*auth));
+}
+
+static bool is_within(int64_t time, int64_t from, int64_t until)
+{
+	return time >= from && (until == 0 || time < until);
+}
+
+static bool may_send(const struct key_params *key, int64_t time)
+{
+	return is_within(time, key->send_from, key->send_until);
+}
+
+/* Whether to send with `key` rather than with one listed before it. */
+static bool is_better(const struct key_params *key, const struct key_params *earlier, int64_t time)
+{
+	if (may_send(key, time) != may_send(earlier, time))
+		return may_send(key, time);
+	/* D.4.3: the one that began last. */
+	if (may_send(key, time))
+		return key->send_from >= earlier->send_from;
+	/* D.3: with none valid, stay on the one that expired last, or else take the next to begin.
+	 */
+	if ((key->send_from > time) != (earlier->send_from > time))
+		return key->send_from <= time;
+	if (key->send_from > time)
+		return key->send_from <= earlier->send_from;
+	return key->send_until >= earlier->send_until;
+}
+
+static struct key *sending_key(const struct auth *auth, int64_t time)
+{
+	struct key *best = &auth->keys[0];
+
+	for (uint32_t i = 1; i < auth->key_count; i++)
+		if (is_better(auth->keys[i].params, best->params, time))
+			best = &auth->keys[i];
+	return best;
+}
+
+uint32_t auth_sending_key_id(const struct auth *auth, int64_t wall_time)
+{
+	return sending_key(auth, wall_time)->params->id;
+}
+
+bool auth_is_out_of_keys(const struct auth *auth, int64_t wall_time)
+{
+	return auth->key_count > 0 && !may_send(sending_key(auth, wall_time)->params, wall_time);
+}
+
+static struct key *accepting_key(const struct auth *auth, uint32_t id, int64_t time)
+{
+	for (struct key *key = auth->keys; key < auth->keys + auth->key_count; key++) {
+		const struct key_params *params = key->params;
+
+		if (params->id != id)
+			continue;
+		if (is_within(time, params->accept_from, params->accept_until) ||
+		    (auth_is_out_of_keys(auth, time) && key == sending_key(auth, time)))
+			return key;
+	}
+	return NULL;
+}
+
+static bool digest_of(struct key *key, int form, const uint8_t *bytes, uint32_t length,
+		      uint8_t *digest)
+{
+	uint8_t tail[MAX_DIGEST_SIZE] = { 0 };
+
+	if (key->md5 != NULL) {
+		memcpy(tail, key->params->secret, strnlen(key->params->secret, MD5_SECRET_SIZE));
+		return EVP_DigestInit_ex2(key->md5, NULL, NULL) &&
+		       EVP_DigestUpdate(key->md5, bytes, length) &&
+		       EVP_DigestUpdate(key->md5, tail, MD5_SECRET_SIZE) &&
+		       EVP_DigestFinal_ex(key->md5, digest, NULL);
+	}
+
+	EVP_MAC_CTX *hmac = key->hmac[form];
+	size_t written;
+
+	for (uint32_t at = 0; at < key->digest_size; at += 4)
+		put32(tail + at, APAD);
+	return hmac != NULL && EVP_MAC_init(hmac, NULL, 0, NULL) &&
+	       EVP_MAC_update(hmac, bytes, length) &&
+	       EVP_MAC_update(hmac, tail, key->digest_size) &&
+	       EVP_MAC_final(hmac, digest, &written, key->digest_size);
+}
+
+/* D.4.1: everything but the authentication field. */
+static uint16_t packet_checksum(const uint8_t *bytes, uint32_t length)
+{
+	return checksum_finish(checksum_add(checksum_add(0, bytes, FIELD_AT),
+					    bytes + PACKET_HEADER_SIZE,
+					    length - PACKET_HEADER_SIZE));
+}
+
+uint32_t auth_seal(struct auth *auth, uint8_t *bytes, uint32_t length, uint32_t sequence,
+		   int64_t wall_time)
+{
+	put16(bytes + TYPE_AT, auth->type);
+	if (auth->type != AUTH_CRYPTOGRAPHIC) {
+		put16(bytes + CHECKSUM_AT, packet_checksum(bytes, length));
+		memcpy(bytes + FIELD_AT, auth->password, PASSWORD_SIZE);
+		return length;
+	}
+
+	struct key *key = sending_key(auth, wall_time);
+
+	bytes[KEY_ID_AT] = (uint8_t)key->params->id;
+	bytes[DIGEST_SIZE_AT] = (uint8_t)key->digest_size;
+	put32(bytes + SEQUENCE_AT, sequence);
+	if (!digest_of(key, key->sending_form, bytes, length, bytes + length))
+		memset(bytes + length, 0, key->digest_size);
+	return length + key->digest_size;
+}
+
+static enum ospf_drop verify_digest(struct auth *auth, const struct packet *packet, int64_t time)
+{
+	struct key *key = accepting_key(auth, packet_key_id(packet), time);
+	uint8_t digest[MAX_DIGEST_SIZE];
+
+	if (key == NULL)
+		return OSPF_DROP_AUTH_KEY;
+	if (packet->bytes[DIGEST_SIZE_AT] != key->digest_size ||
+	    packet->trailer_length < key->digest_size)
+		return OSPF_DROP_AUTH_FAILED;
+	for (int tried = 0; tried < (key->md5 != NULL ? 1 : FORM_COUNT); tried++) {
+		int form = (key->sending_form + tried) % FORM_COUNT;
+
+		if (digest_of(key, form, packet->bytes, packet->length, digest) &&
+		    CRYPTO_memcmp(digest, packet->bytes + packet->length, key->digest_size) == 0) {
+			/* Whoever sends the plain form may know no other, so it is kept. */
+			if (form == FORM_PLAIN)
+				key->sending_form = form;
+			return OSPF_ACCEPTED;
+		}
+	}
+	return OSPF_DROP_AUTH_FAILED;
+}
+
+enum ospf_drop auth_verify(struct auth *auth, const struct packet *packet, int64_t wall_time)
+{
+	uint32_t type = packet_auth_type(packet);
+
+	/* The checksum comes first, so that damage is not taken for a wrong setting. */
+	if (type != AUTH_CRYPTOGRAPHIC && packet_checksum(packet->bytes, packet->length) != 0)
+		return OSPF_DROP_CHECKSUM;
+	if (type != auth->type)
+		return OSPF_DROP_AUTH_TYPE;
+	if (type == AUTH_CRYPTOGRAPHIC)
+		return verify_digest(auth, packet, wall_time);
+	if (type == AUTH_PASSWORD &&
+	    CRYPTO_memcmp(auth->password, packet->bytes + FIELD_AT, PASSWORD_SIZE) != 0)
+		return OSPF_DROP_AUTH_FAILED;
+	return OSPF_ACCEPTED;
+}
+
+const char *auth_type_name(uint32_t type)
+{
+	static const char *const names[] = {
+		[AUTH_NULL] = "none",
+		[AUTH_PASSWORD] = "password",
+		[AUTH_CRYPTOGRAPHIC] = "cryptographic",
+	};
+
+	return type < COUNT_OF(names) ? names[type] : "unknown";
+}
+
+uint32_t packet_auth_type(const struct packet *packet)
+{
+	return get16(packet->bytes + TYPE_AT);
+}
+
+uint32_t packet_key_id(const struct packet *packet)
+{
+	return packet->bytes[KEY_ID_AT];
+}
+
+uint32_t packet_auth_sequence(const struct packet *packet)
+{
+	return get32(packet->bytes + SEQUENCE_AT);
+}

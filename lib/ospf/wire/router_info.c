@@ -1,0 +1,52 @@
+#include "ospf/wire/router_info.h"
+
+#include "base/bytes.h"
+
+#define TLV_HEADER_SIZE 4
+#define TLV_CAPABILITIES 1
+#define TLV_HOSTNAME 7
+
+static uint32_t padded(uint32_t length)
+{
+	return (length + 3) & ~3U;
+}
+
+static uint32_t tlv_write(uint8_t *at, uint32_t type, const void *value, uint32_t length)
+{
+	put16(at, type);
+	put16(at + 2, length);
+	memset(at + TLV_HEADER_SIZE, 0, padded(length));
+	memcpy(at + TLV_HEADER_SIZE, value, length);
+	return TLV_HEADER_SIZE + padded(length);
+}
+
+uint32_t router_info_write(uint8_t *body, const char *hostname)
+{
+	const uint8_t capabilities[4] = { 0 };
+	uint32_t size = tlv_write(body, TLV_CAPABILITIES, capabilities, sizeof(capabilities));
+	uint32_t length = (uint32_t)strnlen(hostname, HOSTNAME_SIZE - 1);
+
+	return length == 0 ? size : size + tlv_write(body + size, TLV_HOSTNAME, hostname, length);
+}
+
+bool router_info_hostname(const uint8_t *body, uint32_t size, char hostname[HOSTNAME_SIZE])
+{
+	for (uint32_t at = 0, length; at + TLV_HEADER_SIZE <= size;
+	     at += TLV_HEADER_SIZE + padded(length)) {
+		const uint8_t *value = body + at + TLV_HEADER_SIZE;
+
+		length = get16(body + at + 2);
+		if (get16(body + at) != TLV_HOSTNAME)
+			continue;
+		if (length >= HOSTNAME_SIZE || at + TLV_HEADER_SIZE + length > size)
+			return false;
+		/* Some routers count their padding in the length. */
+		while (length > 0 && value[length - 1] == '\0')
+			length--;
+		for (uint32_t i = 0; i < length; i++)
+			hostname[i] = (char)(value[i] >= ' ' && value[i] <= '~' ? value[i] : '?');
+		hostname[length] = '\0';
+		return length > 0;
+	}
+	return false;
+}

@@ -1,0 +1,16 @@
+/* The Router Information LSA (RFC 7770) and the hostname in it (RFC 5642). */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Opaque type 4, instance 0. */
+#define ROUTER_INFO_ID 0x04000000U
+#define HOSTNAME_SIZE 256
+#define ROUTER_INFO_MAX_SIZE (12 + HOSTNAME_SIZE)
+
+/* Returns the body's size. An empty hostname is left out. */
+uint32_t router_info_write(uint8_t *body, const char *hostname);
+
+/* Bytes other than printable ASCII become '?', so the name is safe to show. */
+bool router_info_hostname(const uint8_t *body, uint32_t size, char hostname[HOSTNAME_SIZE]);
