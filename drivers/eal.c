@@ -1,0 +1,175 @@
+#include "drivers/eal.h"
+
+#include <rte_eal.h>
+#include <rte_errno.h>
+#include <rte_log.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/log.h"
+
+#define MEBIBYTE ((size_t)1 << 20)
+/* For the drivers' own queues and rings, and for the gaps in DPDK's heap. */
+#define SPARE_MEMORY (96 * MEBIBYTE)
+
+struct arguments {
+	VEC(char *) list;
+};
+
+PRINTF_LIKE(2) static void add(struct arguments *arguments, const char *format, ...)
+{
+	char text[4096];
+	va_list values;
+
+	va_start(values, format);
+	vsnprintf(text, sizeof(text), format, values);
+	va_end(values);
+	vec_push(&arguments->list, memory_copy(text, strlen(text) + 1));
+}
+
+static bool is_a_worker_cpu(const struct eal_params *params, uint32_t cpu)
+{
+	vec_each(worker, &params->worker_cpus)
+		if (*worker == cpu)
+			return true;
+	return false;
+}
+
+/* The first allowed CPU that has no other job, or else the first allowed. */
+static uint32_t spare_cpu(const struct eal_params *params, const cpu_set_t *allowed, uint32_t taken)
+{
+	uint32_t first = CPU_ANY;
+
+	for (uint32_t cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+		if (!CPU_ISSET(cpu, allowed))
+			continue;
+		if (cpu != taken && !is_a_worker_cpu(params, cpu))
+			return cpu;
+		first = LESSER(first, cpu);
+	}
+	return first;
+}
+
+/* A CPU outside our affinity may still be ours to take, as one kept by isolcpus is. */
+static bool can_run_on(uint32_t cpu, const cpu_set_t *allowed, const char *key)
+{
+	cpu_set_t one;
+
+	CPU_ZERO(&one);
+	CPU_SET(cpu, &one);
+	if (sched_setaffinity(0, sizeof(one), &one) != 0)
+		return log_failure("CPU %u is not available to this process; choose another in "
+				   "dataplane.%s, or leave that out",
+				   cpu, key);
+	return sched_setaffinity(0, sizeof(*allowed), allowed) == 0;
+}
+
+static bool add_lcores(struct arguments *arguments, const struct eal_params *params)
+{
+	char map[1024];
+	cpu_set_t allowed;
+
+	sched_getaffinity(0, sizeof(allowed), &allowed);
+
+	uint32_t control = params->control_cpu != CPU_ANY ? params->control_cpu
+							  : spare_cpu(params, &allowed, CPU_ANY);
+	int used = snprintf(map, sizeof(map), "0@%u", control);
+
+	if (!can_run_on(control, &allowed, "control_cpu"))
+		return false;
+	for (uint32_t i = 0; i < eal_worker_count(params); i++) {
+		uint32_t cpu = params->worker_cpus.count > 0 ? params->worker_cpus.items[i]
+							     : spare_cpu(params, &allowed, control);
+
+		if (!can_run_on(cpu, &allowed, "worker_cpus"))
+			return false;
+		used += snprintf(map + used, sizeof(map) - (size_t)used, ",%u@%u", i + 1, cpu);
+	}
+	add(arguments, "--lcores=%s", map);
+	return true;
+}
+
+static size_t meminfo_number(const char *line, const char *label, size_t otherwise)
+{
+	return strncmp(line, label, strlen(label)) == 0 ? strtoul(line + strlen(label), NULL, 10)
+							: otherwise;
+}
+
+static size_t free_hugepage_bytes(void)
+{
+	FILE *meminfo = fopen("/proc/meminfo", "re");
+	size_t pages = 0, kibibytes = 0;
+	char line[128];
+
+	if (meminfo == NULL)
+		return 0;
+	while (fgets(line, sizeof(line), meminfo) != NULL) {
+		pages = meminfo_number(line, "HugePages_Free:", pages);
+		kibibytes = meminfo_number(line, "Hugepagesize:", kibibytes);
+	}
+	fclose(meminfo);
+	return pages * kibibytes * 1024;
+}
+
+static bool add_memory(struct arguments *arguments, const struct eal_params *params,
+		       const struct eal_needs *needs)
+{
+	size_t needed = needs->memory + SPARE_MEMORY, available = free_hugepage_bytes();
+	bool must = params->hugepages == HUGEPAGES_ON ||
+		    (params->hugepages == HUGEPAGES_AUTO && needs->pci_devices.count > 0);
+
+	if (must && available < needed)
+		return log_failure(
+			"%s needs %zu MiB of hugepages, and %zu MiB are free; reserve more "
+			"with sysctl vm.nr_hugepages, or lower limits",
+			needs->pci_devices.count > 0 ? needs->pci_devices.items[0]
+						     : "dataplane.hugepages",
+			needed / MEBIBYTE, available / MEBIBYTE);
+	if (params->hugepages != HUGEPAGES_OFF && available >= needed) {
+		add(arguments, "--in-memory");
+	} else {
+		add(arguments, "--no-huge");
+		add(arguments, "--no-shconf");
+		add(arguments, "-m%zu", needed / MEBIBYTE);
+	}
+	/* virtio-user shares its memory with the other end as a few whole files. */
+	add(arguments, "--single-file-segments");
+	return true;
+}
+
+static bool initialise(const struct arguments *arguments)
+{
+	/* DPDK reorders the list that it is given. */
+	char **copy = memory_zeroed(arguments->list.count + 1, sizeof(char *));
+
+	memcpy(copy, arguments->list.items, arguments->list.count * sizeof(char *));
+	rte_openlog_stream(stderr);
+	rte_log_set_level(RTE_LOGTYPE_EAL, RTE_LOG_WARNING);
+
+	int result = rte_eal_init((int)arguments->list.count, copy);
+
+	free(copy);
+	return result >= 0 || log_failure("DPDK did not start: %s", rte_strerror(rte_errno));
+}
+
+bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
+{
+	/* DPDK keeps pointers into its arguments. */
+	static struct arguments arguments;
+
+	add(&arguments, "spate");
+	add(&arguments, "--file-prefix=spate");
+	add(&arguments, "--no-telemetry");
+	add(&arguments, "--log-level=*:warning");
+	if (!add_lcores(&arguments, params) || !add_memory(&arguments, params, needs))
+		return false;
+	if (needs->pci_devices.count == 0)
+		add(&arguments, "--no-pci");
+	vec_each(device, &needs->pci_devices)
+		add(&arguments, "--allow=%s", *device);
+	vec_each(extra, &params->extra_args)
+		add(&arguments, "%s", *extra);
+	return initialise(&arguments);
+}

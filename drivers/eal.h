@@ -1,0 +1,34 @@
+/* Starting DPDK. Failures are logged with what to do about them. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/vec.h"
+
+#define CPU_ANY UINT32_MAX
+
+enum hugepages_choice {
+	HUGEPAGES_AUTO,
+	HUGEPAGES_ON,
+	HUGEPAGES_OFF,
+};
+
+struct eal_params {
+	uint32_t control_cpu;
+	VEC(uint32_t) worker_cpus; /* if empty, one worker on a CPU of our choice */
+	enum hugepages_choice hugepages;
+	VEC(char *) extra_args;
+};
+
+struct eal_needs {
+	size_t memory;
+	VEC(const char *) pci_devices;
+};
+
+static inline uint32_t eal_worker_count(const struct eal_params *params)
+{
+	return GREATER(params->worker_cpus.count, 1);
+}
+
+/* The calling thread becomes the control lcore. */
+bool eal_start(const struct eal_params *params, const struct eal_needs *needs);

@@ -1,0 +1,32 @@
+/* Follows the link state of devices: by netlink for Linux interfaces, else through DPDK. */
+#pragma once
+
+#include "drivers/device.h"
+
+/* Events can be late or lost, so every link is also asked this often. */
+#define LINK_POLL_MS 100
+
+struct watched_link {
+	const struct device *device;
+	uint32_t tag;
+	bool is_up;
+	uint32_t carrier_changes;
+};
+
+struct link_watch {
+	struct mnl_socket *netlink;
+	int netlink_fd, event_fd; /* call link_watch_read() when either is readable */
+	VEC(struct watched_link) links;
+	void (*on_change)(void *context, uint32_t tag, bool is_up);
+	void *context;
+};
+
+bool link_watch_init(struct link_watch *watch, void (*on_change)(void *, uint32_t, bool),
+		     void *context);
+void link_watch_free(struct link_watch *watch);
+
+/* A link counts as down until it is seen up. */
+void link_watch_add(struct link_watch *watch, const struct device *device, uint32_t tag);
+
+void link_watch_read(struct link_watch *watch);
+void link_watch_poll(struct link_watch *watch);

@@ -1,0 +1,9 @@
+driver_sources = files(
+  'af_packet.c',
+  'device.c',
+  'eal.c',
+  'link_watch.c',
+  'pcap.c',
+  'pci.c',
+  'vdev.c',
+)

@@ -1,0 +1,15 @@
+/* DPDK's virtual devices, named by their own arguments: virtio-user, vhost, memif, tap, null. */
+#include <rte_dev.h>
+
+#include "base/log.h"
+#include "drivers/device.h"
+
+bool vdev_attach(struct device *device)
+{
+	if (rte_dev_probe(device->name) == 0 && device_find_port(device, device->name))
+		return true;
+	return device_failure(device,
+			      "DPDK cannot create it; check the driver's name and arguments");
+}
+
+const struct device_family vdev_family = { .attach = vdev_attach };

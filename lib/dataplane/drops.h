@@ -1,0 +1,60 @@
+/* Why a frame was neither forwarded nor used. */
+#pragma once
+
+#define DROPS(X) \
+	X(RUNT, "runt", "Too short for an Ethernet and an IP header") \
+	X(OTHER_STATION, "other_station", "Sent to another station's Ethernet address") \
+	X(ETHERTYPE, "unknown_ethertype", "Neither IPv4 nor ARP") \
+	X(IP_VERSION, "ip_version", "The IP version is not 4") \
+	X(IP_HEADER_LENGTH, "ip_header_length", "The IP header length is impossible") \
+	X(IP_CHECKSUM, "ip_checksum", "Wrong IP header checksum") \
+	X(IP_LENGTH, "ip_length", "The IP length is less than the header or more than the frame") \
+	X(MARTIAN_SOURCE, "martian_source", "The source cannot be another host's address") \
+	X(MARTIAN_DESTINATION, "martian_destination", \
+	  "The destination is in network 0, 127 or 240/4") \
+	X(LINK_BROADCAST, "link_broadcast", "A unicast packet in a broadcast or multicast frame") \
+	X(MULTICAST, "multicast", "A multicast that is not OSPF's") \
+	X(BROADCAST, "broadcast", "A limited or directed broadcast") \
+	X(NO_ROUTE, "no_route", "No route covers the destination, or a discard route does") \
+	X(BLACKHOLE, "blackhole", "A blackhole route covers the destination") \
+	X(TTL, "ttl_expired", "The time to live ran out") \
+	X(TOO_BIG, "fragmentation_needed", "Larger than the MTU, with Don't Fragment set") \
+	X(IP_OPTIONS, "ip_options", "A malformed IP option") \
+	X(SOURCE_ROUTE, "source_route", "A source route through this router") \
+	X(LINK_DOWN, "link_down", "The outgoing link is down") \
+	X(TX_FULL, "tx_full", "The outgoing port or its ring had no room") \
+	X(NO_MBUF, "no_mbuf", "No packet buffer was free") \
+	X(RX_MISSED, "rx_missed", "A port lost the frame before a worker could take it") \
+	X(URGENT_RING, "hello_ring_full", "No room for a Hello or an acknowledgement") \
+	X(OSPF_RING, "ospf_ring_full", "The control lcore is behind with OSPF packets") \
+	X(ARP_RING, "arp_ring_full", "The control lcore is behind with ARP packets") \
+	X(LOCAL_RING, "local_ring_full", "The control lcore is behind with packets to the router") \
+	X(EXCEPTION_RING, "exception_ring_full", "The control lcore is behind with exceptions") \
+	X(ARP_MALFORMED, "arp_malformed", \
+	  "Not ARP for IPv4 over Ethernet, or an impossible sender") \
+	X(ARP_CONFLICT, "arp_conflict", "Another station claims our address") \
+	X(ARP_OTHER, "arp_not_for_us", "ARP between other stations") \
+	X(ARP_UNRESOLVED, "arp_unresolved", "The next hop did not answer ARP") \
+	X(ARP_QUEUE, "arp_queue_full", "Too many packets wait for an ARP reply") \
+	X(ARP_TABLE, "arp_table_full", "No room for another ARP entry") \
+	X(FRAGMENT, "fragment_invalid", \
+	  "A fragment overlaps another, or does not fit its datagram") \
+	X(REASSEMBLY_TIMEOUT, "reassembly_timeout", "A datagram's fragments did not all arrive") \
+	X(REASSEMBLY_FULL, "reassembly_full", "Too many datagrams are being reassembled") \
+	X(ICMP_MALFORMED, "icmp_malformed", "ICMP that is too short or has a wrong checksum") \
+	X(ICMP_IGNORED, "icmp_ignored", "ICMP to the router other than an echo request") \
+	X(ICMP_LIMITED, "icmp_rate_limited", \
+	  "An ICMP error was not sent because of the rate limit") \
+	X(PROTOCOL, "no_service", "To the router, for a protocol or port that it does not serve")
+
+#define AS_ENUM(id, name, help) DROP_##id,
+enum drop {
+	DROPS(AS_ENUM) DROP_COUNT,
+};
+#undef AS_ENUM
+
+struct drop_info {
+	const char *name, *help;
+};
+
+extern const struct drop_info drop_info[DROP_COUNT];

@@ -1,0 +1,87 @@
+#include "dataplane/fib.h"
+
+/*
+ * rte_fib keeps prefixes longer than /24 in blocks of 256 entries, and has two traps there. It
+ * frees and reuses a block, without RCU, whenever all its entries are equal; and it miscounts its
+ * blocks when a long prefix has the same value as a short one above it.
+ *
+ * So a value carries a tag: short prefix, long one in the lower half of its /24, or in the upper.
+ * Then a block is freed only when its last prefix is removed, and taken only when a long one is
+ * added, and a grace period can go between the two. A reader that meets the freed block finds
+ * zeroes, which mean GROUP_AGAIN.
+ */
+static uint64_t tagged(struct prefix prefix, uint32_t group)
+{
+	uint32_t tag = prefix.length <= 24 ? 0 : 1 + (prefix.address >> 7 & 1);
+
+	return (uint64_t)group << FIB_TAG_BITS | tag;
+}
+
+size_t fib_memory_needed(uint32_t routes, uint32_t blocks)
+{
+	/* The first level; the blocks; two tree nodes a route, with their pool's overhead. */
+	return ((size_t)4 << 24) + (size_t)(blocks + 64) * 1024 + (size_t)routes * 2 * 224;
+}
+
+static bool create_fib(struct fib *fib, uint32_t routes, uint32_t blocks)
+{
+	struct rte_fib_conf conf = {
+		.type = RTE_FIB_DIR24_8,
+		.default_nh = (uint64_t)GROUP_DEFAULT << FIB_TAG_BITS,
+		.max_routes = (int)routes,
+		/* It refuses to take the last block even for a moment. */
+		.dir24_8 = { .nh_sz = RTE_FIB_DIR24_8_4B, .num_tbl8 = blocks + 1 },
+	};
+
+	fib->fib = rte_fib_create("routes", SOCKET_ID_ANY, &conf);
+	return fib->fib != NULL;
+}
+
+static bool create_lpm(struct fib *fib, uint32_t routes, uint32_t blocks)
+{
+	struct rte_lpm_config config = { .max_rules = routes, .number_tbl8s = blocks };
+	struct rte_lpm_rcu_config rcu = { .v = fib->rcu, .mode = RTE_LPM_QSBR_MODE_DQ };
+
+	fib->lpm = rte_lpm_create("routes", SOCKET_ID_ANY, &config);
+	return fib->lpm != NULL && rte_lpm_rcu_qsbr_add(fib->lpm, &rcu) == 0;
+}
+
+bool fib_init(struct fib *fib, enum fib_kind kind, uint32_t routes, uint32_t blocks,
+	      struct rte_rcu_qsbr *rcu)
+{
+	*fib = (struct fib){ .rcu = rcu };
+	return kind == FIB_RTE_FIB ? create_fib(fib, routes, blocks)
+				   : create_lpm(fib, routes, blocks);
+}
+
+void fib_free(struct fib *fib)
+{
+	rte_fib_free(fib->fib);
+	rte_lpm_free(fib->lpm);
+}
+
+bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group)
+{
+	/* rte_lpm sees to its own safety, but refuses an add while its free blocks are in grace. */
+	if (fib->lpm != NULL &&
+	    rte_lpm_add(fib->lpm, prefix.address, (uint8_t)prefix.length, group) == 0)
+		return true;
+	if (prefix.length > 24 && fib->block_freed != 0) {
+		grace_wait(fib->rcu, fib->block_freed);
+		fib->block_freed = 0;
+	}
+	if (fib->lpm != NULL)
+		return rte_lpm_add(fib->lpm, prefix.address, (uint8_t)prefix.length, group) == 0;
+	return rte_fib_add(fib->fib, prefix.address, (uint8_t)prefix.length,
+			   tagged(prefix, group)) == 0;
+}
+
+void fib_remove(struct fib *fib, struct prefix prefix)
+{
+	if (fib->lpm != NULL)
+		rte_lpm_delete(fib->lpm, prefix.address, (uint8_t)prefix.length);
+	else
+		rte_fib_delete(fib->fib, prefix.address, (uint8_t)prefix.length);
+	if (prefix.length > 24)
+		fib->block_freed = rte_rcu_qsbr_start(fib->rcu);
+}

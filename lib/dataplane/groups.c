@@ -1,0 +1,98 @@
+#include "dataplane/groups.h"
+
+#include <rte_malloc.h>
+
+#include "base/map.h"
+
+bool groups_init(struct groups *groups, uint32_t capacity, struct rte_rcu_qsbr *rcu)
+{
+	*groups = (struct groups){
+		.actions = rte_calloc("groups", capacity, sizeof(*groups->actions), 0),
+		.multipaths = rte_calloc("multipaths", MAX_MULTIPATHS, sizeof(struct multipath), 0),
+		.group_ids = { .rcu = rcu, .next = FIRST_FREE_GROUP, .end = capacity },
+		.multipath_ids = { .rcu = rcu, .next = 1, .end = MAX_MULTIPATHS },
+		.default_group = GROUP_UNREACHABLE,
+	};
+	if (groups->actions == NULL || groups->multipaths == NULL)
+		return false;
+	group_set(groups, GROUP_LOCAL, ACTION_LOCAL);
+	group_set(groups, GROUP_UNREACHABLE, ACTION_UNREACHABLE);
+	group_set(groups, GROUP_BLACKHOLE, ACTION_BLACKHOLE);
+	group_set(groups, GROUP_BROADCAST, ACTION_BROADCAST);
+	return true;
+}
+
+void groups_free(struct groups *groups)
+{
+	rte_free((void *)groups->actions);
+	rte_free(groups->multipaths);
+	id_pool_free(&groups->group_ids);
+	id_pool_free(&groups->multipath_ids);
+}
+
+uint32_t group_create(struct groups *groups)
+{
+	uint32_t group = id_pool_take(&groups->group_ids);
+
+	if (group != 0)
+		group_set(groups, group, ACTION_UNREACHABLE);
+	return group;
+}
+
+void group_set(struct groups *groups, uint32_t group, uint32_t action)
+{
+	atomic_store_explicit(&groups->actions[group], action, memory_order_release);
+	if (group == groups->default_group)
+		atomic_store_explicit(&groups->actions[GROUP_DEFAULT], action,
+				      memory_order_release);
+}
+
+void group_retire(struct groups *groups, uint32_t group)
+{
+	id_pool_retire(&groups->group_ids, group);
+}
+
+void groups_set_default(struct groups *groups, uint32_t group)
+{
+	groups->default_group = group;
+	group_set(groups, GROUP_DEFAULT, group_action(groups, group));
+}
+
+uint32_t multipath_create(struct groups *groups, const uint32_t *stations, uint32_t count)
+{
+	uint32_t index = id_pool_take(&groups->multipath_ids);
+
+	if (index != 0) {
+		groups->multipaths[index].count = count;
+		memcpy(groups->multipaths[index].stations, stations, count * sizeof(*stations));
+	}
+	return index;
+}
+
+void multipath_retire(struct groups *groups, uint32_t index)
+{
+	id_pool_retire(&groups->multipath_ids, index);
+}
+
+void multipath_spread(struct groups *groups, uint32_t index, const struct next_hop *members,
+		      uint64_t usable)
+{
+	struct multipath *multipath = &groups->multipaths[index];
+
+	for (uint64_t bucket = 0; bucket < MULTIPATH_BUCKETS; bucket++) {
+		uint64_t highest = 0;
+		uint8_t winner = 0;
+
+		for (uint32_t i = 0; i < multipath->count; i++) {
+			uint64_t rank =
+				hash_mix(bucket << 48 | (uint64_t)members[i].interface << 32 |
+					 members[i].via);
+
+			if ((usable >> i & 1) && rank >= highest) {
+				highest = rank;
+				winner = (uint8_t)i;
+			}
+		}
+		atomic_store_explicit(&multipath->buckets[bucket], winner, memory_order_relaxed);
+	}
+}

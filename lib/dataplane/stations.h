@@ -1,0 +1,58 @@
+/* The stations on our links with their Ethernet addresses: the ARP table as workers see it. */
+#pragma once
+
+#include <rte_hash.h>
+#include <stdatomic.h>
+
+#include "base/address.h"
+#include "dataplane/grace.h"
+
+#define MAX_STATIONS 65536
+
+struct station {
+	_Atomic uint64_t mac; /* in the low six bytes; 0 while unresolved */
+	uint32_t address;
+	uint16_t interface;
+	atomic_bool is_used; /* set by workers, cleared by ageing */
+};
+
+/* Index 0 is no station. */
+struct stations {
+	struct station *table;
+	struct rte_hash *index;
+	struct id_pool ids;
+};
+
+bool stations_init(struct stations *stations, struct rte_rcu_qsbr *rcu);
+void stations_free(struct stations *stations);
+
+static inline uint32_t stations_find(const struct stations *stations, struct next_hop key)
+{
+	void *station;
+
+	if (rte_hash_lookup_data(stations->index, &key, &station) < 0)
+		return 0;
+	return (uint32_t)((struct station *)station - stations->table);
+}
+
+/* An unresolved station, or 0 if the table is full. */
+uint32_t stations_add(struct stations *stations, struct next_hop key);
+void stations_remove(struct stations *stations, uint32_t index);
+
+static inline uint64_t mac_pack(const uint8_t *mac)
+{
+	uint64_t packed = 0;
+
+	memcpy(&packed, mac, MAC_LENGTH);
+	return packed;
+}
+
+static inline uint64_t station_mac(const struct station *station)
+{
+	return atomic_load_explicit(&station->mac, memory_order_relaxed);
+}
+
+static inline void station_set_mac(struct station *station, uint64_t mac)
+{
+	atomic_store_explicit(&station->mac, mac, memory_order_relaxed);
+}

@@ -1,0 +1,308 @@
+#include "ip/arp.h"
+
+#include "ip/icmp.h"
+#include "ip/link.h"
+
+#define ARP_SIZE 28
+#define OPERATION_AT 6
+#define SENDER_MAC_AT 8
+#define SENDER_AT 14
+#define TARGET_MAC_AT 18
+#define TARGET_AT 24
+#define REQUEST 1
+#define REPLY 2
+
+#define TRUSTED_SECONDS 30
+#define RETRY_MS 1000
+#define TRIES 3
+
+#define HELD_PER_STATION 16
+#define HELD_BYTES (1U << 20)
+/* Hosts leave the rest of the table to next hops, so that a scan cannot cost a route. */
+#define MAX_HOST_ENTRIES (MAX_STATIONS - 8192)
+
+/* Ethernet, IPv4, and the lengths of their addresses. */
+static const uint8_t preamble[OPERATION_AT] = { 0, 1, 8, 0, MAC_LENGTH, 4 };
+
+struct arp_entry {
+	struct ip_stack *stack;
+	uint32_t station;
+	uint32_t holders;
+	uint32_t tries; /* requests since it was last heard */
+	bool is_static;
+	struct timer timer;
+	VEC(uint8_t *) held;
+};
+
+static struct station *station_of(const struct arp_entry *entry)
+{
+	return &entry->stack->dataplane->stations.table[entry->station];
+}
+
+static struct arp_entry *entry_of(const struct ip_stack *stack, uint32_t station)
+{
+	return pool_at(&stack->arp_entries, stack->arp_entry_of_station.items[station]);
+}
+
+static struct arp_entry *find(const struct ip_stack *stack, struct next_hop hop)
+{
+	uint32_t station = stations_find(&stack->dataplane->stations, hop);
+
+	return station == 0 ? NULL : entry_of(stack, station);
+}
+
+static void send_arp(struct ip_stack *stack, uint32_t interface, uint32_t operation, uint64_t to,
+		     uint32_t target)
+{
+	uint8_t packet[ARP_SIZE] = { 0 };
+
+	memcpy(packet, preamble, sizeof(preamble));
+	put16(packet + OPERATION_AT, operation);
+	memcpy(packet + SENDER_MAC_AT, &stack->dataplane->interfaces[interface].mac, MAC_LENGTH);
+	put32(packet + SENDER_AT, ip_own_address(stack, interface));
+	if (operation == REPLY)
+		memcpy(packet + TARGET_MAC_AT, &to, MAC_LENGTH);
+	put32(packet + TARGET_AT, target);
+	link_send(stack, interface, to, ETHER_TYPE_ARP, packet, sizeof(packet));
+}
+
+/* Only the first request goes to the known address, in case the station has a new one. */
+static void ask(struct arp_entry *entry)
+{
+	const struct station *station = station_of(entry);
+	uint64_t known = station_mac(station);
+
+	if (dataplane_link_is_up(entry->stack->dataplane, station->interface))
+		send_arp(entry->stack, station->interface, REQUEST,
+			 known != 0 && entry->tries == 0 ? known : BROADCAST_MAC, station->address);
+	entry->tries++;
+	timer_start(entry->stack->timers, &entry->timer, RETRY_MS);
+}
+
+/* Sends the held packets, or reports them lost if the station is still unknown. */
+static void release_held(struct arp_entry *entry)
+{
+	struct ip_stack *stack = entry->stack;
+	const struct station *station = station_of(entry);
+	/* An error may itself be held by this entry. */
+	__typeof__(entry->held) held = entry->held;
+
+	memset(&entry->held, 0, sizeof(entry->held));
+	vec_each(ip, &held) {
+		stack->held_bytes -= ip_length(*ip);
+		if (station_mac(station) != 0) {
+			link_send_ip(stack, station->interface, station_mac(station), *ip);
+		} else {
+			ip_drop(stack, DROP_ARP_UNRESOLVED);
+			icmp_send_error(stack, *ip, ERROR_HOST, 0);
+		}
+		free(*ip);
+	}
+	vec_free(&held);
+}
+
+static void destroy(struct arp_entry *entry)
+{
+	struct ip_stack *stack = entry->stack;
+
+	vec_each(ip, &entry->held) {
+		stack->held_bytes -= ip_length(*ip);
+		ip_drop(stack, DROP_ARP_UNRESOLVED);
+		free(*ip);
+	}
+	vec_free(&entry->held);
+	timer_stop(stack->timers, &entry->timer);
+	stations_remove(&stack->dataplane->stations, entry->station);
+	pool_give(&stack->arp_entries, stack->arp_entry_of_station.items[entry->station]);
+}
+
+static void on_timer(struct timer *timer)
+{
+	struct arp_entry *entry = OWNER_OF(timer, struct arp_entry, timer);
+	struct station *station = station_of(entry);
+	bool is_wanted = entry->holders > 0;
+
+	if (entry->tries >= TRIES) {
+		station_set_mac(station, 0);
+		release_held(entry);
+		entry->tries = 0;
+	} else {
+		is_wanted |= entry->tries > 0 || atomic_exchange(&station->is_used, false);
+	}
+	if (is_wanted)
+		ask(entry);
+	else
+		destroy(entry);
+}
+
+static struct arp_entry *create(struct ip_stack *stack, struct next_hop hop, uint32_t limit)
+{
+	uint32_t station = stack->arp_entries.count < limit
+				   ? stations_add(&stack->dataplane->stations, hop)
+				   : 0;
+
+	if (station == 0)
+		return NULL;
+	vec_cover(&stack->arp_entry_of_station, station);
+	stack->arp_entry_of_station.items[station] = pool_take(&stack->arp_entries);
+
+	struct arp_entry *entry = entry_of(stack, station);
+
+	*entry = (struct arp_entry){ .stack = stack, .station = station, .timer.expire = on_timer };
+	return entry;
+}
+
+static struct arp_entry *find_or_ask(struct ip_stack *stack, struct next_hop hop, uint32_t limit)
+{
+	struct arp_entry *entry = find(stack, hop);
+
+	if (entry == NULL && (entry = create(stack, hop, limit)) != NULL)
+		ask(entry);
+	return entry;
+}
+
+static void learn(struct arp_entry *entry, const uint8_t *mac)
+{
+	if (entry->is_static)
+		return;
+	station_set_mac(station_of(entry), mac_pack(mac));
+	entry->tries = 0;
+	timer_start(entry->stack->timers, &entry->timer, SECONDS(TRUSTED_SECONDS));
+	release_held(entry);
+}
+
+static bool is_well_formed(const uint8_t *packet, uint32_t length)
+{
+	if (length < ARP_SIZE || memcmp(packet, preamble, sizeof(preamble)) != 0)
+		return false;
+
+	uint32_t operation = get16(packet + OPERATION_AT), sender = get32(packet + SENDER_AT);
+
+	/* A host that probes for a free address has none yet (RFC 5227). */
+	return (operation == REQUEST || operation == REPLY) &&
+	       !mac_is_group(packet + SENDER_MAC_AT) && mac_pack(packet + SENDER_MAC_AT) != 0 &&
+	       (sender == 0 || address_is_unicast(sender));
+}
+
+void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet, uint32_t length)
+{
+	struct prefix own = stack->dataplane->interfaces[interface].address;
+
+	if (!is_well_formed(packet, length)) {
+		ip_drop(stack, DROP_ARP_MALFORMED);
+		return;
+	}
+
+	struct next_hop sender = { interface, get32(packet + SENDER_AT) };
+	struct arp_entry *entry = find(stack, sender);
+	bool is_for_us = get32(packet + TARGET_AT) == own.address;
+
+	if (sender.via == own.address) {
+		ip_drop(stack, DROP_ARP_CONFLICT);
+		return;
+	}
+	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via))
+		entry = create(stack, sender, MAX_HOST_ENTRIES);
+	/* Whoever asks is answered: on an unnumbered link the peer lies outside any subnet. */
+	if (is_for_us && get16(packet + OPERATION_AT) == REQUEST)
+		send_arp(stack, interface, REPLY, mac_pack(packet + SENDER_MAC_AT), sender.via);
+	if (entry != NULL)
+		learn(entry, packet + SENDER_MAC_AT);
+	else if (!is_for_us)
+		ip_drop(stack, DROP_ARP_OTHER);
+}
+
+void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip)
+{
+	if (!dataplane_link_is_up(stack->dataplane, hop.interface)) {
+		ip_drop(stack, DROP_LINK_DOWN);
+		return;
+	}
+
+	struct arp_entry *entry = find_or_ask(stack, hop, MAX_HOST_ENTRIES);
+
+	if (entry == NULL) {
+		ip_drop(stack, DROP_ARP_TABLE);
+		return;
+	}
+
+	struct station *station = station_of(entry);
+
+	atomic_store(&station->is_used, true);
+	if (station_mac(station) != 0) {
+		link_send_ip(stack, hop.interface, station_mac(station), ip);
+	} else if (entry->held.count == HELD_PER_STATION ||
+		   stack->held_bytes + ip_length(ip) > HELD_BYTES) {
+		ip_drop(stack, DROP_ARP_QUEUE);
+	} else {
+		vec_push(&entry->held, memory_copy(ip, ip_length(ip)));
+		stack->held_bytes += ip_length(ip);
+	}
+}
+
+uint32_t arp_hold(struct ip_stack *stack, struct next_hop hop)
+{
+	struct arp_entry *entry = find_or_ask(stack, hop, MAX_STATIONS);
+
+	if (entry == NULL)
+		return 0;
+	entry->holders++;
+	return entry->station;
+}
+
+void arp_release(struct ip_stack *stack, uint32_t station)
+{
+	entry_of(stack, station)->holders--;
+}
+
+bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac)
+{
+	struct arp_entry *entry = find(stack, hop);
+
+	if (entry == NULL && (entry = create(stack, hop, MAX_STATIONS)) == NULL)
+		return false;
+	learn(entry, mac.bytes);
+	entry->is_static = true;
+	timer_stop(stack->timers, &entry->timer);
+	return true;
+}
+
+void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up)
+{
+	if (stack->dataplane->interfaces[interface].port == NO_PORT)
+		return;
+	/* Our port may have been replaced, so neighbours' caches are told. */
+	if (is_up)
+		send_arp(stack, interface, REQUEST, BROADCAST_MAC,
+			 ip_own_address(stack, interface));
+	for (uint32_t index = 1; index < stack->arp_entries.end; index++) {
+		struct arp_entry *entry = pool_at(&stack->arp_entries, index);
+
+		if (entry->station == 0 || entry->is_static ||
+		    station_of(entry)->interface != interface)
+			continue;
+		station_set_mac(station_of(entry), 0);
+		entry->tries = 0;
+		if (entry->holders > 0)
+			ask(entry);
+		else
+			destroy(entry);
+	}
+}
+
+void arp_init(struct ip_stack *stack)
+{
+	stack->arp_entries = POOL_OF(struct arp_entry);
+}
+
+void arp_free(struct ip_stack *stack)
+{
+	for (uint32_t index = 1; index < stack->arp_entries.end; index++) {
+		struct arp_entry *entry = pool_at(&stack->arp_entries, index);
+
+		if (entry->station != 0)
+			destroy(entry);
+	}
+	pool_free(&stack->arp_entries);
+	vec_free(&stack->arp_entry_of_station);
+}

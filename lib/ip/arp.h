@@ -1,0 +1,22 @@
+/* ARP (RFC 826, RFC 1812 3.3.2). It fills the workers' table of stations. */
+#pragma once
+
+#include "ip/stack.h"
+
+void arp_init(struct ip_stack *stack);
+void arp_free(struct ip_stack *stack);
+
+void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet,
+		 uint32_t length);
+
+/* Sends an IP packet to a station, or holds a copy until it answers. */
+void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip);
+
+/* A next hop's station, which is kept resolved until released; 0 if the table is full. */
+uint32_t arp_hold(struct ip_stack *stack, struct next_hop hop);
+void arp_release(struct ip_stack *stack, uint32_t station);
+
+bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac);
+
+/* To be called after the data plane knows the link's new state. */
+void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up);

@@ -1,0 +1,82 @@
+#include "ip/output.h"
+
+#include "dataplane/flow.h"
+#include "ip/arp.h"
+#include "ip/link.h"
+
+uint32_t output_action(const struct ip_stack *stack, uint32_t destination)
+{
+	return group_action(&stack->dataplane->groups,
+			    fib_lookup(&stack->dataplane->fib, destination));
+}
+
+bool output_next_hop(const struct ip_stack *stack, uint32_t action, const uint8_t *ip,
+		     struct next_hop *hop)
+{
+	const struct dataplane *dataplane = stack->dataplane;
+	uint32_t index = ACTION_INDEX(action);
+
+	if (ACTION_KIND(action) == ACTION_CONNECTED) {
+		*hop = (struct next_hop){ index, ip_destination(ip) };
+		return true;
+	}
+	if (ACTION_KIND(action) == ACTION_MULTIPATH)
+		index = multipath_pick(&dataplane->groups, index,
+				       flow_hash(ip, dataplane->params.flow_seed));
+	else if (ACTION_KIND(action) != ACTION_STATION)
+		return false;
+	*hop = (struct next_hop){ dataplane->stations.table[index].interface,
+				  dataplane->stations.table[index].address };
+	return true;
+}
+
+void output_header(struct ip_stack *stack, uint8_t *ip, const struct ip_fields *fields,
+		   uint32_t size)
+{
+	ip[0] = IP_PLAIN_START;
+	ip[IP_TOS_AT] = fields->tos;
+	put16(ip + IP_LENGTH_AT, IP_SIZE + size);
+	put16(ip + IP_ID_AT, stack->next_id++);
+	put16(ip + IP_FRAGMENT_AT, 0);
+	ip[IP_TTL_AT] = fields->ttl;
+	ip[IP_PROTOCOL_AT] = fields->protocol;
+	put32(ip + IP_SOURCE_AT, fields->source);
+	put32(ip + IP_DESTINATION_AT, fields->destination);
+	ip_seal(ip);
+}
+
+/* RFC 1112 6.4 */
+static uint64_t multicast_mac(uint32_t group)
+{
+	uint8_t mac[MAC_LENGTH] = { 0x01, 0x00 };
+
+	put32(mac + 2, 0x5e000000 | (group & 0x7fffff));
+	return mac_pack(mac);
+}
+
+void output_on_link(struct ip_stack *stack, struct next_hop hop, const struct ip_fields *fields,
+		    const uint8_t *payload, uint32_t size)
+{
+	uint8_t ip[UINT16_MAX];
+
+	output_header(stack, ip, fields, size);
+	memcpy(ip + IP_SIZE, payload, size);
+	if (address_is_multicast(hop.via))
+		link_send_ip(stack, hop.interface, multicast_mac(hop.via), ip);
+	else
+		arp_send(stack, hop, ip);
+}
+
+void output_routed(struct ip_stack *stack, uint8_t *ip)
+{
+	struct next_hop hop;
+
+	if (!output_next_hop(stack, output_action(stack, ip_destination(ip)), ip, &hop)) {
+		ip_drop(stack, DROP_NO_ROUTE);
+		return;
+	}
+	if (ip_source(ip) == 0)
+		put32(ip + IP_SOURCE_AT, ip_own_address(stack, hop.interface));
+	ip_seal(ip);
+	arp_send(stack, hop, ip);
+}

@@ -1,0 +1,116 @@
+#include "ip/stack.h"
+
+#include "ip/arp.h"
+#include "ip/icmp.h"
+#include "ip/options.h"
+#include "ip/output.h"
+#include "ip/reassembly.h"
+
+#define ICMP_ERROR_BURST 50
+
+void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second)
+{
+	for (int kind = 0; kind < ICMP_ERROR_KINDS; kind++)
+		stack->icmp_limits[kind] = (struct rate_limit){
+			.per_second = icmp_errors_per_second,
+			.burst = LESSER(ICMP_ERROR_BURST, icmp_errors_per_second),
+		};
+	arp_init(stack);
+}
+
+void ip_stack_free(struct ip_stack *stack)
+{
+	arp_free(stack);
+	reassembly_free(stack);
+}
+
+static void refuse(struct ip_stack *stack, const uint8_t *ip, enum drop reason,
+		   enum icmp_error error, uint32_t detail)
+{
+	ip_drop(stack, reason);
+	icmp_send_error(stack, ip, error, detail);
+}
+
+static void deliver(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
+{
+	if (ip[IP_PROTOCOL_AT] == PROTOCOL_OSPF)
+		stack->on_ospf(stack->context, interface, ip);
+	else if (ip[IP_PROTOCOL_AT] == IPPROTO_ICMP)
+		icmp_receive(stack, ip);
+	else
+		refuse(stack, ip, DROP_PROTOCOL,
+		       ip[IP_PROTOCOL_AT] == IPPROTO_UDP ? ERROR_PORT : ERROR_PROTOCOL, 0);
+}
+
+static void receive_local(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
+{
+	if (!ip_is_fragment(ip)) {
+		deliver(stack, interface, ip);
+		return;
+	}
+
+	uint8_t *whole = reassembly_add(stack, interface, ip);
+
+	if (whole != NULL)
+		deliver(stack, interface, whole);
+	free(whole);
+}
+
+/* RFC 1812 5.2.1.2, for what the fast path leaves. */
+static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action)
+{
+	struct next_hop hop;
+
+	if (ACTION_KIND(action) == ACTION_BLACKHOLE || ACTION_KIND(action) == ACTION_BROADCAST) {
+		ip_drop(stack,
+			ACTION_KIND(action) == ACTION_BLACKHOLE ? DROP_BLACKHOLE : DROP_BROADCAST);
+		return;
+	}
+	if (!output_next_hop(stack, action, ip, &hop)) {
+		refuse(stack, ip, DROP_NO_ROUTE, ERROR_NETWORK, 0);
+		return;
+	}
+
+	uint32_t mtu = stack->dataplane->interfaces[hop.interface].mtu;
+
+	if (ip[IP_TTL_AT] <= 1) {
+		refuse(stack, ip, DROP_TTL, ERROR_TTL, 0);
+	} else if (ip_length(ip) > mtu && (get16(ip + IP_FRAGMENT_AT) & IP_DONT_FRAGMENT)) {
+		refuse(stack, ip, DROP_TOO_BIG, ERROR_TOO_BIG, mtu);
+	} else if (ip_length(ip) > mtu && ip_fragment_offset(ip) + ip_length(ip) > UINT16_MAX) {
+		ip_drop(stack, DROP_FRAGMENT);
+	} else {
+		options_record(ip, ip_own_address(stack, hop.interface));
+		ip[IP_TTL_AT]--;
+		ip_seal(ip);
+		arp_send(stack, hop, ip);
+	}
+}
+
+static void receive_ip(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
+{
+	uint32_t action = address_is_multicast(ip_destination(ip))
+				  ? ACTION_LOCAL
+				  : output_action(stack, ip_destination(ip));
+	bool is_local = ACTION_KIND(action) == ACTION_LOCAL;
+	struct options_report options = options_check(ip);
+
+	if (options.fault_at != 0)
+		refuse(stack, ip, DROP_IP_OPTIONS, ERROR_PARAMETER, options.fault_at);
+	else if (is_local && options.has_route_left)
+		refuse(stack, ip, DROP_SOURCE_ROUTE, ERROR_SOURCE_ROUTE, 0);
+	else if (is_local)
+		receive_local(stack, interface, ip);
+	else if (options.has_strict_route) /* RFC 1812 5.2.2: it should have named us */
+		refuse(stack, ip, DROP_SOURCE_ROUTE, ERROR_PARAMETER, IP_DESTINATION_AT);
+	else
+		forward(stack, ip, action);
+}
+
+void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint8_t *frame, uint32_t length)
+{
+	if (get16(frame + ETHER_TYPE_AT) == ETHER_TYPE_ARP)
+		arp_receive(stack, interface, frame + ETHER_SIZE, length - ETHER_SIZE);
+	else
+		receive_ip(stack, interface, frame + ETHER_SIZE);
+}

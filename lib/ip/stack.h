@@ -1,0 +1,46 @@
+/*
+ * The slow path, on the control lcore: ARP, ICMP, options and fragments. It works on flat copies
+ * of packets, so no mbuf is ever held. Times are those of the timers that it is given.
+ */
+#pragma once
+
+#include "base/pool.h"
+#include "base/rate_limit.h"
+#include "base/timer.h"
+#include "dataplane/dataplane.h"
+#include "dataplane/headers.h"
+
+#define MAX_REASSEMBLIES 64
+#define ICMP_ERROR_KINDS 4
+
+struct ip_stack {
+	struct dataplane *dataplane;
+	struct timers *timers;
+	/* Gets each whole OSPF packet, from its IP header on. */
+	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
+	void *context;
+
+	struct pool arp_entries;
+	VEC(uint32_t) arp_entry_of_station;
+	uint32_t held_bytes;
+	struct reassembly *reassemblies[MAX_REASSEMBLIES];
+	struct rate_limit icmp_limits[ICMP_ERROR_KINDS];
+	uint16_t next_id;
+};
+
+/* The caller sets the first four fields. The rate is for each kind of ICMP error. */
+void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second);
+void ip_stack_free(struct ip_stack *stack);
+
+/* Takes a frame that a worker has checked and punted. It may change the bytes. */
+void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint8_t *frame, uint32_t length);
+
+static inline void ip_drop(const struct ip_stack *stack, enum drop reason)
+{
+	dataplane_count_drop(stack->dataplane, reason);
+}
+
+static inline uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface)
+{
+	return stack->dataplane->interfaces[interface].address.address;
+}

@@ -1,0 +1,129 @@
+#include "rib/paths.h"
+
+#include "base/log.h"
+#include "ip/arp.h"
+
+static void spread(struct paths *paths, const struct hop_set *set, uint32_t multipath)
+{
+	struct dataplane *dataplane = paths->stack->dataplane;
+	uint64_t usable = 0;
+
+	for (uint32_t i = 0; i < set->count; i++)
+		usable |= (uint64_t)dataplane_link_is_up(dataplane, set->hops[i].interface) << i;
+	multipath_spread(&dataplane->groups, multipath, set->hops, usable);
+}
+
+static uint32_t direct_action(const struct paths *paths, const struct hop_set *set)
+{
+	const struct next_hop *hop = set->hops;
+
+	while (hop->via != 0)
+		hop++;
+	if (paths->stack->dataplane->interfaces[hop->interface].port == NO_PORT)
+		return ACTION_UNREACHABLE;
+	return ACTION(ACTION_CONNECTED, hop->interface);
+}
+
+static uint32_t create_action(struct paths *paths, const struct hop_set *set)
+{
+	uint32_t stations[MAX_NEXT_HOPS], held = 0, multipath = 0;
+
+	if (set->direct_count > 0)
+		return direct_action(paths, set);
+	while (held < set->count && (stations[held] = arp_hold(paths->stack, set->hops[held])) != 0)
+		held++;
+	if (held == set->count && held > 1)
+		multipath = multipath_create(&paths->stack->dataplane->groups, stations, held);
+	if (multipath != 0) {
+		spread(paths, set, multipath);
+		return ACTION(ACTION_MULTIPATH, multipath);
+	}
+	if (set->count != 1 || held != 1)
+		log_line(LEVEL_WARNING, "no room for more next hops; a route uses %s of its %u",
+			 held > 0 ? "one" : "none", set->count);
+	while (held > 1)
+		arp_release(paths->stack, stations[--held]);
+	return held == 1 ? ACTION(ACTION_STATION, stations[0]) : ACTION_UNREACHABLE;
+}
+
+static void destroy_action(struct paths *paths, uint32_t action)
+{
+	struct groups *groups = &paths->stack->dataplane->groups;
+
+	if (ACTION_KIND(action) == ACTION_STATION)
+		arp_release(paths->stack, ACTION_INDEX(action));
+	if (ACTION_KIND(action) != ACTION_MULTIPATH)
+		return;
+
+	const struct multipath *multipath = &groups->multipaths[ACTION_INDEX(action)];
+
+	for (uint32_t i = 0; i < multipath->count; i++)
+		arp_release(paths->stack, multipath->stations[i]);
+	multipath_retire(groups, ACTION_INDEX(action));
+}
+
+static void sweep(struct paths *paths)
+{
+	struct bitmap used = { 0 };
+
+	for (uint32_t set = 1; set < paths->by_set.count; set++)
+		if (paths->by_set.items[set].users > 0)
+			bitmap_add(&used, set);
+	hop_sets_sweep(&paths->sets, &used);
+	bitmap_free(&used);
+}
+
+uint32_t paths_hold(struct paths *paths, const struct next_hop *hops, uint32_t count)
+{
+	struct next_hop copy[MAX_NEXT_HOPS];
+
+	if (count == 0)
+		return 0;
+	if (hop_sets_need_sweep(&paths->sets))
+		sweep(paths);
+	memcpy(copy, hops, count * sizeof(*hops));
+
+	uint32_t set = hops_intern(&paths->sets, copy, count);
+
+	vec_cover(&paths->by_set, set);
+	if (paths->by_set.items[set].users++ == 0)
+		paths->by_set.items[set].action = create_action(paths, hops_of(&paths->sets, set));
+	return set;
+}
+
+void paths_release(struct paths *paths, uint32_t set)
+{
+	if (set != 0 && --paths->by_set.items[set].users == 0)
+		destroy_action(paths, paths->by_set.items[set].action);
+}
+
+static bool leaves_by(const struct hop_set *set, uint32_t interface)
+{
+	for (uint32_t i = 0; i < set->count; i++)
+		if (set->hops[i].interface == interface)
+			return true;
+	return false;
+}
+
+void paths_note_link(struct paths *paths, uint32_t interface)
+{
+	for (uint32_t set = 1; set < paths->by_set.count; set++) {
+		const struct path *path = &paths->by_set.items[set];
+
+		if (path->users > 0 && ACTION_KIND(path->action) == ACTION_MULTIPATH &&
+		    leaves_by(hops_of(&paths->sets, set), interface))
+			spread(paths, hops_of(&paths->sets, set), ACTION_INDEX(path->action));
+	}
+}
+
+void paths_init(struct paths *paths, struct ip_stack *stack)
+{
+	*paths = (struct paths){ .stack = stack };
+	hop_sets_init(&paths->sets);
+}
+
+void paths_free(struct paths *paths)
+{
+	hop_sets_free(&paths->sets);
+	vec_free(&paths->by_set);
+}

@@ -1,0 +1,253 @@
+#include "rib/rib.h"
+
+#include "base/log.h"
+#include "ip/arp.h"
+
+static struct map_key prefix_key(struct prefix prefix)
+{
+	return (struct map_key){ .a = prefix.address, .b = prefix.length };
+}
+
+/* Group 0 removes the prefix. */
+static bool install(struct rib *rib, struct prefix prefix, uint32_t group)
+{
+	if (prefix.length == 0)
+		groups_set_default(&rib->dataplane->groups, group != 0 ? group : GROUP_UNREACHABLE);
+	else if (group == 0)
+		fib_remove(&rib->dataplane->fib, prefix);
+	else
+		return fib_set(&rib->dataplane->fib, prefix, group);
+	return true;
+}
+
+static bool is_active(const struct rib *rib, const struct local_route *route)
+{
+	return route->kind == LOCAL_ADDRESS || route->kind == LOCAL_BLACKHOLE ||
+	       dataplane_link_is_up(rib->dataplane, route->hop.interface);
+}
+
+static struct local_route *first_local(const struct rib *rib, struct prefix prefix)
+{
+	uint32_t index = map_get(&rib->first_local, prefix_key(prefix));
+
+	return index == 0 ? NULL : &rib->locals.items[index];
+}
+
+const struct local_route *rib_local_winner(const struct rib *rib, struct prefix prefix)
+{
+	const struct local_route *best = NULL;
+
+	for (uint32_t index = map_get(&rib->first_local, prefix_key(prefix)); index != 0;
+	     index = rib->locals.items[index].next) {
+		const struct local_route *route = &rib->locals.items[index];
+
+		if (is_active(rib, route) && (best == NULL || route->kind <= best->kind))
+			best = route;
+	}
+	return best;
+}
+
+static bool reinstall_local(struct rib *rib, struct prefix prefix)
+{
+	const struct local_route *winner = rib_local_winner(rib, prefix);
+
+	if (install(rib, prefix,
+		    winner != NULL ? winner->group : first_local(rib, prefix)->learned))
+		return true;
+	return log_failure("no room in the forwarding table for %s; raise limits.split_blocks",
+			   PREFIX_TEXT(prefix));
+}
+
+static uint32_t group_for_hop(struct rib *rib, struct next_hop hop)
+{
+	struct groups *groups = &rib->dataplane->groups;
+	struct map_key key = { .a = hop.interface, .b = hop.via };
+	uint32_t group = map_get(&rib->local_groups, key);
+
+	if (group == 0 && (group = group_create(groups)) != 0) {
+		group_set(groups, group,
+			  paths_action(&rib->paths, paths_hold(&rib->paths, &hop, 1)));
+		map_put(&rib->local_groups, key, group);
+	}
+	return group;
+}
+
+bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind, struct next_hop hop)
+{
+	static const uint32_t fixed_groups[] = {
+		[LOCAL_ADDRESS] = GROUP_LOCAL,
+		[LOCAL_BROADCAST] = GROUP_BROADCAST,
+		[LOCAL_BLACKHOLE] = GROUP_BLACKHOLE,
+	};
+	struct local_route route = {
+		.prefix = prefix,
+		.kind = kind,
+		.hop = hop,
+		.group = fixed_groups[kind] != 0 ? fixed_groups[kind] : group_for_hop(rib, hop),
+		.next = map_get(&rib->first_local, prefix_key(prefix)),
+	};
+
+	if (route.group == 0)
+		return log_failure("no next-hop group is free for %s", PREFIX_TEXT(prefix));
+	map_put(&rib->first_local, prefix_key(prefix), rib->locals.count);
+	vec_push(&rib->locals, route);
+	return reinstall_local(rib, prefix);
+}
+
+bool rib_add_interface(struct rib *rib, uint32_t index)
+{
+	const struct dataplane_interface *interface = &rib->dataplane->interfaces[index];
+	struct prefix subnet = prefix_of(interface->address.address, interface->address.length);
+	struct next_hop hop = { .interface = index };
+
+	if (!rib_add_local(rib, prefix_of(interface->address.address, 32), LOCAL_ADDRESS, hop))
+		return false;
+	if (interface->port == NO_PORT || subnet.length == 32)
+		return true;
+	if (interface->broadcast != 0 &&
+	    !(rib_add_local(rib, prefix_of(subnet.address, 32), LOCAL_BROADCAST, hop) &&
+	      rib_add_local(rib, prefix_of(interface->broadcast, 32), LOCAL_BROADCAST, hop)))
+		return false;
+	return rib_add_local(rib, subnet, LOCAL_CONNECTED, hop);
+}
+
+void rib_set_link(struct rib *rib, uint32_t interface, bool is_up)
+{
+	atomic_store(&rib->dataplane->interfaces[interface].is_up, is_up);
+	paths_note_link(&rib->paths, interface);
+	arp_note_link(rib->paths.stack, interface, is_up);
+	for (uint32_t index = 1; index < rib->locals.count; index++)
+		if (rib->locals.items[index].hop.interface == interface)
+			reinstall_local(rib, rib->locals.items[index].prefix);
+}
+
+void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count)
+{
+	vec_cover(&rib->learned_groups, number);
+
+	struct learned_group *learned = &rib->learned_groups.items[number];
+	uint32_t old = learned->set;
+
+	if (learned->group == 0)
+		learned->group = group_create(&rib->dataplane->groups);
+	if (learned->group == 0) {
+		log_line(LEVEL_ERROR, "no next-hop group is free; raise limits.routes");
+		return;
+	}
+	learned->set = paths_hold(&rib->paths, hops, count);
+	group_set(&rib->dataplane->groups, learned->group, paths_action(&rib->paths, learned->set));
+	paths_release(&rib->paths, old);
+}
+
+void rib_release_group(struct rib *rib, uint32_t number)
+{
+	struct learned_group *learned = &rib->learned_groups.items[number];
+
+	if (learned->group != 0)
+		group_retire(&rib->dataplane->groups, learned->group);
+	paths_release(&rib->paths, learned->set);
+	*learned = (struct learned_group){ 0 };
+}
+
+static bool try_to_add(struct rib *rib, struct prefix prefix, uint32_t group)
+{
+	if (rib->installed_count >= rib->learned_limit || !install(rib, prefix, group))
+		return false;
+	rib->installed_count++;
+	return true;
+}
+
+/* One route has left, so one that waits may come in. */
+static void admit_one(struct rib *rib)
+{
+	struct map *waiting = &rib->waiting;
+
+	if (waiting->count == 0)
+		return;
+	do
+		rib->waiting_cursor = (rib->waiting_cursor + 1) % waiting->capacity;
+	while (waiting->entries[rib->waiting_cursor].value == 0);
+
+	struct map_entry entry = waiting->entries[rib->waiting_cursor];
+
+	if (try_to_add(rib, (struct prefix){ entry.key.a, entry.key.b }, entry.value))
+		map_remove(waiting, entry.key);
+}
+
+static void set_unshadowed(struct rib *rib, struct prefix prefix, uint32_t group, bool is_new)
+{
+	if (!is_new && !rib_is_waiting(rib, prefix)) {
+		install(rib, prefix, group);
+		if (group == 0) {
+			rib->installed_count--;
+			admit_one(rib);
+		}
+	} else if (group == 0 || try_to_add(rib, prefix, group)) {
+		map_remove(&rib->waiting, prefix_key(prefix));
+	} else {
+		if (rate_limit_allow(&rib->complaints, rib->paths.stack->timers->now))
+			log_line(LEVEL_ERROR,
+				 "the forwarding table is full at %u routes; raise limits.routes",
+				 rib->installed_count);
+		map_put(&rib->waiting, prefix_key(prefix), group);
+	}
+}
+
+void rib_set_route(struct rib *rib, struct prefix prefix, uint32_t number, bool is_new)
+{
+	struct local_route *local = first_local(rib, prefix);
+	uint32_t group = number == 0 ? 0 : rib->learned_groups.items[number].group;
+
+	if (number != 0 && group == 0)
+		group = GROUP_UNREACHABLE;
+	if (local == NULL) {
+		set_unshadowed(rib, prefix, group, is_new);
+		return;
+	}
+	local->learned = group;
+	reinstall_local(rib, prefix);
+}
+
+bool rib_is_listed(const struct rib *rib, const struct local_route *route)
+{
+	if (route->kind == LOCAL_ADDRESS)
+		return rib->dataplane->interfaces[route->hop.interface].port == NO_PORT;
+	return route->kind != LOCAL_BROADCAST;
+}
+
+bool rib_is_waiting(const struct rib *rib, struct prefix prefix)
+{
+	return map_get(&rib->waiting, prefix_key(prefix)) != 0;
+}
+
+uint32_t rib_route_count(const struct rib *rib)
+{
+	uint32_t count = rib->installed_count;
+
+	for (uint32_t index = 1; index < rib->locals.count; index++) {
+		const struct local_route *route = &rib->locals.items[index];
+		const struct local_route *winner = rib_local_winner(rib, route->prefix);
+
+		count += winner == NULL ? route->learned != 0
+					: winner == route && rib_is_listed(rib, route);
+	}
+	return count;
+}
+
+void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit)
+{
+	*rib = (struct rib){ .dataplane = stack->dataplane, .learned_limit = learned_limit };
+	rib->complaints = (struct rate_limit){ .per_second = 1, .burst = 1 };
+	paths_init(&rib->paths, stack);
+	vec_cover(&rib->locals, 0);
+}
+
+void rib_free(struct rib *rib)
+{
+	paths_free(&rib->paths);
+	vec_free(&rib->locals);
+	vec_free(&rib->learned_groups);
+	map_free(&rib->first_local);
+	map_free(&rib->local_groups);
+	map_free(&rib->waiting);
+}

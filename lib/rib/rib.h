@@ -1,0 +1,73 @@
+/*
+ * Decides what goes into the workers' table: our own addresses, then connected, then static, then
+ * learned routes. Only the configured ones are kept here; learned ones pass through.
+ */
+#pragma once
+
+#include "rib/paths.h"
+
+/* In order of preference. */
+enum local_kind {
+	LOCAL_ADDRESS,
+	LOCAL_BROADCAST,
+	LOCAL_CONNECTED,
+	LOCAL_STATIC,
+	LOCAL_BLACKHOLE,
+};
+
+struct local_route {
+	struct prefix prefix;
+	enum local_kind kind;
+	struct next_hop hop;
+	uint32_t group;
+	uint32_t next;	  /* the next for the same prefix; 0 at the end */
+	uint32_t learned; /* in the first for a prefix: the group of a learned route, or 0 */
+};
+
+struct learned_group {
+	uint32_t group, set;
+};
+
+struct rib {
+	struct dataplane *dataplane;
+	struct paths paths;
+
+	VEC(struct local_route) locals; /* from index 1 */
+	struct map first_local;
+	struct map local_groups; /* by next hop */
+
+	VEC(struct learned_group) learned_groups; /* by the protocol's number */
+	uint32_t learned_limit;
+	uint32_t installed_count; /* learned routes in the table, without those in `locals` */
+	struct map waiting;	  /* learned routes that found no room, with their groups */
+	uint32_t waiting_cursor;
+	struct rate_limit complaints;
+};
+
+/* Local routes for each interface, at most; the table needs room for them besides the limit. */
+#define LOCALS_PER_INTERFACE 5
+
+void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit);
+void rib_free(struct rib *rib);
+
+/* Local routes come before any learned one. Each returns false if the table has no room. */
+bool rib_add_interface(struct rib *rib, uint32_t interface);
+bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind,
+		   struct next_hop hop);
+
+/* Tells the data plane and ARP too. */
+void rib_set_link(struct rib *rib, uint32_t interface, bool is_up);
+
+/* For the routing protocol; see struct ospf_host. */
+void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count);
+void rib_release_group(struct rib *rib, uint32_t number);
+void rib_set_route(struct rib *rib, struct prefix prefix, uint32_t number, bool is_new);
+
+/* The local route that is in force for exactly this prefix, or NULL. */
+const struct local_route *rib_local_winner(const struct rib *rib, struct prefix prefix);
+
+/* Whether operators think of it as a route. Of our own addresses only loopbacks count. */
+bool rib_is_listed(const struct rib *rib, const struct local_route *route);
+
+bool rib_is_waiting(const struct rib *rib, struct prefix prefix);
+uint32_t rib_route_count(const struct rib *rib);
