@@ -1,0 +1,97 @@
+#include <string.h>
+
+#include "config/checks.h"
+
+static bool same_text(const char *a, const char *b)
+{
+	return a != NULL && b != NULL && strcmp(a, b) == 0;
+}
+
+/* DPDK names a device by what comes before the first comma. */
+static bool same_device(const char *a, const char *b)
+{
+	return a != NULL && b != NULL && strcspn(a, ",") == strcspn(b, ",") &&
+	       strncmp(a, b, strcspn(a, ",")) == 0;
+}
+
+static bool addresses_clash(const struct interface_config *a, const struct interface_config *b)
+{
+	if (a->address.length == 0 || b->address.length == 0)
+		return false;
+
+	bool a_has_subnet = a->device != NULL && a->address.length < 32;
+	bool b_has_subnet = b->device != NULL && b->address.length < 32;
+
+	if (a_has_subnet && b_has_subnet)
+		return prefix_covers(a->address, b->address) ||
+		       prefix_covers(b->address, a->address);
+	/* Unnumbered interfaces borrow an address, so only they may repeat one. */
+	return a->address.address == b->address.address && (a->device == NULL || a_has_subnet) &&
+	       (b->device == NULL || b_has_subnet);
+}
+
+static void check_against_earlier(const struct config *config,
+				  const struct interface_config *interface,
+				  const config_setting_t *setting, struct faults *faults)
+{
+	for (const struct interface_config *other = config->interfaces.items; other < interface;
+	     other++) {
+		const char *name = other->name != NULL ? other->name : "?";
+
+		if (same_text(interface->name, other->name))
+			fault_at(faults, tree_line(setting, "name"),
+				 "duplicate interface name \"%s\"", name);
+		if (same_device(interface->device, other->device))
+			fault_at(faults, tree_line(setting, "device"),
+				 "duplicate device \"%s\": interface \"%s\" has it already",
+				 interface->device, name);
+		if (addresses_clash(interface, other))
+			fault_at(faults, tree_line(setting, "address"),
+				 "address \"%s\" overlaps \"%s\" of interface \"%s\"",
+				 PREFIX_TEXT(interface->address), PREFIX_TEXT(other->address),
+				 name);
+	}
+}
+
+static void check_arp(const struct interface_config *interface, const config_setting_t *setting,
+		      struct faults *faults)
+{
+	for (uint32_t i = 0; i < interface->arp.count; i++) {
+		uint32_t address = interface->arp.items[i].address;
+		uint32_t line = tree_line(tree_item(setting, "arp", i), "address");
+
+		if (address != 0 && address == interface->address.address)
+			fault_at(faults, line, "arp: \"%s\" is the interface's own address",
+				 ADDRESS_TEXT(address));
+		for (uint32_t earlier = 0; address != 0 && earlier < i; earlier++)
+			if (interface->arp.items[earlier].address == address)
+				fault_at(faults, line, "duplicate ARP entry for \"%s\"",
+					 ADDRESS_TEXT(address));
+	}
+}
+
+void check_interfaces(const struct config *config, const config_setting_t *root,
+		      struct faults *faults)
+{
+	const config_setting_t *list = tree_member(root, "interfaces");
+	uint32_t devices = 0;
+
+	if (list == NULL || (config_setting_is_aggregate(list) && config_setting_length(list) == 0))
+		fault_at(faults, tree_line(root, "interfaces"),
+			 "there are no interfaces; add interfaces = ( { name = ...; address = ...; "
+			 "} );");
+	for (uint32_t i = 0; i < config->interfaces.count; i++) {
+		const struct interface_config *interface = &config->interfaces.items[i];
+		const config_setting_t *setting = tree_item(root, "interfaces", i);
+
+		check_against_earlier(config, interface, setting, faults);
+		check_arp(interface, setting, faults);
+		if (interface->device != NULL && ++devices == MAX_PORTS + 1)
+			fault_at(faults, tree_line(setting, "device"),
+				 "one device too many: the limit is %d", MAX_PORTS);
+		if (interface->ospf.loopback && interface->arp.count > 0)
+			fault_at(faults, tree_line(setting, "arp"),
+				 "arp: an interface without a device is a loopback, and has no "
+				 "stations");
+	}
+}

@@ -1,0 +1,14 @@
+/* Faults that no single value shows: duplicates, overlaps and contradictions. */
+#pragma once
+
+#include "config/config.h"
+#include "config/faults.h"
+#include "config/tree.h"
+
+/* Values that were faulty by themselves are zero here, and draw no second complaint. */
+void check_interfaces(const struct config *config, const config_setting_t *root,
+		      struct faults *faults);
+/* Also finds each route's interface. */
+void check_static_routes(struct config *config, const config_setting_t *root,
+			 struct faults *faults);
+void check_ospf(const struct config *config, const config_setting_t *root, struct faults *faults);

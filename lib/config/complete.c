@@ -1,0 +1,70 @@
+#include "config/complete.h"
+
+#include <unistd.h>
+
+#include "ospf/wire/router_info.h"
+
+static void complete_timing(struct timing_params *timing, bool is_slow_network)
+{
+	if (timing->hello_interval == 0)
+		timing->hello_interval = is_slow_network ? 30 : 10;
+	if (timing->dead_interval == 0)
+		timing->dead_interval = is_slow_network ? 120 : 40;
+}
+
+static void complete_interface(struct interface_config *interface, uint32_t index,
+			       const config_setting_t *setting)
+{
+	const config_setting_t *group = tree_member(setting, "ospf");
+	struct interface_params *ospf = &interface->ospf;
+
+	interface->has_ospf = group != NULL;
+	ospf->name = interface->name;
+	ospf->index = index;
+	ospf->address = interface->address;
+	ospf->loopback = tree_member(setting, "device") == NULL;
+	if (tree_member(group, "network") == NULL && interface->address.length == 32 &&
+	    !ospf->loopback)
+		ospf->network = NETWORK_POINT_TO_POINT;
+	complete_timing(&ospf->timing, ospf->network == NETWORK_NBMA ||
+					       ospf->network == NETWORK_POINT_TO_MULTIPOINT);
+}
+
+static uint32_t choose_router_id(const struct config *config)
+{
+	uint32_t highest = 0, highest_loopback = 0;
+
+	vec_each(interface, &config->interfaces) {
+		highest = GREATER(highest, interface->address.address);
+		if (interface->device == NULL)
+			highest_loopback = GREATER(highest_loopback, interface->address.address);
+	}
+	return highest_loopback != 0 ? highest_loopback : highest;
+}
+
+void config_complete(struct config *config, const config_setting_t *root)
+{
+	char hostname[HOSTNAME_SIZE] = "";
+
+	for (uint32_t i = 0; i < config->interfaces.count; i++)
+		complete_interface(&config->interfaces.items[i], i,
+				   tree_item(root, "interfaces", i));
+	for (uint32_t i = 0; i < config->static_routes.count; i++)
+		config->static_routes.items[i].has_ospf =
+			tree_member(tree_item(root, "static_routes", i), "ospf") != NULL;
+	vec_each(area, &config->ospf.areas)
+		vec_each(link, &area->virtual_links)
+			complete_timing(&link->timing, false);
+
+	if (config->ospf.router_id == 0)
+		config->ospf.router_id = choose_router_id(config);
+	if (config->hostname == NULL) {
+		gethostname(hostname, sizeof(hostname) - 1);
+		config->hostname = memory_copy(hostname, sizeof(hostname));
+	}
+	config->ospf.hostname = config->hostname;
+	if (config->block_limit == 0)
+		config->block_limit = config->route_limit;
+	if (tree_member(tree_member(root, "dataplane"), "control_cpu") == NULL)
+		config->eal.control_cpu = CPU_ANY;
+}

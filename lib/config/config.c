@@ -1,0 +1,55 @@
+#include "config/config.h"
+
+#include "config/checks.h"
+#include "config/complete.h"
+#include "config/keys.h"
+#include "config/source.h"
+
+static void read_text(struct config *config, const char *text, struct faults *faults)
+{
+	config_t tree;
+
+	config_init(&tree);
+	if (config_read_string(&tree, text)) {
+		const config_setting_t *root = config_root_setting(&tree);
+
+		schema_read(config_keys, root, config, faults);
+		config_complete(config, root);
+		check_interfaces(config, root, faults);
+		check_static_routes(config, root, faults);
+		check_ospf(config, root, faults);
+	} else {
+		bool is_bare = strcmp(config_error_text(&tree), "syntax error") == 0;
+
+		fault_at(faults, (uint32_t)config_error_line(&tree), "%s%s",
+			 config_error_text(&tree),
+			 is_bare ? ": look here and just before for a missing '=', a comma missing "
+				   "between items, or a group inside [ ]"
+				 : "");
+	}
+	config_destroy(&tree);
+}
+
+struct config *config_load(const char *path, FILE *errors)
+{
+	struct config *config = memory_zeroed(1, sizeof(*config));
+	struct faults faults = { 0 };
+	char *text = source_read(path, &faults);
+
+	if (faults.count == 0)
+		read_text(config, text, &faults);
+	free(text);
+	if (faults.count > 0) {
+		faults_print(&faults, errors);
+		config_unload(config);
+		config = NULL;
+	}
+	faults_free(&faults);
+	return config;
+}
+
+void config_unload(struct config *config)
+{
+	schema_free(config_keys, config);
+	free(config);
+}

@@ -1,0 +1,55 @@
+/* The configuration file, read and checked. docs/configuration.md is its reference. */
+#pragma once
+
+#include <stdio.h>
+
+#include "dataplane/dataplane.h"
+#include "drivers/eal.h"
+#include "ospf/state/params.h"
+
+struct arp_config {
+	uint32_t address;
+	struct mac mac;
+};
+
+struct interface_config {
+	char *name;
+	char *device; /* NULL for a loopback */
+	struct prefix address;
+	struct mac mac; /* zero if not set */
+	uint32_t mtu;	/* 0 if not set */
+	VEC(struct arp_config) arp;
+	bool has_ospf;
+	struct interface_params ospf;
+};
+
+struct static_route_config {
+	struct prefix prefix;
+	uint32_t via;
+	char *interface_name;
+	uint32_t interface; /* found from the name, or from `via` */
+	bool blackhole;
+	bool has_ospf;
+	struct external_params ospf;
+};
+
+struct config {
+	char *hostname;
+	char *control_socket;
+	char *state_dir;
+	uint32_t route_limit;
+	uint32_t block_limit;
+	uint32_t icmp_errors_per_second;
+
+	struct eal_params eal;
+	enum idle_mode idle;
+	enum fib_kind lpm;
+
+	VEC(struct interface_config) interfaces;
+	VEC(struct static_route_config) static_routes;
+	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
+};
+
+/* Touches nothing but the file. On faults it prints them all to `errors` and returns NULL. */
+struct config *config_load(const char *path, FILE *errors);
+void config_unload(struct config *config);

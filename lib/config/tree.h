@@ -1,0 +1,30 @@
+/* Finding settings in libconfig's tree, for their presence and their lines. NULL passes through. */
+#pragma once
+
+#include <libconfig.h>
+#include <stdint.h>
+
+static inline const config_setting_t *tree_member(const config_setting_t *group, const char *name)
+{
+	return group != NULL ? config_setting_get_member(group, name) : NULL;
+}
+
+static inline const config_setting_t *tree_item(const config_setting_t *group, const char *list,
+						uint32_t index)
+{
+	const config_setting_t *items = tree_member(group, list);
+
+	return items != NULL ? config_setting_get_elem(items, index) : NULL;
+}
+
+/* The key's line, or its group's if it is absent. */
+static inline uint32_t tree_line(const config_setting_t *group, const char *name)
+{
+	const config_setting_t *setting = tree_member(group, name);
+
+	if (setting == NULL)
+		setting = group;
+	return setting != NULL && config_setting_source_line(setting) > 0
+		       ? config_setting_source_line(setting)
+		       : 1;
+}

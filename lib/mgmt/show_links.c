@@ -1,0 +1,165 @@
+/* Interfaces, neighbours, and the problems between them. */
+#include "mgmt/commands.h"
+#include "ospf/state/problems.h"
+
+static json_t *json_router_at(const struct interface *interface, uint32_t address)
+{
+	const struct neighbor *neighbor = interface_find_neighbor(interface, 0, address);
+
+	if (address == interface_address(interface))
+		return json_address_or_null(address != 0 ? interface->ospf->params.router_id : 0);
+	return json_address_or_null(address != 0 && neighbor != NULL ? neighbor->router_id : 0);
+}
+
+static json_t *ospf_fields(const struct interface *interface)
+{
+	if (interface == NULL)
+		return JSON_FIELDS({ "state", json_null() }, { "area", json_null() },
+				   { "network", json_null() }, { "passive", json_null() },
+				   { "cost", json_null() }, { "dr", json_null() },
+				   { "bdr", json_null() }, { "dr_id", json_null() },
+				   { "bdr_id", json_null() });
+
+	const struct interface_params *params = &interface->params;
+	const char *network =
+		interface_is_virtual(interface) ? "virtual" : network_type_names[params->network];
+
+	return JSON_FIELDS({ "state", json_text(interface_state_names[interface->state]) },
+			   { "area", json_address(interface->area->params.id) },
+			   { "network", json_text(params->loopback ? "loopback" : network) },
+			   { "passive", json_boolean(params->passive) },
+			   { "cost", json_count(params->loopback ? 0 : params->cost) },
+			   { "dr", json_address_or_null(interface->dr) },
+			   { "bdr", json_address_or_null(interface->bdr) },
+			   { "dr_id", json_router_at(interface, interface->dr) },
+			   { "bdr_id", json_router_at(interface, interface->bdr) });
+}
+
+static json_t *json_mac(uint64_t packed)
+{
+	uint8_t b[sizeof(packed)];
+
+	memcpy(b, &packed, sizeof(packed));
+	return packed == 0 ? json_null()
+			   : json_sprintf("%02x:%02x:%02x:%02x:%02x:%02x", b[0], b[1], b[2], b[3],
+					  b[4], b[5]);
+}
+
+struct link_facts {
+	const char *name, *device;
+	struct prefix address;
+	bool is_up;
+	uint64_t mac;
+	uint32_t mtu;
+	struct traffic traffic;
+};
+
+static void add_interface(struct reply *reply, uint32_t order, struct link_facts link,
+			  const struct interface *interface)
+{
+	json_t *row = JSON_FIELDS(
+		{ "name", json_text(link.name) },
+		{ "address", link.address.address != 0 ? json_prefix(link.address) : json_null() },
+		{ "link", json_text(link.is_up ? "up" : "down") },
+		{ "device", json_text(link.device) }, { "mac", json_mac(link.mac) },
+		{ "mtu", json_count(link.mtu) },
+		{ "rx_packets", json_count(link.traffic.received) },
+		{ "tx_packets", json_count(link.traffic.sent) });
+
+	json_object_update_new(row, ospf_fields(interface));
+	reply_row(reply, order, 0, row);
+}
+
+void show_interfaces(struct reply *reply, const char *argument)
+{
+	const struct view *view = reply->view;
+
+	(void)argument;
+	reply_columns(reply,
+		      "name address link area network state cost dr bdr rx_packets tx_packets");
+	for (uint32_t i = 0; i < view->config->interfaces.count; i++) {
+		const struct interface_config *config = &view->config->interfaces.items[i];
+		struct link_facts link = {
+			.name = config->name,
+			.device = config->device,
+			.address = config->address,
+			.is_up = dataplane_link_is_up(view->dataplane, i),
+			.mac = view->dataplane->interfaces[i].mac,
+			.mtu = view->dataplane->interfaces[i].mtu,
+			.traffic = dataplane_traffic(view->dataplane, i),
+		};
+
+		add_interface(reply, i, link, ospf_interface(view->ospf, i));
+	}
+	vec_each(each, &view->ospf->interfaces) {
+		const struct interface_params *params = &(*each)->params;
+		struct link_facts link = {
+			.name = params->name,
+			.address = params->address,
+			.is_up = (*each)->state != INTERFACE_DOWN,
+			.mtu = params->mtu,
+		};
+
+		if (interface_is_virtual(*each))
+			add_interface(reply, params->index, link, *each);
+	}
+}
+
+static const char *role_of(const struct neighbor *neighbor)
+{
+	const struct interface *interface = neighbor->interface;
+
+	if (!interface_elects(interface) || neighbor->state < NEIGHBOR_TWO_WAY ||
+	    interface->dr == 0)
+		return NULL;
+	if (neighbor->address == interface->dr)
+		return interface_state_names[INTERFACE_DR];
+	return interface_state_names[neighbor->address == interface->bdr ? INTERFACE_BACKUP
+									 : INTERFACE_DR_OTHER];
+}
+
+static json_t *neighbor_row(const struct view *view, const struct neighbor *neighbor)
+{
+	uint64_t now = ospf_now(view->ospf), dead_at = GREATER(neighbor->inactivity.deadline, now);
+
+	return JSON_FIELDS({ "router_id", json_address(neighbor->router_id) },
+			   { "hostname", json_hostname(view, neighbor->router_id) },
+			   { "address", json_address(neighbor->address) },
+			   { "interface", json_text(neighbor->interface->params.name) },
+			   { "area", json_address(neighbor->interface->area->params.id) },
+			   { "state", json_text(neighbor_state_names[neighbor->state]) },
+			   { "role", json_text(role_of(neighbor)) },
+			   { "priority", json_count(neighbor->priority) },
+			   { "state_age", json_count((now - neighbor->state_since) / 1000) },
+			   { "dead_in", json_count((dead_at - now + 999) / 1000) },
+			   { "unacknowledged", json_count(neighbor->retransmission.owed_count) },
+			   { "requested", json_count(request_list_count(&neighbor->requests)) });
+}
+
+void show_neighbors(struct reply *reply, const char *argument)
+{
+	(void)argument;
+	reply_columns(reply, "router_id hostname address interface state role priority dead_in");
+	vec_each(interface, &reply->view->ospf->interfaces)
+		vec_each(neighbor, &(*interface)->neighbors)
+			reply_row(reply, (*interface)->params.index, (*neighbor)->router_id,
+				  neighbor_row(reply->view, *neighbor));
+}
+
+void show_problems(struct reply *reply, const char *argument)
+{
+	(void)argument;
+	reply_columns(reply, "interface source reason ours theirs count");
+	vec_each(problem, &reply->view->ospf->problems)
+		if (problem_is_current(problem))
+			reply_row(
+				reply, problem->interface->params.index, problem->source,
+				JSON_FIELDS(
+					{ "interface", json_text(problem->interface->params.name) },
+					{ "source", json_address(problem->source) },
+					{ "reason",
+					  json_text(ospf_drop_info[problem->reason].problem) },
+					{ "ours", json_text(problem->ours) },
+					{ "theirs", json_text(problem->theirs) },
+					{ "count", json_count(problem->count) }));
+}

@@ -1,0 +1,47 @@
+/* The router as a whole. */
+#include "mgmt/commands.h"
+#include "ospf/flooding/overload.h"
+
+void show_status(struct reply *reply, const char *argument)
+{
+	const struct view *view = reply->view;
+	const struct ospf *ospf = view->ospf;
+	bool is_overloaded = overload_is_current(ospf) || view->rib->waiting.count > 0;
+	json_t *status =
+		JSON_FIELDS({ "router_id", json_address(ospf->params.router_id) },
+			    { "hostname", json_text(view->config->hostname) },
+			    { "version", json_text(SPATE_VERSION) },
+			    { "uptime", json_count((ospf_now(ospf) - view->started_at) / 1000) },
+			    { "border_router", json_boolean(ospf_is_border(ospf)) },
+			    { "lsas", json_count(ospf->lsdb.records.count) },
+			    { "routes", json_count(rib_route_count(view->rib)) },
+			    { "routes_waiting", json_count(view->rib->waiting.count) },
+			    { "spf_runs", json_count(ospf->counters.spf_runs) },
+			    { "last_spf_us", json_count(ospf->counters.last_spf_us) },
+			    { "retransmissions", json_count(ospf->counters.retransmissions) },
+			    { "overloaded", json_boolean(is_overloaded) });
+
+	(void)argument;
+	reply_object(reply, status, NULL);
+}
+
+static void add_drop(json_t *counts, json_t *notes, const char *name, uint64_t count,
+		     const char *help)
+{
+	json_object_set_new(counts, name, json_count(count));
+	json_object_set_new(notes, name, json_string(help));
+}
+
+void show_drops(struct reply *reply, const char *argument)
+{
+	json_t *counts = json_object(), *notes = json_object();
+
+	(void)argument;
+	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
+		add_drop(counts, notes, drop_info[drop].name,
+			 dataplane_drops(reply->view->dataplane, drop), drop_info[drop].help);
+	for (enum ospf_drop drop = OSPF_ACCEPTED + 1; drop < OSPF_DROP_COUNT; drop++)
+		add_drop(counts, notes, ospf_drop_info[drop].name,
+			 reply->view->ospf->counters.drops[drop], ospf_drop_info[drop].help);
+	reply_object(reply, counts, notes);
+}

@@ -1,0 +1,154 @@
+#include "router/ospf_host.h"
+
+#include "base/clock.h"
+#include "ip/output.h"
+
+static struct rib *rib_of(void *router)
+{
+	return &((struct router *)router)->forwarder.rib;
+}
+
+static void send_packet(void *context, const struct ospf_datagram *datagram)
+{
+	struct router *router = context;
+	struct ip_fields fields = {
+		.source = datagram->source,
+		.destination = datagram->destination,
+		.protocol = PROTOCOL_OSPF,
+		.tos = TOS_INTERNETWORK_CONTROL,
+		.ttl = datagram->ttl,
+	};
+
+	output_on_link(&router->forwarder.stack,
+		       (struct next_hop){ datagram->interface, datagram->next_hop }, &fields,
+		       datagram->bytes, datagram->length);
+}
+
+static bool is_congested(void *context, uint32_t interface)
+{
+	return dataplane_is_congested(rib_of(context)->dataplane, interface);
+}
+
+static void set_group(void *context, uint32_t group, const struct next_hop *hops, uint32_t count)
+{
+	rib_set_group(rib_of(context), group, hops, count);
+}
+
+static void release_group(void *context, uint32_t group)
+{
+	rib_release_group(rib_of(context), group);
+}
+
+static void set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
+{
+	rib_set_route(rib_of(context), prefix, group, is_new);
+}
+
+static int64_t wall_time(void *context)
+{
+	(void)context;
+	return time(NULL);
+}
+
+static uint32_t next_auth_sequence(void *context)
+{
+	return auth_sequence_next(&((struct router *)context)->auth_sequence, wall_time(context));
+}
+
+static uint64_t stopwatch(void *context)
+{
+	(void)context;
+	return clock_us();
+}
+
+static void write_log(void *context, enum log_level level, const char *line)
+{
+	(void)context;
+	log_line(level, "%s", line);
+}
+
+static void on_corruption(void *context)
+{
+	((struct router *)context)->has_failed = true;
+}
+
+static void on_packet(void *context, uint32_t interface, const uint8_t *ip)
+{
+	struct router *router = context;
+	struct ospf_datagram datagram = {
+		.interface = interface,
+		.source = ip_source(ip),
+		.destination = ip_destination(ip),
+		.bytes = ip + ip_header_length(ip),
+		.length = ip_length(ip) - ip_header_length(ip),
+	};
+
+	ospf_receive(router->ospf, &datagram, router->now);
+}
+
+static void announce(const struct router *router, const struct static_route_config *route,
+		     bool is_usable)
+{
+	ospf_announce(router->ospf, route->prefix, route->via, is_usable ? &route->ospf : NULL,
+		      router->now);
+}
+
+static void on_link(void *context, uint32_t interface, bool is_up)
+{
+	struct router *router = context;
+
+	log_line(LEVEL_INFO, "interface %s: link %s",
+		 router->config->interfaces.items[interface].name, is_up ? "up" : "down");
+	rib_set_link(rib_of(router), interface, is_up);
+	ospf_set_link(router->ospf, interface, is_up, router->now);
+	vec_each(route, &router->config->static_routes)
+		if (route->has_ospf && !route->blackhole && route->interface == interface)
+			announce(router, route, is_up);
+}
+
+struct forwarder_hooks ospf_host_hooks(struct router *router)
+{
+	return (struct forwarder_hooks){ .context = router,
+					 .on_ospf = on_packet,
+					 .on_link = on_link };
+}
+
+bool ospf_host_start(struct router *router)
+{
+	const struct config *config = router->config;
+	const struct ospf_host host = {
+		.context = router,
+		.name = "lsdb",
+		.seed = hash_mix(clock_us()) ^ config->ospf.router_id,
+		.send = send_packet,
+		.is_congested = is_congested,
+		.set_group = set_group,
+		.release_group = release_group,
+		.set_route = set_route,
+		.next_auth_sequence = next_auth_sequence,
+		.wall_time = wall_time,
+		.stopwatch = stopwatch,
+		.log = write_log,
+		.on_corruption = on_corruption,
+	};
+
+	auth_sequence_init(&router->auth_sequence, config->state_dir);
+	router->ospf_params = config->ospf;
+	vec_each(interface, &config->interfaces) {
+		struct interface_params params = interface->ospf;
+
+		params.mtu = router->forwarder.devices[params.index].mtu;
+		if (interface->has_ospf)
+			vec_push(&router->ospf_params.interfaces, params);
+	}
+	router->ospf = ospf_create(&router->ospf_params, &host, router->now);
+	if (router->ospf == NULL)
+		return false;
+	vec_each(interface, &config->interfaces)
+		if (interface->ospf.loopback)
+			on_link(router, interface->ospf.index, true);
+	vec_each(route, &config->static_routes)
+		if (route->has_ospf && route->blackhole)
+			announce(router, route, true);
+	return true;
+}

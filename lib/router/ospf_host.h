@@ -1,0 +1,10 @@
+/* Joins the protocol to the forwarder, the clock and the log. */
+#pragma once
+
+#include "router/router.h"
+
+/* For forwarder_start(). */
+struct forwarder_hooks ospf_host_hooks(struct router *router);
+
+/* After the forwarder has started. */
+bool ospf_host_start(struct router *router);

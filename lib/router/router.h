@@ -1,0 +1,25 @@
+/* The daemon's parts, and the loop of the control lcore. */
+#pragma once
+
+#include "mgmt/server.h"
+#include "router/auth_sequence.h"
+#include "router/forwarder.h"
+
+struct router {
+	const struct config *config;
+	struct forwarder forwarder;
+	struct ospf_params ospf_params;
+	struct ospf *ospf;
+	struct auth_sequence auth_sequence;
+	struct view view;
+	struct server server;
+
+	uint64_t now;
+	int signal_fd;
+	struct timer link_timer;
+	uint64_t stop_by; /* 0 while running */
+	bool has_failed;
+};
+
+/* Runs until SIGTERM or SIGINT. Returns false, after logging why, on failure. */
+bool router_run(const struct config *config);

@@ -1,0 +1,32 @@
+project('spate', 'c',
+  version: '0.1.0',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=gnu11', 'buildtype=release', 'debug=true', 'warning_level=2'],
+)
+
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DALLOW_EXPERIMENTAL_API',
+  '-DSPATE_VERSION="@0@"'.format(meson.project_version()),
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wmissing-prototypes',
+  '-Wvla',
+  language: 'c',
+)
+
+dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
+libconfig = dependency('libconfig')
+libcrypto = dependency('libcrypto', version: '>= 3.0')
+jansson = dependency('jansson', version: '>= 2.13')
+libmnl = dependency('libmnl')
+
+includes = include_directories('.', 'lib')
+
+subdir('drivers')
+subdir('lib')
+subdir('bench')
+subdir('app')
+if get_option('tests')
+  subdir('test')
+endif
