@@ -1,0 +1,180 @@
+"""FRR's zebra, staticd and ospfd in a namespace."""
+
+import json
+from typing import Any
+
+from lab.network import Port, wait_for
+from lab.router import PEERS, Router
+from lab.settings import Area, External, Ospf, Route, dotted
+
+LIBRARIES = f"LD_LIBRARY_PATH={PEERS}/usr/lib/x86_64-linux-gnu/frr"
+TYPES = {
+    "N": "intra-area",
+    "N IA": "inter-area",
+    "D IA": "discard",
+    "N E1": "external-1",
+    "N E2": "external-2",
+}
+
+
+def _interface(port: Port, ospf: Ospf) -> list[str]:
+    lines = [
+        f"network {ospf.network.replace('nbma', 'non-broadcast')}",
+        f"cost {ospf.cost}",
+        f"priority {ospf.priority}",
+        f"hello-interval {ospf.hello}",
+        f"dead-interval {ospf.dead}",
+        f"retransmit-interval {ospf.retransmit}",
+    ]
+    if ospf.passive:
+        lines.append("passive")
+    if ospf.mtu_ignore:
+        lines.append("mtu-ignore")
+    if ospf.password:
+        lines += ["authentication", f"authentication-key {ospf.password}"]
+    if ospf.keys:
+        lines.append("authentication message-digest")
+        lines += [f"message-digest-key {key.id} md5 {key.secret}" for key in ospf.keys]
+    return [
+        f"interface {port.name}",
+        *(f" ip ospf {line}" for line in lines),
+        f" ip ospf area {dotted(ospf.area)}",
+        "exit",
+    ]
+
+
+def _area(number: int, area: Area) -> list[str]:
+    lines = [f"range {prefix}" for prefix in area.ranges]
+    if area.type != "normal":
+        lines.append(area.type + ("" if area.summaries else " no-summary"))
+    lines += [
+        f"virtual-link {peer} hello-interval 1 retransmit-interval 2 dead-interval 4"
+        for peer in area.virtual_links
+    ]
+    return [f" area {dotted(number)} {line}" for line in lines]
+
+
+def _static(route: External) -> str:
+    return f"ip route {route.prefix} {route.via or 'blackhole'}"
+
+
+def _route_map(number: int, route: External) -> list[str]:
+    return [
+        f"ip prefix-list p{number} permit {route.prefix}",
+        f"route-map out permit {number}",
+        f" match ip address prefix-list p{number}",
+        f" set metric {route.metric}",
+        f" set metric-type type-{route.type}",
+        *([f" set tag {route.tag}"] if route.tag else []),
+        "exit",
+    ]
+
+
+class Frr(Router):
+    def _ospfd_lines(self) -> list[str]:
+        lines = [f"hostname {self.name}"]
+        for number, route in enumerate(self.externals, 1):
+            lines += _route_map(number, route)
+        for port, ospf in self.ospf_ports():
+            lines += _interface(port, ospf)
+        lines += [
+            "router ospf",
+            f" ospf router-id {self.router_id}",
+            " capability opaque",
+            " router-info area",
+            " log-adjacency-changes detail",
+        ]
+        for number, area in self.areas.items():
+            lines += _area(number, area)
+        lines += [
+            f" neighbor {address} priority 1 poll-interval 2"
+            for _, ospf in self.ospf_ports()
+            if ospf.network == "nbma"
+            for address in ospf.neighbors
+        ]
+        if self.externals:
+            lines.append(" redistribute static route-map out")
+        return lines
+
+    def _start_daemon(self, name: str, lines: list[str]) -> None:
+        folder = self.folder
+        (folder / f"{name}.conf").write_text("\n".join(lines) + "\n")
+        for stale in (f"{name}.vty", f"{name}.pid"):
+            (folder / stale).unlink(missing_ok=True)
+        self.spawn(
+            name,
+            "env",
+            LIBRARIES,
+            str(PEERS / "usr/lib/frr" / name),
+            "-u",
+            "root",
+            "-g",
+            "root",
+            "-P",
+            "0",
+            "--vty_socket",
+            str(folder),
+            "-z",
+            f"{folder}/zserv",
+            "-i",
+            f"{folder}/{name}.pid",
+            "-f",
+            f"{folder}/{name}.conf",
+            "--log",
+            "stdout",
+        )
+        wait_for((folder / f"{name}.vty").exists, 20)
+
+    def start(self) -> None:
+        (self.folder / "vtysh.conf").touch()
+        self._start_daemon("zebra", [])
+        wait_for((self.folder / "zserv").exists, 20)
+        if self.externals:
+            self._start_daemon("staticd", [_static(route) for route in self.externals])
+        self._start_daemon("ospfd", self._ospfd_lines())
+
+    def ask(self, *commands: str, daemon: str = "ospfd") -> str:
+        return self.run(
+            "env",
+            LIBRARIES,
+            str(PEERS / "usr/bin/vtysh"),
+            "--vty_socket",
+            str(self.folder),
+            "--config_dir",
+            str(self.folder),
+            "-d",
+            daemon,
+            *(word for command in commands for word in ("-c", command)),
+        )
+
+    def show(self, what: str) -> Any:
+        return json.loads(self.ask(f"show ip ospf {what} json") or "{}")
+
+    def withdraw(self, route: External) -> None:
+        self.externals.remove(route)
+        self.ask("configure", "no " + _static(route), daemon="staticd")
+
+    def neighbors(self) -> list[tuple[str, str]]:
+        return [
+            (router_id, row["converged"])
+            for router_id, rows in self.show("neighbor").get("neighbors", {}).items()
+            for row in rows
+        ]
+
+    def routes(self) -> dict[str, Route]:
+        return {
+            prefix: Route(
+                TYPES[row["routeType"].strip()],
+                row.get("cost", 0),
+                frozenset(
+                    hop["ip"] for hop in row.get("nexthops", []) if hop.get("ip", "").strip()
+                ),
+                row.get("type2cost"),
+            )
+            for prefix, row in self.show("route").items()
+            if "/" in prefix
+        }
+
+    def role(self, interface: str) -> str:
+        row = self.show(f"interface {interface}").get("interfaces", {}).get(interface, {})
+        return str(row.get("state", "Down")).replace("DROther", "DR Other")

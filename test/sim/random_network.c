@@ -1,0 +1,241 @@
+#include "sim/random_network.h"
+
+#include "base/random.h"
+#include "sim/reference.h"
+
+#define AREAS 5 /* the backbone, and area 4 only behind a virtual link across area 1 */
+
+struct plan {
+	struct sim *sim;
+	uint32_t count, segments;
+	bool is_in[AREAS][REFERENCE_MAX_ROUTERS];
+	struct text interfaces[REFERENCE_MAX_ROUTERS], routes[REFERENCE_MAX_ROUTERS];
+	uint32_t virtual_ends[2]; /* equal if there is no virtual link */
+	enum area_type types[AREAS];
+};
+
+static uint32_t roll(const struct plan *plan, uint32_t sides)
+{
+	return random_below(&plan->sim->random, sides);
+}
+
+static uint32_t pick_member(const struct plan *plan, uint32_t area)
+{
+	for (;;) {
+		uint32_t router = roll(plan, plan->count);
+
+		if (plan->is_in[area][router])
+			return router;
+	}
+}
+
+static void add_external(struct plan *plan, uint32_t router, uint32_t number, const char *way)
+{
+	struct text *routes = &plan->routes[router];
+	/* The same address at several lengths exercises appendix E. */
+	static const char *const prefixes[] = {
+		"0.0.0.0/0",	 "172.16.0.0/12",   "172.16.0.0/16",
+		"172.16.0.0/24", "172.16.0.255/32", "192.168.0.0/16"
+	};
+	char own[32];
+
+	/* Translators choose among equal routes as they like, so an NSSA's prefixes are unique. */
+	snprintf(own, sizeof(own), "192.168.%u.0/24", router + 1);
+
+	const char *prefix = prefixes[number % COUNT_OF(prefixes)];
+
+	for (uint32_t area = 1; area < AREAS; area++)
+		if (plan->types[area] == AREA_NSSA && plan->is_in[area][router] &&
+		    !plan->is_in[0][router])
+			prefix = own;
+	if (strstr(text_of(routes), prefix) == NULL)
+		text_add(routes, "%s{ prefix = \"%s\"; %s ospf = { type = %u; metric = %u; }; }",
+			 routes->chars.count > 0 ? "," : "", prefix, way, 1 + roll(plan, 2),
+			 1 + roll(plan, 3));
+}
+
+static void add_segment(struct plan *plan, uint32_t area, const uint32_t *members, uint32_t count)
+{
+	uint32_t number = ++plan->segments;
+	enum network_type network = roll(plan, count == 2 ? 6 : 4);
+	bool is_unnumbered = network == 5 && area != 1;
+	char way[64];
+
+	if (network > NETWORK_POINT_TO_MULTIPOINT)
+		network = NETWORK_POINT_TO_POINT;
+	else if (network == NETWORK_POINT_TO_POINT && count > 2)
+		network = NETWORK_BROADCAST;
+
+	bool lists_neighbors = network == NETWORK_NBMA ||
+			       (network == NETWORK_POINT_TO_MULTIPOINT && roll(plan, 2));
+	const char *auth = roll(plan, 8) == 0 ? "keys = ( { id = 1; secret = \"s\"; } );" : "";
+
+	for (uint32_t i = 0; i < count; i++) {
+		struct text *text = &plan->interfaces[members[i]];
+
+		text_add(text, ",{ name = \"s%u\"; device = \"s%u\"; mtu = %u; ", number, number,
+			 number % 3 == 0 ? 576 : 1500);
+		if (is_unnumbered)
+			text_add(text, "address = \"10.250.0.%u/32\"; ", members[i] + 1);
+		else
+			text_add(text, "address = \"10.%u.%u.%u/24\"; ", area, number,
+				 members[i] + 1);
+		text_add(text,
+			 "ospf = { area = %u; network = \"%s\"; cost = %u; priority = %u; %s "
+			 "hello_interval = 10; dead_interval = 40; poll_interval = 20; neighbors = "
+			 "(",
+			 area, network_type_names[network], 1 + roll(plan, 4), 1 + roll(plan, 3),
+			 auth);
+		for (uint32_t j = 1; lists_neighbors && j < count; j++)
+			text_add(text, "%s{ address = \"10.%u.%u.%u\"; }", j > 1 ? "," : "", area,
+				 number, members[(i + j) % count] + 1);
+		text_add(text, "); }; }\n");
+	}
+	snprintf(way, sizeof(way), "via = \"10.%u.%u.200\";", area, number);
+	if (!is_unnumbered && roll(plan, 6) == 0)
+		add_external(plan, members[0], roll(plan, 6), way);
+}
+
+static void wire_area(struct plan *plan, uint32_t area)
+{
+	uint32_t members[REFERENCE_MAX_ROUTERS], count = 0;
+
+	for (uint32_t router = 0; router < plan->count; router++)
+		if (plan->is_in[area][router])
+			members[count++] = router;
+	for (uint32_t i = 1; i < count; i++)
+		add_segment(plan, area, (uint32_t[]){ members[i], members[roll(plan, i)] }, 2);
+	for (uint32_t extra = count < 2 ? 0 : roll(plan, count); extra > 0; extra--) {
+		uint32_t chosen[4] = { 0 }, size = 2 + roll(plan, 3), first = roll(plan, count);
+
+		size = LESSER(size, count);
+		for (uint32_t i = 0; i < size; i++)
+			chosen[i] = members[(first + i) % count];
+		add_segment(plan, area, chosen, size);
+	}
+}
+
+static uint32_t add_router(struct plan *plan, uint32_t area)
+{
+	uint32_t router = plan->count++;
+
+	plan->is_in[area][router] = true;
+	text_add(&plan->interfaces[router],
+		 "{ name = \"lo\"; address = \"10.%u.255.%u/32\"; ospf = { area = %u; }; }\n", area,
+		 router + 1, area);
+	return router;
+}
+
+static void place_routers(struct plan *plan)
+{
+	for (uint32_t i = 2 + roll(plan, 4); i > 0; i--)
+		add_router(plan, 0);
+	for (uint32_t area = 1, last = roll(plan, 4); area <= last; area++) {
+		plan->types[area] = area == 1 ? AREA_NORMAL : roll(plan, 3);
+		for (uint32_t i = 1 + roll(plan, 3); i > 0; i--)
+			plan->is_in[area][pick_member(plan, 0)] = true;
+		if (area == 1)
+			plan->virtual_ends[0] = plan->virtual_ends[1] = pick_member(plan, 1);
+		if (area == 1 && roll(plan, 4) == 0)
+			plan->virtual_ends[1] = pick_member(plan, 1);
+		for (uint32_t i = 1 + roll(plan, 4); i > 0; i--)
+			add_router(plan, area);
+		if (area == 1 && plan->virtual_ends[0] == plan->virtual_ends[1] &&
+		    roll(plan, 2) == 0)
+			plan->virtual_ends[1] = plan->count - 1;
+	}
+	if (plan->virtual_ends[0] != plan->virtual_ends[1]) {
+		plan->is_in[4][plan->virtual_ends[1]] = true;
+		add_router(plan, 4);
+	}
+}
+
+static uint32_t id_of(const struct plan *plan, uint32_t router)
+{
+	const char *address = strstr(plan->interfaces[router].chars.items, "\"10.") + 4;
+
+	return IPV4(10, *address - '0', 255, router + 1);
+}
+
+static void describe_areas(const struct plan *plan, uint32_t router, struct text *text)
+{
+	for (uint32_t area = 0; area < AREAS; area++) {
+		bool is_plain = plan->types[area] == AREA_NORMAL;
+
+		text_add(text, "%s{ id = %u; type = \"%s\"; summaries = %s; default_cost = %u; ",
+			 area > 0 ? "," : "", area, area_type_names[plan->types[area]],
+			 is_plain || roll(plan, 4) > 0 ? "true" : "false", 1 + roll(plan, 3));
+		if (plan->is_in[area][router] && roll(plan, 3) == 0)
+			text_add(text,
+				 "ranges = ( { prefix = \"10.%u.0.0/16\"; advertise = %s; },"
+				 "{ prefix = \"10.%u.0.0/21\"; } ); ",
+				 area, roll(plan, 4) > 0 ? "true" : "false", area);
+		for (int end = 0; area == 1 && end < 2; end++)
+			if (plan->virtual_ends[end] == router && plan->virtual_ends[!end] != router)
+				text_add(text, "virtual_links = ( { router_id = \"%s\"; } ); ",
+					 ADDRESS_TEXT(id_of(plan, plan->virtual_ends[!end])));
+		text_add(text, "}\n");
+	}
+}
+
+void random_network(struct sim *sim)
+{
+	struct plan plan = { .sim = sim };
+	const char *compatibility = roll(&plan, 3) == 0 ? "true" : "false";
+
+	place_routers(&plan);
+	for (uint32_t area = 0; area < AREAS; area++)
+		wire_area(&plan, area);
+	for (uint32_t i = roll(&plan, plan.count); i > 0; i--)
+		add_external(&plan, roll(&plan, plan.count), roll(&plan, 6), "blackhole = true;");
+	for (uint32_t router = 0; router < plan.count; router++) {
+		struct text areas = { 0 };
+
+		describe_areas(&plan, router, &areas);
+		sim_add(sim,
+			"interfaces = (%s);\nstatic_routes = (%s);\n"
+			"ospf = { rfc1583_compatibility = %s; areas = (%s); };",
+			text_of(&plan.interfaces[router]), text_of(&plan.routes[router]),
+			compatibility, text_of(&areas));
+		text_free(&areas);
+	}
+	for (uint32_t router = 0; router < plan.count; router++) {
+		text_free(&plan.interfaces[router]);
+		text_free(&plan.routes[router]);
+	}
+}
+
+void random_mishap(struct sim *sim)
+{
+	struct sim_router *router =
+		sim->routers.items[random_below(&sim->random, sim->routers.count)];
+	struct sim_segment *segment =
+		sim->segments.items[random_below(&sim->random, sim->segments.count)];
+	struct sim_port *port =
+		segment->ports.items[random_below(&sim->random, segment->ports.count)];
+
+	switch (random_below(&sim->random, 7)) {
+	case 0:
+		sim_set_segment(sim, segment->name, false);
+		break;
+	case 1:
+		sim_set_port(port, !port->is_up);
+		break;
+	case 2:
+		segment->is_silent = !segment->is_silent;
+		break;
+	case 3:
+		sim_kill(router);
+		break;
+	case 4:
+		sim_kill(router);
+		sim_start(router);
+		break;
+	case 5:
+		sim_start_all(sim);
+		break;
+	default:
+		segment->is_silent = false;
+		sim_set_segment(sim, segment->name, true);
+	}
+}

@@ -1,0 +1,607 @@
+#include "sim/reference.h"
+
+#include "sim/inspect.h"
+
+#define ROUTERS REFERENCE_MAX_ROUTERS
+#define AREAS REFERENCE_MAX_AREAS
+#define PLACES 256
+#define FAR 100000000U
+#define each(index, count) for (uint32_t index = 0; index < (count); index++)
+
+enum kind {
+	NOTHING,
+	INTRA,
+	DISCARD,
+	INTER,
+	EXT1,
+	EXT2
+};
+
+struct entry {
+	enum kind kind;
+	uint32_t area, cost, type2;
+	uint64_t hops; /* bits into the router's `exits` */
+};
+
+struct external {
+	uint32_t origin, area; /* area 0: type 5 */
+	uint32_t place, forward;
+	struct external_params params;
+	bool propagates;
+};
+
+struct node {
+	const struct sim_router *sim;
+	bool is_active[AREAS], is_border, has_backbone_neighbor, is_boundary;
+	VEC(struct next_hop) exits;
+	uint32_t distance[AREAS][ROUTERS];
+	uint64_t hops[AREAS][ROUTERS];
+	struct entry table[PLACES];
+	/* What it advertises into each area, for networks and for boundary routers. */
+	uint32_t summary[AREAS][PLACES + ROUTERS];
+};
+
+static struct world {
+	uint32_t count, place_count;
+	struct node nodes[ROUTERS];
+	struct prefix places[PLACES];
+	enum area_type types[AREAS];
+	bool is_virtual[AREAS][ROUTERS][ROUTERS];
+	VEC(struct external) externals;
+} w;
+
+static uint32_t place_of(struct prefix prefix)
+{
+	prefix = prefix_of(prefix.address, prefix.length);
+	each(i, w.place_count) if (prefix_equal(w.places[i], prefix)) return i;
+	CHECK(w.place_count < PLACES);
+	w.places[w.place_count] = prefix;
+	return w.place_count++;
+}
+
+static const struct area_params *settings(const struct node *node, uint32_t area)
+{
+	static const struct area_params plain = { .summaries = true };
+
+	vec_each(params, &node->sim->config->ospf.areas)
+		if (params->id == area)
+			return params;
+	return &plain;
+}
+
+static bool works(const struct sim_port *port)
+{
+	return port->router->ospf != NULL && port->is_up && port->config->has_ospf;
+}
+
+#define each_port(port, node) \
+	for (const struct sim_port *port = (node)->sim->ports; \
+	     port < (node)->sim->ports + (node)->sim->config->interfaces.count; port++)
+
+static uint64_t exit_bit(struct node *node, uint32_t interface, uint32_t via)
+{
+	each(i, node->exits.count) if (node->exits.items[i].interface == interface &&
+				       node->exits.items[i].via == via) return 1ULL
+		<< i;
+	CHECK(node->exits.count < 64);
+	vec_push(&node->exits, (struct next_hop){ interface, via });
+	return 1ULL << (node->exits.count - 1);
+}
+
+static void offer_way(struct node *node, uint32_t area, uint32_t to, uint32_t cost, uint64_t hops)
+{
+	if (cost < node->distance[area][to])
+		node->hops[area][to] = 0;
+	if (cost <= node->distance[area][to] && cost < FAR) {
+		node->distance[area][to] = cost;
+		node->hops[area][to] |= hops;
+	}
+}
+
+static void add_links(struct node *node)
+{
+	each_port(port, node)
+	{
+		const struct interface_params *ospf = &port->config->ospf;
+
+		if (!works(port))
+			continue;
+		node->is_active[ospf->area] = true;
+		if (port->segment == NULL || port->segment->is_silent || ospf->passive)
+			continue;
+		vec_each(other, &port->segment->ports) {
+			if (*other == port || !works(*other))
+				continue;
+			offer_way(node, ospf->area, (*other)->router->number, ospf->cost,
+				  exit_bit(node, ospf->index, (*other)->config->address.address));
+			node->has_backbone_neighbor |= ospf->area == 0;
+		}
+	}
+}
+
+static void close_distances(uint32_t area)
+{
+	each(via, w.count) each(from, w.count) each(to, w.count) if (via != from && via != to)
+		offer_way(&w.nodes[from], area, to,
+			  w.nodes[from].distance[area][via] + w.nodes[via].distance[area][to],
+			  w.nodes[from].hops[area][via]);
+}
+
+static void add_virtual_links(uint32_t area, uint32_t from)
+{
+	struct node *node = &w.nodes[from];
+
+	vec_each(link, &settings(node, area)->virtual_links) {
+		each(to, w.count)
+		{
+			if (w.nodes[to].sim->config->ospf.router_id != link->router_id ||
+			    node->distance[area][to] == FAR)
+				continue;
+			w.is_virtual[area][from][to] = node->is_active[0] =
+				node->has_backbone_neighbor = true;
+			offer_way(node, 0, to, node->distance[area][to], node->hops[area][to]);
+		}
+	}
+}
+
+static bool has_area(const struct node *node, bool only_backbone)
+{
+	each_port(port, node) if (only_backbone ? port->config->ospf.area == 0
+						: w.types[port->config->ospf.area] ==
+							  AREA_NORMAL) return true;
+	vec_each(area, &node->sim->config->ospf.areas)
+		if (area->virtual_links.count > 0)
+			return true;
+	return false;
+}
+
+static bool is_transit(const struct node *node, uint32_t area)
+{
+	each(a, w.count) each(b, w.count) if (w.is_virtual[area][a][b] &&
+					      node->distance[area][a] < FAR) return true;
+	return false;
+}
+
+static void consider(struct entry *best, struct entry entry)
+{
+	if (entry.cost >= FAR)
+		return;
+	if (best->kind == NOTHING || entry.cost < best->cost ||
+	    (entry.cost == best->cost && entry.area > best->area))
+		*best = entry;
+	else if (entry.cost == best->cost && entry.area == best->area)
+		best->hops |= entry.hops;
+}
+
+/* `only` is an area, or AREAS for any. */
+static void apply_summaries(const struct node *node, uint32_t item, uint32_t only,
+			    struct entry *entry)
+{
+	bool is_intra = entry->kind != NOTHING;
+
+	each(area, AREAS) each(
+		other, w.count) if (!is_intra && &w.nodes[other] != node &&
+				    (only == AREAS || only == area) &&
+				    (area == 0 || !node->is_border || !node->has_backbone_neighbor))
+		consider(entry, (struct entry){ INTER, area,
+						node->distance[area][other] +
+							w.nodes[other].summary[area][item],
+						0, node->hops[area][other] });
+	if (!node->is_border || entry->area != 0 || (entry->kind != INTRA && entry->kind != INTER))
+		return;
+	for (uint32_t area = 1; area < AREAS; area++)
+		each(other, is_transit(node, area) ? w.count : 0) if (&w.nodes[other] != node)
+			consider(entry, (struct entry){ entry->kind, 0,
+							node->distance[area][other] +
+								w.nodes[other].summary[area][item],
+							0, node->hops[area][other] });
+}
+
+static const struct range_params *range_over(const struct node *node, uint32_t area,
+					     struct prefix prefix)
+{
+	const struct range_params *best = NULL;
+
+	vec_each(range, &settings(node, area)->ranges)
+		if (prefix_covers(range->prefix, prefix) &&
+		    (best == NULL || range->prefix.length > best->prefix.length))
+			best = range;
+	return best;
+}
+
+static uint32_t range_cost(const struct node *node, uint32_t area, const struct range_params *range)
+{
+	bool cheapest = node->sim->config->ospf.rfc1583_compatibility;
+	uint32_t cost = FAR;
+
+	each(place, node->is_border ? w.place_count : 0)
+	{
+		const struct entry *entry = &node->table[place];
+
+		if (entry->kind == INTRA && entry->area == area &&
+		    range_over(node, area, w.places[place]) == range)
+			cost = cost == FAR || (entry->cost < cost) == cheapest ? entry->cost : cost;
+	}
+	return cost;
+}
+
+static void add_own_networks(struct node *node, const struct node *owner)
+{
+	each_port(port, owner)
+	{
+		const struct interface_params *ospf = &port->config->ospf;
+		bool is_host = ospf->loopback || ospf->network == NETWORK_POINT_TO_MULTIPOINT;
+		uint32_t to = owner->sim->number;
+
+		if (!works(port) || (ospf->address.length == 32 && !is_host))
+			continue;
+		consider(&node->table[place_of(is_host ? prefix_of(ospf->address.address, 32)
+						       : ospf->address)],
+			 (struct entry){
+				 INTRA, ospf->area,
+				 node->distance[ospf->area][to] + (is_host ? 0 : ospf->cost), 0,
+				 node == owner ? exit_bit(node, ospf->index, 0)
+					       : node->hops[ospf->area][to] });
+	}
+}
+
+static void fill_internal(struct node *node)
+{
+	memset(node->table, 0, sizeof(node->table));
+	each(owner, w.count) add_own_networks(node, &w.nodes[owner]);
+	each(place, w.place_count) if (node->table[place].kind == INTRA)
+		apply_summaries(node, place, AREAS, &node->table[place]);
+	each(area, AREAS)
+	{
+		vec_each(range, &settings(node, area)->ranges) {
+			struct entry *entry = &node->table[place_of(range->prefix)];
+
+			if (entry->kind != INTRA)
+				consider(entry,
+					 (struct entry){ DISCARD, area,
+							 range_cost(node, area, range), 0, 0 });
+		}
+	}
+	each(place, w.place_count) if (node->table[place].kind == NOTHING)
+		apply_summaries(node, place, AREAS, &node->table[place]);
+}
+
+static bool is_preferred(const struct node *node, const struct entry *entry)
+{
+	return !node->sim->config->ospf.rfc1583_compatibility && entry->kind == INTRA &&
+	       entry->area != 0;
+}
+
+static struct entry way_to_boundary(const struct node *node, uint32_t router)
+{
+	struct entry best = { 0 };
+
+	each(area, &w.nodes[router] == node ? 0 : AREAS)
+	{
+		struct entry entry = { 0 };
+
+		if (w.types[area] != AREA_NORMAL)
+			continue;
+		if (w.nodes[router].is_boundary)
+			consider(&entry, (struct entry){ INTRA, area, node->distance[area][router],
+							 0, node->hops[area][router] });
+		apply_summaries(node, PLACES + router, area, &entry);
+		if (entry.kind == NOTHING || is_preferred(node, &best) > is_preferred(node, &entry))
+			continue;
+		if (is_preferred(node, &entry) > is_preferred(node, &best))
+			best.kind = NOTHING;
+		consider(&best, entry);
+	}
+	return best;
+}
+
+static uint32_t plain_summary(const struct node *node, const struct entry *entry, uint32_t into)
+{
+	if (entry->kind != INTRA &&
+	    (entry->kind != INTER || into == 0 || !node->has_backbone_neighbor))
+		return FAR;
+	each(i, node->exits.count) if ((entry->hops >> i & 1) &&
+				       node->sim->ports[node->exits.items[i].interface]
+						       .config->ospf.area == into) return FAR;
+	return entry->area == into ? FAR : entry->cost;
+}
+
+static uint32_t network_summary(const struct node *node, uint32_t place, uint32_t into)
+{
+	const struct entry *entry = &node->table[place];
+	const struct area_params *area = settings(node, into);
+	bool whole_backbone = is_transit(node, into);
+	uint32_t cost = plain_summary(node, entry, into);
+
+	if (area->type != AREA_NORMAL && w.places[place].length == 0)
+		return area->type == AREA_STUB || !area->summaries ? area->default_cost : FAR;
+	if (!area->summaries)
+		return FAR;
+	if (entry->kind == INTRA && range_over(node, entry->area, w.places[place]) != NULL &&
+	    (entry->area != 0 || !whole_backbone))
+		cost = FAR;
+	each(from, AREAS) vec_each(
+		range,
+		&settings(node, from)->ranges) if (from != into && range->advertise &&
+						   (from != 0 || !whole_backbone) &&
+						   prefix_equal(range->prefix, w.places[place]))
+		cost = LESSER(cost, range_cost(node, from, range));
+	return cost;
+}
+
+static bool update_summaries(struct node *node)
+{
+	bool changed = false;
+
+	each(area, AREAS)
+	{
+		each(item, node->is_border && node->is_active[area] ? PLACES + w.count : 0)
+		{
+			uint32_t cost = FAR;
+
+			if (item < w.place_count) {
+				cost = network_summary(node, item, area);
+			} else if (item >= PLACES && w.types[area] == AREA_NORMAL) {
+				struct entry entry = way_to_boundary(node, item - PLACES);
+
+				cost = plain_summary(node, &entry, area);
+			}
+			changed |= cost != node->summary[area][item];
+			node->summary[area][item] = cost;
+		}
+	}
+	return changed;
+}
+
+static void announce(struct node *node, const struct static_route_config *route)
+{
+	const struct interface_params *out = &node->sim->ports[route->interface].config->ospf;
+	const struct range_params *range = range_over(node, out->area, out->address);
+	bool is_on_lan = !route->blackhole &&
+			 (out->network == NETWORK_BROADCAST || out->network == NETWORK_NBMA);
+	struct external external = { node->sim->number, 0,    place_of(route->prefix), 0,
+				     route->ospf,	false };
+
+	node->is_boundary = true;
+	if (is_on_lan && !out->passive && w.types[out->area] == AREA_NORMAL &&
+	    (range == NULL || range->advertise))
+		external.forward = route->via;
+	if (has_area(node, false))
+		vec_push(&w.externals, external);
+	external.propagates = !has_area(node, false);
+	for (external.area = 1; external.area < AREAS; external.area++) {
+		external.forward = external.propagates ? node->sim->config->ospf.router_id : 0;
+		if (is_on_lan && out->area == external.area)
+			external.forward = route->via;
+		if (w.types[external.area] == AREA_NSSA && node->is_active[external.area])
+			vec_push(&w.externals, external);
+	}
+}
+
+static void settle_roles(struct node *node)
+{
+	uint32_t active = 0;
+	bool has_default = false;
+
+	each(area, AREAS) active += node->is_active[area];
+	node->is_border = active > 1 && has_area(node, true);
+	vec_each(route, &node->sim->config->static_routes) {
+		if (node->sim->ospf != NULL && route->has_ospf &&
+		    (route->blackhole || node->sim->ports[route->interface].is_up)) {
+			announce(node, route);
+			has_default |= route->prefix.length == 0;
+		}
+	}
+	each(area, AREAS)
+	{
+		const struct area_params *params = settings(node, area);
+		struct external fallback = { node->sim->number,
+					     area,
+					     place_of(prefix_of(0, 0)),
+					     0,
+					     { params->default_cost, params->default_type, 0 },
+					     false };
+
+		if (!node->is_border || !node->is_active[area] || w.types[area] != AREA_NSSA)
+			continue;
+		node->is_boundary = true;
+		if (params->summaries && !has_default)
+			vec_push(&w.externals, fallback);
+	}
+}
+
+static struct entry way_for(struct node *node, const struct external *external)
+{
+	struct entry way = { 0 };
+	int longest = -1;
+
+	if (external->area == 0)
+		way = way_to_boundary(node, external->origin);
+	else if (&w.nodes[external->origin] != node &&
+		 !(w.places[external->place].length == 0 && node->is_border &&
+		   (!external->propagates || !settings(node, external->area)->summaries)))
+		consider(&way, (struct entry){ INTRA, external->area,
+					       node->distance[external->area][external->origin], 0,
+					       node->hops[external->area][external->origin] });
+	if (way.kind == NOTHING || external->forward == 0)
+		return way;
+	way.kind = NOTHING;
+	each(place, w.place_count)
+	{
+		if (node->table[place].kind != NOTHING && node->table[place].kind <= INTER &&
+		    prefix_contains(w.places[place], external->forward) &&
+		    (int)w.places[place].length > longest) {
+			longest = (int)w.places[place].length;
+			way = node->table[place];
+		}
+	}
+	if (way.kind == DISCARD ||
+	    (external->area != 0 ? way.kind != INTRA || way.area != external->area
+				 : w.types[way.area] != AREA_NORMAL))
+		way.kind = NOTHING;
+	each(i, node->exits.count) if ((way.hops >> i & 1) && node->exits.items[i].via == 0)
+		way.hops = (way.hops & ~(1ULL << i)) |
+			   exit_bit(node, node->exits.items[i].interface, external->forward);
+	return way;
+}
+
+/* Returns the best type 7 that could be translated, or NULL. */
+static const struct external *fill_external(struct node *node, uint32_t place)
+{
+	struct entry *best = &node->table[place];
+	const struct external *translatable = NULL;
+	uint64_t best_rank = UINT64_MAX;
+
+	if (best->kind != NOTHING && best->kind <= INTER)
+		return NULL;
+	best->kind = NOTHING;
+	vec_each(external, &w.externals) {
+		struct entry way =
+			external->place == place ? way_for(node, external) : (struct entry){ 0 };
+		bool is_type2 = external->params.type == 2;
+		uint32_t metric = external->params.metric,
+			 cost = way.cost + (is_type2 ? 0 : metric);
+		uint64_t rank = (is_type2 ? metric + 1ULL : 0) << 33 |
+				(uint64_t)!is_preferred(node, &way) << 32 | cost;
+
+		if (way.kind == NOTHING || rank > best_rank)
+			continue;
+		if (rank < best_rank) {
+			*best = (struct entry){ is_type2 ? EXT2 : EXT1, 0, cost, metric, 0 };
+			translatable = NULL;
+		}
+		best_rank = rank;
+		best->hops |= way.hops;
+		if (external->propagates)
+			translatable = external;
+	}
+	return translatable;
+}
+
+static bool is_translator(const struct node *node, uint32_t area)
+{
+	for (uint32_t rival = node->sim->number + 1; rival < w.count; rival++)
+		if (w.nodes[rival].is_border && node->distance[area][rival] < FAR &&
+		    way_to_boundary(node, rival).kind != NOTHING)
+			return false;
+	return node->is_border;
+}
+
+static void translate(struct node *node)
+{
+	each(place, w.place_count)
+	{
+		const struct external *type7 = fill_external(node, place);
+
+		if (type7 != NULL && is_translator(node, type7->area)) {
+			struct external type5 = { node->sim->number, 0,	   place, type7->forward,
+						  type7->params,     false };
+
+			vec_push(&w.externals, type5);
+		}
+	}
+}
+
+static int compare_hops(const void *left, const void *right)
+{
+	const struct next_hop *a = left, *b = right;
+
+	return a->interface != b->interface ? ORDER(a->interface, b->interface)
+					    : ORDER(a->via, b->via);
+}
+
+static void compare_place(const struct node *node, uint32_t place)
+{
+	static const char *const names[] = { "none", "intra", "discard", "inter", "ext1", "ext2" };
+	const struct entry *entry = &node->table[place];
+	struct text wanted = { 0 };
+	struct next_hop hops[64];
+	uint32_t count = 0;
+
+	text_add(&wanted, entry->kind == NOTHING ? "%s" : "%s %u", names[entry->kind], entry->cost);
+	if (entry->kind == EXT2)
+		text_add(&wanted, "/%u", entry->type2);
+	each(i, entry->kind == NOTHING ? 0 : node->exits.count) if (entry->hops >> i & 1)
+		hops[count++] = node->exits.items[i];
+	qsort(hops, count, sizeof(*hops), compare_hops);
+	each(i, count) text_add(&wanted, "%s %s", i == 0 ? " via" : "",
+				hops[i].via != 0 ? ADDRESS_TEXT(hops[i].via) : "direct");
+
+	const char *actual = route_text(node->sim, PREFIX_TEXT(w.places[place]));
+
+	if (strcmp(actual, text_of(&wanted)) != 0)
+		FAIL("%s has \"%s\" for %s, and should have \"%s\"",
+		     ADDRESS_TEXT(node->sim->params.router_id), actual,
+		     PREFIX_TEXT(w.places[place]), text_of(&wanted));
+	CHECK(count == 0 || memcmp(sim_route(node->sim, w.places[place])->hops, hops,
+				   count * sizeof(*hops)) == 0);
+	text_free(&wanted);
+}
+
+static void compare_table(struct node *node)
+{
+	uint32_t routes = 0;
+
+	each(place, w.place_count)
+	{
+		fill_external(node, place);
+		compare_place(node, place);
+		routes += node->table[place].kind != NOTHING;
+	}
+	CHECK_EQUAL(node->sim->routes.count, routes);
+}
+
+static void add_node(const struct sim_router *router)
+{
+	struct node *node = &w.nodes[w.count++];
+
+	/* Elections compare numbers for IDs. */
+	CHECK(node == w.nodes ||
+	      node[-1].sim->config->ospf.router_id < router->config->ospf.router_id);
+	node->sim = router;
+	each(area, AREAS)
+	{
+		each(other, ROUTERS) node->distance[area][other] =
+			other == router->number && router->ospf != NULL ? 0 : FAR;
+		each(item, PLACES + ROUTERS) node->summary[area][item] = FAR;
+	}
+	vec_each(area, &router->config->ospf.areas)
+		w.types[area->id] = area->type;
+}
+
+static void find_distances(void)
+{
+	each(i, w.count) add_links(&w.nodes[i]);
+	for (uint32_t area = 1; area < AREAS; area++) {
+		close_distances(area);
+		each(i, w.count) add_virtual_links(area, i);
+	}
+	close_distances(0);
+}
+
+void check_against_reference(const struct sim *sim)
+{
+	bool changed = true;
+
+	memset(&w, 0, sizeof(w));
+	CHECK(sim->routers.count <= ROUTERS);
+	place_of(prefix_of(0, 0));
+	vec_each(router, &sim->routers)
+		add_node(*router);
+	find_distances();
+	each(i, w.count) settle_roles(&w.nodes[i]);
+	for (int round = 0; changed; round++) {
+		CHECK(round < 100);
+		changed = round == 0;
+		each(i, w.count) fill_internal(&w.nodes[i]);
+		each(i, w.count) changed |= update_summaries(&w.nodes[i]);
+	}
+	each(i, w.count) translate(&w.nodes[i]);
+	each(i, w.count)
+	{
+		if (w.nodes[i].sim->ospf != NULL)
+			compare_table(&w.nodes[i]);
+		vec_free(&w.nodes[i].exits);
+	}
+	vec_free(&w.externals);
+}

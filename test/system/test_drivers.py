@@ -1,0 +1,126 @@
+"""The real daemon on DPDK's virtual devices."""
+
+import json
+import signal
+import subprocess
+
+import pytest
+
+from lab import wire
+from lab.network import wait_for
+from lab.spate import PROGRAMS, Spate
+
+OURS, THEIRS = "02:00:00:00:00:01", "02:00:00:00:00:02"
+OURS_OUT, NEXT_HOP = "02:00:00:00:01:01", "02:00:00:00:01:02"
+
+
+def udp(destination, ttl=64, source="10.0.0.2"):
+    return wire.ip_packet(source, destination, bytes(range(40)), ttl=ttl)
+
+
+@pytest.mark.parametrize("lpm", ["rte_fib", "rte_lpm"])
+def test_pcap_frames_in_and_out(lab, lpm):
+    router = Spate(lab, "spate", "1.1.1.1")
+    good = ["172.16.0.1", "172.16.255.255", "10.0.1.2", "8.8.8.8"] * 50
+    damaged = bytearray(udp("172.16.0.1"))
+    damaged[10] ^= 1
+    packets = [udp(address) for address in good] + [
+        bytes(damaged),
+        udp("172.16.0.1", ttl=1),
+        udp("172.16.9.9"),
+        udp("172.16.0.1", source="127.0.0.1"),
+    ]
+    wire.write_pcap(
+        router.folder / "in.pcap",
+        [wire.frame(OURS, THEIRS, packet) for packet in packets]
+        + [wire.frame(NEXT_HOP, THEIRS, udp("172.16.0.1"))],
+    )
+    router.overrides = {
+        "dataplane": {"lpm": lpm},
+        "interfaces": [
+            {
+                "name": "in",
+                "device": "net_pcap0,rx_pcap=in.pcap,tx_pcap=back.pcap",
+                "mac": OURS,
+                "address": "10.0.0.1/24",
+                "arp": [{"address": "10.0.0.2", "mac": THEIRS}],
+            },
+            {
+                "name": "out",
+                "device": "net_pcap1,tx_pcap=out.pcap",
+                "mac": OURS_OUT,
+                "address": "10.0.1.1/24",
+                "arp": [{"address": "10.0.1.2", "mac": NEXT_HOP}],
+            },
+        ],
+        "static_routes": [
+            {"prefix": "172.16.0.0/16", "via": "10.0.1.2"},
+            {"prefix": "0.0.0.0/0", "via": "10.0.1.2"},
+            {"prefix": "172.16.9.0/28", "blackhole": True},
+        ],
+    }
+    router.start()
+    expected = {
+        "ip_checksum": 1,
+        "ttl_expired": 1,
+        "blackhole": 1,
+        "martian_source": 1,
+        "other_station": 1,
+    }
+    wait_for(lambda: {name: n for name, n in router.show("drops").items() if n} == expected)
+    assert router.show("interfaces")[0]["rx_packets"] == len(packets) + 1
+    router.kill(signal.SIGTERM)
+
+    def ip_frames(name):
+        return [
+            frame for frame in wire.read_pcap(router.folder / name) if frame[12:14] == b"\x08\0"
+        ]
+
+    assert ip_frames("out.pcap") == [
+        wire.frame(NEXT_HOP, OURS_OUT, udp(address, ttl=63)) for address in good
+    ]
+    [error] = ip_frames("back.pcap")
+    assert error[34:36] == bytes([11, 0]) and error[42:] == udp("172.16.0.1", ttl=1)
+
+
+def test_virtio_user_against_vhost(lab):
+    path = lab.folder / "vhost.sock"
+    routers = Spate(lab, "a", "1.1.1.1"), Spate(lab, "b", "2.2.2.2")
+    devices = f"net_vhost0,iface={path}", f"net_virtio_user0,path={path}"
+    hosts = []
+    for number, (router, device) in enumerate(zip(routers, devices), 1):
+        hosts.append(lab.host(f"h{number}", router, f"10.{number}.0"))
+        router.more_interfaces = [
+            {
+                "name": "virtio",
+                "device": device,
+                "address": f"10.0.0.{number}/24",
+                "ospf": {"network": "point-to-point", "hello_interval": 1},
+            }
+        ]
+        router.start()
+    wait_for(lambda: routers[0].is_full_with(routers[1]) and routers[1].is_full_with(routers[0]))
+    wait_for(lambda: hosts[0].pings("10.2.0.2"))
+    assert " 0% packet loss" in hosts[1].run("ping", "-c200", "-i0.002", "-s1472", "10.1.0.2")
+    assert [row["hostname"] for row in routers[0].show("neighbors")] == ["b"]
+
+
+def test_two_workers_share_the_ports(lab):
+    router = Spate(lab, "spate", "1.1.1.1")
+    left, _ = lab.host("left", router, "10.1.0"), lab.host("right", router, "10.2.0")
+    router.overrides = {"dataplane": {"worker_cpus": [0, 0]}}
+    router.start()
+    assert " 0% packet loss" in left.run("ping", "-c100", "-i0.005", "10.2.0.2")
+
+
+@pytest.mark.alone
+def test_the_forwarding_benchmark_runs():
+    result = json.loads(
+        subprocess.run(
+            [PROGRAMS / "spate-bench", "forward", "--json", "--rounds=2", "--round-ms=100"],
+            capture_output=True,
+            check=True,
+        ).stdout
+    )
+    assert result["mpps_min"] <= result["mpps"] <= result["mpps_max"]
+    assert result["mpps"] > 0 and result["cycles_per_packet"] > 0

@@ -1,0 +1,155 @@
+"""The programs as an operator meets them."""
+
+import signal
+import socket
+import subprocess
+
+import pytest
+
+from lab.network import ROOT, wait_for
+from lab.settings import External, Key, Ospf
+from lab.spate import PROGRAMS, Spate
+
+FIELDS = {
+    "status": "router_id lsas routes spf_runs last_spf_us overloaded",
+    "interfaces": "name address link state dr bdr rx_packets tx_packets",
+    "neighbors": "router_id address interface state priority",
+    "routes": "prefix type cost type2_cost next_hops",
+    "database": "area type id router sequence age checksum",
+    "drops": "no_route ospf_checksum",
+}
+
+
+def pair(lab, first, second=None):
+    a, b = Spate(lab, "a", "1.1.1.1"), Spate(lab, "b", "2.2.2.2")
+    lab.link("wire", a, "10.0.0.1/24", b, "10.0.0.2/24", first)[1].ospf = second or first
+    return a, b
+
+
+def test_every_show_as_json_and_as_a_table(lab):
+    a, b = pair(lab, Ospf(keys=(Key(1, "hmac-sha-256", "hush-hush"),)))
+    b.externals = [External("172.16.0.0/16", metric=7, tag=9)]
+    a.start()
+    b.start()
+    [route] = wait_for(lambda: a.show("routes 172.16.3.4"))
+    assert {key: route[key] for key in FIELDS["routes"].split()} == {
+        "prefix": "172.16.0.0/16",
+        "type": "external-2",
+        "cost": 10,
+        "type2_cost": 7,
+        "next_hops": [{"via": "10.0.0.2", "interface": "wire"}],
+    }
+    assert route["paths"] == [
+        {"via": "10.0.0.2", "interface": "wire", "tag": 9, "advertising_router": "2.2.2.2"}
+    ]
+    assert a.show("routes 10.0.0.1")[0]["next_hops"] == [{"via": None, "interface": "wire"}]
+    assert a.show("status")["routes"] == len(a.show("routes")) == 2
+    assert a.show("status")["lsas"] == len(a.show("database"))
+
+    for what, fields in FIELDS.items():
+        answer = a.show(what)
+        for row in answer if isinstance(answer, list) else [answer]:
+            assert set(fields.split()) <= set(row)
+        table = a.ask(f"show {what}")
+        assert table.returncode == 0 and table.stdout and "hush" not in table.stdout + str(answer)
+    heading, row = a.ask("show neighbors").stdout.splitlines()
+    assert heading.index("STATE") == row.index("Full") and " b " in row
+    assert "hush" not in a.log("spated")
+    assert "neighbor 2.2.2.2 (10.0.0.2) on wire: Down -> Init (HelloReceived)" in a.log("spated")
+
+
+def test_a_differing_setting_is_named(lab):
+    a, b = pair(lab, Ospf(), Ospf(hello=2))
+    a.start()
+    b.start()
+    [problem] = wait_for(lambda: a.show("problems"))
+    assert problem | {"count": 0} == {
+        "interface": "wire",
+        "source": "10.0.0.2",
+        "count": 0,
+        "reason": "hello interval differs",
+        "ours": "1",
+        "theirs": "2",
+    }
+    assert a.show("neighbors") == [] and a.show("drops")["ospf_hello_interval_mismatch"] > 0
+
+
+def test_spatectl_says_why_it_fails(lab):
+    a, _ = pair(lab, Ospf())
+    assert "cannot reach spated" in a.ask("show status").stderr
+    a.start()
+    for command, complaint in {
+        "show nothing": "unknown command",
+        "show routes x": "not an IPv4",
+        "show status now": "takes no argument",
+    }.items():
+        result = a.ask(command)
+        assert result.returncode == 1 and complaint in result.stderr and result.stdout == ""
+
+
+def test_bad_and_silent_clients_stall_nothing(lab):
+    a, _ = pair(lab, Ospf())
+    a.externals = [External(f"172.{16 + n // 256}.{n % 256}.0/24") for n in range(4000)]
+    a.start()
+    clients = [socket.socket(socket.AF_UNIX) for _ in range(40)]
+    for client, request in zip(
+        clients, [b"\xff\0\n", b"x" * 5000, b'["show","database"]\n', b""] * 10
+    ):
+        client.connect(a.socket)
+        client.sendall(request)
+    assert len(a.show("routes")) == 4001
+    for client in clients:
+        client.close()
+    assert a.show("status")["router_id"] == "1.1.1.1"
+
+
+@pytest.mark.parametrize(
+    "device, complaint",
+    [
+        ("eth77", "no such Linux interface"),
+        ("0000:7f:1f.7", "no such PCI device"),
+        ("net_nonesuch0", "DPDK cannot create it"),
+        ("net_pcap0,rx_pcap=/absent", "cannot read /absent"),
+    ],
+)
+def test_a_missing_device_is_named(lab, device, complaint):
+    router = Spate(lab, "a", "1.1.1.1")
+    router.more_interfaces = [{"name": "wan", "device": device, "address": "10.0.0.1/24"}]
+    result = router.attempt(*router.command())
+    assert result.returncode == 1
+    assert f'interface wan: device "{device}": {complaint}' in result.stderr
+
+
+def test_a_faulty_file_is_named(lab):
+    router = Spate(lab, "a", "1.1.1.1")
+    command = router.command('interfaces = (\n{ name = "a"; address = "10.0.0.1"; } );')
+    for extra in ([], ["--check"]):
+        result = router.attempt(*command, *extra)
+        assert result.returncode == 1 and result.stderr.startswith(f"{command[-1]}:2: address:")
+
+
+def test_a_second_daemon_is_refused_and_a_killed_one_returns(lab):
+    a, _ = pair(lab, Ospf())
+    a.start()
+    second = a.attempt(*a.command())
+    assert second.returncode == 1 and "another spated" in second.stderr
+    a.daemon.send_signal(signal.SIGHUP)
+    assert a.show("status")["router_id"] == "1.1.1.1"
+    a.kill()
+    a.start()
+
+
+def test_only_interfaces_need_be_set(lab):
+    a, _ = pair(lab, Ospf())
+    a.socket = "/run/spate/spate.sock"
+    a.start(
+        'interfaces = ( { name = "w"; device = "wire"; address = "10.0.0.9/24"; ospf = {}; } );'
+    )
+    assert a.show("status")["router_id"] == "10.0.0.9"
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "config").glob("*.conf")), ids=lambda path: path.name
+)
+def test_the_examples_are_valid(path):
+    subprocess.run([PROGRAMS / "spated", "--config", path, "--check"], check=True)

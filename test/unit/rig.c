@@ -1,0 +1,230 @@
+#include "unit/rig.h"
+
+#include <rte_eth_ring.h>
+#include <rte_ethdev.h>
+
+#include "dataplane/worker.h"
+#include "ip/arp.h"
+
+#define MBUFS 16383
+
+/* DPDK's ports are made once and serve every test. */
+static struct {
+	struct rte_mempool *mbufs;
+	struct rte_ring *in[RIG_PORTS], *out[RIG_PORTS];
+	uint16_t ids[RIG_PORTS];
+} ports;
+
+static void create_ports(void)
+{
+	char name[16];
+
+	ports.mbufs = rte_pktmbuf_pool_create("rig", MBUFS, 0, 0, RTE_MBUF_DEFAULT_BUF_SIZE,
+					      SOCKET_ID_ANY);
+	for (int i = 0; i < RIG_PORTS; i++) {
+		snprintf(name, sizeof(name), "in%d", i);
+		ports.in[i] = rte_ring_create(name, 1024, SOCKET_ID_ANY, 0);
+		snprintf(name, sizeof(name), "out%d", i);
+		ports.out[i] = rte_ring_create(name, 1024, SOCKET_ID_ANY, 0);
+
+		uint16_t id =
+			(uint16_t)rte_eth_from_rings(name, &ports.in[i], 1, &ports.out[i], 1, 0);
+
+		CHECK(rte_eth_dev_configure(id, 1, 1, &(struct rte_eth_conf){ 0 }) == 0 &&
+		      rte_eth_rx_queue_setup(id, 0, 1024, 0, NULL, ports.mbufs) == 0 &&
+		      rte_eth_tx_queue_setup(id, 0, 1024, 0, NULL) == 0 &&
+		      rte_eth_dev_start(id) == 0);
+		ports.ids[i] = id;
+	}
+}
+
+static void note_ospf(void *context, uint32_t interface, const uint8_t *packet)
+{
+	struct rig *rig = context;
+
+	(void)interface;
+	rig->ospf_packets++;
+	rig->last_ospf_length = ip_length(packet);
+}
+
+static struct mac unpack(uint64_t packed)
+{
+	struct mac mac;
+
+	memcpy(mac.bytes, &packed, MAC_LENGTH);
+	return mac;
+}
+
+static void drain(void)
+{
+	for (uint32_t port = 0; port < RIG_PORTS; port++)
+		while (rig_output(port).length > 0)
+			continue;
+}
+
+struct rig *rig_create(enum fib_kind kind, uint32_t routes)
+{
+	static const char *const addresses[] = { "10.0.0.1/24", "10.0.1.1/24", "10.0.2.1/24",
+						 "10.0.3.0/31", "10.255.0.1/32" };
+	struct rig *rig = memory_zeroed(1, sizeof(*rig));
+
+	if (ports.mbufs == NULL)
+		create_ports();
+	rig->dataplane = dataplane_create(&(struct dataplane_params){ .fib_kind = kind,
+								      .routes = routes + 32,
+								      .blocks = routes + 32,
+								      .groups = 256,
+								      .worker_count = 1,
+								      .flow_seed = 1,
+								      .mbufs = ports.mbufs });
+	CHECK(rig->dataplane != NULL);
+	rig->stack = (struct ip_stack){ .dataplane = rig->dataplane,
+					.timers = &rig->timers,
+					.on_ospf = note_ospf,
+					.context = rig };
+	ip_stack_init(&rig->stack, 100);
+	rib_init(&rig->rib, &rig->stack, routes);
+	for (uint32_t i = 0; i < COUNT_OF(addresses); i++) {
+		struct port port = { .device = ports.ids[i % RIG_PORTS],
+				     .queues = 1,
+				     .wake_fd = -1 };
+
+		CHECK(dataplane_add_interface(rig->dataplane, net(addresses[i]), unpack(OWN_MAC(i)),
+					      i == EAST ? 600 : 1500,
+					      i < RIG_PORTS ? &port : NULL) &&
+		      rib_add_interface(&rig->rib, i));
+		if (i < SOUTH)
+			arp_add_static(&rig->stack, (struct next_hop){ i, IPV4(10, 0, i, 2) },
+				       unpack(HOST_MAC(i)));
+		rib_set_link(&rig->rib, i, true);
+	}
+	rig_wait(rig, 0);
+	drain();
+	return rig;
+}
+
+void rig_destroy(struct rig *rig)
+{
+	drain();
+	rib_free(&rig->rib);
+	ip_stack_free(&rig->stack);
+	timers_free(&rig->timers);
+	dataplane_destroy(rig->dataplane);
+	free(rig);
+	CHECK_EQUAL(rte_mempool_avail_count(ports.mbufs), MBUFS);
+}
+
+void rig_enqueue(struct rig *rig, uint32_t port, const struct frame *frame)
+{
+	struct rte_mbuf *mbuf = rte_pktmbuf_alloc(rig->dataplane->params.mbufs);
+
+	CHECK(mbuf != NULL);
+	memcpy(rte_pktmbuf_append(mbuf, (uint16_t)frame->length), frame->bytes, frame->length);
+	CHECK(rte_ring_enqueue(ports.in[port], mbuf) == 0);
+}
+
+/* On a copy of exactly its size, so that the sanitizer sees any reading past the end. */
+static bool serve_punts(struct rig *rig)
+{
+	bool any = false;
+	struct rte_mbuf *mbuf;
+
+	for (int punt = 0; punt < PUNT_COUNT; punt++) {
+		while (rte_ring_dequeue(rig->dataplane->punts[punt], (void **)&mbuf) == 0) {
+			uint8_t *copy = memory_copy(rte_pktmbuf_mtod(mbuf, void *), mbuf->data_len);
+
+			ip_stack_receive(&rig->stack, punted_interface(mbuf), copy, mbuf->data_len);
+			free(copy);
+			rte_pktmbuf_free(mbuf);
+			any = true;
+		}
+	}
+	return any;
+}
+
+void rig_wait(struct rig *rig, uint64_t milliseconds)
+{
+	uint64_t end = rig->timers.now + milliseconds;
+
+	do {
+		timers_run(&rig->timers, LESSER(timers_next_deadline(&rig->timers), end));
+		while (worker_poll(rig->dataplane->workers) + serve_punts(rig) > 0)
+			continue;
+	} while (rig->timers.now < end);
+}
+
+void rig_input(struct rig *rig, uint32_t port, struct frame frame)
+{
+	rig_enqueue(rig, port, &frame);
+	rig_wait(rig, 0);
+}
+
+struct frame rig_output(uint32_t port)
+{
+	struct frame frame = { 0 };
+	struct rte_mbuf *mbuf;
+
+	if (rte_ring_dequeue(ports.out[port], (void **)&mbuf) != 0)
+		return frame;
+	frame.length = mbuf->data_len;
+	memcpy(frame.bytes, rte_pktmbuf_mtod(mbuf, void *), frame.length);
+	rte_pktmbuf_free(mbuf);
+	if (get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_IP)
+		CHECK(checksum_of(IP_OF(frame), ip_header_length(IP_OF(frame))) == 0 &&
+		      ip_length(IP_OF(frame)) + ETHER_SIZE <= frame.length);
+	return frame;
+}
+
+int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port)
+{
+	struct frame frame = make_frame(ADDRESS_TEXT(destination), IPPROTO_UDP, 8);
+	int way = -1;
+
+	put16(IP_OF(frame) + IP_SIZE, source_port);
+	rig_input(rig, WEST, frame);
+	for (int port = 0; port < RIG_PORTS; port++)
+		while ((frame = rig_output((uint32_t)port)).length > 0)
+			if (get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_IP &&
+			    IP_OF(frame)[IP_PROTOCOL_AT] == IPPROTO_UDP)
+				way = port;
+	return way;
+}
+
+struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size)
+{
+	struct frame frame = { .length = ETHER_SIZE + IP_SIZE + size };
+	uint8_t *packet = IP_OF(frame);
+
+	memcpy(frame.bytes, unpack(OWN_MAC(WEST)).bytes, MAC_LENGTH);
+	memcpy(frame.bytes + ETHER_SOURCE_AT, unpack(HOST_MAC(WEST)).bytes, MAC_LENGTH);
+	put16(frame.bytes + ETHER_TYPE_AT, ETHER_TYPE_IP);
+	packet[0] = IP_PLAIN_START;
+	put16(packet + IP_LENGTH_AT, IP_SIZE + size);
+	packet[IP_TTL_AT] = 64;
+	packet[IP_PROTOCOL_AT] = protocol;
+	put32(packet + IP_SOURCE_AT, ip("10.0.0.2"));
+	put32(packet + IP_DESTINATION_AT, ip(destination));
+	ip_seal(packet);
+	for (uint32_t i = 0; i < size; i++)
+		packet[IP_SIZE + i] = (uint8_t)(i % 251);
+	return frame;
+}
+
+void frame_add_options(struct frame *frame, const uint8_t *options, uint32_t size)
+{
+	uint8_t *packet = IP_OF(*frame);
+
+	memmove(packet + IP_SIZE + size, packet + IP_SIZE, ip_length(packet) - IP_SIZE);
+	memcpy(packet + IP_SIZE, options, size);
+	packet[0] += size / 4;
+	put16(packet + IP_LENGTH_AT, ip_length(packet) + size);
+	frame->length += size;
+	ip_seal(packet);
+}
+
+struct frame frame_with(struct frame frame, uint32_t offset, uint32_t value)
+{
+	put16(IP_OF(frame) + offset, value);
+	ip_seal(IP_OF(frame));
+	return frame;
+}

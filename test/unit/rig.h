@@ -1,0 +1,59 @@
+/*
+ * The real data plane and slow path on ring ports, polled by the test itself on virtual time.
+ *
+ *   west  10.0.0.1/24           north 10.0.2.1/24
+ *   east  10.0.1.1/24, MTU 600  south 10.0.3.0/31     and the loopback 10.255.0.1
+ *
+ * Host 10.0.N.2 has a static ARP entry on the first three.
+ */
+#pragma once
+
+#include "rib/rib.h"
+#include "support/check.h"
+
+enum {
+	WEST,
+	EAST,
+	NORTH,
+	SOUTH,
+	RIG_PORTS
+};
+
+#define OWN_MAC(port) (0x0002ULL | (uint64_t)(port) << 32 | 1ULL << 40)
+#define HOST_MAC(port) (0x0002ULL | (uint64_t)(port) << 32 | 2ULL << 40)
+
+struct frame {
+	uint32_t length;
+	uint8_t bytes[2048];
+};
+
+#define IP_OF(frame) ((frame).bytes + ETHER_SIZE)
+
+struct rig {
+	struct dataplane *dataplane;
+	struct timers timers;
+	struct ip_stack stack;
+	struct rib rib;
+	uint32_t ospf_packets, last_ospf_length;
+};
+
+struct rig *rig_create(enum fib_kind kind, uint32_t routes);
+/* Fails if an mbuf is missing. */
+void rig_destroy(struct rig *rig);
+
+/* Only puts it in the port's queue. */
+void rig_enqueue(struct rig *rig, uint32_t port, const struct frame *frame);
+/* These run the worker and the control side until both are idle. */
+void rig_input(struct rig *rig, uint32_t port, struct frame frame);
+void rig_wait(struct rig *rig, uint64_t milliseconds);
+
+/* The next frame that left by the port; its length is 0 if there is none. */
+struct frame rig_output(uint32_t port);
+/* The port by which a UDP packet from the west leaves, or -1. */
+int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port);
+
+/* From the west's host to the router's port, with `size` counting bytes after the IP header. */
+struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size);
+void frame_add_options(struct frame *frame, const uint8_t *options, uint32_t size);
+/* Changes a 16-bit field of the IP header, and mends the checksum. */
+struct frame frame_with(struct frame frame, uint32_t offset, uint32_t value);

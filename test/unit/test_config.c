@@ -1,0 +1,213 @@
+#include <string.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "config/keys.h"
+#include "support/check.h"
+#include "support/text.h"
+
+#define WAN "interfaces = ( { name = \"wan\"; device = \"eth1\"; address = \"10.0.1.1/24\"; "
+#define WITH_OSPF(settings) WAN "ospf = { " settings " }; } );"
+#define AND(more) WAN "} ); " more
+
+TEST(the_defaults_are_the_documented_ones)
+{
+	struct config *config = config_from_text(
+		WAN
+		"ospf = { }; }, { name = \"lo\"; address = \"9.9.9.9/32\"; },"
+		"{ name = \"n\"; device = \"eth2\"; address = \"10.0.2.1/24\"; ospf = { network = "
+		"\"nbma\"; }; } );"
+		"static_routes = ( { prefix = \"0.0.0.0/0\"; via = \"10.0.2.9\"; ospf = { }; } );");
+	const struct interface_params *wan = &config->interfaces.items[0].ospf,
+				      *nbma = &config->interfaces.items[2].ospf;
+	const struct static_route_config *route = config->static_routes.items;
+
+	CHECK(config->ospf.router_id == ip("9.9.9.9") && config->route_limit == 250000 &&
+	      config->ospf.lsa_limit == 250000);
+	CHECK_TEXT(config->control_socket, "/run/spate/spate.sock");
+	CHECK(config->idle == IDLE_ADAPTIVE && config->lpm == FIB_RTE_FIB &&
+	      config->eal.hugepages == HUGEPAGES_AUTO);
+	CHECK(wan->area == 0 && wan->network == NETWORK_BROADCAST && wan->cost == 10 &&
+	      wan->priority == 1);
+	CHECK(memcmp(&wan->timing, &(struct timing_params){ 10, 40, 5, 1 }, sizeof(wan->timing)) ==
+	      0);
+	CHECK(nbma->timing.hello_interval == 30 && nbma->timing.dead_interval == 120 &&
+	      nbma->poll_interval == 120);
+	CHECK(!config->interfaces.items[1].has_ospf && config->interfaces.items[1].ospf.loopback);
+	CHECK(route->has_ospf && route->interface == 2 && route->ospf.metric == 20 &&
+	      route->ospf.type == 2);
+	config_unload(config);
+}
+
+static void check_tolerated(const char *bytes, size_t length)
+{
+	struct text errors = { 0 };
+	struct config *config = config_from_bytes(bytes, length, &errors);
+
+	CHECK_TEXT(text_of(&errors), "");
+
+	const struct interface_config *interface = config->interfaces.items;
+
+	CHECK_TEXT(interface->name, "caf\xc3\xa9");
+	CHECK(prefix_equal(interface->address, net("10.0.1.1/24")) &&
+	      config->eal.hugepages == HUGEPAGES_OFF);
+	CHECK(interface->ospf.cost == 10 && interface->ospf.area == UINT32_MAX &&
+	      interface->ospf.network == NETWORK_NBMA);
+	CHECK_TEXT(interface->ospf.auth.password, " a#\" ");
+	config_unload(config);
+}
+
+#define LOOSE(accent) \
+	"dataplane : { hugepages = FALSE };\r\n/* a\r\n comment */ interfaces = ( { name = \" " \
+	"caf" accent " \"; // more\r\n" \
+	"device = \"e\"; address = \"10.0.1.1/255.255.255.0\"; ospf = { cost = \"010\"; area = " \
+	"4294967295;\r" \
+	"network = \"NBMA\"; password = \" a#\\\" \" } } ) # no newline"
+
+TEST(a_file_as_people_save_it_means_the_same)
+{
+	static const char latin[] = LOOSE("\xe9"), marked[] = "\xef\xbb\xbf" LOOSE("\xc3\xa9");
+	char wide[2 * sizeof(latin)] = "\xff\xfe";
+
+	for (size_t i = 0; i < strlen(latin); i++)
+		wide[2 + 2 * i] = latin[i];
+	check_tolerated(latin, strlen(latin));
+	check_tolerated(marked, strlen(marked));
+	check_tolerated(wide, sizeof(wide));
+}
+
+TEST(each_fault_is_named_once_with_its_line)
+{
+	static const char *const cases[][2] = {
+		{ "", ":1: there are no interfaces" },
+		{ "\n" WITH_OSPF("cots = 1;"),
+		  ":2: unknown key \"cots\"; the nearest one here is \"cost\"" },
+		{ WITH_OSPF("\n\ncost = 4294967306;"),
+		  ":3: cost: 4294967306 is out of range; it must be 1 to 65535" },
+		{ WITH_OSPF("cost = 99999999999999999999999;"), "out of range" },
+		{ WITH_OSPF("cost = -1;"), "out of range" },
+		{ WITH_OSPF("cost = 1.5;"), "not a whole number" },
+		{ WITH_OSPF("cost = 1 0;"), "side by side" },
+		{ WITH_OSPF("cost = [ 1 ];"), "a single value" },
+		{ WITH_OSPF("passive = 1;"), "neither true nor false" },
+		{ WITH_OSPF("network = \"ptp\";"),
+		  "\"ptp\" is not one of \"broadcast\", \"point-to-point\", \"nbma\"" },
+		{ WITH_OSPF("hello_interval = 40;"), "dead_interval (40) must be longer" },
+		{ WITH_OSPF("password = \"far too long\";"),
+		  "password: it has 12 characters, and must have 1 to 8" },
+		{ WITH_OSPF("password = 1234;"), "a string in double quotes" },
+		{ WITH_OSPF("password = hunter2;"), "this value needs double quotes" },
+		{ WITH_OSPF("password = \"a\"; keys = ( { id = 1; secret = \"b\"; } );"),
+		  "exclude each other" },
+		{ WITH_OSPF("keys = ( { id = 1; } );"), "the key \"secret\" is missing" },
+		{ WITH_OSPF("keys = ( { id = 1; secret = \"a\"; }, { id = 1; secret = \"b\"; } );"),
+		  "duplicate key id 1" },
+		{ WITH_OSPF("keys = ( { id = 1; algorithm = \"md5\"; secret = \"seventeen "
+			    "letters\"; } );"),
+		  "at most 16" },
+		{ WITH_OSPF("keys = ( { id = 1; secret = \"a\"; send_from = "
+			    "\"2030-02-30T00:00:00Z\"; } );"),
+		  "not a time" },
+		{ WITH_OSPF("network = \"nbma\"; neighbors = ( { address = \"10.0.2.2\"; } );"),
+		  "not another address in" },
+		{ WAN "ospf = true; } );", "it takes a group" },
+		{ WAN "mac = \"01:00:5e:00:00:05\"; } );", "cannot be one station's address" },
+		{ WAN "},\n);", ":1: stray comma" },
+		{ WAN "}\n", ":1: the bracket '(' on this line is not closed" },
+		{ WAN "}, { name = \"b\"; device = \"eth2\"; address = \"10.0.0.1/16\"; } );",
+		  "overlaps \"10.0.1.1/24\"" },
+		{ WAN "}, { name = \"wan\"; address = \"10.9.0.1/32\"; } );",
+		  "duplicate interface name" },
+		{ WAN "}, { name = \"b\"; device = \"eth1\"; address = \"10.9.0.1/24\"; } );",
+		  "duplicate device" },
+		{ WAN "}, { name = \"b\"; address = \"10.9.0.0/24\"; } );",
+		  "cannot be a host's address" },
+		{ AND("router_id = 10.0.0.1;"), "an address needs double quotes: \"10.0.0.1\"" },
+		{ AND("router_id = \"0.0.0.0\";"), "is reserved" },
+		{ AND("hostname = \xe2\x80\x9c"
+		      "a\xe2\x80\x9d;"),
+		  "curly quotes" },
+		{ AND("hostname = \"a\\n\";"), "control character" },
+		{ AND("hostname = \"a;"), "no closing quote" },
+		{ AND("a = (((((((((((((((((("), "nested more than 16" },
+		{ AND("static_routes = ( { prefix = \"10.1.2.3/8\"; blackhole = true; } );"),
+		  "did you mean \"10.0.0.0/8\"" },
+		{ AND("static_routes = ( { prefix = \"20.0.0.0/8\"; } );"),
+		  "needs via, interface or blackhole" },
+		{ AND("static_routes = ( { prefix = \"20.0.0.0/8\"; via = \"10.9.9.9\"; } );"),
+		  "in no interface's subnet" },
+		{ AND("static_routes = ( { prefix = \"0.0.0.0/0\"; via = \"10.0.1.2\"; }, { prefix "
+		      "= \"0.0.0.0/0\"; blackhole = true; } );"),
+		  "duplicate static route" },
+		{ AND("ospf = { areas = ( { id = 0; type = \"stub\"; } ); };"),
+		  "the backbone cannot be a stub area" },
+		{ AND("ospf = { areas = ( { id = 1; type = \"nssa\"; virtual_links = ( { router_id "
+		      "= 9; } ); } ); };"),
+		  "cannot cross" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		struct text errors = { 0 };
+
+		test_context("%s", cases[i][0]);
+		CHECK(config_from_bytes(cases[i][0], strlen(cases[i][0]), &errors) == NULL);
+		if (strstr(text_of(&errors), cases[i][1]) == NULL ||
+		    strchr(text_of(&errors), '\n')[1] != '\0' ||
+		    strstr(text_of(&errors), "hunter2") != NULL)
+			FAIL("got %s", text_of(&errors));
+		text_free(&errors);
+	}
+}
+
+TEST(faults_in_included_files_carry_their_own_names_and_lines)
+{
+	char folder[] = "/tmp/spate-test-XXXXXX", outer[64], inner[64], expected[1024], *printed;
+	size_t size;
+	FILE *errors = open_memstream(&printed, &size);
+
+	CHECK(mkdtemp(folder) != NULL);
+	snprintf(outer, sizeof(outer), "%s/outer", folder);
+	snprintf(inner, sizeof(inner), "%s/inner", folder);
+	CHECK(files_replace(outer,
+			    "limits = { routes = 0; };\n@include \"inner\"\nstate_dir = 3;\n") &&
+	      files_replace(inner, "\n" WITH_OSPF("priority = 256;")));
+	CHECK(config_load(outer, errors) == NULL);
+	CHECK(files_replace(inner, "@include \"inner\"") && config_load(inner, errors) == NULL);
+	fclose(errors);
+	snprintf(expected, sizeof(expected),
+		 "%s:1: routes: 0 is out of range; it must be 1 to 8000000\n"
+		 "%s:2: priority: 256 is out of range; it must be 0 to 255\n"
+		 "%s:3: state_dir: it takes a string in double quotes\n"
+		 "%s:1: cannot include %s: files include each other, or more than 8 deep or 4096 "
+		 "in all\n",
+		 outer, inner, outer, inner, inner);
+	CHECK_TEXT(printed, expected);
+	free(printed);
+	CHECK(unlink(outer) == 0 && unlink(inner) == 0 && rmdir(folder) == 0);
+}
+
+static void check_documented(const char *page, const struct config_key *keys)
+{
+	char row[128];
+
+	for (const struct config_key *key = keys; key->name != NULL; key++) {
+		const struct config_key *item = key->kind == KIND_LIST ? key->members : key;
+
+		snprintf(row, sizeof(row), key->fallback != NULL ? "| `%s` | `%s` |" : "| `%s` |",
+			 key->name, key->fallback);
+		if (strstr(page, row) == NULL)
+			FAIL("docs/configuration.md has no row that begins %s", row);
+		if (item->kind == KIND_GROUP)
+			check_documented(page, item->members);
+	}
+}
+
+TEST(the_reference_has_every_key_with_its_default)
+{
+	size_t length;
+	char *page = files_read("docs/configuration.md", 1 << 20, &length);
+
+	CHECK(page != NULL);
+	check_documented(page, config_keys);
+	free(page);
+}
