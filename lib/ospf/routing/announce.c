@@ -1,9 +1,7 @@
 #include "ospf/routing/announce.h"
 
 #include "ospf/flooding/prefix_lsas.h"
-#include "ospf/routing/external.h"
 #include "ospf/routing/ranges.h"
-#include "ospf/routing/tree.h"
 
 const struct interface *announce_interface_for(const struct ospf *ospf, uint32_t gateway)
 {
@@ -56,30 +54,8 @@ static bool has_normal_area(const struct ospf *ospf)
 	return false;
 }
 
-/* RFC 3101 3.2 step 2: of two translators, the one with the higher ID speaks. */
-static bool is_translated_by_another(const struct routing *routing,
-				     const struct destination *destination,
-				     const struct source *type7, const struct area *nssa)
-{
-	each_source(source, routing, destination) {
-		const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
-
-		if (key->kind != ANCHOR_EXTERNAL || key->area != NULL ||
-		    key->id < routing->ospf->params.router_id ||
-		    !external_is_equivalent(routing, source, type7))
-			continue;
-		/* As a border router of the NSSA it is a rival, and we lost unless both are forced.
-		 */
-		if (tree_find_router(nssa, key->id) != 0 && nssa->routing->translate_until != NEVER)
-			return true;
-	}
-	return false;
-}
-
 /* The installed type 7 path that we translate, or NULL. */
-static const struct source *translatable(const struct routing *routing,
-					 const struct destination *destination,
-					 const struct route *route)
+static const struct source *translatable(const struct routing *routing, const struct route *route)
 {
 	const struct source *chosen = NULL;
 	uint32_t highest = 0;
@@ -89,8 +65,7 @@ static const struct source *translatable(const struct routing *routing,
 		const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
 
 		if (key->area != NULL && key->area->routing->role.is_translating &&
-		    source->propagates && key->forward != 0 && key->id >= highest &&
-		    !is_translated_by_another(routing, destination, source, key->area)) {
+		    source->propagates && key->forward != 0 && key->id >= highest) {
 			chosen = source;
 			highest = key->id;
 		}
@@ -108,7 +83,7 @@ static bool update_type5(struct routing *routing, const struct destination *dest
 {
 	struct ospf *ospf = routing->ospf;
 	struct prefix_lsa lsa = { SCOPE_AS, LSA_EXTERNAL, destination_prefix(destination) };
-	const struct source *source = translatable(routing, destination, route);
+	const struct source *source = translatable(routing, route);
 
 	if (local != NULL && has_normal_area(ospf) &&
 	    (source == NULL || !is_better_metric(source, local)))

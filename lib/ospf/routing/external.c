@@ -75,8 +75,9 @@ static int compare(const struct routing *routing, const struct source *a, const 
 	return ORDER(cost_of(routing, a), cost_of(routing, b));
 }
 
-bool external_is_equivalent(const struct routing *routing, const struct source *a,
-			    const struct source *b)
+/* 12.4.4.1: the same metric and forwarding address, which is not 0. */
+static bool is_equivalent(const struct routing *routing, const struct source *a,
+			  const struct source *b)
 {
 	uint32_t forward = anchor_at(routing, a->anchor)->key.forward;
 
@@ -97,7 +98,7 @@ static void add_equal_path(struct routing *routing, struct route *route,
 			   const struct source *source)
 {
 	for (uint32_t i = 0; i < route->path_count; i++) {
-		if (!external_is_equivalent(routing, route->paths[i], source))
+		if (!is_equivalent(routing, route->paths[i], source))
 			continue;
 		if (rank_among_equivalents(routing, source) >
 		    rank_among_equivalents(routing, route->paths[i]))

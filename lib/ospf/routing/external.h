@@ -9,7 +9,3 @@ void external_resolve(struct routing *routing, uint32_t anchor);
 /* Steps 5 and 6, for a destination that has no internal route. */
 void external_route(struct routing *routing, const struct destination *destination,
 		    struct route *route);
-
-/* The same destination, metric and forwarding address, which is not 0 (12.4.4.1). */
-bool external_is_equivalent(const struct routing *routing, const struct source *a,
-			    const struct source *b);
