@@ -21,11 +21,14 @@ static struct map_entry *probe(const struct map *map, struct map_key key)
 	}
 }
 
-static void grow(struct map *map)
+void map_reserve(struct map *map, uint32_t count)
 {
 	struct map old = *map;
 
-	map->capacity = old.capacity == 0 ? 16 : old.capacity * 2;
+	if (count <= old.capacity / 4 * 3)
+		return;
+	for (map->capacity = 16; count > map->capacity / 4 * 3;)
+		map->capacity *= 2;
 	map->entries = memory_zeroed(map->capacity, sizeof(*map->entries));
 	for (uint32_t i = 0; i < old.capacity; i++)
 		if (old.entries[i].value != 0)
@@ -38,10 +41,15 @@ uint32_t map_get(const struct map *map, struct map_key key)
 	return map->count == 0 ? 0 : probe(map, key)->value;
 }
 
+void map_prefetch(const struct map *map, struct map_key key)
+{
+	if (map->capacity > 0)
+		__builtin_prefetch(&map->entries[home_of(map, key)]);
+}
+
 void map_put(struct map *map, struct map_key key, uint32_t value)
 {
-	if (map->count >= map->capacity / 4 * 3)
-		grow(map);
+	map_reserve(map, map->count + 1);
 
 	struct map_entry *entry = probe(map, key);
 

@@ -24,6 +24,9 @@ struct map {
 uint32_t map_get(const struct map *map, struct map_key key);
 void map_put(struct map *map, struct map_key key, uint32_t value);
 void map_remove(struct map *map, struct map_key key);
+void map_prefetch(const struct map *map, struct map_key key);
+/* Makes room for so many keys. Memory is taken only as it is used. */
+void map_reserve(struct map *map, uint32_t count);
 void map_free(struct map *map);
 
 /* Spreads every bit of the input over the result. */

@@ -32,6 +32,12 @@ __attribute__((returns_nonnull)) void *vec_grow(void *items, uint32_t *capacity,
 /* Fills the hole with the last item. */
 #define vec_remove(vec, item) (*(item) = (vec)->items[--(vec)->count])
 
+/* For items without padding. */
+#define vec_equal(a, b) \
+	((a)->count == (b)->count && \
+	 ((a)->count == 0 || \
+	  memcmp((a)->items, (b)->items, (a)->count * sizeof(*(a)->items)) == 0))
+
 #define vec_free(vec) (free((vec)->items), (vec)->items = NULL, (vec)->count = (vec)->capacity = 0)
 
 /* `item` points at each in turn. The array must not grow meanwhile. */

@@ -36,12 +36,7 @@ static void add_lsa(struct reply *reply, const struct lsa *lsa)
 	const struct ospf *ospf = reply->view->ospf;
 	const struct interface *link = lsa->scope & SCOPE_LINK_FLAG ? link_of(ospf, lsa) : NULL;
 	struct lsa_header header = lsa_header_at(lsa, ospf_now(ospf));
-	const struct area *area = NULL;
-
-	if (link != NULL)
-		area = link->area;
-	else if (lsa->scope != SCOPE_AS)
-		area = ospf->areas.items[lsa->scope - SCOPE_AREA(0)];
+	const struct area *area = link != NULL ? link->area : ospf_area_of(ospf, lsa);
 
 	json_t *row =
 		JSON_FIELDS({ "area", area != NULL ? json_address(area->params.id) : json_null() },

@@ -103,7 +103,7 @@ static bool ospf_route_for(const struct view *view, struct prefix prefix, struct
 
 	if (destination == NULL || destination->group == 0)
 		return false;
-	routing_route(view->ospf->routing, destination, route);
+	table_route(view->ospf->routing, destination, route);
 	return route->type != PATH_NONE;
 }
 

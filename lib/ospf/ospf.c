@@ -8,6 +8,7 @@
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/routing/claims.h"
 #include "ospf/routing/routing.h"
 
 static struct area *area_for(struct ospf *ospf, uint32_t id)
@@ -136,7 +137,8 @@ void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
 		   const struct external_params *params, uint64_t now)
 {
 	ospf->timers.now = now;
-	routing_announce(ospf, prefix, gateway, params);
+	claims_announce(ospf->routing, prefix, gateway, params);
+	ospf_review_own_lsas(ospf);
 }
 
 void ospf_advance(struct ospf *ospf, uint64_t now)

@@ -79,7 +79,7 @@ const char *route_text(const struct sim_router *router, const char *prefix)
 	struct route route = { .type = PATH_NONE };
 
 	if (destination != NULL)
-		routing_route(routing, destination, &route);
+		table_route(routing, destination, &route);
 	CHECK((route.type == PATH_NONE) == (installed == NULL));
 	if (installed == NULL)
 		return "none";
@@ -103,8 +103,7 @@ uint32_t route_cost(const struct sim_router *router, struct prefix prefix)
 {
 	struct route route;
 
-	routing_route(router->ospf->routing, destination_find(router->ospf->routing, prefix),
-		      &route);
+	table_route(router->ospf->routing, destination_find(router->ospf->routing, prefix), &route);
 	return route.cost;
 }
 

@@ -75,7 +75,7 @@ static void check_table(const struct sim_router *router, const char *const *rows
 		const struct destination *destination = destination_at(routing, index);
 
 		if (destination->length != ROUTER_DESTINATION) {
-			routing_route(routing, destination, &route);
+			table_route(routing, destination, &route);
 			add_row(&table, routing, destination, &route);
 			continue;
 		}

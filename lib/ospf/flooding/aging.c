@@ -59,7 +59,7 @@ static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
 
 static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
 {
-	if (lsa->owed_to > 0 || ospf->exchanging_count > 0 || lsa->deferred) {
+	if (lsa->owed_to > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread) {
 		aging_schedule(ospf, lsa);
 		return;
 	}

@@ -59,7 +59,7 @@ static void on_timeout(struct timer *timer)
 		}
 		bitmap_remove(&list->in_flight, flight->slot);
 		list->in_flight_count--;
-		lsa_queue_push(&list->backlog, lsdb_at(&ospf->lsdb, flight->slot));
+		retransmit_queue(neighbor, lsdb_at(&ospf->lsdb, flight->slot));
 		expired++;
 	}
 	if (expired > 0) {
@@ -135,7 +135,7 @@ void retransmit_owe(struct neighbor *neighbor, struct lsa *lsa)
 
 void retransmit_queue(struct neighbor *neighbor, const struct lsa *lsa)
 {
-	lsa_queue_push(&neighbor->retransmission.backlog, lsa);
+	lsa_queue_push(&neighbor->retransmission.backlog, lsa, lsa_is_topology(lsa));
 	timer_hasten(&neighbor_ospf(neighbor)->timers, &neighbor->retransmission.sender, 0);
 }
 

@@ -44,5 +44,5 @@ static inline bool retransmit_has_room(const struct neighbor *neighbor, const st
 {
 	const struct retransmission *list = &neighbor->retransmission;
 
-	return list->in_flight_count < list->window * (lsa->header.type <= LSA_NETWORK ? 2 : 1);
+	return list->in_flight_count < list->window * (lsa_is_topology(lsa) ? 2 : 1);
 }

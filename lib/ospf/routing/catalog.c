@@ -1,5 +1,7 @@
 #include "ospf/routing/catalog.h"
 
+#define TOUCHED_AT_ONCE 16
+
 #define BY_DESTINATION offsetof(struct source, by_destination)
 #define BY_ANCHOR offsetof(struct source, by_anchor)
 #define GATEWAYS offsetof(struct anchor, gateways)
@@ -57,7 +59,8 @@ static void anchor_free_if_unused(struct routing *routing, uint32_t index)
 {
 	const struct anchor *anchor = anchor_at(routing, index);
 
-	if (anchor->is_pinned || anchor->users > 0 || anchor->sole != 0 || anchor->contested != 0)
+	if (anchor->is_pinned || anchor->users > 0 || anchor->sole.first != 0 ||
+	    anchor->contested.first != 0)
 		return;
 	if (is_gateway(anchor))
 		list_remove(&routing->anchors, GATEWAYS, &routing->gateways, index);
@@ -79,19 +82,46 @@ static void publish_group(const struct routing *routing, uint32_t index)
 	host->set_group(host->context, index, set->hops, set->count);
 }
 
-static void touch_list(struct routing *routing, uint32_t list, enum work_queue queue)
+/* Returns what is left of the budget. */
+static uint32_t sweep_list(struct routing *routing, const struct anchor *anchor,
+			   struct source_list *list, uint32_t budget)
 {
-	for (const struct source *source = source_at(routing, list); source != NULL;
-	     source = source_at(routing, source->by_anchor.next))
-		destination_touch(routing, source->destination, queue);
+	for (; budget > 0 && list->untouched != 0; budget--) {
+		const struct source *source = pool_at(&routing->sources, list->untouched);
+
+		destination_touch(routing, source->destination, queue_for(anchor));
+		list->untouched = source->by_anchor.next;
+	}
+	return budget;
+}
+
+static void touch_list(struct routing *routing, uint32_t index, struct source_list *list)
+{
+	bool is_queued = list->untouched != 0;
+
+	list->untouched = list->first;
+	sweep_list(routing, anchor_at(routing, index), list, TOUCHED_AT_ONCE);
+	if (list->untouched != 0 && !is_queued)
+		fifo_push(&routing->sweeps, index);
+}
+
+bool anchors_sweep(struct routing *routing, uint32_t budget)
+{
+	while (budget > 0 && !fifo_is_empty(&routing->sweeps)) {
+		struct anchor *anchor = anchor_at(routing, *fifo_front(&routing->sweeps));
+
+		budget = sweep_list(routing, anchor, &anchor->sole, budget);
+		budget = sweep_list(routing, anchor, &anchor->contested, budget);
+		if (budget > 0)
+			routing->sweeps.head++;
+	}
+	return fifo_is_empty(&routing->sweeps);
 }
 
 void anchor_touch_sources(struct routing *routing, uint32_t index)
 {
-	const struct anchor *anchor = anchor_at(routing, index);
-
-	touch_list(routing, anchor->sole, queue_for(anchor));
-	touch_list(routing, anchor->contested, queue_for(anchor));
+	touch_list(routing, index, &anchor_at(routing, index)->sole);
+	touch_list(routing, index, &anchor_at(routing, index)->contested);
 }
 
 void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
@@ -113,8 +143,8 @@ void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint3
 	if (hops_changed && anchor->users > 0)
 		publish_group(routing, index);
 	if (concerns_all)
-		touch_list(routing, anchor->sole, queue_for(anchor));
-	touch_list(routing, anchor->contested, queue_for(anchor));
+		touch_list(routing, index, &anchor->sole);
+	touch_list(routing, index, &anchor->contested);
 }
 
 const struct destination *destination_find(const struct routing *routing, struct prefix prefix)
@@ -122,6 +152,11 @@ const struct destination *destination_find(const struct routing *routing, struct
 	uint32_t index = map_get(&routing->destination_by_prefix, prefix_key(prefix));
 
 	return index == 0 ? NULL : destination_at(routing, index);
+}
+
+void destination_prefetch(const struct routing *routing, struct prefix prefix)
+{
+	map_prefetch(&routing->destination_by_prefix, prefix_key(prefix));
 }
 
 static uint32_t destination_get(struct routing *routing, struct prefix prefix)
@@ -193,11 +228,23 @@ void destination_settle(struct routing *routing, uint32_t index, uint32_t group)
 	}
 }
 
-static uint32_t *anchor_list_of(const struct routing *routing, const struct source *source)
+static struct source_list *anchor_list_of(const struct routing *routing,
+					  const struct source *source)
 {
 	struct anchor *anchor = anchor_at(routing, source->anchor);
 
 	return source->is_contested ? &anchor->contested : &anchor->sole;
+}
+
+/* Its destination is touched by the caller, so a sweep may pass over it. */
+static void leave_anchor_list(struct routing *routing, uint32_t index)
+{
+	const struct source *source = pool_at(&routing->sources, index);
+	struct source_list *list = anchor_list_of(routing, source);
+
+	if (list->untouched == index)
+		list->untouched = source->by_anchor.next;
+	list_remove(&routing->sources, BY_ANCHOR, &list->first, index);
 }
 
 static void set_contested(struct routing *routing, uint32_t index, bool is_contested)
@@ -206,9 +253,9 @@ static void set_contested(struct routing *routing, uint32_t index, bool is_conte
 
 	if (source->is_contested == is_contested)
 		return;
-	list_remove(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+	leave_anchor_list(routing, index);
 	source->is_contested = is_contested;
-	list_insert(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+	list_insert(&routing->sources, BY_ANCHOR, &anchor_list_of(routing, source)->first, index);
 }
 
 uint32_t source_add(struct routing *routing, struct prefix prefix, struct source claim)
@@ -225,7 +272,7 @@ uint32_t source_add(struct routing *routing, struct prefix prefix, struct source
 	if (source->is_contested)
 		set_contested(routing, destination->sources, true);
 	list_insert(&routing->sources, BY_DESTINATION, &destination->sources, index);
-	list_insert(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+	list_insert(&routing->sources, BY_ANCHOR, &anchor_list_of(routing, source)->first, index);
 	destination_touch(routing, source->destination,
 			  queue_for(anchor_at(routing, claim.anchor)));
 	return index;
@@ -238,7 +285,7 @@ void source_remove(struct routing *routing, uint32_t index)
 	uint32_t anchor = source->anchor;
 
 	list_remove(&routing->sources, BY_DESTINATION, &destination->sources, index);
-	list_remove(&routing->sources, BY_ANCHOR, anchor_list_of(routing, source), index);
+	leave_anchor_list(routing, index);
 
 	const struct source *first = source_at(routing, destination->sources);
 
@@ -254,13 +301,16 @@ void anchor_remove_sources(struct routing *routing, uint32_t index)
 	const struct anchor *anchor = anchor_at(routing, index);
 
 	/* An anchor that is freed on the way reads as zeroes. */
-	while (anchor->sole != 0 || anchor->contested != 0)
-		source_remove(routing, anchor->sole != 0 ? anchor->sole : anchor->contested);
+	while (anchor->sole.first != 0 || anchor->contested.first != 0)
+		source_remove(routing, anchor->sole.first != 0 ? anchor->sole.first
+							       : anchor->contested.first);
 }
 
 void catalog_init(struct routing *routing)
 {
 	hop_sets_init(&routing->hop_sets);
+	/* Growing it at a million would stall everything else. */
+	map_reserve(&routing->destination_by_prefix, routing->ospf->params.lsa_limit);
 	routing->destinations = POOL_OF(struct destination);
 	routing->sources = POOL_OF(struct source);
 	routing->anchors = POOL_OF(struct anchor);
@@ -274,6 +324,8 @@ void catalog_free(struct routing *routing)
 	pool_free(&routing->anchors);
 	map_free(&routing->destination_by_prefix);
 	map_free(&routing->anchor_by_key);
+	lsa_queue_free(&routing->unread);
+	fifo_free(&routing->sweeps);
 	for (int queue = 0; queue < QUEUE_COUNT; queue++)
 		fifo_free(&routing->queues[queue]);
 }

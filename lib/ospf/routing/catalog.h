@@ -35,14 +35,19 @@ struct anchor_key {
 	uint32_t forward;
 };
 
+struct source_list {
+	uint32_t first;
+	uint32_t untouched; /* from here on, sources still wait for anchors_sweep() */
+};
+
 struct anchor {
 	struct anchor_key key;
 	uint32_t cost;
 	uint32_t hops;
-	bool is_preferred;	  /* 16.4.1: reached inside an area other than the backbone */
-	bool is_pinned;		  /* by its vertex */
-	uint32_t users;		  /* routes that name it as their group */
-	uint32_t sole, contested; /* its sources, by whether their destination has others */
+	bool is_preferred; /* 16.4.1: reached inside an area other than the backbone */
+	bool is_pinned;	   /* by its vertex */
+	uint32_t users;	   /* routes that name it as their group */
+	struct source_list sole, contested; /* by whether their destination has other sources */
 	struct link gateways;
 };
 
@@ -87,13 +92,23 @@ struct area_role {
 
 struct area_routing {
 	struct graph graph;
-	uint32_t root;
+	struct spf spf;
+	bool needs_full_run, ran_in_full;
+	uint32_t published;		/* how many of the last calculation's vertices */
 	struct local_links local_links; /* as of the last calculation */
-	VEC(uint32_t) stale_vertices;
-	VEC(uint32_t) border_routers; /* the reachable ones, as vertices */
+	FIFO(uint32_t) stale_vertices;
+	uint32_t read_until;
+	VEC(uint32_t) border_routers; /* as vertices */
 	struct area_role role;
 	struct range_state *ranges; /* beside the area's parameters */
 	uint64_t translate_until;   /* NEVER while we are the translator */
+};
+
+/* A large calculation is spread over several turns. */
+enum calculation_step {
+	STEP_NONE,
+	STEP_READ,
+	STEP_PUBLISH,
 };
 
 struct routing {
@@ -101,7 +116,9 @@ struct routing {
 	struct hop_sets hop_sets;
 	struct pool destinations, sources, anchors;
 	struct map destination_by_prefix, anchor_by_key;
-	uint32_t gateways; /* the border, external and local anchors */
+	uint32_t gateways;	 /* the border, external and local anchors */
+	struct lsa_queue unread; /* changed summaries and externals */
+	FIFO(uint32_t) sweeps;	 /* anchors with sources still to be touched */
 	FIFO(uint32_t) queues[QUEUE_COUNT];
 
 	bool is_border;
@@ -109,7 +126,9 @@ struct routing {
 	bool derived_is_stale; /* ranges, gateways and translators must be looked at again */
 
 	struct backoff backoff;
-	struct timer spf_timer, work_timer, translator_timer;
+	enum calculation_step step;
+	uint64_t elapsed_us;
+	struct timer spf_timer, step_timer, work_timer, translator_timer;
 };
 
 void catalog_init(struct routing *routing);
@@ -146,6 +165,8 @@ static inline struct prefix router_prefix(uint32_t router_id)
 
 const struct destination *destination_find(const struct routing *routing, struct prefix prefix);
 
+void destination_prefetch(const struct routing *routing, struct prefix prefix);
+
 /* Has the destination's route calculated again. */
 void destination_touch(struct routing *routing, uint32_t index, enum work_queue queue);
 void destination_touch_prefix(struct routing *routing, struct prefix prefix);
@@ -160,6 +181,8 @@ uint32_t anchor_fixed(struct routing *routing, uint32_t hops);
 void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
 		   bool is_preferred);
 void anchor_touch_sources(struct routing *routing, uint32_t index);
+/* Goes on touching long lists of sources. Returns whether none is left. */
+bool anchors_sweep(struct routing *routing, uint32_t budget);
 void anchor_remove_sources(struct routing *routing, uint32_t index);
 void anchor_unpin(struct routing *routing, uint32_t index);
 

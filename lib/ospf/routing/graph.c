@@ -80,34 +80,55 @@ static uint32_t merge_parallel(struct graph *graph, uint32_t from, struct edge *
 	return kept;
 }
 
-bool graph_set_edges(struct graph *graph, uint32_t from, struct edge *edges, uint32_t count)
+void graph_touch(struct graph *graph, uint32_t vertex)
+{
+	if (!(graph->vertices.items[vertex].marks & MARK_TOUCHED))
+		vec_push(&graph->touched, vertex);
+	graph->vertices.items[vertex].marks |= MARK_TOUCHED;
+}
+
+/* Records at the far end what the link from `from` costs now. */
+static void set_cost(struct graph *graph, uint32_t from, uint32_t to, uint32_t cost)
+{
+	struct edge *back = graph_edge(graph, to, from);
+
+	if (back == NULL || back->back_cost == cost)
+		return;
+	back->back_cost = cost;
+	graph_touch(graph, from);
+	graph_touch(graph, to);
+}
+
+static uint32_t count_free_edges(const struct vertex *vertex)
+{
+	uint32_t count = 0;
+
+	for (uint32_t i = 0; !vertex->is_network && i < vertex->edge_count; i++)
+		count += vertex->edges[i].cost == 0;
+	return count;
+}
+
+void graph_set_edges(struct graph *graph, uint32_t from, struct edge *edges, uint32_t count)
 {
 	struct vertex *vertex = &graph->vertices.items[from];
+	const struct vertex old = *vertex;
 
 	count = merge_parallel(graph, from, edges, count);
-
-	bool changed = count != vertex->edge_count;
-
-	for (uint32_t i = 0; i < vertex->edge_count; i++) {
-		const struct edge *old = &vertex->edges[i];
-		struct edge *back = graph_edge(graph, old->to, from);
-
-		changed = changed || old->to != edges[i].to || old->cost != edges[i].cost;
-		if (back != NULL)
-			back->back_cost = UNREACHABLE;
-		graph_release(graph, old->to);
-	}
 	for (uint32_t i = 0; i < count; i++) {
-		struct edge *back = graph_edge(graph, edges[i].to, from);
+		const struct edge *back = graph_edge(graph, edges[i].to, from);
 
 		edges[i].back_cost = back != NULL ? back->cost : UNREACHABLE;
-		if (back != NULL)
-			back->back_cost = edges[i].cost;
+		set_cost(graph, from, edges[i].to, edges[i].cost);
 	}
-	free(vertex->edges);
 	vertex->edges = count > 0 ? memory_copy(edges, count * sizeof(*edges)) : NULL;
 	vertex->edge_count = (uint16_t)count;
-	return changed;
+	graph->free_edge_count += count_free_edges(vertex) - count_free_edges(&old);
+	for (uint32_t i = 0; i < old.edge_count; i++) {
+		if (graph_edge(graph, from, old.edges[i].to) == NULL)
+			set_cost(graph, from, old.edges[i].to, UNREACHABLE);
+		graph_release(graph, old.edges[i].to);
+	}
+	free(old.edges);
 }
 
 void graph_free(struct graph *graph)
@@ -119,5 +140,6 @@ void graph_free(struct graph *graph)
 	vec_free(&graph->vertices);
 	vec_free(&graph->info);
 	vec_free(&graph->spare);
+	vec_free(&graph->touched);
 	map_free(&graph->by_id);
 }

@@ -19,6 +19,15 @@ struct edge {
 	uint32_t back_cost; /* UNREACHABLE if the far end has no link back */
 };
 
+/* All but the first last only while a tree is repaired. */
+enum vertex_mark {
+	MARK_TOUCHED = 1, /* a way into it has changed since the last calculation */
+	MARK_REVISED = 2,
+	MARK_CANDIDATE = 4,
+	MARK_MOVED = 8,
+	MARK_BY_ROOT = 16,
+};
+
 /* What SPF reads and writes. */
 struct vertex {
 	struct edge *edges; /* sorted by `to` */
@@ -26,6 +35,7 @@ struct vertex {
 	uint32_t hops;
 	uint16_t edge_count;
 	bool is_network;
+	uint8_t marks;
 };
 
 /* The rest, kept apart so that SPF touches less memory. */
@@ -44,6 +54,8 @@ struct graph {
 	VEC(struct vertex_info) info;
 	VEC(uint32_t) spare;
 	struct map by_id;
+	VEC(uint32_t) touched;
+	uint32_t free_edge_count; /* of cost 0 from a router, which the RFC forbids */
 };
 
 void graph_free(struct graph *graph);
@@ -54,7 +66,8 @@ uint32_t graph_find(const struct graph *graph, bool is_network, uint32_t id);
 uint32_t graph_hold(struct graph *graph, bool is_network, uint32_t id);
 void graph_release(struct graph *graph, uint32_t vertex);
 
-/* Takes over one hold on each target, and reorders `edges`. Returns whether anything changed. */
-bool graph_set_edges(struct graph *graph, uint32_t vertex, struct edge *edges, uint32_t count);
+/* Takes over one hold on each target, and reorders `edges`. Touches the ends of what changes. */
+void graph_set_edges(struct graph *graph, uint32_t from, struct edge *edges, uint32_t count);
+void graph_touch(struct graph *graph, uint32_t vertex);
 
 struct edge *graph_edge(const struct graph *graph, uint32_t from, uint32_t to);

@@ -51,8 +51,8 @@ static void count_area(const struct area *area, uint32_t *costs)
 		const struct anchor *anchor = anchor_at(routing, index);
 
 		if (anchor->key.area == area && anchor->key.kind <= ANCHOR_ATTACHED) {
-			count_sources(area, anchor->sole, costs);
-			count_sources(area, anchor->contested, costs);
+			count_sources(area, anchor->sole.first, costs);
+			count_sources(area, anchor->contested.first, costs);
 		}
 	}
 }

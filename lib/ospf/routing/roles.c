@@ -39,12 +39,19 @@ uint8_t roles_router_flags(const struct area *area)
 	return flags;
 }
 
+static bool is_reachable(const struct area *area, uint32_t vertex)
+{
+	return area->routing->graph.vertices.items[vertex].distance != UNREACHABLE;
+}
+
+/* 16.1 step 2: TransitCapability. */
 static bool is_transit(const struct area *area)
 {
 	if (area_is_backbone(area))
 		return false;
 	vec_each(vertex, &area->routing->border_routers)
-		if (area->routing->graph.info.items[*vertex].flags & ROUTER_VIRTUAL)
+		if ((area->routing->graph.info.items[*vertex].flags & ROUTER_VIRTUAL) &&
+		    is_reachable(area, *vertex))
 			return true;
 	return carries_our_virtual_link(area);
 }
@@ -60,7 +67,8 @@ static bool wins_translator_election(const struct area *nssa)
 	vec_each(vertex, &nssa->routing->border_routers) {
 		const struct vertex_info *rival = &nssa->routing->graph.info.items[*vertex];
 
-		if (!(rival->flags & ROUTER_TRANSLATOR) && rival->id < ospf->params.router_id)
+		if (!is_reachable(nssa, *vertex) ||
+		    (!(rival->flags & ROUTER_TRANSLATOR) && rival->id < ospf->params.router_id))
 			continue;
 		internal_boundary_route(ospf->routing, rival->id, &route);
 		if (route.type != PATH_NONE)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/hops.h"
+#include "ospf/routing/candidates.h"
 #include "ospf/routing/graph.h"
 
 /* A link from the root, whose far end is known to link back. */
@@ -11,17 +12,45 @@ struct root_edge {
 	uint32_t hops;
 };
 
-struct spf_input {
+struct spf {
 	struct graph *graph;
 	struct hop_sets *sets;
 	uint32_t root;
-	const struct root_edge *root_edges;
-	uint32_t root_edge_count;
+	VEC(struct root_edge) root_edges;
 
 	/* The next hops to a router on a network that the root is attached to. */
 	uint32_t (*hops_across)(void *context, uint32_t network, uint32_t router);
 	void *context;
+
+	struct candidates candidates;
+	VEC(uint32_t)
+	revised; /* by spf_repair(): all whose distance or next hops may have changed */
 };
 
 /* Sets the distance and the next hops of every vertex. */
-void spf_run(const struct spf_input *input);
+void spf_run(struct spf *spf);
+
+/*
+ * The same result from the last one, by work on the graph's touched vertices and what hangs from
+ * them. Returns false, with the tree in need of spf_run(), if that would be no quicker.
+ */
+bool spf_repair(struct spf *spf);
+
+static inline void spf_offer(struct spf *spf, uint32_t index)
+{
+	const struct vertex *vertex = &spf->graph->vertices.items[index];
+
+	candidates_add(
+		&spf->candidates,
+		(struct candidate){ candidate_key(vertex->distance, vertex->is_network), index });
+}
+
+/* The next hops that a vertex passes to a child. */
+static inline uint32_t spf_inherited_hops(const struct spf *spf, uint32_t parent, uint32_t child)
+{
+	const struct vertex *vertex = &spf->graph->vertices.items[parent];
+
+	if (vertex->is_network && hops_of(spf->sets, vertex->hops)->direct_count > 0)
+		return spf->hops_across(spf->context, parent, child);
+	return vertex->hops;
+}

@@ -29,7 +29,7 @@ static struct vertex_info *mark_stale(struct area *area, bool is_network, uint32
 	if (info->is_stale)
 		graph_release(graph, vertex);
 	else
-		vec_push(&area->routing->stale_vertices, vertex);
+		fifo_push(&area->routing->stale_vertices, vertex);
 	info->is_stale = true;
 	return info;
 }
@@ -159,7 +159,22 @@ static uint32_t reset_anchor(struct area *area, uint32_t vertex, bool is_describ
 	return info->anchor;
 }
 
-static bool read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
+static void set_flags(struct area_routing *state, uint32_t vertex, uint8_t flags)
+{
+	const uint8_t listed = ROUTER_BORDER | ROUTER_VIRTUAL;
+	uint8_t *old = &state->graph.info.items[vertex].flags;
+
+	if ((flags & listed) && !(*old & listed))
+		vec_push(&state->border_routers, vertex);
+	if (!(flags & listed) && (*old & listed)) {
+		vec_each(each, &state->border_routers)
+			if (*each == vertex)
+				vec_remove(&state->border_routers, each);
+	}
+	*old = flags;
+}
+
+static void read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
 {
 	struct graph *graph = &area->routing->graph;
 	struct vertex_info *info = &graph->info.items[vertex];
@@ -167,10 +182,7 @@ static bool read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
 	const struct interface *own = is_network ? own_network(area, info->id) : NULL;
 	const struct lsa *lsa =
 		is_network ? network_lsa(area, info) : topology_router_lsa(area, info->id);
-	uint8_t flags = !is_network && lsa != NULL ? lsa_body(lsa)[0] : 0;
-	bool changed = flags != info->flags;
-
-	info->flags = flags;
+	set_flags(area->routing, vertex, !is_network && lsa != NULL ? lsa_body(lsa)[0] : 0);
 	info->is_stale = false;
 
 	uint32_t anchor = reset_anchor(area, vertex, own != NULL || lsa != NULL);
@@ -182,22 +194,10 @@ static bool read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
 		read_network(area, lsa, anchor, edges);
 	else if (lsa != NULL)
 		read_router(area, lsa, anchor, edges);
-	changed |= graph_set_edges(graph, vertex, edges->list.items, edges->list.count);
-
-	/* A router's address on a network of ours is a next hop, and may be what changed. */
-	vec_each(local, &area->routing->local_links.list)
-		if (local->link.type == LINK_TRANSIT &&
-		    graph_edge(graph, vertex, graph_find(graph, true, local->link.id)) != NULL)
-			changed = true;
+	graph_set_edges(graph, vertex, edges->list.items, edges->list.count);
+	/* Even with the same edges, its address on a network of ours may have changed. */
+	graph_touch(graph, vertex);
 	graph_release(graph, vertex);
-	return changed;
-}
-
-static bool links_equal(const struct local_links *a, const struct local_links *b)
-{
-	return a->list.count == b->list.count &&
-	       (a->list.count == 0 ||
-		memcmp(a->list.items, b->list.items, a->list.count * sizeof(*a->list.items)) == 0);
 }
 
 bool topology_local_links_changed(const struct area *area)
@@ -206,7 +206,7 @@ bool topology_local_links_changed(const struct area *area)
 
 	local_links_collect(area, &now);
 
-	bool changed = !links_equal(&now, &area->routing->local_links);
+	bool changed = !vec_equal(&now.list, &area->routing->local_links.list);
 
 	vec_free(&now.list);
 	return changed;
@@ -248,17 +248,20 @@ static void read_local_links(struct area *area)
 	}
 }
 
-bool topology_update(struct area *area)
+void topology_begin(struct area *area)
+{
+	if (topology_local_links_changed(area))
+		read_local_links(area);
+	area->routing->read_until = area->routing->stale_vertices.tail;
+}
+
+bool topology_read(struct area *area, uint32_t budget)
 {
 	struct area_routing *state = area->routing;
-	bool changed = topology_local_links_changed(area);
 	struct edges edges = { 0 };
 
-	if (changed)
-		read_local_links(area);
-	vec_each(vertex, &state->stale_vertices)
-		changed |= read_vertex(area, *vertex, &edges);
-	vec_free(&state->stale_vertices);
+	for (; budget > 0 && state->stale_vertices.head != state->read_until; budget--)
+		read_vertex(area, fifo_pop(&state->stale_vertices), &edges);
 	vec_free(&edges.list);
-	return changed;
+	return state->stale_vertices.head == state->read_until;
 }

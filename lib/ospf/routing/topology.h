@@ -9,8 +9,10 @@ void topology_note_own_network(struct area *area, uint32_t address);
 
 bool topology_local_links_changed(const struct area *area);
 
-/* Reads all that has changed, and returns whether the tree must be calculated again. */
-bool topology_update(struct area *area);
+/* Reads our own links, and fixes which LSAs this calculation takes in. */
+void topology_begin(struct area *area);
+/* Reads up to `budget` of those, and returns whether that was all. */
+bool topology_read(struct area *area, uint32_t budget);
 
 /* The live router-LSA of a router, or NULL. */
 const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_id);

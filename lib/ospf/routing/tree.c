@@ -58,7 +58,7 @@ static bool make_root_edge(const struct area *area, const struct local_link *loc
 	if (local->link.type == LINK_STUB)
 		return false;
 	edge->to = graph_find(graph, local->link.type == LINK_TRANSIT, local->link.id);
-	if (edge->to == 0 || graph_edge(graph, edge->to, area->routing->root) == NULL)
+	if (edge->to == 0 || graph_edge(graph, edge->to, area->routing->spf.root) == NULL)
 		return false;
 	if (local->link.type == LINK_VIRTUAL)
 		return follow_virtual_link(area, local, edge);
@@ -67,45 +67,79 @@ static bool make_root_edge(const struct area *area, const struct local_link *loc
 	return true;
 }
 
-/* Step 4, and TransitCapability from step 2. */
-static void publish(struct area *area)
+/* Touches the vertices at the ends of the root's edges, if those have changed. */
+static void update_root_edges(struct area *area)
 {
-	struct area_routing *state = area->routing;
+	struct spf *spf = &area->routing->spf;
+	__typeof__(spf->root_edges) old = spf->root_edges;
+	struct root_edge edge;
 
-	state->border_routers.count = 0;
-	for (uint32_t index = 1; index < state->graph.vertices.count; index++) {
-		const struct vertex *vertex = &state->graph.vertices.items[index];
-		const struct vertex_info *info = &state->graph.info.items[index];
-
-		if (info->anchor == 0)
-			continue;
-		anchor_update(area->ospf->routing, info->anchor, vertex->distance, vertex->hops,
-			      false);
-		if (vertex->distance != UNREACHABLE &&
-		    (info->flags & (ROUTER_BORDER | ROUTER_VIRTUAL)))
-			vec_push(&state->border_routers, index);
+	memset(&spf->root_edges, 0, sizeof(spf->root_edges));
+	vec_each(local, &area->routing->local_links.list)
+		if (make_root_edge(area, local, &edge))
+			vec_push(&spf->root_edges, edge);
+	if (!vec_equal(&old, &spf->root_edges)) {
+		vec_each(each, &old)
+			graph_touch(spf->graph, each->to);
+		vec_each(each, &spf->root_edges)
+			graph_touch(spf->graph, each->to);
 	}
+	vec_free(&old);
 }
 
 void tree_calculate(struct area *area)
 {
-	VEC(struct root_edge) edges = { 0 };
-	struct root_edge edge;
+	struct area_routing *state = area->routing;
 
-	vec_each(local, &area->routing->local_links.list)
-		if (make_root_edge(area, local, &edge))
-			vec_push(&edges, edge);
-	spf_run(&(struct spf_input){
-		.graph = &area->routing->graph,
+	update_root_edges(area);
+	state->ran_in_full = state->needs_full_run || !spf_repair(&state->spf);
+	if (state->ran_in_full)
+		spf_run(&state->spf);
+	state->needs_full_run = false;
+	state->published = 0;
+}
+
+bool tree_publish(struct area *area, uint32_t budget)
+{
+	struct area_routing *state = area->routing;
+	uint32_t count =
+		state->ran_in_full ? state->graph.vertices.count : state->spf.revised.count;
+
+	for (; budget > 0 && state->published < count; budget--, state->published++) {
+		uint32_t index = state->ran_in_full ? state->published
+						    : state->spf.revised.items[state->published];
+		const struct vertex *vertex = &state->graph.vertices.items[index];
+		uint32_t anchor = state->graph.info.items[index].anchor;
+
+		if (anchor != 0)
+			anchor_update(area->ospf->routing, anchor, vertex->distance, vertex->hops,
+				      false);
+	}
+	return state->published == count;
+}
+
+void tree_init(struct area *area)
+{
+	struct area_routing *state = area->routing;
+
+	state->spf = (struct spf){
+		.graph = &state->graph,
 		.sets = &area->ospf->routing->hop_sets,
-		.root = area->routing->root,
-		.root_edges = edges.items,
-		.root_edge_count = edges.count,
+		.root = graph_hold(&state->graph, false, area->ospf->params.router_id),
 		.hops_across = hops_across,
 		.context = area,
-	});
-	vec_free(&edges);
-	publish(area);
+	};
+	state->needs_full_run = true;
+}
+
+void tree_free(struct area *area)
+{
+	struct spf *spf = &area->routing->spf;
+
+	graph_free(spf->graph);
+	candidates_free(&spf->candidates);
+	vec_free(&spf->root_edges);
+	vec_free(&spf->revised);
 }
 
 void tree_resolve_border(struct routing *routing, uint32_t anchor)
@@ -128,7 +162,7 @@ static bool leads_to_parent(const struct area *area, uint32_t peer, const struct
 	uint32_t parent = graph_find(graph, link->type == LINK_TRANSIT, link->id);
 	const struct edge *edge = graph_edge(graph, peer, parent);
 
-	return parent == area->routing->root ||
+	return parent == area->routing->spf.root ||
 	       (edge != NULL && graph->vertices.items[parent].distance + edge->back_cost ==
 					graph->vertices.items[peer].distance);
 }

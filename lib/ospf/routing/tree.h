@@ -3,8 +3,14 @@
 
 #include "ospf/routing/catalog.h"
 
-/* The backbone must come last, since its virtual links take their paths from other areas. */
+void tree_init(struct area *area);
+void tree_free(struct area *area);
+
+/* Incrementally, where that is quicker. */
 void tree_calculate(struct area *area);
+/* 16.1 step 4: hands up to `budget` vertices' results to their anchors. Returns whether that was
+ * all. */
+bool tree_publish(struct area *area, uint32_t budget);
 
 /* The vertex of a reachable router, or 0. */
 uint32_t tree_find_router(const struct area *area, uint32_t router_id);

@@ -205,6 +205,12 @@ static inline void ospf_review_own_lsas(struct ospf *ospf)
 }
 
 struct area *ospf_area(const struct ospf *ospf, uint32_t id);
+/* NULL for an LSA of the whole AS. Not for one of a single link. */
+static inline struct area *ospf_area_of(const struct ospf *ospf, const struct lsa *lsa)
+{
+	return lsa->scope == SCOPE_AS ? NULL : ospf->areas.items[lsa->scope - SCOPE_AREA(0)];
+}
+
 /* The interface that the host knows by this number, or NULL. */
 struct interface *ospf_interface(const struct ospf *ospf, uint32_t index);
 bool ospf_owns_address(const struct ospf *ospf, uint32_t address);

@@ -68,6 +68,23 @@ struct lsa *lsdb_find(const struct lsdb *lsdb, const struct lsa_key *key)
 	return rte_hash_lookup_data(lsdb->index, key, &lsa) >= 0 ? lsa : NULL;
 }
 
+void lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_t count,
+		    struct lsa **found)
+{
+	const void *pointers[LSDB_MAX_BULK];
+	uint64_t hits = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+		pointers[i] = &keys[i];
+	rte_hash_lookup_bulk_data(lsdb->index, pointers, count, &hits, (void **)found);
+	for (uint32_t i = 0; i < count; i++) {
+		if (hits >> i & 1)
+			__builtin_prefetch(found[i]);
+		else
+			found[i] = NULL;
+	}
+}
+
 bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header, const struct lsa *held)
 {
 	uint64_t byte_limit = (uint64_t)lsdb->limit * LARGE_BYTES_PER_LSA + LARGE_BYTES_FLOOR;

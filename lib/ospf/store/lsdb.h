@@ -34,6 +34,7 @@ struct lsa {
 	bool originated : 1; /* we made this instance, and still stand by it */
 	bool flooded : 1;    /* it came unasked, so MinLSArrival applies */
 	bool returned : 1;
+	bool is_unread : 1;    /* the routing table has yet to look at this instance */
 	bool is_tombstone : 1; /* the flush of an LSA that we never had */
 	bool deferred : 1;     /* a successor waits for its turn */
 };
@@ -54,6 +55,12 @@ void lsdb_free(struct lsdb *lsdb);
 size_t lsdb_memory_needed(uint32_t limit);
 
 struct lsa *lsdb_find(const struct lsdb *lsdb, const struct lsa_key *key);
+
+#define LSDB_MAX_BULK 64
+
+/* Several at once, which hides the wait for memory. Absent ones give NULL. */
+void lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_t count,
+		    struct lsa **found);
 
 /* Whether an LSA fits, as a new one or in place of `held`. */
 bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header,
@@ -77,6 +84,12 @@ struct lsa *lsdb_next(const struct lsdb *lsdb, uint32_t *cursor);
 static inline struct lsa_key lsa_key_of(uint32_t scope, const struct lsa_header *header)
 {
 	return (struct lsa_key){ scope, header->type, header->id, header->router };
+}
+
+/* Router- and network-LSAs, on which every other route depends. */
+static inline bool lsa_is_topology(const struct lsa *lsa)
+{
+	return lsa->header.type <= LSA_NETWORK;
 }
 
 static inline uint32_t lsa_body_size(const struct lsa *lsa)

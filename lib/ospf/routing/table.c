@@ -1,0 +1,102 @@
+#include "ospf/routing/table.h"
+
+#include "ospf/routing/announce.h"
+#include "ospf/routing/claims.h"
+#include "ospf/routing/external.h"
+#include "ospf/routing/internal.h"
+#include "ospf/routing/ranges.h"
+#include "ospf/routing/roles.h"
+#include "ospf/routing/summaries.h"
+
+#define DESTINATIONS_PER_SLICE 256
+
+void table_route(struct routing *routing, const struct destination *destination,
+		 struct route *route)
+{
+	internal_route(routing, destination, route);
+	if (route->type == PATH_NONE)
+		external_route(routing, destination, route);
+}
+
+static uint32_t group_for(struct routing *routing, const struct route *route)
+{
+	if (route->type == PATH_NONE)
+		return 0;
+	if (route->path_count == 1 && !route->uses_transit)
+		return route->paths[0]->anchor;
+	return anchor_fixed(routing, route->hops);
+}
+
+/* Returns whether the destination is or was inside the AS. */
+static bool calculate(struct routing *routing, uint32_t index)
+{
+	struct destination *destination = destination_at(routing, index);
+	bool may_summarise = routing->is_border || destination->is_advertised;
+	bool was_internal = destination->is_internal;
+	struct route route;
+
+	if (destination->length == ROUTER_DESTINATION) {
+		destination->is_internal = true;
+		destination->is_advertised =
+			may_summarise && summaries_for_router(routing, destination->address);
+		destination_settle(routing, index, 0);
+		return true;
+	}
+	table_route(routing, destination, &route);
+	destination->is_internal = route_is_internal(&route);
+
+	bool has_summary = may_summarise &&
+			   summaries_for_network(routing, destination_prefix(destination), &route);
+
+	destination->is_advertised = announce_update(routing, destination, &route) || has_summary;
+	destination_settle(routing, index, group_for(routing, &route));
+	return was_internal || route_is_internal(&route);
+}
+
+void table_update_derived(struct routing *routing)
+{
+	routing->derived_is_stale = false;
+	roles_update(routing);
+	vec_each(area, &routing->ospf->areas)
+		ranges_update(*area);
+	claims_resolve(routing, ANCHOR_EXTERNAL);
+}
+
+/* Returns whether the queue is now empty. */
+static bool serve_queue(struct routing *routing, enum work_queue queue)
+{
+	for (uint32_t budget = DESTINATIONS_PER_SLICE;
+	     budget > 0 && !fifo_is_empty(&routing->queues[queue]); budget--) {
+		uint32_t index = fifo_pop(&routing->queues[queue]);
+
+		destination_at(routing, index)->queued &= ~(1U << queue);
+		/* What an external changes, nothing else depends on. */
+		routing->derived_is_stale |= calculate(routing, index) && queue == QUEUE_INTERNAL;
+	}
+	return fifo_is_empty(&routing->queues[queue]);
+}
+
+static void work(struct timer *timer)
+{
+	struct routing *routing = OWNER_OF(timer, struct routing, work_timer);
+
+	/* The catalog is half changed. The calculation starts this timer again when it ends. */
+	if (routing->step != STEP_NONE)
+		return;
+
+	bool is_done = claims_read(routing, DESTINATIONS_PER_SLICE) < DESTINATIONS_PER_SLICE;
+
+	is_done &= anchors_sweep(routing, DESTINATIONS_PER_SLICE);
+	if (serve_queue(routing, QUEUE_INTERNAL)) {
+		if (routing->derived_is_stale)
+			table_update_derived(routing);
+		is_done &= serve_queue(routing, QUEUE_EXTERNAL);
+	}
+	if (!is_done || !fifo_is_empty(&routing->queues[QUEUE_INTERNAL]))
+		timer_hasten(&routing->ospf->timers, timer, 0);
+}
+
+void table_init(struct routing *routing)
+{
+	routing->work_timer.expire = work;
+}
