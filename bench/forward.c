@@ -1,12 +1,11 @@
-#include "bench/forward.h"
-
+/* One worker between a pcap port that replays frames for ever and a null port. */
 #include <rte_cycles.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/log.h"
 #include "base/random.h"
-#include "mgmt/json.h"
+#include "bench/bench.h"
 #include "router/forwarder.h"
 
 #define FLOWS 1024
@@ -66,10 +65,10 @@ static bool write_capture(char path[32], uint32_t routes)
 	return fclose(file) == 0;
 }
 
-static struct config *make_config(const struct forward_options *options)
+static struct config *make_config(const struct bench_options *options, uint32_t routes)
 {
 	char capture[32], path[32];
-	FILE *file = write_capture(capture, options->routes) ? scratch_file(path) : NULL;
+	FILE *file = write_capture(capture, routes) ? scratch_file(path) : NULL;
 
 	if (file == NULL) {
 		log_line(LEVEL_ERROR, "cannot make a scratch file: %s", strerror(errno));
@@ -83,7 +82,7 @@ static struct config *make_config(const struct forward_options *options)
 		"  address = \"10.0.0.1/24\"; mac = \"02:00:00:00:00:01\"; },\n"
 		"{ name = \"out\"; device = \"net_null1,no-rx=1\"; address = \"10.0.1.1/24\";\n"
 		"  arp = ( { address = \"10.0.1.2\"; mac = \"02:00:00:00:01:02\"; } ); } );\n",
-		options->routes, options->lpm, capture);
+		routes, options->lpm, capture);
 	fclose(file);
 	return config_load(path, stderr);
 }
@@ -105,75 +104,44 @@ static double measure(const struct dataplane *dataplane, uint32_t milliseconds)
 	return (double)packets * (double)rte_get_tsc_hz() / (double)(rte_rdtsc() - started);
 }
 
-static int compare_rates(const void *left, const void *right)
-{
-	return ORDER(*(const double *)left, *(const double *)right);
-}
-
-static void report(const struct forward_options *options, double *rates)
-{
-	qsort(rates, options->rounds, sizeof(*rates), compare_rates);
-
-	double median = (rates[options->rounds / 2] + rates[(options->rounds - 1) / 2]) / 2;
-	double slowest = rates[0], fastest = rates[options->rounds - 1];
-	double cycles = (double)rte_get_tsc_hz() / median;
-
-	if (options->as_json) {
-		json_t *result = JSON_FIELDS({ "mpps", json_real(median / 1e6) },
-					     { "mpps_min", json_real(slowest / 1e6) },
-					     { "mpps_max", json_real(fastest / 1e6) },
-					     { "cycles_per_packet", json_real(cycles) },
-					     { "routes", json_count(options->routes) },
-					     { "lpm", json_text(options->lpm) },
-					     { "rounds", json_count(options->rounds) });
-
-		json_dumpf(result, stdout, JSON_REAL_PRECISION(4));
-		putchar('\n');
-		json_decref(result);
-		return;
-	}
-	printf("One worker, 64-byte frames, %d flows, %u routes in %s, pcap port to null port\n",
-	       FLOWS, options->routes, options->lpm);
-	printf("%.2f Mpps (median of %u rounds, %.2f to %.2f)\n", median / 1e6, options->rounds,
-	       slowest / 1e6, fastest / 1e6);
-	printf("%.1f cycles a packet (time-stamp counter at %.2f GHz, both drivers included)\n",
-	       cycles, (double)rte_get_tsc_hz() / 1e9);
-}
-
 static bool forwarded_everything(const struct dataplane *dataplane)
 {
 	uint64_t received = dataplane_traffic(dataplane, INGRESS).received;
 
 	return (received > 0 && dataplane_traffic(dataplane, EGRESS).sent >= received) ||
-	       log_failure("not every packet was forwarded, so there is no result");
+	       log_failure("not every packet was forwarded, so the figures are void");
 }
 
-bool bench_forward(const struct forward_options *options)
+bool bench_forward(const struct bench_options *options, struct report *report)
 {
 	static struct forwarder forwarder;
 	const struct forwarder_hooks hooks = { .context = &forwarder, .on_link = set_link };
-	const struct config *config = make_config(options);
+	uint32_t routes = options->sizes.items[0];
+
+	if (options->sizes.count > 1)
+		return log_failure("forward takes one size at a time");
+
+	const struct config *config = make_config(options, routes);
 
 	if (config == NULL || !forwarder_start(&forwarder, config, &hooks))
 		return false;
 	link_watch_poll(&forwarder.links);
 	rib_set_group(&forwarder.rib, 1, &(struct next_hop){ EGRESS, IPV4(10, 0, 1, 2) }, 1);
-	for (uint32_t i = 0; i < options->routes; i++)
+	for (uint32_t i = 0; i < routes; i++)
 		rib_set_route(&forwarder.rib, (struct prefix){ FIRST_PREFIX + i * 256, 24 }, 1,
 			      true);
 
-	double *rates = memory_zeroed(options->rounds, sizeof(*rates));
-
+	report->subject = options->lpm;
+	report->size = routes;
 	dataplane_start(forwarder.dataplane);
 	measure(forwarder.dataplane, WARM_UP_MS);
-	for (uint32_t round = 0; round < options->rounds; round++)
-		rates[round] = measure(forwarder.dataplane, options->round_ms);
+	for (uint32_t repeat = 0; repeat < options->repeats; repeat++) {
+		double rate = measure(forwarder.dataplane, options->round_ms);
+
+		report_add(report, "forwarded", rate / 1e6, "Mpps");
+		report_add(report, "cost, with drivers", (double)rte_get_tsc_hz() / rate,
+			   "cycles/packet");
+	}
 	forwarder_stop(&forwarder);
-
-	bool ok = forwarded_everything(forwarder.dataplane);
-
-	if (ok)
-		report(options, rates);
-	free(rates);
-	return ok;
+	return forwarded_everything(forwarder.dataplane);
 }

@@ -2,13 +2,12 @@
 #include <linux/if_packet.h>
 #include <net/if.h>
 #include <rte_dev.h>
-#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "base/log.h"
-#include "drivers/device.h"
+#include "drivers/linux_interface.h"
 
 /* The default of 512 frames overflows under one TCP stream or one burst of flooding. */
 #define RING_BYTES (8U << 20)
@@ -31,49 +30,6 @@ int setsockopt(int fd, int level, int optname, const void *optval, socklen_t opt
 	return (int)syscall(SYS_setsockopt, fd, level, optname, optval, optlen);
 }
 
-/* Returns false with errno set. */
-static bool ask_kernel(const struct device *device, unsigned long request, struct ifreq *data)
-{
-	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-
-	snprintf(data->ifr_name, sizeof(data->ifr_name), "%s", device->name);
-
-	bool done = fd >= 0 && ioctl(fd, request, data) == 0;
-	int cause = errno;
-
-	close(fd);
-	errno = cause;
-	return done;
-}
-
-/* An MTU that is asked for is made possible; one that is not stays within the interface's. */
-static bool settle_mtu(struct device *device)
-{
-	struct ifreq data = { 0 };
-
-	if (!ask_kernel(device, SIOCGIFMTU, &data))
-		return device_failure(device, "cannot read its MTU: %s", strerror(errno));
-	if (device->mtu == 0)
-		device->mtu = LESSER((uint32_t)data.ifr_mtu, DEFAULT_MTU);
-	if (device->mtu <= (uint32_t)data.ifr_mtu)
-		return true;
-	data.ifr_mtu = (int)device->mtu;
-	return ask_kernel(device, SIOCSIFMTU, &data) ||
-	       device_failure(device, "cannot raise its MTU to %u: %s", device->mtu,
-			      strerror(errno));
-}
-
-static bool bring_up(const struct device *device)
-{
-	struct ifreq data = { 0 };
-
-	if (ask_kernel(device, SIOCGIFFLAGS, &data) && (data.ifr_flags & IFF_UP))
-		return true;
-	data.ifr_flags |= IFF_UP;
-	return ask_kernel(device, SIOCSIFFLAGS, &data) ||
-	       device_failure(device, "cannot bring it up: %s", strerror(errno));
-}
-
 static bool prepare(struct device *device, struct eal_needs *needs)
 {
 	(void)needs;
@@ -86,15 +42,10 @@ static bool prepare(struct device *device, struct eal_needs *needs)
 	if (probe < 0)
 		return device_failure(device,
 				      "cannot open a packet socket: %s; run as root, or with "
-				      "CAP_NET_RAW and CAP_NET_ADMIN",
+				      "CAP_NET_RAW, CAP_NET_ADMIN and CAP_IPC_LOCK",
 				      strerror(errno));
 	close(probe);
-	if (ask_kernel(device, SIOCGIFADDR, &(struct ifreq){ 0 }))
-		log_line(LEVEL_WARNING,
-			 "interface %s: the kernel has an address on %s and will answer too; "
-			 "remove it with ip address flush dev %s",
-			 device->owner, device->name, device->name);
-	return settle_mtu(device) && bring_up(device);
+	return linux_interface_prepare(device);
 }
 
 /* The driver does not tell which socket it opened, and waiting on it saves polling. */
@@ -121,7 +72,8 @@ static bool attach(struct device *device)
 		 "net_af_packet_%u,iface=%s,framesz=%u,blocksz=%u,framecnt=%u", device->ifindex,
 		 device->name, frame, block, GREATER(RING_BYTES / block, 1024) * (block / frame));
 	if (rte_dev_probe(arguments) != 0 || !device_find_port(device, arguments))
-		return device_failure(device, "the af_packet driver cannot use it");
+		return device_failure(device, "the af_packet driver cannot use it; without root "
+					      "its ring needs CAP_IPC_LOCK");
 	device->wake_fd = find_socket(device->ifindex);
 	return true;
 }

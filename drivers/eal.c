@@ -7,12 +7,15 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/log.h"
+#include "base/table_heap.h"
 
 #define MEBIBYTE ((size_t)1 << 20)
 /* For the drivers' own queues and rings, and for the gaps in DPDK's heap. */
 #define SPARE_MEMORY (96 * MEBIBYTE)
+#define SPARE_TABLE_MEMORY (8 * MEBIBYTE)
 
 struct arguments {
 	VEC(char *) list;
@@ -116,7 +119,8 @@ static size_t free_hugepage_bytes(void)
 static bool add_memory(struct arguments *arguments, const struct eal_params *params,
 		       const struct eal_needs *needs)
 {
-	size_t needed = needs->memory + SPARE_MEMORY, available = free_hugepage_bytes();
+	size_t needed = needs->memory + needs->tables + SPARE_MEMORY,
+	       available = free_hugepage_bytes();
 	bool must = params->hugepages == HUGEPAGES_ON ||
 		    (params->hugepages == HUGEPAGES_AUTO && needs->pci_devices.count > 0);
 
@@ -132,8 +136,11 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 	} else {
 		add(arguments, "--no-huge");
 		add(arguments, "--no-shconf");
-		add(arguments, "-m%zu", needed / MEBIBYTE);
+		add(arguments, "-m%zu", (needed - needs->tables) / MEBIBYTE);
 	}
+	/* More channels only pad the objects of every pool, of which rte_fib has millions. */
+	if (needs->pci_devices.count == 0)
+		add(arguments, "-n1");
 	/* virtio-user shares its memory with the other end as a few whole files. */
 	add(arguments, "--single-file-segments");
 	return true;
@@ -154,6 +161,23 @@ static bool initialise(const struct arguments *arguments)
 	return result >= 0 || log_failure("DPDK did not start: %s", rte_strerror(rte_errno));
 }
 
+static bool create_table_heap(size_t size)
+{
+	size = RTE_ALIGN_CEIL(size, HUGE_PAGE_SIZE);
+
+	char *space = mmap(NULL, size + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
+			   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	if (space == MAP_FAILED)
+		return log_failure("no memory for %zu MiB of tables; lower limits", size >> 20);
+	space += -(uintptr_t)space % HUGE_PAGE_SIZE;
+	madvise(space, size, MADV_HUGEPAGE);
+	return (rte_malloc_heap_create(TABLE_HEAP) == 0 &&
+		rte_malloc_heap_memory_add(TABLE_HEAP, space, size, NULL, 0, HUGE_PAGE_SIZE) ==
+			0) ||
+	       log_failure("DPDK refuses a heap for the tables: %s", rte_strerror(rte_errno));
+}
+
 bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
 {
 	/* DPDK keeps pointers into its arguments. */
@@ -171,5 +195,6 @@ bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
 		add(&arguments, "--allow=%s", *device);
 	vec_each(extra, &params->extra_args)
 		add(&arguments, "%s", *extra);
-	return initialise(&arguments);
+	return initialise(&arguments) &&
+	       (rte_eal_has_hugepages() || create_table_heap(needs->tables + SPARE_TABLE_MEMORY));
 }

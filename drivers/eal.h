@@ -22,6 +22,7 @@ struct eal_params {
 
 struct eal_needs {
 	size_t memory;
+	size_t tables; /* beside that, for what asks for table_heap_socket() */
 	VEC(const char *) pci_devices;
 };
 

@@ -3,6 +3,7 @@ driver_sources = files(
   'device.c',
   'eal.c',
   'link_watch.c',
+  'linux_interface.c',
   'pcap.c',
   'pci.c',
   'vdev.c',

@@ -1,7 +1,9 @@
 #include "base/memory.h"
 
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static void *or_exit(void *block)
 {
@@ -12,9 +14,19 @@ static void *or_exit(void *block)
 	return block;
 }
 
+static void *prefer_huge_pages(char *block, size_t size)
+{
+	size_t before = -(uintptr_t)block % HUGE_PAGE_SIZE;
+
+	if (size >= before + HUGE_PAGE_SIZE)
+		madvise(block + before, (size - before) & -HUGE_PAGE_SIZE, MADV_HUGEPAGE);
+	return block;
+}
+
 void *memory_zeroed(size_t count, size_t size)
 {
-	return or_exit(calloc(GREATER(count, 1), GREATER(size, 1)));
+	return prefer_huge_pages(or_exit(calloc(GREATER(count, 1), GREATER(size, 1))),
+				 count * size);
 }
 
 void *memory_resize(void *block, size_t count, size_t size)

@@ -11,6 +11,9 @@
 /* -1, 0 or 1, as qsort wants it. */
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
+#define HUGE_PAGE_SIZE ((size_t)2 << 20)
+
+/* A large block is given huge pages if the kernel has them, which spares faults and TLB misses. */
 __attribute__((returns_nonnull)) void *memory_zeroed(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_resize(void *block, size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_copy(const void *bytes, size_t size);

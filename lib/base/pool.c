@@ -2,13 +2,24 @@
 
 #include <string.h>
 
+/* Slabs are allocated in runs that double the pool. A large run takes memory only as it is used. */
+static void add_slabs(struct pool *pool)
+{
+	uint32_t count = GREATER(pool->slabs.count, 1);
+	size_t slab_size = (size_t)POOL_SLAB_RECORDS * pool->record_size;
+	char *run = memory_zeroed(count, slab_size);
+
+	for (uint32_t i = 0; i < count; i++)
+		vec_push(&pool->slabs, run + i * slab_size);
+}
+
 uint32_t pool_take(struct pool *pool)
 {
 	pool->count++;
 	if (pool->spare.count > 0)
 		return pool->spare.items[--pool->spare.count];
 	if (pool->end / POOL_SLAB_RECORDS == pool->slabs.count)
-		vec_push(&pool->slabs, memory_zeroed(POOL_SLAB_RECORDS, pool->record_size));
+		add_slabs(pool);
 	return pool->end++;
 }
 
@@ -21,8 +32,8 @@ void pool_give(struct pool *pool, uint32_t index)
 
 void pool_free(struct pool *pool)
 {
-	vec_each(slab, &pool->slabs)
-		free(*slab);
+	for (uint32_t run = 0; run < pool->slabs.count; run = GREATER(2 * run, 1))
+		free(pool->slabs.items[run]);
 	vec_free(&pool->slabs);
 	vec_free(&pool->spare);
 	pool->end = 1;

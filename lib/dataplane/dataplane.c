@@ -19,8 +19,8 @@ size_t dataplane_memory_needed(const struct dataplane_params *params)
 {
 	const size_t stations_and_rings = 16 << 20;
 
-	return fib_memory_needed(params->routes, params->blocks) + stations_and_rings +
-	       params->groups * sizeof(uint32_t) + MAX_MULTIPATHS * sizeof(struct multipath) +
+	return stations_and_rings + params->groups * sizeof(uint32_t) +
+	       MAX_MULTIPATHS * sizeof(struct multipath) +
 	       params->worker_count * sizeof(struct worker);
 }
 

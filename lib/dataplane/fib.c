@@ -1,5 +1,7 @@
 #include "dataplane/fib.h"
 
+#include "base/table_heap.h"
+
 /*
  * rte_fib keeps prefixes longer than /24 in blocks of 256 entries, and has two traps there. It
  * frees and reuses a block, without RCU, whenever all its entries are equal; and it miscounts its
@@ -33,7 +35,7 @@ static bool create_fib(struct fib *fib, uint32_t routes, uint32_t blocks)
 		.dir24_8 = { .nh_sz = RTE_FIB_DIR24_8_4B, .num_tbl8 = blocks + 1 },
 	};
 
-	fib->fib = rte_fib_create("routes", SOCKET_ID_ANY, &conf);
+	fib->fib = rte_fib_create("routes", table_heap_socket(), &conf);
 	return fib->fib != NULL;
 }
 
@@ -42,7 +44,7 @@ static bool create_lpm(struct fib *fib, uint32_t routes, uint32_t blocks)
 	struct rte_lpm_config config = { .max_rules = routes, .number_tbl8s = blocks };
 	struct rte_lpm_rcu_config rcu = { .v = fib->rcu, .mode = RTE_LPM_QSBR_MODE_DQ };
 
-	fib->lpm = rte_lpm_create("routes", SOCKET_ID_ANY, &config);
+	fib->lpm = rte_lpm_create("routes", table_heap_socket(), &config);
 	return fib->lpm != NULL && rte_lpm_rcu_qsbr_add(fib->lpm, &rcu) == 0;
 }
 

@@ -16,7 +16,7 @@
 #define RETRY_MS 1000
 #define TRIES 3
 
-#define HELD_PER_STATION 16
+#define HELD_PER_STATION 48 /* a datagram of 64 KiB in fragments */
 #define HELD_BYTES (1U << 20)
 /* Hosts leave the rest of the table to next hops, so that a scan cannot cost a route. */
 #define MAX_HOST_ENTRIES (MAX_STATIONS - 8192)

@@ -13,6 +13,7 @@ struct view {
 	const struct rib *rib;
 	struct ospf *ospf;
 	uint64_t started_at;
+	uint64_t longest_turn_us; /* of the control loop, without its sleep */
 };
 
 struct reply {

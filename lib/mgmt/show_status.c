@@ -18,6 +18,7 @@ void show_status(struct reply *reply, const char *argument)
 			    { "routes_waiting", json_count(view->rib->waiting.count) },
 			    { "spf_runs", json_count(ospf->counters.spf_runs) },
 			    { "last_spf_us", json_count(ospf->counters.last_spf_us) },
+			    { "longest_stall_us", json_count(view->longest_turn_us) },
 			    { "retransmissions", json_count(ospf->counters.retransmissions) },
 			    { "overloaded", json_boolean(is_overloaded) });
 

@@ -4,6 +4,7 @@
 #include "ospf/adjacency/interface.h"
 #include "ospf/adjacency/own_lsas.h"
 #include "ospf/adjacency/receive.h"
+#include "ospf/adjacency/recovery.h"
 #include "ospf/adjacency/virtual_link.h"
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/originate.h"
@@ -83,6 +84,7 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_hos
 	aging_init(ospf);
 	originate_init(ospf);
 	own_lsas_init(ospf);
+	recovery_init(ospf);
 	virtual_links_init(ospf);
 
 	bool ok = create_interfaces(ospf);

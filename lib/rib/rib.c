@@ -50,9 +50,12 @@ const struct local_route *rib_local_winner(const struct rib *rib, struct prefix 
 static bool reinstall_local(struct rib *rib, struct prefix prefix)
 {
 	const struct local_route *winner = rib_local_winner(rib, prefix);
+	struct local_route *first = first_local(rib, prefix);
+	bool is_counted = winner != NULL ? rib_is_listed(rib, winner) : first->learned != 0;
 
-	if (install(rib, prefix,
-		    winner != NULL ? winner->group : first_local(rib, prefix)->learned))
+	rib->local_count += is_counted - first->is_counted;
+	first->is_counted = is_counted;
+	if (install(rib, prefix, winner != NULL ? winner->group : first->learned))
 		return true;
 	return log_failure("no room in the forwarding table for %s; raise limits.split_blocks",
 			   PREFIX_TEXT(prefix));
@@ -89,6 +92,7 @@ bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind, 
 
 	if (route.group == 0)
 		return log_failure("no next-hop group is free for %s", PREFIX_TEXT(prefix));
+	route.is_counted = rib->locals.items[route.next].is_counted;
 	map_put(&rib->first_local, prefix_key(prefix), rib->locals.count);
 	vec_push(&rib->locals, route);
 	return reinstall_local(rib, prefix);
@@ -117,8 +121,14 @@ void rib_set_link(struct rib *rib, uint32_t interface, bool is_up)
 	paths_note_link(&rib->paths, interface);
 	arp_note_link(rib->paths.stack, interface, is_up);
 	for (uint32_t index = 1; index < rib->locals.count; index++)
-		if (rib->locals.items[index].hop.interface == interface)
+		if (rib->locals.items[index].kind < LOCAL_STATIC &&
+		    rib->locals.items[index].hop.interface == interface)
 			reinstall_local(rib, rib->locals.items[index].prefix);
+}
+
+void rib_review_static(struct rib *rib, struct prefix prefix)
+{
+	reinstall_local(rib, prefix);
 }
 
 void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count)
@@ -222,16 +232,7 @@ bool rib_is_waiting(const struct rib *rib, struct prefix prefix)
 
 uint32_t rib_route_count(const struct rib *rib)
 {
-	uint32_t count = rib->installed_count;
-
-	for (uint32_t index = 1; index < rib->locals.count; index++) {
-		const struct local_route *route = &rib->locals.items[index];
-		const struct local_route *winner = rib_local_winner(rib, route->prefix);
-
-		count += winner == NULL ? route->learned != 0
-					: winner == route && rib_is_listed(rib, route);
-	}
-	return count;
+	return rib->installed_count + rib->local_count;
 }
 
 void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit)

@@ -22,6 +22,7 @@ struct local_route {
 	uint32_t group;
 	uint32_t next;	  /* the next for the same prefix; 0 at the end */
 	uint32_t learned; /* in the first for a prefix: the group of a learned route, or 0 */
+	bool is_counted;  /* likewise: whether the prefix has a route to list */
 };
 
 struct learned_group {
@@ -34,6 +35,7 @@ struct rib {
 
 	VEC(struct local_route) locals; /* from index 1 */
 	struct map first_local;
+	uint32_t local_count;	 /* prefixes in `locals` with a route to list */
 	struct map local_groups; /* by next hop */
 
 	VEC(struct learned_group) learned_groups; /* by the protocol's number */
@@ -57,6 +59,8 @@ bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind,
 
 /* Tells the data plane and ARP too. */
 void rib_set_link(struct rib *rib, uint32_t interface, bool is_up);
+/* Static routes may be many, so after a link change the caller brings each up to date. */
+void rib_review_static(struct rib *rib, struct prefix prefix);
 
 /* For the routing protocol; see struct ospf_host. */
 void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count);

@@ -84,7 +84,8 @@ static bool start_dpdk(struct forwarder *forwarder)
 		sizes = size_up(forwarder);
 		/* Buffers do not straddle small pages, so as much again may go unused. */
 		needs.memory = (size_t)sizes.mbufs * (sizes.mbuf_room + MBUF_OVERHEAD) * 2 +
-			       dataplane_memory_needed(&sizes.dataplane) +
+			       dataplane_memory_needed(&sizes.dataplane);
+		needs.tables = fib_memory_needed(sizes.dataplane.routes, sizes.dataplane.blocks) +
 			       lsdb_memory_needed(forwarder->config->ospf.lsa_limit);
 		ok = eal_start(&forwarder->config->eal, &needs);
 	}

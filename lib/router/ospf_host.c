@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "ip/output.h"
+#include "router/static_routes.h"
 
 static struct rib *rib_of(void *router)
 {
@@ -86,13 +87,6 @@ static void on_packet(void *context, uint32_t interface, const uint8_t *ip)
 	ospf_receive(router->ospf, &datagram, router->now);
 }
 
-static void announce(const struct router *router, const struct static_route_config *route,
-		     bool is_usable)
-{
-	ospf_announce(router->ospf, route->prefix, route->via, is_usable ? &route->ospf : NULL,
-		      router->now);
-}
-
 static void on_link(void *context, uint32_t interface, bool is_up)
 {
 	struct router *router = context;
@@ -101,9 +95,7 @@ static void on_link(void *context, uint32_t interface, bool is_up)
 		 router->config->interfaces.items[interface].name, is_up ? "up" : "down");
 	rib_set_link(rib_of(router), interface, is_up);
 	ospf_set_link(router->ospf, interface, is_up, router->now);
-	vec_each(route, &router->config->static_routes)
-		if (route->has_ospf && !route->blackhole && route->interface == interface)
-			announce(router, route, is_up);
+	static_routes_note_link(router, interface);
 }
 
 struct forwarder_hooks ospf_host_hooks(struct router *router)
@@ -144,11 +136,10 @@ bool ospf_host_start(struct router *router)
 	router->ospf = ospf_create(&router->ospf_params, &host, router->now);
 	if (router->ospf == NULL)
 		return false;
+	static_routes_start(router);
 	vec_each(interface, &config->interfaces)
 		if (interface->ospf.loopback)
 			on_link(router, interface->ospf.index, true);
-	vec_each(route, &config->static_routes)
-		if (route->has_ospf && route->blackhole)
-			announce(router, route, true);
+
 	return true;
 }

@@ -102,6 +102,8 @@ static void take_turn(struct router *router)
 
 	wait_for_work(router, waits);
 	read_clock(router);
+
+	uint64_t started = clock_us();
 	if (waits[WAIT_SIGNAL].revents != 0)
 		read_signal(router);
 	if (waits[WAIT_NETLINK].revents != 0 || waits[WAIT_LINK_EVENT].revents != 0)
@@ -111,6 +113,10 @@ static void take_turn(struct router *router)
 	timers_run(&forwarder->timers, router->now);
 	ospf_advance(router->ospf, router->now);
 	server_serve(&router->server, waits + WAIT_SERVER, router->now);
+
+	uint64_t taken = clock_us() - started;
+
+	router->view.longest_turn_us = GREATER(router->view.longest_turn_us, taken);
 }
 
 static bool is_finished(const struct router *router)

@@ -5,12 +5,19 @@
 #include "router/auth_sequence.h"
 #include "router/forwarder.h"
 
+struct static_review {
+	struct bitmap changed_links;
+	uint32_t next, left; /* among the configuration's routes */
+	struct timer timer;
+};
+
 struct router {
 	const struct config *config;
 	struct forwarder forwarder;
 	struct ospf_params ospf_params;
 	struct ospf *ospf;
 	struct auth_sequence auth_sequence;
+	struct static_review statics;
 	struct view view;
 	struct server server;
 

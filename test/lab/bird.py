@@ -57,6 +57,8 @@ def _external(route: External) -> str:
 
 
 class Bird(Router):
+    kernel_options = ""
+
     def _area(self, number: int, area: Area) -> str:
         text = ""
         if area.type != "normal":
@@ -79,7 +81,10 @@ class Bird(Router):
             router id {self.router_id};
             log stderr all;
             protocol device {{ }}
-            protocol kernel {{ merge paths; ipv4 {{ export where source != RTS_STATIC; }}; }}
+            protocol kernel {{
+                merge paths; {self.kernel_options}
+                ipv4 {{ export where source != RTS_STATIC; }};
+            }}
             protocol static {{ ipv4; {"".join(_external(route) for route in self.externals)} }}
             protocol ospf v2 o {{
                 merge external yes;
@@ -96,7 +101,9 @@ class Bird(Router):
 
     def start(self) -> None:
         self._write_configuration()
-        self.spawn("bird", str(PEERS / "usr/sbin/bird"), "-f", "-c", "bird.conf", "-s", "bird.sock")
+        # It overruns the usual stack at 87,000 routes.
+        command = ["prlimit", "--stack=unlimited", str(PEERS / "usr/sbin/bird")]
+        self.spawn("bird", *command, "-f", "-c", "bird.conf", "-s", "bird.sock")
         wait_for(lambda: self.ask("show status"), 20)
 
     def withdraw(self, route: External) -> None:

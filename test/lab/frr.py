@@ -1,6 +1,7 @@
 """FRR's zebra, staticd and ospfd in a namespace."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from lab.network import Port, wait_for
@@ -71,6 +72,9 @@ def _route_map(number: int, route: External) -> list[str]:
 
 
 class Frr(Router):
+    ospf_options: Sequence[str] = ()
+    zebra_arguments: Sequence[str] = ()
+
     def _ospfd_lines(self) -> list[str]:
         lines = [f"hostname {self.name}"]
         for number, route in enumerate(self.externals, 1):
@@ -83,6 +87,7 @@ class Frr(Router):
             " capability opaque",
             " router-info area",
             " log-adjacency-changes detail",
+            *(f" {option}" for option in self.ospf_options),
         ]
         for number, area in self.areas.items():
             lines += _area(number, area)
@@ -96,7 +101,7 @@ class Frr(Router):
             lines.append(" redistribute static route-map out")
         return lines
 
-    def _start_daemon(self, name: str, lines: list[str]) -> None:
+    def _start_daemon(self, name: str, lines: list[str], *arguments: str) -> None:
         folder = self.folder
         (folder / f"{name}.conf").write_text("\n".join(lines) + "\n")
         for stale in (f"{name}.vty", f"{name}.pid"):
@@ -122,12 +127,13 @@ class Frr(Router):
             f"{folder}/{name}.conf",
             "--log",
             "stdout",
+            *arguments,
         )
         wait_for((folder / f"{name}.vty").exists, 20)
 
     def start(self) -> None:
         (self.folder / "vtysh.conf").touch()
-        self._start_daemon("zebra", [])
+        self._start_daemon("zebra", [], *self.zebra_arguments)
         wait_for((self.folder / "zserv").exists, 20)
         if self.externals:
             self._start_daemon("staticd", [_static(route) for route in self.externals])

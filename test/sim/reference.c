@@ -53,7 +53,9 @@ static struct world {
 static uint32_t place_of(struct prefix prefix)
 {
 	prefix = prefix_of(prefix.address, prefix.length);
-	each(i, w.place_count) if (prefix_equal(w.places[i], prefix)) return i;
+	each(i, w.place_count)
+		if (prefix_equal(w.places[i], prefix))
+			return i;
 	CHECK(w.place_count < PLACES);
 	w.places[w.place_count] = prefix;
 	return w.place_count++;
@@ -80,9 +82,9 @@ static bool works(const struct sim_port *port)
 
 static uint64_t exit_bit(struct node *node, uint32_t interface, uint32_t via)
 {
-	each(i, node->exits.count) if (node->exits.items[i].interface == interface &&
-				       node->exits.items[i].via == via) return 1ULL
-		<< i;
+	each(i, node->exits.count)
+		if (node->exits.items[i].interface == interface && node->exits.items[i].via == via)
+			return 1ULL << i;
 	CHECK(node->exits.count < 64);
 	vec_push(&node->exits, (struct next_hop){ interface, via });
 	return 1ULL << (node->exits.count - 1);
@@ -100,8 +102,7 @@ static void offer_way(struct node *node, uint32_t area, uint32_t to, uint32_t co
 
 static void add_links(struct node *node)
 {
-	each_port(port, node)
-	{
+	each_port(port, node) {
 		const struct interface_params *ospf = &port->config->ospf;
 
 		if (!works(port))
@@ -121,10 +122,14 @@ static void add_links(struct node *node)
 
 static void close_distances(uint32_t area)
 {
-	each(via, w.count) each(from, w.count) each(to, w.count) if (via != from && via != to)
-		offer_way(&w.nodes[from], area, to,
-			  w.nodes[from].distance[area][via] + w.nodes[via].distance[area][to],
-			  w.nodes[from].hops[area][via]);
+	each(via, w.count)
+		each(from, w.count)
+			each(to, w.count)
+				if (via != from && via != to)
+					offer_way(&w.nodes[from], area, to,
+						  w.nodes[from].distance[area][via] +
+							  w.nodes[via].distance[area][to],
+						  w.nodes[from].hops[area][via]);
 }
 
 static void add_virtual_links(uint32_t area, uint32_t from)
@@ -132,8 +137,7 @@ static void add_virtual_links(uint32_t area, uint32_t from)
 	struct node *node = &w.nodes[from];
 
 	vec_each(link, &settings(node, area)->virtual_links) {
-		each(to, w.count)
-		{
+		each(to, w.count) {
 			if (w.nodes[to].sim->config->ospf.router_id != link->router_id ||
 			    node->distance[area][to] == FAR)
 				continue;
@@ -144,21 +148,49 @@ static void add_virtual_links(uint32_t area, uint32_t from)
 	}
 }
 
-static bool has_area(const struct node *node, bool only_backbone)
+static bool has_backbone(const struct node *node)
 {
-	each_port(port, node) if (only_backbone ? port->config->ospf.area == 0
-						: w.types[port->config->ospf.area] ==
-							  AREA_NORMAL) return true;
+	each_port(port, node)
+		if (port->config->ospf.area == 0)
+			return true;
 	vec_each(area, &node->sim->config->ospf.areas)
 		if (area->virtual_links.count > 0)
 			return true;
 	return false;
 }
 
+static bool is_border(const struct node *node)
+{
+	uint32_t active = 0;
+
+	each(area, AREAS)
+		active += node->is_active[area];
+	return active > 1 && has_backbone(node);
+}
+
+static bool is_in_normal_area(const struct node *node)
+{
+	each(area, AREAS)
+		if (node->is_active[area] && w.types[area] == AREA_NORMAL)
+			return true;
+	return false;
+}
+
+static bool offers_default(const struct node *node, uint32_t area)
+{
+	each(other, w.count)
+		if (&w.nodes[other] != node && w.nodes[other].is_border &&
+		    node->distance[area][other] < FAR)
+			return node->has_backbone_neighbor;
+	return true;
+}
+
 static bool is_transit(const struct node *node, uint32_t area)
 {
-	each(a, w.count) each(b, w.count) if (w.is_virtual[area][a][b] &&
-					      node->distance[area][a] < FAR) return true;
+	each(a, w.count)
+		each(b, w.count)
+			if (w.is_virtual[area][a][b] && node->distance[area][a] < FAR)
+				return true;
 	return false;
 }
 
@@ -179,22 +211,26 @@ static void apply_summaries(const struct node *node, uint32_t item, uint32_t onl
 {
 	bool is_intra = entry->kind != NOTHING;
 
-	each(area, AREAS) each(
-		other, w.count) if (!is_intra && &w.nodes[other] != node &&
-				    (only == AREAS || only == area) &&
-				    (area == 0 || !node->is_border || !node->has_backbone_neighbor))
-		consider(entry, (struct entry){ INTER, area,
-						node->distance[area][other] +
-							w.nodes[other].summary[area][item],
-						0, node->hops[area][other] });
+	each(area, AREAS)
+		each(other, w.count)
+			if (!is_intra && &w.nodes[other] != node &&
+			    (only == AREAS || only == area) &&
+			    (area == 0 || !node->is_border || !node->has_backbone_neighbor))
+				consider(entry,
+					 (struct entry){ INTER, area,
+							 node->distance[area][other] +
+								 w.nodes[other].summary[area][item],
+							 0, node->hops[area][other] });
 	if (!node->is_border || entry->area != 0 || (entry->kind != INTRA && entry->kind != INTER))
 		return;
 	for (uint32_t area = 1; area < AREAS; area++)
-		each(other, is_transit(node, area) ? w.count : 0) if (&w.nodes[other] != node)
-			consider(entry, (struct entry){ entry->kind, 0,
-							node->distance[area][other] +
-								w.nodes[other].summary[area][item],
-							0, node->hops[area][other] });
+		each(other, is_transit(node, area) ? w.count : 0)
+			if (&w.nodes[other] != node)
+				consider(entry,
+					 (struct entry){ entry->kind, 0,
+							 node->distance[area][other] +
+								 w.nodes[other].summary[area][item],
+							 0, node->hops[area][other] });
 }
 
 static const struct range_params *range_over(const struct node *node, uint32_t area,
@@ -214,8 +250,7 @@ static uint32_t range_cost(const struct node *node, uint32_t area, const struct 
 	bool cheapest = node->sim->config->ospf.rfc1583_compatibility;
 	uint32_t cost = FAR;
 
-	each(place, node->is_border ? w.place_count : 0)
-	{
+	each(place, node->is_border ? w.place_count : 0) {
 		const struct entry *entry = &node->table[place];
 
 		if (entry->kind == INTRA && entry->area == area &&
@@ -227,8 +262,7 @@ static uint32_t range_cost(const struct node *node, uint32_t area, const struct 
 
 static void add_own_networks(struct node *node, const struct node *owner)
 {
-	each_port(port, owner)
-	{
+	each_port(port, owner) {
 		const struct interface_params *ospf = &port->config->ospf;
 		bool is_host = ospf->loopback || ospf->network == NETWORK_POINT_TO_MULTIPOINT;
 		uint32_t to = owner->sim->number;
@@ -248,11 +282,12 @@ static void add_own_networks(struct node *node, const struct node *owner)
 static void fill_internal(struct node *node)
 {
 	memset(node->table, 0, sizeof(node->table));
-	each(owner, w.count) add_own_networks(node, &w.nodes[owner]);
-	each(place, w.place_count) if (node->table[place].kind == INTRA)
-		apply_summaries(node, place, AREAS, &node->table[place]);
-	each(area, AREAS)
-	{
+	each(owner, w.count)
+		add_own_networks(node, &w.nodes[owner]);
+	each(place, w.place_count)
+		if (node->table[place].kind == INTRA)
+			apply_summaries(node, place, AREAS, &node->table[place]);
+	each(area, AREAS) {
 		vec_each(range, &settings(node, area)->ranges) {
 			struct entry *entry = &node->table[place_of(range->prefix)];
 
@@ -262,8 +297,9 @@ static void fill_internal(struct node *node)
 							 range_cost(node, area, range), 0, 0 });
 		}
 	}
-	each(place, w.place_count) if (node->table[place].kind == NOTHING)
-		apply_summaries(node, place, AREAS, &node->table[place]);
+	each(place, w.place_count)
+		if (node->table[place].kind == NOTHING)
+			apply_summaries(node, place, AREAS, &node->table[place]);
 }
 
 static bool is_preferred(const struct node *node, const struct entry *entry)
@@ -276,8 +312,7 @@ static struct entry way_to_boundary(const struct node *node, uint32_t router)
 {
 	struct entry best = { 0 };
 
-	each(area, &w.nodes[router] == node ? 0 : AREAS)
-	{
+	each(area, &w.nodes[router] == node ? 0 : AREAS) {
 		struct entry entry = { 0 };
 
 		if (w.types[area] != AREA_NORMAL)
@@ -300,9 +335,10 @@ static uint32_t plain_summary(const struct node *node, const struct entry *entry
 	if (entry->kind != INTRA &&
 	    (entry->kind != INTER || into == 0 || !node->has_backbone_neighbor))
 		return FAR;
-	each(i, node->exits.count) if ((entry->hops >> i & 1) &&
-				       node->sim->ports[node->exits.items[i].interface]
-						       .config->ospf.area == into) return FAR;
+	each(i, node->exits.count)
+		if ((entry->hops >> i & 1) &&
+		    node->sim->ports[node->exits.items[i].interface].config->ospf.area == into)
+			return FAR;
 	return entry->area == into ? FAR : entry->cost;
 }
 
@@ -314,18 +350,19 @@ static uint32_t network_summary(const struct node *node, uint32_t place, uint32_
 	uint32_t cost = plain_summary(node, entry, into);
 
 	if (area->type != AREA_NORMAL && w.places[place].length == 0)
-		return area->type == AREA_STUB || !area->summaries ? area->default_cost : FAR;
+		return offers_default(node, into) && (area->type == AREA_STUB || !area->summaries)
+			       ? area->default_cost
+			       : FAR;
 	if (!area->summaries)
 		return FAR;
 	if (entry->kind == INTRA && range_over(node, entry->area, w.places[place]) != NULL &&
 	    (entry->area != 0 || !whole_backbone))
 		cost = FAR;
-	each(from, AREAS) vec_each(
-		range,
-		&settings(node, from)->ranges) if (from != into && range->advertise &&
-						   (from != 0 || !whole_backbone) &&
-						   prefix_equal(range->prefix, w.places[place]))
-		cost = LESSER(cost, range_cost(node, from, range));
+	each(from, AREAS)
+		vec_each(range, &settings(node, from)->ranges)
+			if (from != into && range->advertise && (from != 0 || !whole_backbone) &&
+			    prefix_equal(range->prefix, w.places[place]))
+				cost = LESSER(cost, range_cost(node, from, range));
 	return cost;
 }
 
@@ -333,10 +370,8 @@ static bool update_summaries(struct node *node)
 {
 	bool changed = false;
 
-	each(area, AREAS)
-	{
-		each(item, node->is_border && node->is_active[area] ? PLACES + w.count : 0)
-		{
+	each(area, AREAS) {
+		each(item, node->is_border && node->is_active[area] ? PLACES + w.count : 0) {
 			uint32_t cost = FAR;
 
 			if (item < w.place_count) {
@@ -366,9 +401,9 @@ static void announce(struct node *node, const struct static_route_config *route)
 	if (is_on_lan && !out->passive && w.types[out->area] == AREA_NORMAL &&
 	    (range == NULL || range->advertise))
 		external.forward = route->via;
-	if (has_area(node, false))
+	if (is_in_normal_area(node))
 		vec_push(&w.externals, external);
-	external.propagates = !has_area(node, false);
+	external.propagates = !is_in_normal_area(node);
 	for (external.area = 1; external.area < AREAS; external.area++) {
 		external.forward = external.propagates ? node->sim->config->ospf.router_id : 0;
 		if (is_on_lan && out->area == external.area)
@@ -380,11 +415,7 @@ static void announce(struct node *node, const struct static_route_config *route)
 
 static void settle_roles(struct node *node)
 {
-	uint32_t active = 0;
 	bool has_default = false;
-
-	each(area, AREAS) active += node->is_active[area];
-	node->is_border = active > 1 && has_area(node, true);
 	vec_each(route, &node->sim->config->static_routes) {
 		if (node->sim->ospf != NULL && route->has_ospf &&
 		    (route->blackhole || node->sim->ports[route->interface].is_up)) {
@@ -392,8 +423,7 @@ static void settle_roles(struct node *node)
 			has_default |= route->prefix.length == 0;
 		}
 	}
-	each(area, AREAS)
-	{
+	each(area, AREAS) {
 		const struct area_params *params = settings(node, area);
 		struct external fallback = { node->sim->number,
 					     area,
@@ -405,7 +435,7 @@ static void settle_roles(struct node *node)
 		if (!node->is_border || !node->is_active[area] || w.types[area] != AREA_NSSA)
 			continue;
 		node->is_boundary = true;
-		if (params->summaries && !has_default)
+		if (params->summaries && !has_default && offers_default(node, area))
 			vec_push(&w.externals, fallback);
 	}
 }
@@ -426,8 +456,7 @@ static struct entry way_for(struct node *node, const struct external *external)
 	if (way.kind == NOTHING || external->forward == 0)
 		return way;
 	way.kind = NOTHING;
-	each(place, w.place_count)
-	{
+	each(place, w.place_count) {
 		if (node->table[place].kind != NOTHING && node->table[place].kind <= INTER &&
 		    prefix_contains(w.places[place], external->forward) &&
 		    (int)w.places[place].length > longest) {
@@ -439,9 +468,11 @@ static struct entry way_for(struct node *node, const struct external *external)
 	    (external->area != 0 ? way.kind != INTRA || way.area != external->area
 				 : w.types[way.area] != AREA_NORMAL))
 		way.kind = NOTHING;
-	each(i, node->exits.count) if ((way.hops >> i & 1) && node->exits.items[i].via == 0)
-		way.hops = (way.hops & ~(1ULL << i)) |
-			   exit_bit(node, node->exits.items[i].interface, external->forward);
+	each(i, node->exits.count)
+		if ((way.hops >> i & 1) && node->exits.items[i].via == 0)
+			way.hops =
+				(way.hops & ~(1ULL << i)) |
+				exit_bit(node, node->exits.items[i].interface, external->forward);
 	return way;
 }
 
@@ -489,8 +520,7 @@ static bool is_translator(const struct node *node, uint32_t area)
 
 static void translate(struct node *node)
 {
-	each(place, w.place_count)
-	{
+	each(place, w.place_count) {
 		const struct external *type7 = fill_external(node, place);
 
 		if (type7 != NULL && is_translator(node, type7->area)) {
@@ -521,11 +551,13 @@ static void compare_place(const struct node *node, uint32_t place)
 	text_add(&wanted, entry->kind == NOTHING ? "%s" : "%s %u", names[entry->kind], entry->cost);
 	if (entry->kind == EXT2)
 		text_add(&wanted, "/%u", entry->type2);
-	each(i, entry->kind == NOTHING ? 0 : node->exits.count) if (entry->hops >> i & 1)
-		hops[count++] = node->exits.items[i];
+	each(i, entry->kind == NOTHING ? 0 : node->exits.count)
+		if (entry->hops >> i & 1)
+			hops[count++] = node->exits.items[i];
 	qsort(hops, count, sizeof(*hops), compare_hops);
-	each(i, count) text_add(&wanted, "%s %s", i == 0 ? " via" : "",
-				hops[i].via != 0 ? ADDRESS_TEXT(hops[i].via) : "direct");
+	each(i, count)
+		text_add(&wanted, "%s %s", i == 0 ? " via" : "",
+			 hops[i].via != 0 ? ADDRESS_TEXT(hops[i].via) : "direct");
 
 	const char *actual = route_text(node->sim, PREFIX_TEXT(w.places[place]));
 
@@ -542,8 +574,7 @@ static void compare_table(struct node *node)
 {
 	uint32_t routes = 0;
 
-	each(place, w.place_count)
-	{
+	each(place, w.place_count) {
 		fill_external(node, place);
 		compare_place(node, place);
 		routes += node->table[place].kind != NOTHING;
@@ -559,11 +590,12 @@ static void add_node(const struct sim_router *router)
 	CHECK(node == w.nodes ||
 	      node[-1].sim->config->ospf.router_id < router->config->ospf.router_id);
 	node->sim = router;
-	each(area, AREAS)
-	{
-		each(other, ROUTERS) node->distance[area][other] =
-			other == router->number && router->ospf != NULL ? 0 : FAR;
-		each(item, PLACES + ROUTERS) node->summary[area][item] = FAR;
+	each(area, AREAS) {
+		each(other, ROUTERS)
+			node->distance[area][other] =
+				other == router->number && router->ospf != NULL ? 0 : FAR;
+		each(item, PLACES + ROUTERS)
+			node->summary[area][item] = FAR;
 	}
 	vec_each(area, &router->config->ospf.areas)
 		w.types[area->id] = area->type;
@@ -571,10 +603,12 @@ static void add_node(const struct sim_router *router)
 
 static void find_distances(void)
 {
-	each(i, w.count) add_links(&w.nodes[i]);
+	each(i, w.count)
+		add_links(&w.nodes[i]);
 	for (uint32_t area = 1; area < AREAS; area++) {
 		close_distances(area);
-		each(i, w.count) add_virtual_links(area, i);
+		each(i, w.count)
+			add_virtual_links(area, i);
 	}
 	close_distances(0);
 }
@@ -589,16 +623,21 @@ void check_against_reference(const struct sim *sim)
 	vec_each(router, &sim->routers)
 		add_node(*router);
 	find_distances();
-	each(i, w.count) settle_roles(&w.nodes[i]);
+	each(i, w.count)
+		w.nodes[i].is_border = is_border(&w.nodes[i]);
+	each(i, w.count)
+		settle_roles(&w.nodes[i]);
 	for (int round = 0; changed; round++) {
 		CHECK(round < 100);
 		changed = round == 0;
-		each(i, w.count) fill_internal(&w.nodes[i]);
-		each(i, w.count) changed |= update_summaries(&w.nodes[i]);
+		each(i, w.count)
+			fill_internal(&w.nodes[i]);
+		each(i, w.count)
+			changed |= update_summaries(&w.nodes[i]);
 	}
-	each(i, w.count) translate(&w.nodes[i]);
 	each(i, w.count)
-	{
+		translate(&w.nodes[i]);
+	each(i, w.count) {
 		if (w.nodes[i].sim->ospf != NULL)
 			compare_table(&w.nodes[i]);
 		vec_free(&w.nodes[i].exits);

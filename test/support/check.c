@@ -147,7 +147,7 @@ int main(int argc, char **argv)
 	unsigned int counts[3] = { 0 };
 
 	setvbuf(stdout, NULL, _IOLBF, 0);
-	if (!eal_start(&params, &(struct eal_needs){ .memory = 1U << 30 }) ||
+	if (!eal_start(&params, &(struct eal_needs){ .memory = 1U << 28, .tables = 1U << 30 }) ||
 	    CU_initialize_registry() != CUE_SUCCESS)
 		return EXIT_FAILURE;
 	vec_each(test, &tests)

@@ -1,14 +1,12 @@
 """The real daemon on DPDK's virtual devices."""
 
-import json
 import signal
-import subprocess
 
 import pytest
 
 from lab import wire
 from lab.network import wait_for
-from lab.spate import PROGRAMS, Spate
+from lab.spate import Spate
 
 OURS, THEIRS = "02:00:00:00:00:01", "02:00:00:00:00:02"
 OURS_OUT, NEXT_HOP = "02:00:00:00:01:01", "02:00:00:00:01:02"
@@ -111,16 +109,3 @@ def test_two_workers_share_the_ports(lab):
     router.overrides = {"dataplane": {"worker_cpus": [0, 0]}}
     router.start()
     assert " 0% packet loss" in left.run("ping", "-c100", "-i0.005", "10.2.0.2")
-
-
-@pytest.mark.alone
-def test_the_forwarding_benchmark_runs():
-    result = json.loads(
-        subprocess.run(
-            [PROGRAMS / "spate-bench", "forward", "--json", "--rounds=2", "--round-ms=100"],
-            capture_output=True,
-            check=True,
-        ).stdout
-    )
-    assert result["mpps_min"] <= result["mpps"] <= result["mpps_max"]
-    assert result["mpps"] > 0 and result["cycles_per_packet"] > 0

@@ -67,11 +67,11 @@ TEST(pitfall_35_a_dead_next_hop_holds_little_and_works_once_it_answers)
 		      (struct next_hop){ NORTH, ip("10.0.2.9") });
 	for (int i = 0; i < 100; i++)
 		rig_input(rig, WEST, make_frame("20.0.0.1", IPPROTO_UDP, 8));
-	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_QUEUE), 84);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_QUEUE), 52);
 	rig_wait(rig, SECONDS(3));
 	for (struct frame frame; (frame = rig_output(WEST)).length > 0; errors++)
 		CHECK_EQUAL(get16(IP_OF(frame) + IP_SIZE), ERROR_HOST);
-	CHECK(errors == 16 && rig->stack.held_bytes == 0);
+	CHECK(errors == 48 && rig->stack.held_bytes == 0);
 	rig_wait(rig, SECONDS(100));
 	while (rig_output(NORTH).length > 0)
 		continue;

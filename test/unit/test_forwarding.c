@@ -212,6 +212,7 @@ TEST(connected_then_static_then_learned)
 	rib_set_link(&rig->rib, EAST, false);
 	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), NORTH);
 	rib_set_link(&rig->rib, NORTH, false);
+	rib_review_static(&rig->rib, net("10.0.1.0/24"));
 	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), WEST);
 	rib_set_route(&rig->rib, net("10.0.1.0/24"), 0, false);
 	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), -1);

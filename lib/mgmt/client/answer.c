@@ -62,7 +62,7 @@ static bool read_lines(struct answer *answer, FILE *stream)
 		line[length - 1] = '\0';
 		if (answer->head == NULL)
 			answer->head = json_loads(line, 0, NULL);
-		else if (strchr(line, '\t') != NULL)
+		else if (strchr(line, '{') != NULL)
 			vec_push(&answer->rows, memory_copy(line, (size_t)length));
 	}
 	free(line);
@@ -97,7 +97,7 @@ bool answer_fetch(struct answer *answer, const char *socket_path, char *const *w
 
 const char *answer_row(const struct answer *answer, uint32_t index)
 {
-	return strchr(answer->rows.items[index], '\t') + 1;
+	return strchr(answer->rows.items[index], '{');
 }
 
 void answer_free(struct answer *answer)

@@ -40,9 +40,12 @@ static void append_scalar(char *cell, const char *separator, const json_t *value
 	char number[24];
 
 	snprintf(number, sizeof(number), "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+	if (json_is_real(value))
+		snprintf(number, sizeof(number), json_real_value(value) < 1000 ? "%.4g" : "%.0f",
+			 json_real_value(value));
 	if (json_is_string(value))
 		append(cell, separator, json_string_value(value));
-	else if (json_is_integer(value))
+	else if (json_is_number(value))
 		append(cell, separator, number);
 	else if (json_is_boolean(value))
 		append(cell, separator, json_is_true(value) ? "yes" : "no");

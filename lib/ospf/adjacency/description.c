@@ -4,6 +4,7 @@
 #include "ospf/adjacency/request.h"
 #include "ospf/flooding/overload.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
 
@@ -130,17 +131,21 @@ void description_clear(struct neighbor *neighbor)
 	description_finish(neighbor);
 	vec_free(&neighbor->exchange.last_sent_headers);
 	neighbor->exchange.cursor = 0;
+	neighbor->exchange.is_incomplete = false;
 }
 
 /* Returns false for an LSA that does not belong on this link. */
-static bool take_header(struct neighbor *neighbor, const struct lsa_header *header)
+static bool take_header(struct neighbor *neighbor, const struct lsa_header *header,
+			const struct lsa *lsa)
 {
 	struct ospf *ospf = neighbor_ospf(neighbor);
 
+	/* On a virtual link those of the whole AS are no error, but come through the transit area.
+	 */
 	if (interface_scope(neighbor->interface, header->type) == SCOPE_NONE)
-		return false;
+		return interface_is_virtual(neighbor->interface) &&
+		       (header->type == LSA_EXTERNAL || header->type == LSA_OPAQUE_AS);
 
-	const struct lsa *lsa = interface_find_lsa(neighbor->interface, header);
 	int order = 1;
 
 	if (lsa != NULL) {
@@ -153,10 +158,13 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 	if (order <= 0)
 		return true;
 	/* More than the database could ever hold is not worth asking for. */
-	if (neighbor->requests.entries.tail - neighbor->requests.entries.head < ospf->lsdb.capacity)
+	if (neighbor->requests.entries.tail - neighbor->requests.entries.head <
+	    ospf->lsdb.capacity) {
 		request_list_add(&neighbor->requests, header);
-	else
+	} else {
+		neighbor->exchange.is_incomplete = true;
 		overload_note(ospf);
+	}
 	return true;
 }
 
@@ -166,12 +174,12 @@ static void accept_next(struct neighbor *neighbor, const struct packet *packet,
 {
 	struct exchange *exchange = &neighbor->exchange;
 	bool they_have_more = received->flags & DD_MORE;
+	struct lsa_reader reader;
 
 	exchange->last_received = *received;
-	for (uint32_t i = 0; i < packet->item_count; i++) {
-		struct lsa_header header = packet_lsa_header(packet, i);
-
-		if (!take_header(neighbor, &header)) {
+	lsa_reader_begin(&reader, neighbor->interface, packet);
+	for (const struct named_lsa *item; (item = lsa_reader_next(&reader)) != NULL;) {
+		if (!take_header(neighbor, &item->header, item->held)) {
 			neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
 			return;
 		}

@@ -177,6 +177,26 @@ static enum ospf_drop check_settings(struct interface *interface, uint32_t sourc
 	return OSPF_ACCEPTED;
 }
 
+/* 1.2: such a link joins one pair. Its packets are multicast, so two exchanges would collide. */
+static enum ospf_drop check_only_peer(struct interface *interface, uint32_t router_id,
+				      uint32_t source)
+{
+	if (interface->params.network != NETWORK_POINT_TO_POINT)
+		return OSPF_ACCEPTED;
+	vec_each(each, &interface->neighbors) {
+		struct neighbor *peer = *each;
+
+		if (peer->router_id == router_id || peer->state < NEIGHBOR_TWO_WAY)
+			continue;
+		if (peer->address != source)
+			return problem_report(interface, source, OSPF_DROP_SECOND_PEER,
+					      ADDRESS_TEXT(peer->router_id),
+					      ADDRESS_TEXT(router_id));
+		neighbor_event(peer, NEIGHBOR_KILL);
+	}
+	return OSPF_ACCEPTED;
+}
+
 static void note_identity(struct neighbor *neighbor, uint32_t router_id, uint32_t source)
 {
 	/* Another router at the same address shares no database with us. */
@@ -219,6 +239,8 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 	struct hello hello = hello_read(packet);
 	enum ospf_drop verdict = check_settings(interface, source, &hello);
 
+	if (verdict == OSPF_ACCEPTED)
+		verdict = check_only_peer(interface, packet->router_id, source);
 	if (verdict != OSPF_ACCEPTED)
 		return verdict;
 

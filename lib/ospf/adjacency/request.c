@@ -1,6 +1,7 @@
 #include "ospf/adjacency/request.h"
 
 #include "ospf/adjacency/events.h"
+#include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 
 /* Asks for the beginning of the list. */
@@ -60,15 +61,15 @@ enum ospf_drop request_receive(struct neighbor *neighbor, const struct packet *p
 	struct output output =
 		output_begin(neighbor->interface, PACKET_UPDATE, output_direct_address(neighbor));
 
-	for (uint32_t i = 0; i < packet->item_count; i++) {
-		struct lsa_header wanted = request_read(packet, i);
-		const struct lsa *lsa = interface_find_lsa(neighbor->interface, &wanted);
+	struct lsa_reader reader;
 
-		if (lsa == NULL) {
+	lsa_reader_begin(&reader, neighbor->interface, packet);
+	for (const struct named_lsa *item; (item = lsa_reader_next(&reader)) != NULL;) {
+		if (item->held == NULL) {
 			neighbor_event(neighbor, NEIGHBOR_BAD_REQUEST);
 			return OSPF_ACCEPTED;
 		}
-		output_add_lsa(&output, lsa);
+		output_add_lsa(&output, item->held);
 	}
 	output_flush(&output);
 	return OSPF_ACCEPTED;

@@ -1,6 +1,7 @@
 #include "ospf/flooding/ack.h"
 
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 
 /* Enough to gather a burst into full packets, and short because senders pace by it. */
@@ -54,20 +55,21 @@ void ack_later(struct interface *interface, const struct lsa_header *header)
 enum ospf_drop ack_receive(struct neighbor *neighbor, const struct packet *packet)
 {
 	struct ospf *ospf = neighbor_ospf(neighbor);
+	struct lsa_reader reader;
 
 	if (neighbor->state < NEIGHBOR_EXCHANGE)
 		return OSPF_DROP_NEIGHBOR_STATE;
-	for (uint32_t i = 0; i < packet->item_count && neighbor->retransmission.owed_count > 0;
-	     i++) {
-		struct lsa_header header = packet_lsa_header(packet, i);
-		struct lsa *lsa = interface_find_lsa(neighbor->interface, &header);
+	lsa_reader_begin(&reader, neighbor->interface, packet);
+	for (const struct named_lsa *item; neighbor->retransmission.owed_count > 0 &&
+					   (item = lsa_reader_next(&reader)) != NULL;) {
+		struct lsa *lsa = item->held;
 
 		if (lsa == NULL || !retransmit_is_owed(neighbor, lsa->slot))
 			continue;
 
 		struct lsa_header held = lsa_header_at(lsa, ospf_now(ospf));
 
-		if (lsa_compare(&header, &held) == 0)
+		if (lsa_compare(&item->header, &held) == 0)
 			retransmit_acknowledge(neighbor, lsa);
 		else
 			ospf->counters.drops[OSPF_DROP_ACK_MISMATCH]++;

@@ -83,7 +83,7 @@ static void issue_draft(struct timer *timer)
 
 	if (lsa->header.sequence != MAX_SEQUENCE) {
 		issue(ospf, lsa, draft->contents, lsa->header.sequence + 1);
-	} else if (lsa_is_flushed(lsa) && lsa->owed_to == 0 && ospf->exchanging_count == 0) {
+	} else if (lsa_is_flushed(lsa) && lsa->owed_to == 0) {
 		issue(ospf, lsa, draft->contents, INITIAL_SEQUENCE);
 	} else {
 		/* 12.1.6: the last number is flushed and acknowledged before the first returns. */
@@ -144,6 +144,19 @@ struct lsa_contents originate_wanted(const struct ospf *ospf, struct lsa_key key
 	return wanted_of(ospf, lsdb_find(&ospf->lsdb, &key));
 }
 
+static void issue_first(struct ospf *ospf, struct lsa_key key, struct lsa_contents contents)
+{
+	struct lsa *lsa =
+		lsdb_has_room_for_own(&ospf->lsdb, key.type) ? lsdb_add(&ospf->lsdb, &key) : NULL;
+
+	if (lsa != NULL) {
+		issue(ospf, lsa, contents, INITIAL_SEQUENCE);
+		return;
+	}
+	ospf->overload.own_are_missing = true;
+	overload_note(ospf);
+}
+
 bool originate(struct ospf *ospf, struct lsa_key key, struct lsa_contents contents)
 {
 	struct lsa *lsa = lsdb_find(&ospf->lsdb, &key);
@@ -152,11 +165,7 @@ bool originate(struct ospf *ospf, struct lsa_key key, struct lsa_contents conten
 	if (ospf->is_stopping || contents_equal(wanted, contents))
 		return false;
 	if (lsa == NULL) {
-		lsa = lsdb_add(&ospf->lsdb, &key);
-		if (lsa == NULL)
-			overload_note(ospf);
-		else
-			issue(ospf, lsa, contents, INITIAL_SEQUENCE);
+		issue_first(ospf, key, contents);
 	} else if (lsa->originated && contents_equal(contents_of(lsa), contents)) {
 		discard_draft(ospf, lsa); /* the change was undone before it went out */
 	} else {
@@ -196,8 +205,10 @@ void originate_refresh(struct ospf *ospf, struct lsa *lsa)
 
 bool originate_is_ours(const struct ospf *ospf, const struct lsa_header *header)
 {
+	/* The address of an interface that is Down may be in use by the router that we stand by
+	 * for. */
 	return header->router == ospf->params.router_id ||
-	       (header->type == LSA_NETWORK && ospf_owns_address(ospf, header->id));
+	       (header->type == LSA_NETWORK && ospf_uses_address(ospf, header->id));
 }
 
 void originate_remember(struct ospf *ospf, struct lsa *lsa)

@@ -5,19 +5,26 @@
 
 /* A refused LSA is sent again and again, so this long without one means that the excess is gone. */
 #define OVERLOAD_MEMORY_SECONDS 60
+#define OVERLOAD_RETRY_SECONDS 5
 
 static inline bool overload_is_current(const struct ospf *ospf)
 {
-	return ospf_now(ospf) < ospf->overloaded_until ||
+	return ospf_now(ospf) < ospf->overload.reported_until ||
 	       ospf->lsdb.records.count >= ospf->lsdb.limit;
+}
+
+static inline void overload_retry_later(struct ospf *ospf)
+{
+	timer_hasten(&ospf->timers, &ospf->overload.retry_timer, SECONDS(OVERLOAD_RETRY_SECONDS));
 }
 
 static inline void overload_note(struct ospf *ospf)
 {
-	if (ospf_now(ospf) >= ospf->overloaded_until)
+	if (ospf_now(ospf) >= ospf->overload.reported_until)
 		ospf_log(ospf, LEVEL_ERROR,
 			 "the database is full at %u LSAs, so routes may be missing; raise "
 			 "limits.lsas",
 			 ospf->lsdb.records.count);
-	ospf->overloaded_until = ospf_now(ospf) + SECONDS(OVERLOAD_MEMORY_SECONDS);
+	ospf->overload.reported_until = ospf_now(ospf) + SECONDS(OVERLOAD_MEMORY_SECONDS);
+	overload_retry_later(ospf);
 }

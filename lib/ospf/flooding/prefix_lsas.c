@@ -1,6 +1,7 @@
 #include "ospf/flooding/prefix_lsas.h"
 
 #include "ospf/flooding/originate.h"
+#include "ospf/flooding/overload.h"
 
 #define SPARE_ID_TRIES 1024
 
@@ -26,19 +27,23 @@ static bool holder_of(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t i
 	return wanted.body != NULL;
 }
 
-/* Gives the prefix an ID with host bits, all of them if that one is free. Returns 0 if none is. */
-static uint32_t displace(struct ospf *ospf, struct prefix_lsa lsa)
+/* Gives the prefix a free ID of its own, with as many host bits as possible. */
+static bool displace(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 {
-	uint32_t id = prefix_last(lsa.prefix);
+	uint32_t spare = LESSER(prefix_last(lsa.prefix) - lsa.prefix.address, SPARE_ID_TRIES);
 	struct prefix holder;
 
-	for (int tries = 0; tries < SPARE_ID_TRIES && id > lsa.prefix.address; tries++, id--) {
-		if (!holder_of(ospf, lsa, id, &holder)) {
-			map_put(&ospf->origination.displaced_ids, displaced_key(lsa), id);
-			return id;
-		}
+	for (uint32_t tried = 0; tried <= spare; tried++) {
+		*id = prefix_last(lsa.prefix) - tried;
+		if (holder_of(ospf, lsa, *id, &holder))
+			continue;
+		if (*id == lsa.prefix.address)
+			map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
+		else
+			map_put(&ospf->origination.displaced_ids, displaced_key(lsa), *id);
+		return true;
 	}
-	return 0;
+	return false;
 }
 
 /* The shorter prefix keeps the plain address, but a host route has no other ID to go to. */
@@ -59,15 +64,14 @@ static bool assign_id(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 	if (!holder_of(ospf, lsa, *id, &other.prefix) || prefix_equal(other.prefix, lsa.prefix))
 		return true;
 
-	uint32_t moved_to = must_yield(other.prefix, lsa.prefix) ? displace(ospf, other) : 0;
+	uint32_t moved_to;
 
-	if (moved_to != 0) {
+	if (must_yield(other.prefix, lsa.prefix) && displace(ospf, other, &moved_to)) {
 		originate(ospf, key_for(ospf, lsa, moved_to),
 			  originate_wanted(ospf, key_for(ospf, lsa, *id)));
 		return true;
 	}
-	*id = displace(ospf, lsa);
-	return *id != 0;
+	return displace(ospf, lsa, id);
 }
 
 void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
@@ -80,6 +84,7 @@ void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t opti
 		ospf_log(ospf, LEVEL_WARNING,
 			 "%s is not advertised: other prefixes hold all its Link State IDs",
 			 PREFIX_TEXT(lsa.prefix));
+		ospf->origination.lacks_ids = true;
 		return;
 	}
 	body.mask = mask_of(lsa.prefix.length);
@@ -97,6 +102,12 @@ void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
 		map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
 	else
 		id = lsa.prefix.address;
-	if (holder_of(ospf, lsa, id, &holder) && prefix_equal(holder, lsa.prefix))
-		originate_withdraw(ospf, key_for(ospf, lsa, id));
+	if (!holder_of(ospf, lsa, id, &holder) || !prefix_equal(holder, lsa.prefix))
+		return;
+	originate_withdraw(ospf, key_for(ospf, lsa, id));
+	if (ospf->origination.lacks_ids) {
+		ospf->origination.lacks_ids = false;
+		ospf->overload.own_are_missing = true;
+		overload_retry_later(ospf);
+	}
 }

@@ -6,6 +6,7 @@
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/overload.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 #include "ospf/wire/fletcher.h"
 
@@ -24,7 +25,7 @@ static bool backup_should_acknowledge(const struct neighbor *sender)
 	return sender->address == sender->interface->dr;
 }
 
-/* An LSA that we will never store must not keep its sender in Loading. */
+/* An LSA that we cannot store must not keep its sender in Loading. */
 static enum ospf_drop give_up(struct neighbor *sender, struct lsa_header *wanted,
 			      enum ospf_drop reason)
 {
@@ -72,6 +73,7 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	if (!lsdb_has_room(&ospf->lsdb, header, lsa) ||
 	    (lsa == NULL && (lsa = lsdb_add(&ospf->lsdb, &key)) == NULL)) {
 		overload_note(ospf);
+		sender->exchange.is_incomplete |= wanted != NULL;
 		return give_up(sender, wanted, OSPF_DROP_LSA_LIMIT);
 	}
 	if (is_ours)
@@ -124,15 +126,15 @@ static void answer_older(struct reception *reception, struct lsa *lsa)
 	vec_push(&reception->newer_copies, lsa);
 }
 
-static enum ospf_drop take_lsa(struct reception *reception, const struct lsa_header *header,
-			       const uint8_t *bytes)
+static enum ospf_drop take_lsa(struct reception *reception, const struct named_lsa *item)
 {
+	const struct lsa_header *header = &item->header;
 	struct ospf *ospf = reception->ospf;
 	struct neighbor *sender = reception->sender;
-	const uint8_t *body = bytes + LSA_HEADER_SIZE;
+	const uint8_t *body = item->bytes + LSA_HEADER_SIZE;
 
 	/* Steps 1 to 3. */
-	if (!fletcher_is_valid(bytes, header->length))
+	if (!fletcher_is_valid(item->bytes, header->length))
 		return OSPF_DROP_LSA_CHECKSUM;
 	if (interface_scope(sender->interface, header->type) == SCOPE_NONE)
 		return OSPF_DROP_LSA_TYPE;
@@ -140,7 +142,9 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct lsa_hea
 		return give_up(sender, request_list_find(&sender->requests, header),
 			       OSPF_DROP_LSA_MALFORMED);
 
-	struct lsa *lsa = interface_find_lsa(sender->interface, header);
+	/* This very packet may have brought another instance. */
+	struct lsa *lsa =
+		item->held != NULL ? item->held : interface_find_lsa(sender->interface, header);
 
 	/* Step 4. */
 	if (lsa == NULL && header->age == MAX_AGE && ospf->exchanging_count == 0) {
@@ -187,14 +191,12 @@ static void send_answers(const struct reception *reception)
 bool update_receive(struct neighbor *neighbor, const struct packet *packet)
 {
 	struct reception reception = { .ospf = neighbor_ospf(neighbor), .sender = neighbor };
-	const uint8_t *at = packet->items;
+	struct lsa_reader reader;
 
-	for (uint32_t i = 0; i < packet->item_count && !reception.is_bad_request; i++) {
-		struct lsa_header header = lsa_header_read(at);
-
-		reception.ospf->counters.drops[take_lsa(&reception, &header, at)]++;
-		at += header.length;
-	}
+	lsa_reader_begin(&reader, neighbor->interface, packet);
+	for (const struct named_lsa *item;
+	     !reception.is_bad_request && (item = lsa_reader_next(&reader)) != NULL;)
+		reception.ospf->counters.drops[take_lsa(&reception, item)]++;
 	send_answers(&reception);
 	vec_free(&reception.direct_acks);
 	vec_free(&reception.newer_copies);

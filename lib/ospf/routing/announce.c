@@ -49,7 +49,7 @@ static uint32_t type5_forward(const struct ospf *ospf, uint32_t gateway)
 static bool has_normal_area(const struct ospf *ospf)
 {
 	vec_each(area, &ospf->areas)
-		if ((*area)->params.type == AREA_NORMAL)
+		if ((*area)->params.type == AREA_NORMAL && (*area)->routing->role.is_active)
 			return true;
 	return false;
 }
@@ -131,7 +131,7 @@ static bool update_type7(const struct area *nssa, struct prefix prefix, const st
 	if (local != NULL)
 		is_wanted &= type7_for_local(nssa, local, &options, &body);
 	else
-		is_wanted &= prefix.length == 0 && nssa->ospf->routing->is_border &&
+		is_wanted &= prefix.length == 0 && nssa->routing->role.offers_default &&
 			     nssa->params.summaries;
 	if (is_wanted)
 		prefix_lsa_originate(nssa->ospf, lsa, options, body);

@@ -87,6 +87,7 @@ struct area_role {
 	bool is_active;
 	bool is_transit; /* TransitCapability */
 	bool is_translating;
+	bool offers_default;
 	uint32_t nssa_forward; /* our own address for type 7 LSAs; 0 if there is none */
 };
 

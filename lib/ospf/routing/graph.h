@@ -26,6 +26,7 @@ enum vertex_mark {
 	MARK_CANDIDATE = 4,
 	MARK_MOVED = 8,
 	MARK_BY_ROOT = 16,
+	MARK_IN_TREE = 32,
 };
 
 /* What SPF reads and writes. */

@@ -56,6 +56,19 @@ static bool is_transit(const struct area *area)
 	return carries_our_virtual_link(area);
 }
 
+/* Cut off from the backbone, we would only send the traffic back to another border router. */
+static bool offers_default(const struct area *area)
+{
+	const struct routing *routing = area->ospf->routing;
+
+	if (!routing->is_border || area->params.type == AREA_NORMAL)
+		return false;
+	vec_each(vertex, &area->routing->border_routers)
+		if (is_reachable(area, *vertex))
+			return routing->has_backbone_adjacency;
+	return true;
+}
+
 /* RFC 3101 3.1. */
 static bool wins_translator_election(const struct area *nssa)
 {
@@ -102,19 +115,18 @@ static uint32_t own_forwarding_address(const struct area *nssa)
 
 	vec_each(each, &nssa->interfaces) {
 		const struct interface *interface = *each;
-		bool is_unnumbered = interface->params.network == NETWORK_POINT_TO_POINT &&
-				     interface->params.address.length == 32 &&
-				     interface->params.neighbors.count == 0;
-		int rank = 1;
+		int rank = 2;
 
 		if (interface->state == INTERFACE_LOOPBACK)
-			rank = 3;
+			rank = 4;
 		else if (interface->state == INTERFACE_DOWN)
 			rank = 0;
 		else if (interface->params.passive)
-			rank = 2;
-		else if (is_unnumbered)
-			continue;
+			rank = 3;
+		else if (interface->params.network == NETWORK_POINT_TO_POINT &&
+			 interface->params.address.length == 32)
+			rank = interface->params.neighbors.count >
+			       0; /* only the peer advertises it */
 		if (rank > best) {
 			best = rank;
 			address = interface_address(interface);
@@ -130,10 +142,12 @@ static bool update_area(const struct area *area)
 	struct area_role role = {
 		.is_active = area_is_active(area),
 		.is_transit = is_transit(area),
+		.offers_default = offers_default(area),
 		.is_translating = is_nssa && is_translating(area),
 		.nssa_forward = is_nssa ? own_forwarding_address(area) : 0,
 	};
 	bool changed = role.is_active != old->is_active || role.is_transit != old->is_transit ||
+		       role.offers_default != old->offers_default ||
 		       role.is_translating != old->is_translating ||
 		       role.nssa_forward != old->nssa_forward;
 

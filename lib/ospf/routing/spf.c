@@ -10,7 +10,8 @@ static inline void reach(struct spf *spf, uint32_t index, uint32_t distance, uin
 		vertex->hops = hops;
 		spf_offer(spf, index);
 		__builtin_prefetch(vertex->edges);
-	} else if (distance == vertex->distance && distance < UNREACHABLE) {
+	} else if (distance == vertex->distance && distance < UNREACHABLE &&
+		   !(vertex->marks & MARK_IN_TREE)) {
 		vertex->hops = hops_union(spf->sets, vertex->hops, hops);
 	}
 }
@@ -18,8 +19,10 @@ static inline void reach(struct spf *spf, uint32_t index, uint32_t distance, uin
 /* Step 2. */
 static void examine(struct spf *spf, uint32_t index)
 {
-	const struct vertex *vertices = spf->graph->vertices.items;
+	struct vertex *vertices = spf->graph->vertices.items;
 	const struct vertex vertex = vertices[index];
+
+	vertices[index].marks = MARK_IN_TREE;
 
 	for (uint32_t i = 0; i < vertex.edge_count; i++) {
 		const struct edge *edge = &vertex.edges[i];

@@ -65,8 +65,10 @@ static uint32_t network_metric(const struct routing *routing, struct prefix pref
 		return UNREACHABLE;
 	/* 12.4.3.1. An NSSA that takes summaries gets its default as a type 7 LSA instead. */
 	if (params->type != AREA_NORMAL && prefix.length == 0)
-		return params->type == AREA_STUB || !params->summaries ? params->default_cost
-								       : UNREACHABLE;
+		return into->routing->role.offers_default &&
+				       (params->type == AREA_STUB || !params->summaries)
+			       ? params->default_cost
+			       : UNREACHABLE;
 	if (params->type != AREA_NORMAL && !params->summaries)
 		return UNREACHABLE;
 

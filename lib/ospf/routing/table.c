@@ -27,12 +27,11 @@ static uint32_t group_for(struct routing *routing, const struct route *route)
 	return anchor_fixed(routing, route->hops);
 }
 
-/* Returns whether the destination is or was inside the AS. */
-static bool calculate(struct routing *routing, uint32_t index)
+static void calculate(struct routing *routing, uint32_t index)
 {
 	struct destination *destination = destination_at(routing, index);
 	bool may_summarise = routing->is_border || destination->is_advertised;
-	bool was_internal = destination->is_internal;
+
 	struct route route;
 
 	if (destination->length == ROUTER_DESTINATION) {
@@ -40,7 +39,7 @@ static bool calculate(struct routing *routing, uint32_t index)
 		destination->is_advertised =
 			may_summarise && summaries_for_router(routing, destination->address);
 		destination_settle(routing, index, 0);
-		return true;
+		return;
 	}
 	table_route(routing, destination, &route);
 	destination->is_internal = route_is_internal(&route);
@@ -50,7 +49,6 @@ static bool calculate(struct routing *routing, uint32_t index)
 
 	destination->is_advertised = announce_update(routing, destination, &route) || has_summary;
 	destination_settle(routing, index, group_for(routing, &route));
-	return was_internal || route_is_internal(&route);
 }
 
 void table_update_derived(struct routing *routing)
@@ -70,8 +68,9 @@ static bool serve_queue(struct routing *routing, enum work_queue queue)
 		uint32_t index = fifo_pop(&routing->queues[queue]);
 
 		destination_at(routing, index)->queued &= ~(1U << queue);
+		calculate(routing, index);
 		/* What an external changes, nothing else depends on. */
-		routing->derived_is_stale |= calculate(routing, index) && queue == QUEUE_INTERNAL;
+		routing->derived_is_stale |= queue == QUEUE_INTERNAL;
 	}
 	return fifo_is_empty(&routing->queues[queue]);
 }
@@ -94,6 +93,9 @@ static void work(struct timer *timer)
 	}
 	if (!is_done || !fifo_is_empty(&routing->queues[QUEUE_INTERNAL]))
 		timer_hasten(&routing->ospf->timers, timer, 0);
+	/* Forwarding addresses make sets too, and a calculation ends by freeing the unused. */
+	if (hop_sets_need_sweep(&routing->hop_sets))
+		timer_hasten(&routing->ospf->timers, &routing->spf_timer, 0);
 }
 
 void table_init(struct routing *routing)

@@ -162,9 +162,15 @@ static bool leads_to_parent(const struct area *area, uint32_t peer, const struct
 	uint32_t parent = graph_find(graph, link->type == LINK_TRANSIT, link->id);
 	const struct edge *edge = graph_edge(graph, peer, parent);
 
-	return parent == area->routing->spf.root ||
-	       (edge != NULL && graph->vertices.items[parent].distance + edge->back_cost ==
-					graph->vertices.items[peer].distance);
+	uint32_t distance = graph->vertices.items[peer].distance;
+
+	if (parent != area->routing->spf.root)
+		return edge != NULL &&
+		       graph->vertices.items[parent].distance + edge->back_cost == distance;
+	vec_each(own, &area->routing->spf.root_edges)
+		if (own->to == peer && own->cost == distance)
+			return true;
+	return false;
 }
 
 /* Behind an unnumbered link the peer has no address to name, so one of its host routes serves. */

@@ -66,6 +66,15 @@ bool ospf_owns_address(const struct ospf *ospf, uint32_t address)
 	return false;
 }
 
+bool ospf_uses_address(const struct ospf *ospf, uint32_t address)
+{
+	vec_each(interface, &ospf->interfaces)
+		if (interface_address(*interface) == address &&
+		    (*interface)->state != INTERFACE_DOWN)
+			return true;
+	return false;
+}
+
 bool area_is_active(const struct area *area)
 {
 	vec_each(interface, &area->interfaces)

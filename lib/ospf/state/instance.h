@@ -40,7 +40,8 @@ extern const char *const interface_state_names[INTERFACE_STATE_COUNT];
 /* The database exchange with one neighbour. */
 struct exchange {
 	bool is_master;
-	bool nudged; /* our first packet has been repeated early */
+	bool nudged;	    /* our first packet has been repeated early */
+	bool is_incomplete; /* the neighbour has LSAs for which we had no room */
 	uint32_t sequence;
 	uint64_t answered_claim; /* the number with which the master last began, plus one */
 	struct description last_received;
@@ -150,6 +151,13 @@ struct origination {
 	struct pool drafts; /* instances that wait for MinLSInterval */
 	struct map draft_of_slot;
 	struct map displaced_ids; /* prefixes whose Link State ID has host bits (appendix E) */
+	bool lacks_ids;		  /* some prefix has found none free */
+};
+
+struct overload {
+	uint64_t reported_until;
+	bool own_are_missing;
+	struct timer retry_timer;
 };
 
 struct ospf_counters {
@@ -174,7 +182,7 @@ struct ospf {
 	uint32_t announced_count;  /* our own external routes */
 
 	struct lsdb lsdb;
-	uint64_t overloaded_until;
+	struct overload overload;
 	struct aging aging;
 	struct origination origination;
 	struct routing *routing;
@@ -214,6 +222,8 @@ static inline struct area *ospf_area_of(const struct ospf *ospf, const struct ls
 /* The interface that the host knows by this number, or NULL. */
 struct interface *ospf_interface(const struct ospf *ospf, uint32_t index);
 bool ospf_owns_address(const struct ospf *ospf, uint32_t address);
+/* The same, on an interface that is not Down. */
+bool ospf_uses_address(const struct ospf *ospf, uint32_t address);
 
 /* RFC 3509 2.1: several areas are actively attached, and the backbone is configured. */
 bool ospf_is_border(const struct ospf *ospf);

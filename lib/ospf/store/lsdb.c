@@ -3,6 +3,8 @@
 #include <rte_hash.h>
 #include <rte_hash_crc.h>
 
+#include "base/table_heap.h"
+
 /* Large LSAs are limited in bytes too: this many for each LSA of the limit, and a floor. */
 #define LARGE_BYTES_PER_LSA 512
 #define LARGE_BYTES_FLOOR (16U << 20)
@@ -25,7 +27,7 @@ bool lsdb_init(struct lsdb *lsdb, const char *name, uint32_t limit)
 		.entries = capacity_for(limit),
 		.key_len = sizeof(struct lsa_key),
 		.hash_func = rte_hash_crc,
-		.socket_id = SOCKET_ID_ANY,
+		.socket_id = table_heap_socket(),
 		/* Without this an add can fail well before the table is full. */
 		.extra_flag = RTE_HASH_EXTRA_FLAGS_EXT_TABLE,
 	};
@@ -85,13 +87,30 @@ void lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_
 	}
 }
 
+static uint64_t byte_limit(const struct lsdb *lsdb)
+{
+	return (uint64_t)lsdb->limit * LARGE_BYTES_PER_LSA + LARGE_BYTES_FLOOR;
+}
+
+bool lsdb_has_room_for_own(const struct lsdb *lsdb, uint32_t type)
+{
+	return type <= LSA_NETWORK || lsdb->records.count < (lsdb->limit + lsdb->capacity) / 2;
+}
+
+bool lsdb_is_nearly_full(const struct lsdb *lsdb)
+{
+	return lsdb->records.count > lsdb->limit / 16 * 15 ||
+	       lsdb->large_bytes > byte_limit(lsdb) / 16 * 15;
+}
+
 bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header, const struct lsa *held)
 {
-	uint64_t byte_limit = (uint64_t)lsdb->limit * LARGE_BYTES_PER_LSA + LARGE_BYTES_FLOOR;
 	uint32_t freed = held != NULL ? large_size(&held->header) : 0;
 	bool is_topology = header->type == LSA_ROUTER || header->type == LSA_NETWORK;
 
-	if (lsdb->large_bytes - freed + large_size(header) > byte_limit)
+	if (large_size(header) > freed &&
+	    lsdb->large_bytes - freed + large_size(header) >
+		    byte_limit(lsdb) + (is_topology ? byte_limit(lsdb) / 4 : 0))
 		return false;
 	return held != NULL || lsdb->records.count < (is_topology ? lsdb->capacity : lsdb->limit);
 }

@@ -65,6 +65,9 @@ void lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_
 /* Whether an LSA fits, as a new one or in place of `held`. */
 bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header,
 		   const struct lsa *held);
+/* Our own prefixes may take half of the reserve. */
+bool lsdb_has_room_for_own(const struct lsdb *lsdb, uint32_t type);
+bool lsdb_is_nearly_full(const struct lsdb *lsdb);
 
 /* A record with its key and no contents yet, or NULL if the table is full. */
 struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key);

@@ -27,6 +27,8 @@
 	X(AREA_TYPE, "area_type_mismatch", "area type differs", \
 	  "A Hello disagrees on normal, stub or NSSA") \
 	X(MTU, "mtu_mismatch", "MTU differs", "The neighbour's MTU is larger than ours") \
+	X(SECOND_PEER, "second_peer", "second router on a point-to-point link", \
+	  "The link already has its one neighbour") \
 	X(NEIGHBOR_LIMIT, "neighbor_limit", NULL, "No room for another neighbour") \
 	X(NO_NEIGHBOR, "unknown_neighbor", NULL, "The sender has sent no acceptable Hello") \
 	X(NEIGHBOR_STATE, "neighbor_state", NULL, "Of no use in the neighbour's present state") \
