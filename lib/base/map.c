@@ -1,5 +1,7 @@
 #include "base/map.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 
 static uint32_t home_of(const struct map *map, struct map_key key)
@@ -30,6 +32,8 @@ void map_reserve(struct map *map, uint32_t count)
 	for (map->capacity = 16; count > map->capacity / 4 * 3;)
 		map->capacity *= 2;
 	map->entries = memory_zeroed(map->capacity, sizeof(*map->entries));
+	/* Has the kernel supply the pages now, and not all during the first few entries. */
+	memset(map->entries, 0, map->capacity * sizeof(*map->entries));
 	for (uint32_t i = 0; i < old.capacity; i++)
 		if (old.entries[i].value != 0)
 			*probe(map, old.entries[i].key) = old.entries[i];

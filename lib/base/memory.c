@@ -5,6 +5,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#define CACHE_LINE_SIZE 64
+
 static void *or_exit(void *block)
 {
 	if (block == NULL) {
@@ -27,6 +29,15 @@ void *memory_zeroed(size_t count, size_t size)
 {
 	return prefer_huge_pages(or_exit(calloc(GREATER(count, 1), GREATER(size, 1))),
 				 count * size);
+}
+
+void *memory_aligned(size_t size)
+{
+	void *block = NULL;
+
+	if (posix_memalign(&block, size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : CACHE_LINE_SIZE, size) != 0)
+		block = NULL;
+	return prefer_huge_pages(or_exit(block), size);
 }
 
 void *memory_resize(void *block, size_t count, size_t size)

@@ -15,5 +15,7 @@
 
 /* A large block is given huge pages if the kernel has them, which spares faults and TLB misses. */
 __attribute__((returns_nonnull)) void *memory_zeroed(size_t count, size_t size);
+/* Not zeroed. It begins on a cache line, and a large one on a huge page. */
+__attribute__((returns_nonnull)) void *memory_aligned(size_t size);
 __attribute__((returns_nonnull)) void *memory_resize(void *block, size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_copy(const void *bytes, size_t size);

@@ -7,7 +7,7 @@ static void add_slabs(struct pool *pool)
 {
 	uint32_t count = GREATER(pool->slabs.count, 1);
 	size_t slab_size = (size_t)POOL_SLAB_RECORDS * pool->record_size;
-	char *run = memory_zeroed(count, slab_size);
+	char *run = memory_aligned(count * slab_size);
 
 	for (uint32_t i = 0; i < count; i++)
 		vec_push(&pool->slabs, run + i * slab_size);
@@ -20,6 +20,8 @@ uint32_t pool_take(struct pool *pool)
 		return pool->spare.items[--pool->spare.count];
 	if (pool->end / POOL_SLAB_RECORDS == pool->slabs.count)
 		add_slabs(pool);
+	if (pool->end == 1 || pool->end % POOL_SLAB_RECORDS == 0)
+		memset(pool->slabs.items[pool->end / POOL_SLAB_RECORDS], 0, (size_t)POOL_SLAB_RECORDS * pool->record_size);
 	return pool->end++;
 }
 

@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <rte_cycles.h>
 #include <rte_ethdev.h>
+#include <sched.h>
 #include <sys/socket.h>
 
 #include "dataplane/forward.h"
@@ -188,6 +189,9 @@ int worker_main(void *argument)
 		} else if (rte_rdtsc() >= sleep_at) {
 			sleep_until_needed(worker, nap_us);
 			nap_us = LESSER(nap_us * 2, LONGEST_NAP_US);
+		} else {
+			/* The answer that we linger for may need this very CPU. */
+			sched_yield();
 		}
 	}
 	while (has_mail(worker))

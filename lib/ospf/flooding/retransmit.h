@@ -7,7 +7,7 @@
 #include "ospf/state/instance.h"
 
 /* Packets that one sender may emit before other work gets its turn. */
-#define PACKETS_PER_SLICE 32
+#define PACKETS_PER_SLICE 64
 
 void retransmit_init(struct neighbor *neighbor);
 void retransmit_clear(struct neighbor *neighbor);

@@ -38,6 +38,8 @@ bool lsdb_init(struct lsdb *lsdb, const char *name, uint32_t limit)
 		.limit = limit,
 		.capacity = parameters.entries,
 	};
+	/* This touches every page, which the first LSAs would otherwise all wait for. */
+	rte_hash_reset(lsdb->index);
 	return lsdb->index != NULL;
 }
 
