@@ -35,7 +35,8 @@ void *memory_aligned(size_t size)
 {
 	void *block = NULL;
 
-	if (posix_memalign(&block, size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : CACHE_LINE_SIZE, size) != 0)
+	if (posix_memalign(&block, size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : CACHE_LINE_SIZE,
+			   size) != 0)
 		block = NULL;
 	return prefer_huge_pages(or_exit(block), size);
 }

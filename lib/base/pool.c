@@ -21,7 +21,8 @@ uint32_t pool_take(struct pool *pool)
 	if (pool->end / POOL_SLAB_RECORDS == pool->slabs.count)
 		add_slabs(pool);
 	if (pool->end == 1 || pool->end % POOL_SLAB_RECORDS == 0)
-		memset(pool->slabs.items[pool->end / POOL_SLAB_RECORDS], 0, (size_t)POOL_SLAB_RECORDS * pool->record_size);
+		memset(pool->slabs.items[pool->end / POOL_SLAB_RECORDS], 0,
+		       (size_t)POOL_SLAB_RECORDS * pool->record_size);
 	return pool->end++;
 }
 

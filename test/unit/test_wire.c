@@ -131,3 +131,28 @@ TEST(a_hostname_of_any_length_comes_back)
 		CHECK_TEXT(read, name);
 	}
 }
+
+static void compare_sums(uint64_t seed)
+{
+	uint32_t length = seed % 50 == 0 ? LSA_MAX_SIZE : 16 + (uint32_t)seed;
+	bool is_all_ones = seed % 4 == 0;
+	uint8_t *bytes = memory_zeroed(length, 1);
+
+	/* All ones is where a lane would overflow. */
+	for (uint32_t i = 0; i < length; i++)
+		bytes[i] = is_all_ones ? 0xff : (uint8_t)random_below(&seed, 256);
+
+	struct fletcher_sums plain = fletcher_sum_scalar(bytes, length);
+	struct fletcher_sums narrow = fletcher_sum_ssse3(bytes, length);
+	struct fletcher_sums wide =
+		__builtin_cpu_supports("avx2") ? fletcher_sum_avx2(bytes, length) : narrow;
+
+	CHECK(narrow.plain == plain.plain && narrow.weighted == plain.weighted);
+	CHECK(wide.plain == plain.plain && wide.weighted == plain.weighted);
+	free(bytes);
+}
+
+TEST(the_vectorised_checksums_equal_the_plain_one)
+{
+	test_each_seed(400, compare_sums);
+}

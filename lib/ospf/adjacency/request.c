@@ -27,7 +27,8 @@ static bool is_worth_waiting(struct neighbor *neighbor)
 {
 	struct output packet = output_begin(neighbor->interface, PACKET_REQUEST, 0);
 
-	return neighbor->state == NEIGHBOR_EXCHANGE && (neighbor->exchange.last_received.flags & DD_MORE) &&
+	return neighbor->state == NEIGHBOR_EXCHANGE &&
+	       (neighbor->exchange.last_received.flags & DD_MORE) &&
 	       output_fits(&packet, (request_list_count(&neighbor->requests) + 1) * REQUEST_SIZE);
 }
 
@@ -36,7 +37,8 @@ void request_continue(struct neighbor *neighbor)
 	if (request_list_count(&neighbor->requests) == 0) {
 		request_clear(neighbor);
 		neighbor_event(neighbor, NEIGHBOR_LOADING_DONE);
-	} else if (!request_list_awaits_answer(&neighbor->requests) && !is_worth_waiting(neighbor)) {
+	} else if (!request_list_awaits_answer(&neighbor->requests) &&
+		   !is_worth_waiting(neighbor)) {
 		send_requests(neighbor);
 	}
 }

@@ -1,0 +1,102 @@
+"""spate-bench measures what it says, on every router. No test here looks at a speed."""
+
+import csv
+import json
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from lab.spate import PROGRAMS
+from lab.stand import ROUTERS, Stand, measure_ceiling, outcome_of
+
+
+def bench(*arguments):
+    command = [PROGRAMS / "spate-bench", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.parametrize("lpm", ["rte_fib", "rte_lpm"])
+def test_forwarding(lpm):
+    outcome = outcome_of(bench("forward", "--json", "--lpm", lpm, "--round-ms", "20"))
+    assert not outcome.failure and outcome.results
+    assert all(0 < row["min"] <= row["median"] <= row["max"] for row in outcome.results)
+
+
+def test_flooding_in_each_format():
+    options = ("flood", "--size", "100,3000", "--repeats", "2", "--seed", "7")
+    report = json.loads(bench(*options, "--json").stdout)
+    assert report["seed"] == 7 and "DPDK" in report["machine"]
+    assert {(row["size"], row["samples"]) for row in report["results"]} == {(100, 2), (3000, 2)}
+    rows = list(csv.DictReader(bench(*options, "--csv").stdout.splitlines()))
+    assert [row["measure"] for row in rows] == [row["measure"] for row in report["results"]]
+    assert "bytes/LSA" in bench(*options).stdout
+
+
+def test_spf_on_every_shape():
+    result = bench("spf", "--json", "--size", "500", "--repeats", "1")
+    assert result.returncode == 0 and "unreachable" not in result.stderr
+    subjects = {
+        row["subject"] for row in outcome_of(result).results if row["measure"] == "full SPF"
+    }
+    assert subjects == {"grid", "fat-tree", "random", "scale-free"}
+
+
+def test_spf_on_an_edge_list(shared):
+    result = bench("spf", "--json", "--shape", shared / "topologies/rf1239.edges")
+    assert result.returncode == 0 and "unreachable" not in result.stderr
+    assert {row["size"] for row in outcome_of(result).results} == {315}
+
+
+def test_bad_input_is_named(tmp_path):
+    (tmp_path / "edges").write_text("0 1 1\n1 0\n")
+    for arguments, complaint in [
+        (("spf", "--shape", tmp_path / "edges"), "edges:2"),
+        (("spf", "--shape", "torus"), "torus"),
+        (("flood", "--size", "many"), "many"),
+        (("wire-flood",), "--link"),
+        (("wire-flood", "--link", "absent0,10.0.0.2"), "no such interface"),
+    ]:
+        result = bench(*arguments)
+        assert result.returncode != 0 and complaint in result.stderr
+
+
+@pytest.mark.parametrize("kind", ROUTERS)
+@pytest.mark.parametrize(
+    "benchmark, measures",
+    [
+        ("wire-exchange", {"exchange", "exchange CPU"}),
+        ("wire-flood", {"flooded through", "forwarding", "rerouted", "resident"}),
+        ("wire-spf", {"loaded", "turned", "turned CPU"}),
+    ],
+)
+def test_on_the_wire(lab, kind, benchmark, measures):
+    stand = Stand(lab, kind, 2000)
+    stand.router.start()
+    outcome = stand.measure(benchmark, "--size=2000", "--timeout=60")
+    assert not outcome.failure
+    assert all(outcome.medians()[measure] > 0 for measure in measures)
+
+
+def test_repeats_leave_the_router_as_it_was_found(lab):
+    stand = Stand(lab, "spate", 2000)
+    stand.router.start()
+    outcome = stand.measure("wire-flood", "--size=2000", "--repeats=2", "--timeout=60")
+    assert not outcome.failure and {row["samples"] for row in outcome.results} == {2}
+
+
+def test_the_ceiling(lab):
+    outcome = measure_ceiling(lab, "--size=5000")
+    assert not outcome.failure and outcome.medians()["flooded through"] > 0
+
+
+def test_the_comparison_writes_its_files(tmp_path):
+    options = ["--lsas=500", "--routers=100", "--repeats=1", f"--output={tmp_path}"]
+    command = [sys.executable, "-m", "lab.bench", *options]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=400)
+    assert result.returncode == 0, result.stdout + result.stderr
+    report = json.loads((tmp_path / "results.json").read_text())
+    assert not report["failures"] and {row["subject"] for row in report["results"]} >= set(ROUTERS)
+    drawing = ElementTree.parse(tmp_path / "scaling.svg")
+    assert len(drawing.findall(".//{*}circle")) == 6 * len(ROUTERS)
