@@ -103,6 +103,61 @@ static bool lose_acknowledgements(void *context, struct sim_router *sender,
 	return sender != context || datagram->bytes[1] != PACKET_ACK;
 }
 
+TEST(retransmissions_to_a_silent_neighbor_grow_fewer_and_rarer)
+{
+	struct sim *sim = segment_of(2);
+	struct sim_router *dr = sim->routers.items[0];
+	const uint64_t *repeated = &dr->ospf->counters.retransmissions;
+
+	sim->tap = lose_acknowledgements;
+	sim->tap_context = sim->routers.items[1];
+	announce(dr, 40000, true);
+	sim_run(sim, SECONDS(100));
+
+	uint64_t before = *repeated;
+
+	/* The smallest window, every 40 s. */
+	sim_run(sim, SECONDS(400));
+	CHECK_EQUAL(*repeated - before, 10 * 256);
+	sim->tap = NULL;
+	sim_run(sim, SECONDS(60));
+	check_settled(sim);
+	sim_destroy(sim);
+}
+
+struct late_neighbor {
+	struct sim_router *router;
+	uint32_t sent, direct_acks;
+};
+
+static bool pass_only_direct_acks(void *context, struct sim_router *sender,
+				  const struct ospf_datagram *datagram)
+{
+	struct late_neighbor *late = context;
+
+	if (sender != late->router)
+		return count_lsas(&late->sent, sender, datagram);
+	if (datagram->bytes[1] != PACKET_ACK)
+		return true;
+	late->direct_acks += datagram->destination != ALL_D_ROUTERS;
+	return datagram->destination != ALL_D_ROUTERS;
+}
+
+TEST(a_neighbor_that_delays_its_acknowledgements_is_paced_by_duplicates)
+{
+	struct sim *sim = segment_of(2);
+	struct late_neighbor late = { .router = sim->routers.items[1] };
+
+	sim->tap = pass_only_direct_acks;
+	sim->tap_context = &late;
+	announce(sim->routers.items[0], 40000, true);
+	sim_run(sim, SECONDS(1));
+	CHECK(late.router->routes.count > 40000);
+	CHECK_EQUAL(late.direct_acks, 40000 / 2048);
+	CHECK_EQUAL(late.sent, 40001 + late.direct_acks);
+	sim_destroy(sim);
+}
+
 TEST(a_neighbor_that_does_not_acknowledge_holds_up_no_other)
 {
 	struct sim *sim = segment_of(3);

@@ -57,5 +57,5 @@ def test_a_peer_is_flooded_without_a_reset_or_a_storm(lab, kind):
     wait_for(lambda: all(row["unacknowledged"] == 0 for row in spate.show("neighbors")), 600)
     wait_for(lambda: routes_in_kernel() >= size, 600)
     print(spate.show("status"))
-    assert spate.show("status")["retransmissions"] < size / 4
+    assert spate.show("status")["retransmissions"] < size / 10
     assert_no_reset(spate)

@@ -4,16 +4,23 @@
 
 /* In LSAs. The smallest window still fills a few packets, so that it draws prompt answers. */
 #define WINDOW_MIN 256
-#define WINDOW_START 2048
-#define WINDOW_MAX 16384
+/* Of externals, 52 packets: they fit the socket buffer of a neighbour that is busy. */
+#define WINDOW_MAX 2048
+
+/* How long a full window waits for acknowledgements before it asks for one. */
+#define PROBE_DELAY_MS 15
+
+/* RFC 4222, recommendation 3: the interval doubles up to this many times. */
+#define MOST_DOUBLINGS 3
 
 /* A stopping router must outlast its neighbours' MinLSArrival within its two seconds. */
 #define STOPPING_INTERVAL_MS 275
 
 static uint64_t interval(const struct neighbor *neighbor)
 {
-	return neighbor_ospf(neighbor)->is_stopping ? STOPPING_INTERVAL_MS
-						    : neighbor_retransmit_ms(neighbor);
+	return neighbor_ospf(neighbor)->is_stopping
+		       ? STOPPING_INTERVAL_MS
+		       : neighbor_retransmit_ms(neighbor) << neighbor->retransmission.doublings;
 }
 
 static bool is_current(const struct neighbor *neighbor, const struct flight *flight)
@@ -41,6 +48,18 @@ static void wake_senders(struct neighbor *neighbor)
 		timer_hasten(timers, &interface->multicast_timer, 0);
 }
 
+/* Once for all that were in flight together. A few lost LSAs are no sign of congestion. */
+static void back_off(struct retransmission *list, uint32_t lost_position)
+{
+	if (list->owed_count <= WINDOW_MIN || (int32_t)(lost_position - list->backed_off_to) < 0)
+		return;
+	if (list->is_silent)
+		list->doublings = LESSER(list->doublings + 1, MOST_DOUBLINGS);
+	list->is_silent = true;
+	list->window = GREATER(list->window / 2, WINDOW_MIN);
+	list->backed_off_to = list->flights.tail;
+}
+
 static void on_timeout(struct timer *timer)
 {
 	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, retransmission.timeout);
@@ -64,7 +83,7 @@ static void on_timeout(struct timer *timer)
 	}
 	if (expired > 0) {
 		ospf->counters.retransmissions += expired;
-		list->window = GREATER(list->window / 2, WINDOW_MIN);
+		back_off(list, list->flights.head - 1);
 		wake_senders(neighbor);
 	}
 }
@@ -99,10 +118,33 @@ static void send_backlog(struct timer *timer)
 	output_flush(&output);
 }
 
+/*
+ * Some routers acknowledge only every few seconds, but a duplicate at once (13 step 7b). So the
+ * last LSA goes twice, and its acknowledgement tells that the neighbour has read all before it.
+ */
+static void send_probe(struct timer *timer)
+{
+	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, retransmission.probe.timer);
+	struct retransmission *list = &neighbor->retransmission;
+	struct output output =
+		output_begin(neighbor->interface, PACKET_UPDATE, output_direct_address(neighbor));
+	uint32_t end = list->flights.tail;
+
+	if (retransmit_unread(list) < list->window)
+		return;
+	while (!is_current(neighbor, fifo_at(&list->flights, end - 1)))
+		end--;
+	list->probe.slot = fifo_at(&list->flights, end - 1)->slot;
+	list->probe.position = end;
+	output_add_lsa(&output, lsdb_at(&neighbor_ospf(neighbor)->lsdb, list->probe.slot));
+	output_flush(&output);
+}
+
 void retransmit_init(struct neighbor *neighbor)
 {
 	neighbor->retransmission = (struct retransmission){
-		.window = WINDOW_START,
+		.window = WINDOW_MAX,
+		.probe.timer.expire = send_probe,
 		.timeout.expire = on_timeout,
 		.sender.expire = send_backlog,
 	};
@@ -121,6 +163,7 @@ void retransmit_clear(struct neighbor *neighbor)
 	fifo_free(&list->flights);
 	timer_stop(&ospf->timers, &list->timeout);
 	timer_stop(&ospf->timers, &list->sender);
+	timer_stop(&ospf->timers, &list->probe.timer);
 	retransmit_init(neighbor);
 	wake_senders(neighbor);
 }
@@ -148,6 +191,8 @@ void retransmit_await(struct neighbor *neighbor, const struct lsa *lsa)
 	fifo_push(&list->flights,
 		  (struct flight){ lsa->slot, (uint32_t)ospf_now(ospf), lsa->instance });
 	timer_hasten(&ospf->timers, &list->timeout, interval(neighbor));
+	if (retransmit_unread(list) >= list->window)
+		timer_start(&ospf->timers, &list->probe.timer, PROBE_DELAY_MS);
 }
 
 static bool take_off(struct neighbor *neighbor, struct lsa *lsa)
@@ -170,8 +215,13 @@ bool retransmit_acknowledge(struct neighbor *neighbor, struct lsa *lsa)
 
 	if (!take_off(neighbor, lsa))
 		return false;
-	if (list->owed_count > list->in_flight_count && list->window < WINDOW_MAX)
-		list->window++;
+	if (lsa->slot == list->probe.slot) {
+		list->read_to = list->probe.position;
+		list->probe.slot = 0;
+	}
+	list->window += list->window < WINDOW_MAX;
+	list->is_silent = false;
+	list->doublings = 0;
 	return true;
 }
 

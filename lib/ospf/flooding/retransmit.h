@@ -9,6 +9,9 @@
 /* Packets that one sender may emit before other work gets its turn. */
 #define PACKETS_PER_SLICE 64
 
+/* Read or not: what a neighbour that is late with its acknowledgements may be sent again. */
+#define MOST_IN_FLIGHT 131072
+
 void retransmit_init(struct neighbor *neighbor);
 void retransmit_clear(struct neighbor *neighbor);
 
@@ -39,10 +42,18 @@ static inline bool retransmit_is_unsent(const struct neighbor *neighbor, uint32_
 	       !bitmap_has(&neighbor->retransmission.in_flight, slot);
 }
 
+/* How many LSAs may still be waiting in the neighbour's input queue. */
+static inline uint32_t retransmit_unread(const struct retransmission *list)
+{
+	return LESSER(list->in_flight_count, list->flights.tail - list->read_to);
+}
+
 /* A change of topology is never held back by the window. */
 static inline bool retransmit_has_room(const struct neighbor *neighbor, const struct lsa *lsa)
 {
 	const struct retransmission *list = &neighbor->retransmission;
 
-	return list->in_flight_count < list->window * (lsa_is_topology(lsa) ? 2 : 1);
+	if (lsa_is_topology(lsa))
+		return retransmit_unread(list) < 2 * list->window;
+	return retransmit_unread(list) < list->window && list->in_flight_count < MOST_IN_FLIGHT;
 }

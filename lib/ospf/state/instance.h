@@ -66,10 +66,20 @@ struct retransmission {
 	struct bitmap owed;
 	struct bitmap in_flight; /* owed, sent, and not yet timed out */
 	uint32_t owed_count, in_flight_count;
-	uint32_t window;	     /* how many may be in flight */
+	uint32_t window;	     /* how many may be unread */
 	struct lsa_queue backlog;    /* owed, and waiting for the window */
 	FIFO(struct flight) flights; /* in the order of their deadlines */
 	struct timer timeout, sender;
+
+	uint32_t read_to; /* the neighbour has read the flights before this position */
+	struct {
+		uint32_t slot, position; /* what its acknowledgement will make of read_to */
+		struct timer timer;
+	} probe;
+
+	uint32_t backed_off_to; /* the loss of earlier flights is already paid for */
+	bool is_silent;		/* nothing has been acknowledged since then */
+	uint8_t doublings;	/* of the retransmission interval */
 };
 
 struct neighbor {
