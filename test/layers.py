@@ -26,7 +26,8 @@ MAY_USE: dict[str, list[str]] = {
     "mgmt": ["base", "config", "rib", *PROTOCOL],
     "mgmt/client": ["base", "mgmt"],
     "router": ["base", "drivers", "ip", "rib", "config", "mgmt", *PROTOCOL],
-} | {folder: ["base", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)}
+    **{folder: ["base", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
+}
 
 # The protocol takes time and packets as inputs.
 BARRED_FROM_PROTOCOL: tuple[str, ...] = (

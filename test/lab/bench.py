@@ -39,7 +39,11 @@ class Results:
     def take(self, subject: str, outcome: Outcome, what: str) -> None:
         self.machine = outcome.machine or self.machine
         for row in outcome.results:
-            self.add(subject, row["measure"], row["size"], row["median"], row["unit"])
+            # Every wire benchmark counts these troubles, and each count stands alone.
+            measure = row["measure"] + (
+                f" in {outcome.benchmark}" if row["unit"] in ("times", "LSAs") else ""
+            )
+            self.add(subject, measure, row["size"], row["median"], row["unit"])
         if outcome.failure:
             self.failures.append(f"{subject}, {what}: {outcome.failure}")
 
@@ -153,14 +157,13 @@ def show(results: Results, lsas: int, routers: int) -> None:
     print(f"\n{results.machine}\n")
     for row in results.rows():
         spread = f"({row['min']:.4g} to {row['max']:.4g})" if row["runs"] > 1 else ""
-        print(
-            f"{row['measure']:32}{row['size']:>10,}  {row['subject']:17}{row['median']:>10.4g} {row['unit']} {spread}"
-        )
+        label = f"{row['measure']:36}{row['size']:>10,}  {row['subject']:17}"
+        print(f"{label}{row['median']:>10.4g} {row['unit']} {spread}")
     print(f"\nAt {lsas:,} LSAs and {routers:,} routers:")
     for name, value, target in targets(results, lsas, routers):
         is_met = value >= target if target > 0 else value <= -target
         bound = f"at least {target}" if target > 0 else f"at most {-target}"
-        print(f"{name:52}{value:>8.1f}  {bound:14}{'met' if is_met else 'MISSED'}")
+        print(f"{name:52}{value:>8.2f}  {bound:14}{'met' if is_met else 'MISSED'}")
     for failure in results.failures:
         print(failure)
 

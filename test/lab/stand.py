@@ -20,6 +20,7 @@ PEER_DEAD_INTERVAL = 120
 
 @dataclass
 class Outcome:
+    benchmark: str
     results: list[dict[str, Any]]
     machine: Any
     failure: str
@@ -31,7 +32,9 @@ class Outcome:
 def outcome_of(process: "subprocess.CompletedProcess[str]") -> Outcome:
     report = json.loads(process.stdout or "{}")
     failure = process.stderr.strip().rpartition("\n")[2] if process.returncode != 0 else ""
-    return Outcome(report.get("results", []), report.get("machine"), failure)
+    return Outcome(
+        report.get("benchmark", ""), report.get("results", []), report.get("machine"), failure
+    )
 
 
 def run_bench(node: Node, *arguments: str) -> Outcome:
