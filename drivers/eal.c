@@ -136,7 +136,8 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 	} else {
 		add(arguments, "--no-huge");
 		add(arguments, "--no-shconf");
-		add(arguments, "-m%zu", (needed - needs->tables) / MEBIBYTE);
+		add(arguments, "-m%zu",
+		    (needed - (needs->is_memory_shared ? 0 : needs->tables)) / MEBIBYTE);
 	}
 	/* More channels only pad the objects of every pool, of which rte_fib has millions. */
 	if (needs->pci_devices.count == 0)
@@ -195,6 +196,6 @@ bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
 		add(&arguments, "--allow=%s", *device);
 	vec_each(extra, &params->extra_args)
 		add(&arguments, "%s", *extra);
-	return initialise(&arguments) &&
-	       (rte_eal_has_hugepages() || create_table_heap(needs->tables + SPARE_TABLE_MEMORY));
+	return initialise(&arguments) && (rte_eal_has_hugepages() || needs->is_memory_shared ||
+					  create_table_heap(needs->tables + SPARE_TABLE_MEMORY));
 }

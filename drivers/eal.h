@@ -23,6 +23,8 @@ struct eal_params {
 struct eal_needs {
 	size_t memory;
 	size_t tables; /* beside that, for what asks for table_heap_socket() */
+	/* A driver passes all DPDK's memory on as files, so there can be no heap for tables. */
+	bool is_memory_shared;
 	VEC(const char *) pci_devices;
 };
 

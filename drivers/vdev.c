@@ -1,5 +1,6 @@
 /* DPDK's virtual devices, named by their own arguments: virtio-user, vhost, memif, tap, null. */
 #include <rte_dev.h>
+#include <string.h>
 
 #include "base/log.h"
 #include "drivers/device.h"
@@ -12,4 +13,11 @@ bool vdev_attach(struct device *device)
 			      "DPDK cannot create it; check the driver's name and arguments");
 }
 
-const struct device_family vdev_family = { .attach = vdev_attach };
+static bool prepare(struct device *device, struct eal_needs *needs)
+{
+	needs->is_memory_shared |= strstr(device->name, "virtio_user") != NULL ||
+				   strstr(device->name, "net_memif") != NULL;
+	return true;
+}
+
+const struct device_family vdev_family = { .prepare = prepare, .attach = vdev_attach };

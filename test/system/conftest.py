@@ -28,6 +28,8 @@ def shared():
 class Capture:
     """What crosses one interface, small packets and ICMP and OSPF only."""
 
+    KINDS = {"Hello Packet", "DB Description", "LS Request", "LS Update", "LS Acknowledge"}
+
     def __init__(self, port):
         self.path = port.node.folder / f"{port.name}.pcapng"
         self.process = port.node.spawn(
@@ -67,14 +69,13 @@ class Capture:
         ).stdout
 
     def check_well_formed(self, sender):
-        """Everything that the address sent, which must include the five kinds of OSPF packet."""
+        """Checks everything that the address sent, and returns the kinds of OSPF packet in it."""
         ours = f"(ip.src == {sender} || arp.src.proto_ipv4 == {sender})"
         assert self.matching(f"{ours} && (_ws.malformed || _ws.expert.severity >= warning)") == ""
         decoded = self.matching(ours)
         assert "incorrect" not in decoded
-        for kind in ("Hello Packet", "DB Description", "LS Request", "LS Update", "LS Acknowledge"):
-            assert f"Message Type: {kind}" in decoded
         assert self.matching(f"ip.src == {sender} && ospf && ip.dsfield != 0xc0") == ""
+        return {kind for kind in self.KINDS if f"Message Type: {kind}" in decoded}
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ def test_tcp_crosses_and_no_adjacency_is_lost(lab, capture):
     captures = {
         "10.0.1.2": capture(network.bird.port("west")),
         "10.0.2.1": capture(network.frr.port("east")),
+        "10.0.3.1": capture(network.frr.port("spare")),
     }
     network.start()
     assert network.bird.is_full_with(network.spate) and network.frr.is_full_with(network.spate)
@@ -34,8 +35,10 @@ def test_tcp_crosses_and_no_adjacency_is_lost(lab, capture):
     print(f"TCP through spate: {received['bits_per_second'] / 1e6:.0f} Mb/s")
     assert after[1]["tx_packets"] - before[1]["tx_packets"] >= received["bytes"] / 1500 > 1000
     assert network.spate.log("spated") == history
-    for address, seen in captures.items():
-        seen.check_well_formed(address)
+    kinds = [seen.check_well_formed(address) for address, seen in captures.items()]
+    # Only the adjacency that forms first is sure to need a request.
+    assert all(each >= capture.KINDS - {"LS Request"} for each in kinds)
+    assert any("LS Request" in each for each in kinds)
 
 
 def test_traffic_leaves_and_returns_with_the_link(lab):

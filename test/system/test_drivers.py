@@ -6,6 +6,7 @@ import pytest
 
 from lab import wire
 from lab.network import wait_for
+from lab.settings import External
 from lab.spate import Spate
 
 OURS, THEIRS = "02:00:00:00:00:01", "02:00:00:00:00:02"
@@ -109,3 +110,31 @@ def test_two_workers_share_the_ports(lab):
     router.overrides = {"dataplane": {"worker_cpus": [0, 0]}}
     router.start()
     assert " 0% packet loss" in left.run("ping", "-c100", "-i0.005", "10.2.0.2")
+
+
+def test_the_kernel_stops_merging_and_forwarding(lab):
+    router = Spate(lab, "router", "1.1.1.1")
+    lab.host("left", router, "10.0.0")
+    router.run("ethtool", "-K", "left", "gro", "on")
+    router.sysctl("ipv4/ip_forward", 1)
+    router.start()
+    assert "generic-receive-offload: off" in router.run("ethtool", "-k", "left")
+    assert router.run("cat", "/proc/sys/net/ipv4/conf/left/forwarding") == "0\n"
+
+
+def test_many_static_routes_follow_their_link(lab):
+    router = Spate(lab, "router", "1.1.1.1")
+    host = lab.host("left", router, "10.0.0")
+    router.externals = [
+        External(f"64.{i >> 8}.{i & 255}.0/24", via="10.0.0.2") for i in range(3000)
+    ]
+    router.start()
+
+    def announced():
+        rows = router.show("database")
+        return sum(row["type"] == 5 and row["age"] < 3600 for row in rows)
+
+    for state, count in [("up", 3000), ("down", 0), ("up", 3000)]:
+        host.port("left").set(state)
+        wait_for(lambda: router.show("status")["routes"] == count + (state == "up"))
+        wait_for(lambda: announced() == count)

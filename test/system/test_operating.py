@@ -107,6 +107,7 @@ def test_bad_and_silent_clients_stall_nothing(lab):
     "device, complaint",
     [
         ("eth77", "no such Linux interface"),
+        ("lo", "not an Ethernet interface"),
         ("0000:7f:1f.7", "no such PCI device"),
         ("net_nonesuch0", "DPDK cannot create it"),
         ("net_pcap0,rx_pcap=/absent", "cannot read /absent"),

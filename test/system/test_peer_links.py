@@ -65,7 +65,7 @@ def test_network_types(lab, capture, kind, network):
     assert (
         pair.spate.routes()["10.102.0.0/24"].cost == pair.peer.routes()["10.101.0.0/24"].cost == 20
     )
-    seen.check_well_formed("10.0.0.1")
+    assert seen.check_well_formed("10.0.0.1") == seen.KINDS
 
 
 @both_peers

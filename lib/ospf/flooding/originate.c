@@ -205,8 +205,7 @@ void originate_refresh(struct ospf *ospf, struct lsa *lsa)
 
 bool originate_is_ours(const struct ospf *ospf, const struct lsa_header *header)
 {
-	/* The address of an interface that is Down may be in use by the router that we stand by
-	 * for. */
+	/* Another router may be using the address of an interface that is Down. */
 	return header->router == ospf->params.router_id ||
 	       (header->type == LSA_NETWORK && ospf_uses_address(ospf, header->id));
 }
