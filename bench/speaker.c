@@ -341,6 +341,12 @@ void speaker_flood(struct speaker *speaker, uint32_t first, uint32_t end)
 	tally_clear(&speaker->acknowledged);
 }
 
+void speaker_expect_from(struct speaker *speaker, uint32_t first)
+{
+	for (uint32_t index = 0; index < first; index++)
+		tally_add(&speaker->heard, index);
+}
+
 void speaker_free(struct speaker *speaker)
 {
 	tally_clear(&speaker->requested);

@@ -67,6 +67,9 @@ void speaker_run(struct speaker *speaker, uint64_t now);
 /* Floods the LSAs from `first` up to `end`, in place of any flood before. */
 void speaker_flood(struct speaker *speaker, uint32_t first, uint32_t end);
 
+/* Counts the LSAs before `first` as heard: the router may only have described them. */
+void speaker_expect_from(struct speaker *speaker, uint32_t first);
+
 /* Sends a marker, after which speaker_is_read() tells when the router has caught up. */
 void speaker_mark(struct speaker *speaker);
 

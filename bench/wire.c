@@ -89,6 +89,10 @@ static void join(struct tester *tester, uint32_t sides, uint32_t offered)
 
 static bool connect_and_settle(struct tester *tester, uint32_t offered)
 {
+	/* One after the other, so that every run begins from the same state. */
+	join(tester, 1, offered);
+	if (!tester_run(tester, "forming adjacencies", is_all_requested))
+		return false;
 	join(tester, tester->side_count, offered);
 	if (!tester_run(tester, "forming adjacencies", is_full))
 		return false;
@@ -155,6 +159,7 @@ static bool run_flood(struct tester *tester)
 
 	struct usage before = tester_usage(tester);
 
+	speaker_expect_from(last_speaker(tester), emulation->first_external);
 	speaker_flood(feeder(tester), emulation->first_external, emulation->count);
 	tester_watch(tester, emulation->first_external, emulation->count, 0);
 	if (!tester_run(tester, "flooding", is_through))
