@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "bench/bench.h"
+#include "dataplane/vector.h"
 
 #define EXIT_USAGE 2
 
@@ -11,13 +12,14 @@ static const char usage[] =
 	"Usage: spate-bench BENCHMARK [OPTIONS]\n"
 	"\n"
 	"In this process, without privilege:\n"
-	"  forward          one worker lcore on 64-byte frames\n"
+	"  forward          one worker lcore: packets a second, and latency\n"
 	"  flood            external LSAs in on one adjacency and out on another\n"
 	"  spf              full and incremental SPF\n"
 	"As the neighbours of any router, as root:\n"
 	"  wire-exchange    database exchange\n"
 	"  wire-flood       flooding through, the time until forwarding, and rerouting\n"
 	"  wire-spf         a link change that turns half the routers\n"
+	"  wire-traffic     forwarding rate, latency and idle cost; needs no OSPF\n"
 	"  wire-ceiling     this program alone, with its two links joined to each other\n"
 	"\n"
 	"  --size N[,N...]  routes, LSAs or routers\n"
@@ -26,7 +28,13 @@ static const char usage[] =
 	"  --seed N         (1)\n"
 	"  --json, --csv    instead of a table\n"
 	"  --lpm NAME       forward: rte_fib or rte_lpm (rte_fib)\n"
-	"  --round-ms N     forward: the length of one repeat (500)\n"
+	"  --vectors NAME   forward: auto, none, sse4, avx2 or avx512 (auto)\n"
+	"  --trial NAME     forward: only small, four-paths, changing, 512-bytes, 1518-bytes, "
+	"imix,\n"
+	"                   large or large-changing; --size is that of the large table\n"
+	"  --frames FILE    forward: also save the small trial's frames, for another program\n"
+	"  --round-ms N     forward, wire-traffic: the length of one repeat (300)\n"
+	"  --gateway ADDR   wire-traffic: the router's address on the first link\n"
 	"  --link IF,ADDR   wire: a Linux interface and our address on it, once for each "
 	"neighbour;\n"
 	"                   the router's end is point-to-point, in area 0, with MTU 1500\n"
@@ -43,12 +51,13 @@ static const struct benchmark {
 	const char *sizes;
 	uint32_t repeats;
 } benchmarks[] = {
-	{ "forward", bench_forward, "16", 5 },
+	{ "forward", bench_forward, "1000000", 5 },
 	{ "flood", bench_flood, "100,10000,100000,1000000", 5 },
 	{ "spf", bench_spf, "100,10000,100000", 5 },
 	{ "wire-exchange", bench_wire_exchange, "100000", 1 },
 	{ "wire-flood", bench_wire_flood, "100000", 1 },
 	{ "wire-spf", bench_wire_spf, "10000", 1 },
+	{ "wire-traffic", bench_wire_traffic, "64", 3 },
 	{ "wire-ceiling", bench_wire_ceiling, "1000000", 3 },
 };
 
@@ -114,6 +123,21 @@ static bool read_option(int option, struct bench_options *options, enum report_f
 	case 'L':
 		vec_push(&options->links, optarg);
 		return true;
+	case 'v':
+		options->vectors = optarg;
+		for (enum vector_kind kind = 0; kind < VECTOR_KINDS; kind++)
+			if (strcmp(optarg, vector_names[kind]) == 0)
+				return true;
+		return false;
+	case 'T':
+		options->trial = optarg;
+		return true;
+	case 'f':
+		options->frames_path = optarg;
+		return true;
+	case 'G':
+		options->gateway = optarg;
+		return true;
 	case 'l':
 		options->lpm = optarg;
 		return strcmp(optarg, "rte_fib") == 0 || strcmp(optarg, "rte_lpm") == 0;
@@ -155,6 +179,10 @@ int main(int argc, char **argv)
 		{ "json", no_argument, NULL, 'j' },
 		{ "csv", no_argument, NULL, 'c' },
 		{ "lpm", required_argument, NULL, 'l' },
+		{ "vectors", required_argument, NULL, 'v' },
+		{ "trial", required_argument, NULL, 'T' },
+		{ "frames", required_argument, NULL, 'f' },
+		{ "gateway", required_argument, NULL, 'G' },
 		{ "round-ms", required_argument, NULL, 'm' },
 		{ "link", required_argument, NULL, 'L' },
 		{ "pid", required_argument, NULL, 'p' },
@@ -167,7 +195,8 @@ int main(int argc, char **argv)
 	};
 	static struct bench_options options = { .seed = 1,
 						.lpm = "rte_fib",
-						.round_ms = 500,
+						.vectors = "auto",
+						.round_ms = 300,
 						.hello_interval = 1,
 						.dead_interval = 4,
 						.timeout_seconds = 120 };

@@ -1,40 +1,58 @@
-/* One worker between a pcap port that replays frames for ever and a null port. */
+/* One worker between pcap ports that replay frames for ever and null ports. */
 #include <rte_cycles.h>
+#include <rte_ethdev.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/log.h"
-#include "base/random.h"
 #include "bench/bench.h"
+#include "bench/forward_load.h"
+#include "bench/histogram.h"
+#include "dataplane/ports.h"
 #include "router/forwarder.h"
 
-#define FLOWS 1024
-#define FIRST_PREFIX IPV4(64, 0, 0, 0)
-#define INGRESS 0
-#define EGRESS 1
-#define WARM_UP_MS 200
+/* Ports and interfaces: an input for each mix of frames, then the outputs. */
+#define FIRST_OUTPUT MIX_COUNT
+#define OUTPUTS 4
+#define NEXT_HOP(output, host) \
+	((struct next_hop){ FIRST_OUTPUT + (output), IPV4(10, 1, output, 2 + (host)) })
+#define HOSTS 4
 
-/* Without its check sequence, so 64 bytes on the wire. */
-#define FRAME_SIZE ETHER_MIN_FRAME
+#define SMALL_GROUP 1
+#define FIRST_LARGE_GROUP 2
+#define LARGE_GROUPS 64
 
-static void make_frame(uint8_t *frame, uint32_t flow, uint32_t destination)
-{
-	uint8_t *ip = frame + ETHER_SIZE;
+#define CHANGES_PER_MS 100
+#define CHANGING_PREFIXES 20000
 
-	memset(frame, 0, FRAME_SIZE);
-	memcpy(frame, (const uint8_t[]){ 2, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 2 }, ETHER_TYPE_AT);
-	put16(frame + ETHER_TYPE_AT, ETHER_TYPE_IP);
-	ip[0] = IP_PLAIN_START;
-	put16(ip + IP_LENGTH_AT, FRAME_SIZE - ETHER_SIZE);
-	ip[IP_TTL_AT] = 64;
-	ip[IP_PROTOCOL_AT] = IPPROTO_UDP;
-	put32(ip + IP_SOURCE_AT, IPV4(10, 0, 0, 2));
-	put32(ip + IP_DESTINATION_AT, destination);
-	ip_seal(ip);
-	put16(ip + IP_SIZE, 1024 + flow);
-	put16(ip + IP_SIZE + 2, 9);
-	put16(ip + IP_SIZE + 4, FRAME_SIZE - ETHER_SIZE - IP_SIZE);
-}
+static const struct trial {
+	const char *name;
+	enum frame_mix mix;
+	bool is_reference; /* for the relative rates of those after it */
+	bool has_four_paths, is_large, is_changing;
+} trials[] = {
+	{ .name = "small", .is_reference = true },
+	{ .name = "four-paths", .has_four_paths = true },
+	{ .name = "changing", .is_changing = true },
+	{ .name = "512-bytes", .mix = MIX_512 },
+	{ .name = "1518-bytes", .mix = MIX_1518 },
+	{ .name = "imix", .mix = MIX_IMIX },
+	/* These come last, since the large table stays. The first has the traffic of "small". */
+	{ .name = "large-unused", .is_large = true, .is_reference = true },
+	{ .name = "large", .is_large = true },
+	{ .name = "large-changing", .is_large = true, .is_changing = true },
+};
+
+struct stand {
+	struct forwarder forwarder;
+	const struct bench_options *options;
+	struct scatter scatter;
+	double reference_rate;
+	uint64_t changes;
+	uint64_t received_at;
+	struct histogram latencies;
+};
 
 /* A file in memory, which lasts as long as the process. */
 static FILE *scratch_file(char path[32])
@@ -45,44 +63,49 @@ static FILE *scratch_file(char path[32])
 	return fd < 0 ? NULL : fdopen(dup(fd), "w");
 }
 
-static bool write_capture(char path[32], uint32_t routes)
+static bool write_interfaces(FILE *file, uint64_t seed)
 {
-	/* Magic, version 2.4, two unused words, the longest frame, Ethernet. */
-	static const uint32_t file_header[] = { 0xa1b2c3d4, 0x00040002, 0, 0, UINT16_MAX, 1 };
-	static const uint32_t record_header[] = { 0, 0, FRAME_SIZE, FRAME_SIZE };
-	FILE *file = scratch_file(path);
-	uint8_t frame[FRAME_SIZE];
-	uint64_t random = 1;
+	char capture[32];
 
-	if (file == NULL)
-		return false;
-	fwrite(file_header, sizeof(file_header), 1, file);
-	for (uint32_t flow = 0; flow < FLOWS; flow++) {
-		make_frame(frame, flow, FIRST_PREFIX + random_below(&random, routes * 256));
-		fwrite(record_header, sizeof(record_header), 1, file);
-		fwrite(frame, sizeof(frame), 1, file);
+	for (enum frame_mix mix = 0; mix < MIX_COUNT; mix++) {
+		if (!load_write_capture(scratch_file(capture), mix, seed))
+			return false;
+		fprintf(file,
+			"%s{ name = \"in%d\"; device = \"net_pcap%d,rx_pcap=%s,infinite_rx=1\"; "
+			"address = \"10.0.%d.1/24\"; mac = \"" LOAD_MAC "\"; }",
+			mix == 0 ? "" : ",", mix, mix, capture, mix);
 	}
-	return fclose(file) == 0;
+	for (int output = 0; output < OUTPUTS; output++) {
+		fprintf(file,
+			",{ name = \"out%d\"; device = \"net_null%d,no-rx=1\"; "
+			"address = \"10.1.%d.1/24\"; arp = (",
+			output, output, output);
+		for (int host = 2; host < 2 + HOSTS; host++)
+			fprintf(file,
+				"%s{ address = \"10.1.%d.%d\"; mac = \"02:00:00:01:0%d:0%d\"; }",
+				host == 2 ? "" : ",", output, host, output, host);
+		fputs("); }", file);
+	}
+	return true;
 }
 
 static struct config *make_config(const struct bench_options *options, uint32_t routes)
 {
-	char capture[32], path[32];
-	FILE *file = write_capture(capture, routes) ? scratch_file(path) : NULL;
+	char path[32];
+	FILE *file = scratch_file(path);
 
-	if (file == NULL) {
+	routes += SMALL_TABLE + CHANGING_PREFIXES;
+	if (file != NULL)
+		fprintf(file,
+			"limits = { routes = %u; lsas = 1; split_blocks = %u; };\n"
+			"dataplane = { idle = \"poll\"; lpm = \"%s\"; vectors = \"%s\"; };\n"
+			"interfaces = (",
+			routes, routes / 50, options->lpm, options->vectors);
+	if (file == NULL || !write_interfaces(file, options->seed)) {
 		log_line(LEVEL_ERROR, "cannot make a scratch file: %s", strerror(errno));
 		return NULL;
 	}
-	fprintf(file,
-		"limits = { routes = %u; lsas = 1; split_blocks = 1; };\n"
-		"dataplane = { idle = \"poll\"; lpm = \"%s\"; };\n"
-		"interfaces = (\n"
-		"{ name = \"in\"; device = \"net_pcap0,rx_pcap=%s,infinite_rx=1\";\n"
-		"  address = \"10.0.0.1/24\"; mac = \"02:00:00:00:00:01\"; },\n"
-		"{ name = \"out\"; device = \"net_null1,no-rx=1\"; address = \"10.0.1.1/24\";\n"
-		"  arp = ( { address = \"10.0.1.2\"; mac = \"02:00:00:00:01:02\"; } ); } );\n",
-		routes, options->lpm, capture);
+	fputs(");\n", file);
 	fclose(file);
 	return config_load(path, stderr);
 }
@@ -92,56 +115,220 @@ static void set_link(void *forwarder, uint32_t interface, bool is_up)
 	rib_set_link(&((struct forwarder *)forwarder)->rib, interface, is_up);
 }
 
-/* Returns packets a second. */
-static double measure(const struct dataplane *dataplane, uint32_t milliseconds)
+static void set_running(struct dataplane *dataplane, uint32_t port, bool is_running)
 {
-	uint64_t started = rte_rdtsc(), before = dataplane_traffic(dataplane, EGRESS).sent;
-
-	usleep(milliseconds * 1000);
-
-	uint64_t packets = dataplane_traffic(dataplane, EGRESS).sent - before;
-
-	return (double)packets * (double)rte_get_tsc_hz() / (double)(rte_rdtsc() - started);
+	if (is_running)
+		port_resume(dataplane, port, &dataplane->ports[port].device);
+	else
+		port_pause(dataplane, port);
 }
 
-static bool forwarded_everything(const struct dataplane *dataplane)
+/* Each prefix is added, changed and removed in turn. Some lie inside those that carry traffic. */
+static void change_a_route(struct stand *stand)
 {
-	uint64_t received = dataplane_traffic(dataplane, INGRESS).received;
+	uint32_t number = stand->changes % CHANGING_PREFIXES;
+	uint32_t step = stand->changes++ / CHANGING_PREFIXES % 3;
+	struct prefix prefix = load_large_prefix(stand->scatter.routes + number);
 
-	return (received > 0 && dataplane_traffic(dataplane, EGRESS).sent >= received) ||
-	       log_failure("not every packet was forwarded, so the figures are void");
+	if (number % (CHANGING_PREFIXES / SMALL_TABLE) == 0)
+		prefix = prefix_of(
+			load_small_prefix(number / (CHANGING_PREFIXES / SMALL_TABLE)).address, 28);
+	rib_set_route(&stand->forwarder.rib, prefix, step == 2 ? 0 : FIRST_LARGE_GROUP + step,
+		      step == 0);
+}
+
+static void pass_time(struct stand *stand, const struct trial *trial, uint32_t milliseconds)
+{
+	const uint64_t started = clock_us(), changes = stand->changes;
+
+	for (uint64_t gone = 0; gone < milliseconds * 1000ULL; gone = clock_us() - started) {
+		if (trial->is_changing && (stand->changes - changes) * 1000 < gone * CHANGES_PER_MS)
+			change_a_route(stand);
+		else
+			usleep(trial->is_changing ? 200 : milliseconds * 1000);
+	}
+}
+
+static uint16_t note_arrival(uint16_t port, uint16_t queue, struct rte_mbuf **frames,
+			     uint16_t count, uint16_t room, void *stand)
+{
+	(void)port, (void)queue, (void)frames, (void)room;
+	((struct stand *)stand)->received_at = rte_rdtsc_precise();
+	return count;
+}
+
+static uint16_t note_departure(uint16_t port, uint16_t queue, struct rte_mbuf **frames,
+			       uint16_t count, void *argument)
+{
+	struct stand *stand = argument;
+
+	(void)port, (void)queue, (void)frames;
+	histogram_add(&stand->latencies, rte_rdtsc_precise() - stand->received_at, count);
+	return count;
+}
+
+static uint64_t count_sent(const struct dataplane *dataplane)
+{
+	uint64_t sent = 0;
+
+	for (uint32_t output = 0; output < OUTPUTS; output++)
+		sent += dataplane_traffic(dataplane, FIRST_OUTPUT + output).sent;
+	return sent;
+}
+
+static void measure_rate(struct stand *stand, const struct trial *trial, struct report *report)
+{
+	struct dataplane *dataplane = stand->forwarder.dataplane;
+
+	set_running(dataplane, trial->mix, true);
+	pass_time(stand, trial, stand->options->round_ms / 5 + 1);
+
+	uint64_t started = clock_ns(), sent = count_sent(dataplane), changes = stand->changes;
+
+	pass_time(stand, trial, stand->options->round_ms);
+
+	double packets = (double)(count_sent(dataplane) - sent);
+	double seconds = (double)(clock_ns() - started) / 1e9;
+
+	set_running(dataplane, trial->mix, false);
+	report_add(report, "forwarded", packets / seconds / 1e6, "Mpps");
+	if (trial->is_reference)
+		stand->reference_rate = packets / seconds;
+	else
+		report_add(report, "relative rate", packets / seconds / stand->reference_rate, "");
+	if (trial->mix != MIX_64)
+		report_add(report, "frames",
+			   packets / seconds * load_mean_size(trial->mix) * 8 / 1e9, "Gb/s");
+	if (trial->is_changing)
+		report_add(report, "routes changed", (double)(stand->changes - changes) / seconds,
+			   "a second");
+}
+
+/* From one driver to the other, at full load. The clock slows the worker, so it has its own round.
+ */
+static void measure_latency(struct stand *stand, const struct trial *trial, struct report *report)
+{
+	struct dataplane *dataplane = stand->forwarder.dataplane;
+	const uint16_t in = dataplane->ports[trial->mix].device.id;
+	const uint16_t out = dataplane->ports[FIRST_OUTPUT].device.id;
+	const void *arrival = rte_eth_add_rx_callback(in, 0, note_arrival, stand);
+	const void *departure = rte_eth_add_tx_callback(out, 0, note_departure, stand);
+
+	memset(&stand->latencies, 0, sizeof(stand->latencies));
+	set_running(dataplane, trial->mix, true);
+	pass_time(stand, trial, stand->options->round_ms / 5 + 1);
+	set_running(dataplane, trial->mix, false);
+	rte_eth_remove_rx_callback(in, 0, arrival);
+	rte_eth_remove_tx_callback(out, 0, departure);
+	histogram_report(&stand->latencies, (double)rte_get_tsc_hz(), report);
+}
+
+static bool run_trial(struct stand *stand, const struct trial *trial, struct report *report)
+{
+	const struct next_hop hops[] = { NEXT_HOP(0, 0), NEXT_HOP(1, 0), NEXT_HOP(2, 0),
+					 NEXT_HOP(3, 0) };
+	struct dataplane *dataplane = stand->forwarder.dataplane;
+	const uint32_t outputs = trial->has_four_paths ? OUTPUTS : 1;
+	const uint64_t held =
+		count_sent(dataplane) - dataplane_traffic(dataplane, trial->mix).received;
+
+	report->subject = trial->name;
+	report->size = trial->is_large ? stand->scatter.routes : SMALL_TABLE;
+	rib_set_group(&stand->forwarder.rib, SMALL_GROUP, hops, outputs);
+	for (uint32_t output = 0; output < OUTPUTS; output++)
+		set_running(dataplane, FIRST_OUTPUT + output, output < outputs);
+	const uint16_t in = dataplane->ports[trial->mix].device.id;
+	const void *scatter =
+		trial->is_large && !trial->is_reference
+			? rte_eth_add_rx_callback(in, 0, load_scatter, &stand->scatter)
+			: NULL;
+
+	measure_rate(stand, trial, report);
+	if (trial->mix == MIX_64)
+		measure_latency(stand, trial, report);
+	if (scatter != NULL)
+		rte_eth_remove_rx_callback(in, 0, scatter);
+	return count_sent(dataplane) - dataplane_traffic(dataplane, trial->mix).received == held ||
+	       log_failure("%s: not every packet was forwarded, so its figures are void",
+			   trial->name);
+}
+
+static void load_large_table(struct stand *stand)
+{
+	for (uint32_t i = 0; i < stand->scatter.routes; i++)
+		rib_set_route(&stand->forwarder.rib, load_large_prefix(i),
+			      FIRST_LARGE_GROUP + i % LARGE_GROUPS, true);
+}
+
+static bool is_chosen(const struct bench_options *options, const struct trial *trial)
+{
+	for (const struct trial *named = trials; named < trials + COUNT_OF(trials); named++)
+		if (options->trial != NULL && strcmp(options->trial, named->name) == 0)
+			return trial == named ||
+			       (trial->is_reference && trial->is_large == named->is_large);
+	return options->trial == NULL;
+}
+
+/* The trials take turns, so that a change in the machine's pace meets them all. */
+static bool run_trials(struct stand *stand, bool are_large, struct report *report)
+{
+	bool needs_table = are_large;
+
+	for (uint32_t repeat = 0; repeat < stand->options->repeats; repeat++) {
+		for (const struct trial *trial = trials; trial < trials + COUNT_OF(trials);
+		     trial++) {
+			if (trial->is_large != are_large || !is_chosen(stand->options, trial))
+				continue;
+			if (needs_table)
+				load_large_table(stand);
+			needs_table = false;
+			if (!run_trial(stand, trial, report))
+				return false;
+			report_progress(report, "repeat", repeat + 1, stand->options->repeats);
+		}
+	}
+	return true;
+}
+
+static bool check_options(const struct bench_options *options)
+{
+	bool is_known = false;
+
+	for (size_t i = 0; i < COUNT_OF(trials); i++)
+		is_known |= is_chosen(options, &trials[i]);
+	if (!is_known)
+		return log_failure("there is no trial \"%s\"; --help lists them", options->trial);
+	if (options->sizes.count > 1 || options->sizes.items[0] > LARGEST_TABLE)
+		return log_failure("forward takes one size, of up to %d", LARGEST_TABLE);
+	return options->frames_path == NULL ||
+	       load_write_capture(fopen(options->frames_path, "we"), MIX_64, options->seed) ||
+	       log_failure("cannot write %s: %s", options->frames_path, strerror(errno));
 }
 
 bool bench_forward(const struct bench_options *options, struct report *report)
 {
-	static struct forwarder forwarder;
-	const struct forwarder_hooks hooks = { .context = &forwarder, .on_link = set_link };
-	uint32_t routes = options->sizes.items[0];
+	static struct stand stand;
+	struct forwarder *forwarder = &stand.forwarder;
+	const struct forwarder_hooks hooks = { .context = forwarder, .on_link = set_link };
+	const struct config *config =
+		check_options(options) ? make_config(options, options->sizes.items[0]) : NULL;
 
-	if (options->sizes.count > 1)
-		return log_failure("forward takes one size at a time");
-
-	const struct config *config = make_config(options, routes);
-
-	if (config == NULL || !forwarder_start(&forwarder, config, &hooks))
+	if (config == NULL || !forwarder_start(forwarder, config, &hooks))
 		return false;
-	link_watch_poll(&forwarder.links);
-	rib_set_group(&forwarder.rib, 1, &(struct next_hop){ EGRESS, IPV4(10, 0, 1, 2) }, 1);
-	for (uint32_t i = 0; i < routes; i++)
-		rib_set_route(&forwarder.rib, (struct prefix){ FIRST_PREFIX + i * 256, 24 }, 1,
-			      true);
+	stand.options = options;
+	stand.scatter = load_scatter_of(options->sizes.items[0], options->seed);
+	devices_poll(&forwarder->devices);
+	rib_set_group(&forwarder->rib, SMALL_GROUP, &NEXT_HOP(0, 0), 1);
+	for (uint32_t i = 0; i < LARGE_GROUPS; i++)
+		rib_set_group(&forwarder->rib, FIRST_LARGE_GROUP + i, &NEXT_HOP(0, i % HOSTS), 1);
+	for (uint32_t i = 0; i < SMALL_TABLE; i++)
+		rib_set_route(&forwarder->rib, load_small_prefix(i), SMALL_GROUP, true);
+	for (uint32_t port = 0; port < FIRST_OUTPUT + OUTPUTS; port++)
+		port_pause(forwarder->dataplane, port);
+	dataplane_start(forwarder->dataplane);
 
-	report->subject = options->lpm;
-	report->size = routes;
-	dataplane_start(forwarder.dataplane);
-	measure(forwarder.dataplane, WARM_UP_MS);
-	for (uint32_t repeat = 0; repeat < options->repeats; repeat++) {
-		double rate = measure(forwarder.dataplane, options->round_ms);
+	bool ok = run_trials(&stand, false, report) && run_trials(&stand, true, report);
 
-		report_add(report, "forwarded", rate / 1e6, "Mpps");
-		report_add(report, "cost, with drivers", (double)rte_get_tsc_hz() / rate,
-			   "cycles/packet");
-	}
-	forwarder_stop(&forwarder);
-	return forwarded_everything(forwarder.dataplane);
+	forwarder_stop(forwarder);
+	return ok;
 }

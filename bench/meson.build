@@ -1,6 +1,8 @@
 bench_sources = files(
   'emulation.c',
   'forward.c',
+  'forward_load.c',
+  'histogram.c',
   'in_process.c',
   'local_router.c',
   'packet_link.c',
@@ -9,4 +11,7 @@ bench_sources = files(
   'tester.c',
   'topology.c',
   'wire.c',
+  'wire_traffic.c',
 )
+
+shared_module('packed-pools', 'packed_pools.c', dependencies: dpdk.partial_dependency(compile_args: true))

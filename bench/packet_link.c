@@ -11,7 +11,7 @@
 #include "dataplane/headers.h"
 
 #define RECEIVE_BUFFER (64 << 20)
-#define ARP_FRAME_SIZE 42
+#define ARP_FRAME_SIZE (ETHER_SIZE + ARP_SIZE)
 
 static void set_option(int fd, int level, int name, int value)
 {
@@ -105,18 +105,33 @@ void packet_link_send(struct packet_link *link, uint32_t destination, uint8_t pr
 	memcpy(ip + IP_SIZE, payload, size);
 }
 
-static void answer_arp(struct packet_link *link, const uint8_t *arp)
+static void send_arp(struct packet_link *link, uint32_t operation, const uint8_t *to,
+		     uint32_t target)
 {
-	if (get16(arp + 6) != 1 || get32(arp + 24) != link->address)
+	uint8_t *arp = new_frame(link, to, ETHER_TYPE_ARP, ARP_SIZE);
+
+	memcpy(arp, (const uint8_t[]){ 0, 1, 8, 0, MAC_LENGTH, 4 }, ARP_OPERATION_AT);
+	put16(arp + ARP_OPERATION_AT, operation);
+	memcpy(arp + ARP_SENDER_MAC_AT, link->mac.bytes, MAC_LENGTH);
+	put32(arp + ARP_SENDER_AT, link->address);
+	memcpy(arp + ARP_TARGET_MAC_AT, to, MAC_LENGTH);
+	put32(arp + ARP_TARGET_AT, target);
+}
+
+void packet_link_ask_router(struct packet_link *link, uint32_t address)
+{
+	send_arp(link, ARP_REQUEST, (const uint8_t[]){ 0xff, 0xff, 0xff, 0xff, 0xff, 0xff },
+		 address);
+}
+
+static void take_arp(struct packet_link *link, const uint8_t *arp)
+{
+	if (get32(arp + ARP_TARGET_AT) != link->address)
 		return;
-
-	uint8_t *reply = new_frame(link, arp + 8, ETHER_TYPE_ARP, ARP_FRAME_SIZE - ETHER_SIZE);
-
-	memcpy(reply, arp, 6);
-	put16(reply + 6, 2);
-	memcpy(reply + 8, link->mac.bytes, MAC_LENGTH);
-	put32(reply + 14, link->address);
-	memcpy(reply + 18, arp + 8, MAC_LENGTH + 4);
+	if (get16(arp + ARP_OPERATION_AT) == ARP_REQUEST)
+		send_arp(link, ARP_REPLY, arp + ARP_SENDER_MAC_AT, get32(arp + ARP_SENDER_AT));
+	else
+		memcpy(link->router_mac.bytes, arp + ARP_SENDER_MAC_AT, MAC_LENGTH);
 }
 
 uint32_t packet_link_receive(struct packet_link *link,
@@ -141,7 +156,7 @@ uint32_t packet_link_receive(struct packet_link *link,
 					: 0;
 
 		if (type == ETHER_TYPE_ARP)
-			answer_arp(link, ip);
+			take_arp(link, ip);
 		if (type != ETHER_TYPE_IP || ip_is_fragment(ip) ||
 		    ip_length(ip) < ip_header_length(ip) ||
 		    ETHER_SIZE + ip_length(ip) > messages[i].msg_len)

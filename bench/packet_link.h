@@ -11,7 +11,7 @@
 struct packet_link {
 	int fd;
 	uint32_t address;
-	struct mac mac, router_mac; /* the router's is learned from its OSPF packets */
+	struct mac mac, router_mac; /* the router's is learned from OSPF or ARP */
 	uint32_t queued;
 	struct iovec pieces[LINK_BATCH];
 	uint8_t frames[LINK_BATCH][LINK_FRAME_SIZE];
@@ -25,6 +25,7 @@ void packet_link_close(struct packet_link *link);
  */
 void packet_link_send(struct packet_link *link, uint32_t destination, uint8_t protocol,
 		      const uint8_t *payload, uint32_t size);
+void packet_link_ask_router(struct packet_link *link, uint32_t address);
 void packet_link_flush(struct packet_link *link);
 
 /* Gives each waiting IP packet to `take`, up to one batch. Returns how many frames there were. */

@@ -1,6 +1,7 @@
 /* Linux interfaces, through the af_packet PMD. The kernel still sees their frames. */
+#include <linux/filter.h>
+#include <linux/if_ether.h>
 #include <linux/if_packet.h>
-#include <net/if.h>
 #include <rte_dev.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -9,23 +10,29 @@
 #include "base/log.h"
 #include "drivers/linux_interface.h"
 
-/* The default of 512 frames overflows under one TCP stream or one burst of flooding. */
-#define RING_BYTES (8U << 20)
+/* For each queue. The default of 512 frames overflows under one TCP stream or one flood. */
+#define RING_BYTES (4U << 20)
 #define PAGE_BYTES 4096U
+#define MAX_DRIVER_QUEUES 16
+#define PROTOCOL_OSPF 89
+
+static _Thread_local struct device *attaching;
 
 /*
- * The driver has the kernel reassemble all fragments before we see them, and has no option against
- * it. Fragments in transit would be joined, and cut off at the ring's frame size. Since the driver
- * is a shared library, this definition stands in for libc's, and takes that one flag out.
+ * The driver joins its sockets into a group in which the kernel reassembles fragments, even those
+ * in transit, and lets a full queue spill into the next. It has no option against either, and does
+ * not tell which sockets it opened. Since it is a shared library, this definition stands in for
+ * libc's: it notes each socket, and asks for a group that a program steers.
  */
 int setsockopt(int fd, int level, int optname, const void *optval, socklen_t optlen)
 {
 	uint32_t fanout;
 
-	if (level == SOL_PACKET && optname == PACKET_FANOUT && optlen == sizeof(fanout)) {
+	if (attaching != NULL && level == SOL_PACKET && optname == PACKET_FANOUT) {
 		memcpy(&fanout, optval, sizeof(fanout));
-		fanout &= ~((uint32_t)PACKET_FANOUT_FLAG_DEFRAG << 16);
+		fanout = (fanout & UINT16_MAX) | PACKET_FANOUT_CBPF << 16;
 		optval = &fanout;
+		attaching->wake_fds[attaching->wake_count++] = fd;
 	}
 	return (int)syscall(SYS_setsockopt, fd, level, optname, optval, optlen);
 }
@@ -33,33 +40,16 @@ int setsockopt(int fd, int level, int optname, const void *optval, socklen_t opt
 static bool prepare(struct device *device, struct eal_needs *needs)
 {
 	(void)needs;
-	device->ifindex = strlen(device->name) < IF_NAMESIZE ? if_nametoindex(device->name) : 0;
-	if (device->ifindex == 0)
-		return device_failure(device, "no such Linux interface; ip link lists them");
-
-	int probe = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
-
-	if (probe < 0)
-		return device_failure(device,
-				      "cannot open a packet socket: %s; run as root, or with "
-				      "CAP_NET_RAW, CAP_NET_ADMIN and CAP_IPC_LOCK",
-				      strerror(errno));
-	close(probe);
-	return linux_interface_prepare(device);
+	device->queues = LESSER(device->queues, MAX_DRIVER_QUEUES - 1);
+	device->has_control_queue = true;
+	return linux_interface_find(device);
 }
 
-/* The driver does not tell which socket it opened, and waiting on it saves polling. */
-static int find_socket(uint32_t ifindex)
+/* The driver copies each frame, and keeps no mbuf. */
+static uint32_t mbufs_needed(const struct device *device)
 {
-	for (int fd = 0; fd < FD_SETSIZE; fd++) {
-		struct sockaddr_ll bound = { 0 };
-		socklen_t size = sizeof(bound);
-
-		if (getsockname(fd, (struct sockaddr *)&bound, &size) == 0 &&
-		    bound.sll_family == AF_PACKET && bound.sll_ifindex == (int)ifindex)
-			return fd;
-	}
-	return -1;
+	(void)device;
+	return 0;
 }
 
 static bool attach(struct device *device)
@@ -68,40 +58,91 @@ static bool attach(struct device *device)
 	uint32_t block = RTE_ALIGN_CEIL(frame, PAGE_BYTES);
 	char arguments[160];
 
+	if (!linux_interface_take(device))
+		return false;
 	snprintf(arguments, sizeof(arguments),
-		 "net_af_packet_%u,iface=%s,framesz=%u,blocksz=%u,framecnt=%u", device->ifindex,
-		 device->name, frame, block, GREATER(RING_BYTES / block, 1024) * (block / frame));
-	if (rte_dev_probe(arguments) != 0 || !device_find_port(device, arguments))
-		return device_failure(device, "the af_packet driver cannot use it; without root "
-					      "its ring needs CAP_IPC_LOCK");
-	device->wake_fd = find_socket(device->ifindex);
-	return true;
+		 "net_af_packet_%u,iface=%.16s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u",
+		 device->ifindex, device->name, device->queues + 1, frame, block,
+		 GREATER(RING_BYTES / block, 512) * (block / frame));
+	attaching = device;
+
+	bool is_there = rte_dev_probe(arguments) == 0 && device_find_port(device, arguments);
+
+	attaching = NULL;
+	return is_there || device_failure(device, "the af_packet driver cannot use it; without "
+						  "root its ring needs CAP_IPC_LOCK");
 }
 
-/* Memberships end with the socket, so the interface is left as it was found. */
-static bool join(const struct device *device, unsigned short kind)
-{
-	struct packet_mreq request = {
-		.mr_ifindex = (int)device->ifindex,
-		.mr_type = kind,
-		.mr_alen = kind == PACKET_MR_UNICAST ? MAC_LENGTH : 0,
-	};
+#define LOAD(size, at) BPF_STMT(BPF_LD | BPF_##size | BPF_ABS, (uint32_t)(at))
+#define IP_FIELD(size, at) LOAD(size, SKF_NET_OFF + (at))
+#define JUMP(test, value, if_so, if_not) \
+	BPF_JUMP(BPF_JMP | BPF_##test | BPF_K, value, if_so, if_not)
+#define ALU(operation, value) BPF_STMT(BPF_ALU | BPF_##operation | BPF_K, value)
+#define KEEP BPF_STMT(BPF_MISC | BPF_TAX, 0)
+#define MIX_KEPT BPF_STMT(BPF_ALU | BPF_XOR | BPF_X, 0)
 
-	memcpy(request.mr_address, device->mac.bytes, request.mr_alen);
-	return setsockopt(device->wake_fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &request,
-			  sizeof(request)) == 0;
+/* OSPF and ARP go to the last queue, where data cannot crowd them out; flows to the others. */
+static bool steer(const struct device *device)
+{
+	struct sock_filter steps[] = {
+		LOAD(W, SKF_AD_OFF + SKF_AD_PROTOCOL),
+		JUMP(JEQ, ETH_P_ARP, 2, 0),
+		IP_FIELD(B, 9),
+		JUMP(JEQ, PROTOCOL_OSPF, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, device->queues),
+		/* The ports, if it is TCP or UDP and no fragment. */
+		BPF_STMT(BPF_LDX | BPF_IMM, 0),
+		JUMP(JEQ, 6, 1, 0),
+		JUMP(JEQ, 17, 0, 4),
+		IP_FIELD(H, 6),
+		JUMP(JSET, 0x3fff, 2, 0),
+		IP_FIELD(W, 20),
+		KEEP,
+		/* The addresses. */
+		IP_FIELD(W, 12),
+		MIX_KEPT,
+		ALU(MUL, 0x9e3779b1),
+		KEEP,
+		IP_FIELD(W, 16),
+		MIX_KEPT,
+		ALU(MUL, 0x9e3779b1),
+		ALU(RSH, 16),
+		ALU(MOD, device->queues),
+		BPF_STMT(BPF_RET | BPF_A, 0),
+	};
+	struct sock_fprog program = { COUNT_OF(steps), steps };
+
+	return setsockopt(device->wake_fds[0], SOL_PACKET, PACKET_FANOUT_DATA, &program,
+			  sizeof(program)) == 0;
 }
 
 static bool adjust(struct device *device)
 {
-	if (!join(device, PACKET_MR_ALLMULTI) || !join(device, PACKET_MR_UNICAST))
-		return device_failure(device, "cannot open its address filter: %s",
+	if (device->wake_count != device->queues + 1U || !steer(device))
+		return device_failure(device, "the kernel will not sort its frames into queues: %s",
 				      strerror(errno));
 	return true;
 }
 
+static uint64_t take_missed(struct device *device)
+{
+	uint64_t missed = 0;
+
+	for (uint32_t i = 0; i < device->wake_count; i++) {
+		struct tpacket_stats stats = { 0 };
+
+		getsockopt(device->wake_fds[i], SOL_PACKET, PACKET_STATISTICS, &stats,
+			   &(socklen_t){ sizeof(stats) });
+		missed += stats.tp_drops;
+	}
+	return missed;
+}
+
 const struct device_family af_packet_family = {
 	.prepare = prepare,
+	.mbufs_needed = mbufs_needed,
 	.attach = attach,
 	.adjust = adjust,
+	.take_missed = take_missed,
+	.has_no_mtu = true,
 };

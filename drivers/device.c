@@ -1,54 +1,33 @@
 #include "drivers/device.h"
 
 #include <net/if.h>
+#include <rte_dev.h>
 #include <rte_ethdev.h>
 #include <sys/eventfd.h>
+#include <unistd.h>
 
 #include "base/log.h"
+#include "drivers/linux_interface.h"
 
 #define DESCRIPTORS 1024
 
-static bool starts_with(const char *text, const char *start)
-{
-	return strncmp(text, start, strlen(start)) == 0;
-}
-
-static const struct device_family *family_of(const char *name)
-{
-	if (if_nametoindex(name) != 0 && strlen(name) < IF_NAMESIZE)
-		return &af_packet_family;
-	if (device_is_pci_address(name))
-		return &pci_family;
-	if (starts_with(name, "net_pcap") || starts_with(name, "eth_pcap"))
-		return &pcap_family;
-	if (strchr(name, ',') != NULL || starts_with(name, "net_") || starts_with(name, "eth_"))
-		return &vdev_family;
-	return &af_packet_family;
-}
-
-bool device_prepare(struct device *device, struct eal_needs *needs)
-{
-	device->family = family_of(device->name);
-	device->wake_fd = -1;
-	if (device->family->prepare != NULL && !device->family->prepare(device, needs))
-		return false;
-	if (device->mtu == 0)
-		device->mtu = DEFAULT_MTU;
-	return true;
-}
+#define SPREAD_BY_PORTS (RTE_ETH_RSS_NONFRAG_IPV4_TCP | RTE_ETH_RSS_NONFRAG_IPV4_UDP)
+#define SPREAD_BY \
+	(SPREAD_BY_PORTS | RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | \
+	 RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
 
 uint32_t device_frame_room(const struct device *device)
 {
 	/* With headers, tags and what a driver stores in front, in sizes that tile whole pages. */
-	uint32_t needed = device->mtu + 128;
+	uint32_t needed = device->mtu + 384;
 
 	return needed <= 2048 ? 2048 : RTE_ALIGN_CEIL(needed, 4096);
 }
 
-uint32_t device_mbufs_needed(const struct device *device, uint32_t queues)
+uint32_t device_mbufs_needed(const struct device *device)
 {
-	return queues * 2 * DESCRIPTORS +
-	       (device->family->extra_mbufs != NULL ? device->family->extra_mbufs(device) : 0);
+	return device->family->mbufs_needed != NULL ? device->family->mbufs_needed(device)
+						    : device->queues * 2U * DESCRIPTORS;
 }
 
 bool device_find_port(struct device *device, const char *arguments)
@@ -56,7 +35,8 @@ bool device_find_port(struct device *device, const char *arguments)
 	char name[RTE_ETH_NAME_MAX_LEN];
 
 	snprintf(name, sizeof(name), "%.*s", (int)strcspn(arguments, ","), arguments);
-	return rte_eth_dev_get_port_by_name(name, &device->port) == 0;
+	device->is_attached = rte_eth_dev_get_port_by_name(name, &device->port) == 0;
+	return device->is_attached;
 }
 
 static int on_link_event(uint16_t port, enum rte_eth_event_type type, void *fd, void *result)
@@ -65,87 +45,153 @@ static int on_link_event(uint16_t port, enum rte_eth_event_type type, void *fd, 
 	return eventfd_write((int)(intptr_t)fd, 1);
 }
 
-/* Several queues are of use only where the device can spread flows over them. */
-static int configure(struct device *device, uint32_t queues, const struct rte_eth_dev_info *info)
+static uint16_t queue_count(const struct device *device)
 {
-	struct rte_eth_conf conf = {
-		.rxmode.mtu = RTE_MAX(device->mtu, (uint32_t)DEFAULT_MTU),
-		.intr_conf.lsc = (*info->dev_flags & RTE_ETH_DEV_INTR_LSC) != 0,
-	};
-	uint64_t spread_by =
-		info->flow_type_rss_offloads & (RTE_ETH_RSS_IP | RTE_ETH_RSS_TCP | RTE_ETH_RSS_UDP);
-
-	if (device->family->adjust != NULL)
-		conf.rxmode.mtu = 0;
-	queues = LESSER(queues, LESSER(info->max_rx_queues, info->max_tx_queues));
-	device->queues = (uint16_t)(spread_by != 0 ? GREATER(queues, 1) : 1);
-	if (device->queues > 1) {
-		conf.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
-		conf.rx_adv_conf.rss_conf.rss_hf = spread_by;
-	}
-	return rte_eth_dev_configure(device->port, device->queues, device->queues, &conf);
+	return device->queues + device->has_control_queue;
 }
 
-static int set_up_queues(const struct device *device, struct rte_mempool *mbufs)
+/* Takes from what the device offers. Tags are left in frames, which costs a worker little. */
+static void negotiate(struct device *device, const struct rte_eth_dev_info *info,
+		      struct rte_eth_conf *conf)
 {
-	unsigned int node = (unsigned int)rte_eth_dev_socket_id(device->port);
+	const uint64_t spread_by = info->flow_type_rss_offloads & SPREAD_BY;
+	const uint64_t offered = device->family->is_hardware ? info->rx_offload_capa : 0;
+	const uint16_t most = LESSER(info->max_rx_queues, info->max_tx_queues);
+
+	device->queues = LESSER(device->queues, GREATER(most - device->has_control_queue, 1));
+	device->checks_checksums = offered & RTE_ETH_RX_OFFLOAD_IPV4_CKSUM;
+	/* A hash of the addresses alone would put all flows between two hosts on one path. */
+	device->hashes_flows = (offered & RTE_ETH_RX_OFFLOAD_RSS_HASH) &&
+			       (spread_by & SPREAD_BY_PORTS) == SPREAD_BY_PORTS;
+	conf->rxmode.offloads = (device->checks_checksums ? RTE_ETH_RX_OFFLOAD_IPV4_CKSUM : 0) |
+				(device->hashes_flows ? RTE_ETH_RX_OFFLOAD_RSS_HASH : 0);
+	if (spread_by != 0 && (device->queues > 1 || device->hashes_flows)) {
+		conf->rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
+		conf->rx_adv_conf.rss_conf.rss_hf = spread_by;
+	}
+}
+
+static int configure(struct device *device)
+{
+	struct rte_eth_dev_info info;
+	int error = rte_eth_dev_info_get(device->port, &info);
+
+	if (error != 0)
+		return error;
+
+	struct rte_eth_conf conf = {
+		.rxmode.mtu = device->family->has_no_mtu ? 0 : GREATER(device->mtu, DEFAULT_MTU),
+		.intr_conf.lsc = (*info.dev_flags & RTE_ETH_DEV_INTR_LSC) != 0,
+	};
+
+	negotiate(device, &info, &conf);
+	return rte_eth_dev_configure(device->port, queue_count(device), queue_count(device), &conf);
+}
+
+static int set_up_queues(const struct device *device)
+{
+	unsigned int node = (unsigned int)device->mbufs->socket_id;
 	uint16_t rx = DESCRIPTORS, tx = DESCRIPTORS;
 	int error = rte_eth_dev_adjust_nb_rx_tx_desc(device->port, &rx, &tx);
 
-	for (uint16_t queue = 0; error == 0 && queue < device->queues; queue++) {
-		error = rte_eth_rx_queue_setup(device->port, queue, rx, node, NULL, mbufs);
+	for (uint16_t queue = 0; error == 0 && queue < queue_count(device); queue++) {
+		error = rte_eth_rx_queue_setup(device->port, queue, rx, node, NULL, device->mbufs);
 		if (error == 0)
 			error = rte_eth_tx_queue_setup(device->port, queue, tx, node, NULL);
 	}
 	return error;
 }
 
-/* Workers check the destination themselves, so a device that cannot filter may pass everything. */
-static void open_filters(const struct device *device, const struct rte_ether_addr *native)
+static bool start(struct device *device)
 {
-	struct rte_ether_addr wanted;
+	struct rte_ether_addr native;
+	int error = configure(device);
 
-	memcpy(wanted.addr_bytes, device->mac.bytes, MAC_LENGTH);
-	if ((!rte_is_same_ether_addr(&wanted, native) &&
-	     rte_eth_dev_default_mac_addr_set(device->port, &wanted) != 0) ||
-	    rte_eth_allmulticast_enable(device->port) != 0)
+	if (error != 0)
+		return device_failure(device, "it refuses its settings, with MTU %u: %s",
+				      GREATER(device->mtu, DEFAULT_MTU), rte_strerror(-error));
+	rte_eth_dev_callback_register(device->port, RTE_ETH_EVENT_INTR_LSC, on_link_event,
+				      (void *)(intptr_t)device->link_event_fd);
+	if ((error = set_up_queues(device)) != 0 || (error = rte_eth_dev_start(device->port)) != 0)
+		return device->dials ? false
+				     : device_failure(device, "it did not start: %s",
+						      rte_strerror(-error));
+	rte_eth_macaddr_get(device->port, &native);
+	memcpy(device->mac.bytes, native.addr_bytes, MAC_LENGTH);
+	if (device->ifindex == 0 && !mac_is_zero(&device->wanted_mac)) {
+		memcpy(native.addr_bytes, device->wanted_mac.bytes, MAC_LENGTH);
+		if (rte_eth_dev_default_mac_addr_set(device->port, &native) == 0)
+			device->mac = device->wanted_mac;
+	}
+	return device->family->adjust == NULL || device->family->adjust(device);
+}
+
+bool device_open(struct device *device)
+{
+	device->filter_fd = -1;
+	device->missed = device->starved = device->wake_count = 0;
+	if (device->family->attach(device) && start(device))
+		return true;
+	device_close(device);
+	return false;
+}
+
+void device_close(struct device *device)
+{
+	struct rte_eth_dev_info info;
+
+	if (!device->is_attached)
+		return;
+	rte_eth_dev_info_get(device->port, &info);
+	rte_eth_dev_callback_unregister(device->port, RTE_ETH_EVENT_INTR_LSC, on_link_event,
+					(void *)(intptr_t)device->link_event_fd);
+	rte_eth_dev_stop(device->port);
+	rte_eth_dev_close(device->port);
+	/* This frees a virtual device's name for the next attempt. */
+	if (!device->family->is_hardware)
+		rte_dev_remove(info.device);
+	close(device->filter_fd);
+	device->is_attached = false;
+}
+
+/* Workers check the destination themselves, so a device that cannot filter may pass everything. */
+void device_admit(struct device *device, struct mac mac, uint16_t vlan)
+{
+	bool is_foreign = memcmp(&mac, &device->mac, sizeof(mac)) != 0;
+	int offloads = rte_eth_dev_get_vlan_offload(device->port);
+
+	if (device->ifindex != 0) {
+		linux_interface_admit(device, mac, vlan);
+		return;
+	}
+	if (is_foreign || rte_eth_allmulticast_enable(device->port) != 0)
+		rte_eth_promiscuous_enable(device->port);
+	/* Some devices drop every VLAN that they have not been told of. */
+	if (vlan != 0 && device->family->is_hardware &&
+	    rte_eth_dev_set_vlan_offload(device->port, offloads | RTE_ETH_VLAN_FILTER_OFFLOAD) ==
+		    0 &&
+	    rte_eth_dev_vlan_filter(device->port, vlan, true) != 0)
 		rte_eth_promiscuous_enable(device->port);
 }
 
-bool device_start(struct device *device, uint32_t queues, struct rte_mempool *mbufs,
-		  int link_event_fd)
+bool device_is_lost(const struct device *device)
 {
-	struct rte_eth_dev_info info;
-	struct rte_ether_addr native;
-	int error;
-
-	if (!device->family->attach(device))
-		return false;
-	if ((error = rte_eth_dev_info_get(device->port, &info)) != 0 ||
-	    (error = configure(device, queues, &info)) != 0)
-		return device_failure(device, "it refuses its settings, with MTU %u: %s",
-				      device->mtu, rte_strerror(-error));
-	rte_eth_dev_callback_register(device->port, RTE_ETH_EVENT_INTR_LSC, on_link_event,
-				      (void *)(intptr_t)link_event_fd);
-	if ((error = set_up_queues(device, mbufs)) != 0 ||
-	    (error = rte_eth_dev_start(device->port)) != 0)
-		return device_failure(device, "it did not start: %s", rte_strerror(-error));
-	device->is_started = true;
-
-	rte_eth_macaddr_get(device->port, &native);
-	if (mac_is_zero(&device->mac))
-		memcpy(device->mac.bytes, native.addr_bytes, MAC_LENGTH);
-	if (device->family->adjust != NULL)
-		return device->family->adjust(device);
-	open_filters(device, &native);
-	return true;
+	return device->dials ||
+	       (device->ifindex != 0 && if_nametoindex(device->name) != device->ifindex);
 }
 
-void device_stop(struct device *device)
+struct device_losses device_take_losses(struct device *device)
 {
-	if (!device->is_started)
-		return;
-	rte_eth_dev_stop(device->port);
-	rte_eth_dev_close(device->port);
-	device->is_started = false;
+	struct device_losses losses = { 0 };
+	struct rte_eth_stats stats;
+
+	if (rte_eth_stats_get(device->port, &stats) == 0) {
+		losses.missed = stats.imissed + stats.ierrors - device->missed;
+		losses.starved = stats.rx_nombuf - device->starved;
+		device->missed += losses.missed;
+		device->starved += losses.starved;
+	}
+	if (device->family->take_missed != NULL)
+		losses.missed += device->family->take_missed(device);
+	return losses;
 }

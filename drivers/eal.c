@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "base/table_heap.h"
@@ -40,19 +41,34 @@ static bool is_a_worker_cpu(const struct eal_params *params, uint32_t cpu)
 	return false;
 }
 
-/* The first allowed CPU that has no other job, or else the first allowed. */
-static uint32_t spare_cpu(const struct eal_params *params, const cpu_set_t *allowed, uint32_t taken)
+static bool is_on_node(uint32_t cpu, int node)
 {
-	uint32_t first = CPU_ANY;
+	char path[64];
+
+	snprintf(path, sizeof(path), "/sys/devices/system/node/node%d/cpu%u", node, cpu);
+	return node < 0 || access(path, F_OK) == 0;
+}
+
+/* Of the allowed CPUs, the first without another job; on the ports' node if there is one. */
+static uint32_t spare_cpu(const struct eal_params *params, const cpu_set_t *allowed, int node,
+			  uint32_t taken)
+{
+	uint32_t best = CPU_ANY;
+	int best_merit = -1;
 
 	for (uint32_t cpu = 0; cpu < CPU_SETSIZE; cpu++) {
 		if (!CPU_ISSET(cpu, allowed))
 			continue;
-		if (cpu != taken && !is_a_worker_cpu(params, cpu))
-			return cpu;
-		first = LESSER(first, cpu);
+
+		int merit =
+			2 * (cpu != taken && !is_a_worker_cpu(params, cpu)) + is_on_node(cpu, node);
+
+		if (merit > best_merit) {
+			best = cpu;
+			best_merit = merit;
+		}
 	}
-	return first;
+	return best;
 }
 
 /* A CPU outside our affinity may still be ours to take, as one kept by isolcpus is. */
@@ -69,22 +85,24 @@ static bool can_run_on(uint32_t cpu, const cpu_set_t *allowed, const char *key)
 	return sched_setaffinity(0, sizeof(*allowed), allowed) == 0;
 }
 
-static bool add_lcores(struct arguments *arguments, const struct eal_params *params)
+static bool add_lcores(struct arguments *arguments, const struct eal_params *params, int node)
 {
 	char map[1024];
 	cpu_set_t allowed;
 
 	sched_getaffinity(0, sizeof(allowed), &allowed);
 
-	uint32_t control = params->control_cpu != CPU_ANY ? params->control_cpu
-							  : spare_cpu(params, &allowed, CPU_ANY);
+	uint32_t control = params->control_cpu != CPU_ANY
+				   ? params->control_cpu
+				   : spare_cpu(params, &allowed, node, CPU_ANY);
 	int used = snprintf(map, sizeof(map), "0@%u", control);
 
 	if (!can_run_on(control, &allowed, "control_cpu"))
 		return false;
 	for (uint32_t i = 0; i < eal_worker_count(params); i++) {
-		uint32_t cpu = params->worker_cpus.count > 0 ? params->worker_cpus.items[i]
-							     : spare_cpu(params, &allowed, control);
+		uint32_t cpu = params->worker_cpus.count > 0
+				       ? params->worker_cpus.items[i]
+				       : spare_cpu(params, &allowed, node, control);
 
 		if (!can_run_on(cpu, &allowed, "worker_cpus"))
 			return false;
@@ -119,7 +137,7 @@ static size_t free_hugepage_bytes(void)
 static bool add_memory(struct arguments *arguments, const struct eal_params *params,
 		       const struct eal_needs *needs)
 {
-	size_t needed = needs->memory + needs->tables + SPARE_MEMORY,
+	size_t needed = needs->memory + needs->buffers + needs->tables + SPARE_MEMORY,
 	       available = free_hugepage_bytes();
 	bool must = params->hugepages == HUGEPAGES_ON ||
 		    (params->hugepages == HUGEPAGES_AUTO && needs->pci_devices.count > 0);
@@ -136,8 +154,10 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 	} else {
 		add(arguments, "--no-huge");
 		add(arguments, "--no-shconf");
+		/* Buffers do not straddle small pages, so as much again may go unused. */
 		add(arguments, "-m%zu",
-		    (needed - (needs->is_memory_shared ? 0 : needs->tables)) / MEBIBYTE);
+		    (needed + needs->buffers - (needs->is_memory_shared ? 0 : needs->tables)) /
+			    MEBIBYTE);
 	}
 	/* More channels only pad the objects of every pool, of which rte_fib has millions. */
 	if (needs->pci_devices.count == 0)
@@ -147,13 +167,25 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 	return true;
 }
 
+static ssize_t pass_log_on(void *cookie, const char *text, size_t size)
+{
+	(void)cookie;
+	for (const char *line = text, *end; line < text + size; line = end + 1) {
+		end = memchr(line, '\n', (size_t)(text + size - line));
+		end = end != NULL ? end : text + size;
+		if (end > line)
+			log_line(LEVEL_WARNING, "DPDK: %.*s", (int)(end - line), line);
+	}
+	return (ssize_t)size;
+}
+
 static bool initialise(const struct arguments *arguments)
 {
 	/* DPDK reorders the list that it is given. */
 	char **copy = memory_zeroed(arguments->list.count + 1, sizeof(char *));
 
 	memcpy(copy, arguments->list.items, arguments->list.count * sizeof(char *));
-	rte_openlog_stream(stderr);
+	rte_openlog_stream(fopencookie(NULL, "w", (cookie_io_functions_t){ .write = pass_log_on }));
 	rte_log_set_level(RTE_LOGTYPE_EAL, RTE_LOG_WARNING);
 
 	int result = rte_eal_init((int)arguments->list.count, copy);
@@ -188,7 +220,7 @@ bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
 	add(&arguments, "--file-prefix=spate");
 	add(&arguments, "--no-telemetry");
 	add(&arguments, "--log-level=*:warning");
-	if (!add_lcores(&arguments, params) || !add_memory(&arguments, params, needs))
+	if (!add_lcores(&arguments, params, needs->node) || !add_memory(&arguments, params, needs))
 		return false;
 	if (needs->pci_devices.count == 0)
 		add(&arguments, "--no-pci");

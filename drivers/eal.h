@@ -21,8 +21,10 @@ struct eal_params {
 };
 
 struct eal_needs {
+	int node; /* the NUMA node whose CPUs are best, or SOCKET_ID_ANY */
 	size_t memory;
-	size_t tables; /* beside that, for what asks for table_heap_socket() */
+	size_t buffers; /* beside that, for mbufs */
+	size_t tables;	/* beside that, for what asks for table_heap_socket() */
 	/* A driver passes all DPDK's memory on as files, so there can be no heap for tables. */
 	bool is_memory_shared;
 	VEC(const char *) pci_devices;

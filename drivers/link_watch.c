@@ -118,6 +118,13 @@ void link_watch_add(struct link_watch *watch, const struct device *device, uint3
 	vec_push(&watch->links, (struct watched_link){ .device = device, .tag = tag });
 }
 
+void link_watch_remove(struct link_watch *watch, uint32_t tag)
+{
+	vec_each(link, &watch->links)
+		if (link->tag == tag)
+			vec_remove(&watch->links, link);
+}
+
 bool link_watch_init(struct link_watch *watch, void (*on_change)(void *, uint32_t, bool),
 		     void *context)
 {

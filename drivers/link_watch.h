@@ -28,5 +28,7 @@ void link_watch_free(struct link_watch *watch);
 /* A link counts as down until it is seen up. */
 void link_watch_add(struct link_watch *watch, const struct device *device, uint32_t tag);
 
+void link_watch_remove(struct link_watch *watch, uint32_t tag);
+
 void link_watch_read(struct link_watch *watch);
 void link_watch_poll(struct link_watch *watch);

@@ -1,12 +1,14 @@
 #include "drivers/linux_interface.h"
 
 #include <linux/ethtool.h>
+#include <linux/if_packet.h>
 #include <linux/sockios.h>
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/log.h"
 
 /* Returns false with errno set. */
@@ -14,7 +16,7 @@ static bool ask_kernel(const struct device *device, unsigned long request, struc
 {
 	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
-	snprintf(data->ifr_name, sizeof(data->ifr_name), "%s", device->name);
+	snprintf(data->ifr_name, sizeof(data->ifr_name), "%.*s", IF_NAMESIZE - 1, device->name);
 
 	bool done = fd >= 0 && ioctl(fd, request, data) == 0;
 	int cause = errno;
@@ -24,16 +26,11 @@ static bool ask_kernel(const struct device *device, unsigned long request, struc
 	return done;
 }
 
-/* An MTU that is asked for is made possible; one that is not stays within the interface's. */
-static bool settle_mtu(struct device *device)
+static bool make_room(const struct device *device)
 {
 	struct ifreq data = { 0 };
 
-	if (!ask_kernel(device, SIOCGIFMTU, &data))
-		return device_failure(device, "cannot read its MTU: %s", strerror(errno));
-	if (device->mtu == 0)
-		device->mtu = LESSER((uint32_t)data.ifr_mtu, DEFAULT_MTU);
-	if (device->mtu <= (uint32_t)data.ifr_mtu)
+	if (ask_kernel(device, SIOCGIFMTU, &data) && device->mtu <= (uint32_t)data.ifr_mtu)
 		return true;
 	data.ifr_mtu = (int)device->mtu;
 	return ask_kernel(device, SIOCSIFMTU, &data) ||
@@ -79,16 +76,11 @@ static void stop_forwarding(const struct device *device)
 {
 	char path[96];
 
-	snprintf(path, sizeof(path), "/proc/sys/net/ipv4/conf/%s/forwarding", device->name);
-
-	FILE *setting = fopen(path, "re");
-	bool is_on = setting != NULL && fgetc(setting) == '1';
-
-	if (setting != NULL)
-		fclose(setting);
-	if (!is_on)
+	snprintf(path, sizeof(path), "/proc/sys/net/ipv4/conf/%.16s/forwarding", device->name);
+	if (files_read_number(path, 0) == 0)
 		return;
-	setting = fopen(path, "we");
+
+	FILE *setting = fopen(path, "we");
 	if (setting != NULL)
 		fputs("0\n", setting);
 	if (setting == NULL || fclose(setting) != 0)
@@ -97,18 +89,81 @@ static void stop_forwarding(const struct device *device)
 			 device->owner, path);
 }
 
-bool linux_interface_prepare(struct device *device)
+bool linux_interface_find(struct device *device)
 {
 	struct ifreq data = { 0 };
+	char path[64];
 
+	device->ifindex = strlen(device->name) < IF_NAMESIZE ? if_nametoindex(device->name) : 0;
+	if (device->ifindex == 0)
+		return device_failure(device, "no such Linux interface; ip link lists them");
 	if (ask_kernel(device, SIOCGIFHWADDR, &data) && data.ifr_hwaddr.sa_family != ARPHRD_ETHER)
 		return device_failure(device, "not an Ethernet interface");
-	if (ask_kernel(device, SIOCGIFADDR, &(struct ifreq){ 0 }))
+	if (ask_kernel(device, SIOCGIFMTU, &data))
+		device->usual_mtu = LESSER((uint32_t)data.ifr_mtu, DEFAULT_MTU);
+	snprintf(path, sizeof(path), "/sys/class/net/%.16s/device/numa_node", device->name);
+	device->node = (int)files_read_number(path, SOCKET_ID_ANY);
+
+	int probe = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+
+	if (probe < 0)
+		return device_failure(device,
+				      "cannot open a packet socket: %s; run as root, or with "
+				      "CAP_NET_RAW, CAP_NET_ADMIN and CAP_IPC_LOCK",
+				      strerror(errno));
+	close(probe);
+	return true;
+}
+
+bool linux_interface_take(struct device *device)
+{
+	if (!linux_interface_find(device))
+		return false;
+	if (device->driver == DRIVER_AF_PACKET &&
+	    ask_kernel(device, SIOCGIFADDR, &(struct ifreq){ 0 }))
 		log_line(LEVEL_WARNING,
 			 "interface %s: the kernel has an address on %s and will answer too; "
 			 "remove it with ip address flush dev %s",
 			 device->owner, device->name, device->name);
 	stop_merging(device);
 	stop_forwarding(device);
-	return settle_mtu(device) && bring_up(device);
+	return make_room(device) && bring_up(device);
+}
+
+uint32_t linux_interface_queues(const struct device *device)
+{
+	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
+
+	ask_kernel(device, SIOCETHTOOL, &(struct ifreq){ .ifr_data = (char *)&channels });
+	return GREATER(channels.combined_count + channels.rx_count, 1);
+}
+
+void linux_interface_keep_tags(const struct device *device)
+{
+	clear_feature(device, ETHTOOL_GFLAGS, ETHTOOL_SFLAGS, ETH_FLAG_RXVLAN);
+}
+
+static bool join(const struct device *device, unsigned short kind, struct mac mac)
+{
+	struct packet_mreq request = {
+		.mr_ifindex = (int)device->ifindex,
+		.mr_type = kind,
+		.mr_alen = kind == PACKET_MR_UNICAST ? MAC_LENGTH : 0,
+	};
+
+	memcpy(request.mr_address, mac.bytes, request.mr_alen);
+	return setsockopt(device->filter_fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &request,
+			  sizeof(request)) == 0;
+}
+
+/* Memberships end with their socket, so the interface is left as it was found. */
+void linux_interface_admit(struct device *device, struct mac mac, uint16_t vlan)
+{
+	if (device->filter_fd < 0)
+		device->filter_fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	/* A NIC passes only the VLANs that the kernel has, unless it is promiscuous. */
+	if (!join(device, vlan != 0 ? PACKET_MR_PROMISC : PACKET_MR_ALLMULTI, mac) ||
+	    !join(device, PACKET_MR_UNICAST, mac))
+		log_line(LEVEL_WARNING, "interface %s: cannot open the address filter of %s: %s",
+			 device->owner, device->name, strerror(errno));
 }

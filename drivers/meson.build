@@ -1,10 +1,13 @@
 driver_sources = files(
   'af_packet.c',
+  'af_xdp.c',
   'device.c',
   'eal.c',
+  'family.c',
   'link_watch.c',
   'linux_interface.c',
   'pcap.c',
   'pci.c',
+  'socket_vdev.c',
   'vdev.c',
 )

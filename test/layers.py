@@ -23,9 +23,9 @@ MAY_USE: dict[str, list[str]] = {
     "ip": ["base", "dataplane"],
     "rib": ["base", "dataplane", "ip"],
     "config": ["base", "drivers", "dataplane", *PROTOCOL[:3]],
-    "mgmt": ["base", "config", "rib", *PROTOCOL],
+    "mgmt": ["base", "config", "dataplane", "ip", "rib", *PROTOCOL],
     "mgmt/client": ["base", "mgmt"],
-    "router": ["base", "drivers", "ip", "rib", "config", "mgmt", *PROTOCOL],
+    "router": ["base", "drivers", "dataplane", "ip", "rib", "config", "mgmt", *PROTOCOL],
     **{folder: ["base", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
 }
 

@@ -72,6 +72,18 @@ static bool write_durably(const char *path, const char *text)
 	return written;
 }
 
+long files_read_number(const char *path, long otherwise)
+{
+	size_t length;
+	char *text = files_read(path, 256, &length), *end = text;
+	long number = text != NULL ? strtol(text, &end, 10) : 0;
+
+	if (end == text)
+		number = otherwise;
+	free(text);
+	return number;
+}
+
 bool files_replace(const char *path, const char *text)
 {
 	char draft[PATH_MAX];

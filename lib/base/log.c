@@ -4,6 +4,13 @@
 #include <stdio.h>
 #include <time.h>
 
+static _Thread_local bool is_thread_muted;
+
+void log_mute_thread(bool is_muted)
+{
+	is_thread_muted = is_muted;
+}
+
 void log_line(enum log_level level, const char *format, ...)
 {
 	static const char *const names[] = {
@@ -16,6 +23,8 @@ void log_line(enum log_level level, const char *format, ...)
 	struct tm calendar;
 	va_list arguments;
 
+	if (is_thread_muted)
+		return;
 	va_start(arguments, format);
 	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);

@@ -30,6 +30,17 @@ static void complete_interface(struct interface_config *interface, uint32_t inde
 					       ospf->network == NETWORK_POINT_TO_MULTIPOINT);
 }
 
+static uint32_t find_port(struct config *config, const struct interface_config *interface)
+{
+	if (interface->device == NULL)
+		return NO_PORT;
+	for (const struct interface_config *other = config->interfaces.items; other < interface;
+	     other++)
+		if (other->device != NULL && device_names_match(other->device, interface->device))
+			return other->port;
+	return config->port_count++;
+}
+
 static uint32_t choose_router_id(const struct config *config)
 {
 	uint32_t highest = 0, highest_loopback = 0;
@@ -49,6 +60,8 @@ void config_complete(struct config *config, const config_setting_t *root)
 	for (uint32_t i = 0; i < config->interfaces.count; i++)
 		complete_interface(&config->interfaces.items[i], i,
 				   tree_item(root, "interfaces", i));
+	vec_each(interface, &config->interfaces)
+		interface->port = find_port(config, interface);
 	for (uint32_t i = 0; i < config->static_routes.count; i++)
 		config->static_routes.items[i].has_ospf =
 			tree_member(tree_item(root, "static_routes", i), "ospf") != NULL;

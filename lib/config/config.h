@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "dataplane/dataplane.h"
-#include "drivers/eal.h"
+#include "drivers/device.h"
 #include "ospf/state/params.h"
 
 struct arp_config {
@@ -15,6 +15,9 @@ struct arp_config {
 struct interface_config {
 	char *name;
 	char *device; /* NULL for a loopback */
+	enum linux_driver driver;
+	uint32_t vlan; /* 0 for none */
+	uint32_t port; /* one for each device; NO_PORT for a loopback */
 	struct prefix address;
 	struct mac mac; /* zero if not set */
 	uint32_t mtu;	/* 0 if not set */
@@ -44,6 +47,10 @@ struct config {
 	struct eal_params eal;
 	enum idle_mode idle;
 	enum fib_kind lpm;
+	enum vector_kind vectors;
+	uint32_t punt_rates[PUNT_COUNT];
+
+	uint32_t port_count;
 
 	VEC(struct interface_config) interfaces;
 	VEC(struct static_route_config) static_routes;

@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include "config/config.h"
+#include "dataplane/vector.h"
 #include "ospf/state/instance.h"
 
 #define MAX_TABLE_LIMIT 8000000
@@ -105,6 +106,8 @@ static const struct config_key arp_keys[] = {
 static const struct config_key interface_keys[] = {
 	KEY("name", TEXT, name, .least = 1, .most = 63, REQUIRED),
 	KEY("device", TEXT, device, .least = 1, .most = 1024),
+	CHOICE("driver", driver, NAMES("af_packet", "af_xdp"), "af_packet"),
+	NUMBER("vlan", vlan, 1, VLAN_COUNT - 2, NULL),
 	KEY("address", INTERFACE_ADDRESS, address, REQUIRED),
 	KEY("mac", MAC, mac),
 	NUMBER("mtu", mtu, 576, 9216, NULL),
@@ -193,12 +196,21 @@ static const struct config_key limit_keys[] = {
 	END,
 };
 
+#define AS_RATE_KEY(id, name, ring_size, rate, what) \
+	NUMBER(name, punt_rates[PUNT_##id], 1, 10000000, #rate),
+static const struct config_key police_keys[] = {
+	PUNT_CLASSES(AS_RATE_KEY)
+	END,
+};
+
 static const struct config_key dataplane_keys[] = {
 	NUMBER("control_cpu", eal.control_cpu, 0, CPU_SETSIZE - 1, NULL),
 	LIST("worker_cpus", eal.worker_cpus, MAX_WORKERS, .kind = KIND_NUMBER, .most = CPU_SETSIZE - 1),
 	CHOICE("idle", idle, NAMES("adaptive", "poll"), "adaptive"),
 	CHOICE("hugepages", eal.hugepages, NAMES("auto", "true", "false"), "auto"),
 	CHOICE("lpm", lpm, NAMES("rte_fib", "rte_lpm"), "rte_fib"),
+	CHOICE("vectors", vectors, vector_names, "auto"),
+	SECTION("police", police_keys),
 	LIST("eal_args", eal.extra_args, 256, .kind = KIND_TEXT, .least = 1, .most = 4000),
 	END,
 };

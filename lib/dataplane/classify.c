@@ -1,6 +1,6 @@
 #include "dataplane/classify.h"
 
-#include "dataplane/headers.h"
+#include "dataplane/offloads.h"
 
 /* Just enough of the routing protocol's header to choose a ring. */
 #define OSPF_GROUPS_FIRST IPV4(224, 0, 0, 5)
@@ -12,7 +12,7 @@
 #define OSPF_TYPE_ACK 5
 #define OSPF_AUTH_NUMBERED 2
 
-static enum punt ring_for(const uint8_t *ip)
+enum punt classify_local(const uint8_t *ip)
 {
 	const uint8_t *ospf = ip + ip_header_length(ip);
 
@@ -23,18 +23,12 @@ static enum punt ring_for(const uint8_t *ip)
 	    get16(ospf + OSPF_AUTH_TYPE_AT) == OSPF_AUTH_NUMBERED)
 		return PUNT_OSPF;
 	return ospf[OSPF_TYPE_AT] == OSPF_TYPE_HELLO || ospf[OSPF_TYPE_AT] == OSPF_TYPE_ACK
-		       ? PUNT_URGENT
+		       ? PUNT_HELLO
 		       : PUNT_OSPF;
 }
 
-void classify_local(struct worker *worker, uint32_t interface, struct rte_mbuf *frame)
-{
-	sort_to_control(worker, ring_for(rte_pktmbuf_mtod(frame, uint8_t *) + ETHER_SIZE),
-			interface, frame);
-}
-
 /* Returns DROP_COUNT for a sound header. */
-static enum drop check_header(const uint8_t *ip, uint32_t available)
+static enum drop check_header(const uint8_t *ip, uint32_t available, bool is_checksum_known)
 {
 	if (available < IP_SIZE)
 		return DROP_RUNT;
@@ -42,71 +36,76 @@ static enum drop check_header(const uint8_t *ip, uint32_t available)
 		return DROP_IP_VERSION;
 	if (ip_header_length(ip) < IP_SIZE || ip_header_length(ip) > available)
 		return DROP_IP_HEADER_LENGTH;
-	if (checksum_of(ip, ip_header_length(ip)) != 0)
+	if (!is_checksum_known && checksum_of(ip, ip_header_length(ip)) != 0)
 		return DROP_IP_CHECKSUM;
 	if (ip_length(ip) < ip_header_length(ip) || ip_length(ip) > available)
 		return DROP_IP_LENGTH;
 	return DROP_COUNT;
 }
 
-static enum drop check_addresses(const struct dataplane_interface *interface, const uint8_t *ether)
+static struct verdict check_addresses(const struct dataplane_interface *interface,
+				      const uint8_t *ether)
 {
 	const uint8_t *ip = ether + ETHER_SIZE;
-	uint32_t destination = ip_destination(ip);
+	uint32_t source = ip_source(ip), destination = ip_destination(ip);
 
 	if (destination == UINT32_MAX || (destination == interface->broadcast && destination != 0))
-		return DROP_BROADCAST;
+		return DROPPED(DROP_BROADCAST);
 	if (address_is_multicast(destination) &&
 	    (destination < OSPF_GROUPS_FIRST || destination > OSPF_GROUPS_LAST ||
 	     ip[IP_PROTOCOL_AT] != PROTOCOL_OSPF))
-		return DROP_MULTICAST;
-	if (!source_is_valid(interface, ip_source(ip)))
-		return DROP_MARTIAN_SOURCE;
+		return DROPPED(DROP_MULTICAST);
+	if (!address_is_unicast(source) || source == interface->address.address ||
+	    source == interface->broadcast)
+		return DROPPED(DROP_MARTIAN_SOURCE);
 	if (address_is_multicast(destination))
-		return DROP_COUNT;
+		return PUNTED(classify_local(ip));
 	if (!address_is_unicast(destination))
-		return DROP_MARTIAN_DESTINATION;
-	return mac_is_group(ether) ? DROP_LINK_BROADCAST : DROP_COUNT;
+		return DROPPED(DROP_MARTIAN_DESTINATION);
+	return mac_is_group(ether) ? DROPPED(DROP_LINK_BROADCAST)
+				   : (struct verdict){ .fate = FATE_ROUTED };
 }
 
-static void classify_ip(struct worker *worker, uint32_t interface, struct rte_mbuf *frame)
+/* Replies from stations in the table have their own class, so that no flood costs a next hop. */
+static struct verdict classify_arp(const struct dataplane *dataplane, uint32_t ingress,
+				   const uint8_t *arp, uint32_t available)
 {
-	const struct dataplane *dataplane = worker->dataplane;
-	const uint8_t *ether = rte_pktmbuf_mtod(frame, uint8_t *), *ip = ether + ETHER_SIZE;
-	enum drop fault = check_header(ip, frame->data_len - ETHER_SIZE);
+	if (available < ARP_SIZE)
+		return DROPPED(DROP_ARP_MALFORMED);
 
-	if (fault == DROP_COUNT)
-		fault = check_addresses(&dataplane->interfaces[interface], ether);
-	if (fault != DROP_COUNT)
-		sort_away(worker, fault, frame);
-	else if (address_is_multicast(ip_destination(ip)) ||
-		 fib_lookup(&dataplane->fib, ip_destination(ip)) == GROUP_LOCAL)
-		classify_local(worker, interface, frame);
-	else
-		sort_to_control(worker, PUNT_EXCEPTION, interface, frame); /* it has options */
+	uint32_t own = dataplane->interfaces[ingress].address.address;
+	struct next_hop sender = { ingress, get32(arp + ARP_SENDER_AT) };
+	bool is_known = stations_find(&dataplane->stations, sender) != 0;
+	bool is_for_us = get32(arp + ARP_TARGET_AT) == own;
+
+	if (!is_known && !is_for_us && sender.via != own)
+		return DROPPED(DROP_ARP_OTHER);
+	return PUNTED(is_known && is_for_us && get16(arp + ARP_OPERATION_AT) == ARP_REPLY
+			      ? PUNT_ARP_REPLY
+			      : PUNT_ARP);
 }
 
-/* A driver may have taken the VLAN tag out of the frame. */
-static uint32_t ether_type(const struct rte_mbuf *frame)
-{
-	if (frame->ol_flags & RTE_MBUF_F_RX_VLAN)
-		return ETHER_TYPE_VLAN;
-	return get16(rte_pktmbuf_mtod(frame, uint8_t *) + ETHER_TYPE_AT);
-}
-
-void classify_unusual(struct worker *worker, uint32_t interface, struct rte_mbuf *frame)
+struct verdict classify_frame(const struct dataplane *dataplane, const struct port *port,
+			      uint32_t ingress, struct rte_mbuf *frame)
 {
 	const uint8_t *ether = rte_pktmbuf_mtod(frame, uint8_t *);
 
+	/* A buffer holds any frame within the MTU, though a driver may not have filled it. */
+	if (frame->nb_segs > 1 && rte_pktmbuf_linearize(frame) != 0)
+		return DROPPED(DROP_GIANT);
 	if (frame->data_len < ETHER_SIZE)
-		sort_away(worker, DROP_RUNT, frame);
-	else if (!mac_is_group(ether) &&
-		 mac_pack(ether) != worker->dataplane->interfaces[interface].mac)
-		sort_away(worker, DROP_OTHER_STATION, frame);
-	else if (ether_type(frame) == ETHER_TYPE_IP)
-		classify_ip(worker, interface, frame);
-	else if (ether_type(frame) == ETHER_TYPE_ARP)
-		sort_to_control(worker, PUNT_ARP, interface, frame);
-	else
-		sort_away(worker, DROP_ETHERTYPE, frame);
+		return DROPPED(DROP_RUNT);
+	if (!mac_is_group(ether) && mac_pack(ether) != dataplane->interfaces[ingress].mac)
+		return DROPPED(DROP_OTHER_STATION);
+	if (get16(ether + ETHER_TYPE_AT) == ETHER_TYPE_ARP)
+		return classify_arp(dataplane, ingress, ether + ETHER_SIZE,
+				    frame->data_len - ETHER_SIZE);
+	if (get16(ether + ETHER_TYPE_AT) != ETHER_TYPE_IP)
+		return DROPPED(DROP_ETHERTYPE);
+
+	enum drop fault = check_header(ether + ETHER_SIZE, frame->data_len - ETHER_SIZE,
+				       offload_vouches_for_checksum(port, frame));
+
+	return fault != DROP_COUNT ? DROPPED(fault)
+				   : check_addresses(&dataplane->interfaces[ingress], ether);
 }

@@ -1,17 +1,29 @@
-/* The frames that are not plain unicast IPv4: which are for the control lcore, which are faulty. */
+/* Which frames are faulty, which are for the control lcore, and which need a route. */
 #pragma once
 
-#include "dataplane/sort.h"
+#include "dataplane/dataplane.h"
+
+struct verdict {
+	enum {
+		FATE_DROPPED,
+		FATE_PUNTED,
+		FATE_ROUTED, /* the table decides */
+		FATE_SENT,
+	} fate;
+	union {
+		enum drop drop;
+		enum punt punt;
+		uint32_t egress;
+	};
+	uint64_t mac;
+};
+
+#define DROPPED(reason) ((struct verdict){ .fate = FATE_DROPPED, .drop = (reason) })
+#define PUNTED(class) ((struct verdict){ .fate = FATE_PUNTED, .punt = (class) })
 
 /* Makes every check of RFC 1812 5.2.2, 5.3.4 and 5.3.7 in turn, to name the reason. */
-void classify_unusual(struct worker *worker, uint32_t interface, struct rte_mbuf *frame);
+struct verdict classify_frame(const struct dataplane *dataplane, const struct port *port,
+			      uint32_t ingress, struct rte_mbuf *frame);
 
 /* For a valid packet to one of our addresses. */
-void classify_local(struct worker *worker, uint32_t interface, struct rte_mbuf *frame);
-
-/* RFC 1812 5.3.7, and what only this interface's own subnet can tell. */
-static inline bool source_is_valid(const struct dataplane_interface *interface, uint32_t source)
-{
-	return address_is_unicast(source) & (source != interface->address.address) &
-	       (source != interface->broadcast);
-}
+enum punt classify_local(const uint8_t *ip);

@@ -1,6 +1,6 @@
 /*
  * What workers and the control lcore share. Workers only read the tables; each owns its queues
- * and its counters. Everything here but the workers' loop is called on the control lcore.
+ * and its counters. The functions here are for the control lcore.
  */
 #pragma once
 
@@ -10,47 +10,67 @@
 #include "dataplane/doorbell.h"
 #include "dataplane/drops.h"
 #include "dataplane/groups.h"
+#include "dataplane/policer.h"
 #include "dataplane/stations.h"
 
-#define MAX_PORTS RTE_MAX_ETHPORTS
+#define MAX_PORTS 32
 #define MAX_INTERFACES 1024
 #define MAX_WORKERS 64
+#define MAX_QUEUES 64
+#define VLAN_COUNT 4096
 #define BURST FIB_MAX_BURST
 #define NO_PORT UINT16_MAX
 #define NO_QUEUE UINT16_MAX
+#define NO_INTERFACE UINT16_MAX
 
-/* The rings to the control lcore, in the order in which it serves them (RFC 4222 2). */
-enum punt {
-	PUNT_URGENT, /* Hellos and acknowledgements */
-	PUNT_ARP,
-	PUNT_OSPF,
-	PUNT_LOCAL,	/* anything else to one of our addresses */
-	PUNT_EXCEPTION, /* in transit, but needs ICMP, ARP, fragmenting or its options handled */
-	PUNT_COUNT,
-};
+#define OUTBOX_SIZE 2048
+#define HANDOVER_SIZE 1024
 
 enum idle_mode {
 	IDLE_ADAPTIVE,
 	IDLE_POLL,
 };
 
+enum vector_kind {
+	VECTORS_AUTO,
+	VECTORS_NONE,
+	VECTORS_SSE4,
+	VECTORS_AVX2,
+	VECTORS_AVX512,
+	VECTOR_KINDS,
+};
+
+/* A started DPDK port. */
+struct port_device {
+	uint16_t id;
+	uint16_t queues;	/* for receiving, and as many for sending */
+	bool has_control_queue; /* one more to receive from, into which it sorts OSPF and ARP */
+	bool checks_checksums;
+	bool hashes_flows;
+	/* By queue: readable when a frame waits. NULL if the driver has no such thing. */
+	const int *wake_fds;
+};
+
 struct port {
-	uint16_t device; /* DPDK's port ID */
-	uint16_t queues; /* for receiving, and as many for sending */
-	uint16_t interface;
-	int wake_fd; /* readable when a frame waits; -1 if the driver has no such thing */
-	/* For senders without a queue on the port. The worker with queue 0 drains it. */
-	struct rte_ring *outbox;
-	struct worker *outbox_worker;
+	struct port_device device; /* changes only while the port is paused */
+	struct rte_mempool *mbufs;
+	struct worker *keeper;	   /* has queue 0, and sends what is in the two rings */
+	struct rte_ring *outbox;   /* OSPF and ARP, which go before all else */
+	struct rte_ring *handover; /* the rest from senders that have no queue on the port */
+	atomic_uint vlan_count;
+	_Atomic uint16_t interfaces[VLAN_COUNT]; /* by VLAN; 0 is for frames without a tag */
 };
 
 struct dataplane_interface {
-	uint64_t mac; /* see mac_pack() */
-	struct prefix address;
+	/* The vector paths load these sixteen bytes at once. */
+	uint64_t mac;	    /* see mac_pack() */
 	uint32_t broadcast; /* 0 if the subnet has none */
+	struct prefix address;
+
 	uint16_t mtu;
 	uint16_t port;
-	atomic_bool is_up;
+	uint16_t vlan;
+	_Atomic uint16_t open_mtu; /* the MTU while the link is up, and 0 while it is down */
 };
 
 /* Each has one writer. */
@@ -67,18 +87,29 @@ struct batch {
 	struct rte_mbuf *packets[BURST];
 };
 
+/* Sets of ports and of classes have a bit for each. */
+#define each_bit(index, set) \
+	for (uint32_t index##_left = (set), index; \
+	     index##_left != 0 && (index = (uint32_t)__builtin_ctz(index##_left), true); \
+	     index##_left &= index##_left - 1)
+
 struct worker {
 	struct dataplane *dataplane;
 	uint32_t index;
-	uint16_t queue[MAX_PORTS]; /* its own on each port, or NO_QUEUE */
+	uint32_t running_ports; /* as they were when this round began */
+	/* Its first on each port, or NO_QUEUE. It sends on that one. */
+	uint16_t queue[MAX_PORTS];
+	uint32_t blocked_ports; /* whose outbox waits for room */
+	uint64_t give_up_at[MAX_PORTS];
 
 	/* What the burst in hand has become. */
-	uint32_t ports_to_flush; /* a bit for each */
-	uint32_t punts_to_flush;
+	uint32_t ports_to_flush, punts_to_flush;
 	struct batch outgoing[MAX_PORTS];
 	struct batch punts[PUNT_COUNT];
 
-	counter_t received[MAX_PORTS], sent[MAX_PORTS];
+	struct policer policers[MAX_PORTS][PUNT_COUNT];
+	counter_t received[MAX_INTERFACES], sent[MAX_INTERFACES];
+	counter_t punted[PUNT_COUNT];
 	counter_t drops[DROP_COUNT];
 	struct doorbell doorbell __rte_cache_aligned;
 } __rte_cache_aligned;
@@ -90,23 +121,27 @@ struct dataplane_params {
 	uint32_t groups;
 	uint32_t worker_count;
 	enum idle_mode idle;
-	uint64_t flow_seed; /* differs between routers, so that they do not all split alike */
-	struct rte_mempool *mbufs;
+	enum vector_kind vectors;
+	uint32_t flow_seed; /* differs between routers, so that they do not all split alike */
+	uint32_t punt_rates[PUNT_COUNT]; /* a second, for each port and worker; 0 is no limit */
 };
 
 struct dataplane {
 	struct dataplane_params params;
+	const struct vector_path *vectors; /* NULL for none */
 	struct fib fib;
 	struct groups groups;
 	struct stations stations;
 	struct rte_rcu_qsbr *rcu;
 	struct rte_ring *punts[PUNT_COUNT];
-
-	uint32_t port_count, interface_count;
-	struct port ports[MAX_PORTS];
-	struct dataplane_interface interfaces[MAX_INTERFACES];
+	_Atomic uint64_t punt_costs[PUNT_COUNT];
 	struct worker *workers;
+
+	atomic_uint running_ports;
+	atomic_uint port_changes;
 	atomic_bool is_stopping;
+	struct dataplane_interface interfaces[MAX_INTERFACES] __rte_cache_aligned;
+	struct port ports[MAX_PORTS];
 
 	/* Written by the control lcore. */
 	counter_t drops[DROP_COUNT] __rte_cache_aligned;
@@ -117,22 +152,18 @@ size_t dataplane_memory_needed(const struct dataplane_params *params);
 /* How many mbufs the rings and batches can hold at once. */
 uint32_t dataplane_mbufs_needed(uint32_t ports, uint32_t workers);
 
-/* Returns NULL if DPDK has too little memory. */
+/* Returns NULL if DPDK has too little memory. The CPU must have the chosen vectors. */
 struct dataplane *dataplane_create(const struct dataplane_params *params);
 void dataplane_destroy(struct dataplane *dataplane);
-
-/* Interfaces are numbered in the order added, and begin down. `port` is NULL for a loopback. */
-bool dataplane_add_interface(struct dataplane *dataplane, struct prefix address, struct mac mac,
-			     uint32_t mtu, const struct port *port);
+void dataplane_set_punt_rates(struct dataplane *dataplane, const uint32_t rates[PUNT_COUNT]);
 
 /* The workers take the lcores after the main one. */
 void dataplane_start(struct dataplane *dataplane);
 /* They send what is left in the outboxes first. */
 void dataplane_stop(struct dataplane *dataplane);
+/* Returns when every worker has seen all changes made so far. */
+void dataplane_settle(struct dataplane *dataplane);
 
-/* Takes the mbuf, and counts it if it is lost. Frames for one port stay in order. */
-void dataplane_send(struct dataplane *dataplane, uint32_t interface, struct rte_mbuf *frame);
-bool dataplane_is_congested(const struct dataplane *dataplane, uint32_t interface);
 bool dataplane_has_punts(const struct dataplane *dataplane);
 
 static inline void dataplane_count_drop(struct dataplane *dataplane, enum drop reason)
@@ -142,16 +173,23 @@ static inline void dataplane_count_drop(struct dataplane *dataplane, enum drop r
 
 static inline bool dataplane_link_is_up(const struct dataplane *dataplane, uint32_t interface)
 {
-	return atomic_load_explicit(&dataplane->interfaces[interface].is_up, memory_order_relaxed);
+	return atomic_load_explicit(&dataplane->interfaces[interface].open_mtu,
+				    memory_order_acquire) != 0;
 }
 
-/* A punted frame carries the interface on which it came. */
+/* A punted frame has no VLAN tag, and carries the interface on which it came and its flow. */
 static inline uint32_t punted_interface(const struct rte_mbuf *frame)
 {
-	return frame->hash.usr;
+	return frame->hash.fdir.hi;
+}
+
+static inline uint32_t punted_flow(const struct rte_mbuf *frame)
+{
+	return frame->hash.fdir.lo;
 }
 
 uint64_t dataplane_drops(const struct dataplane *dataplane, enum drop reason);
+uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt);
 
 struct traffic {
 	uint64_t received, sent;

@@ -1,8 +1,12 @@
 /* Why a frame was neither forwarded nor used. */
 #pragma once
 
+#include "dataplane/classes.h"
+
 #define DROPS(X) \
 	X(RUNT, "runt", "Too short for an Ethernet and an IP header") \
+	X(GIANT, "giant", "Longer than a packet buffer") \
+	X(VLAN, "unknown_vlan", "No interface has the frame's VLAN") \
 	X(OTHER_STATION, "other_station", "Sent to another station's Ethernet address") \
 	X(ETHERTYPE, "unknown_ethertype", "Neither IPv4 nor ARP") \
 	X(IP_VERSION, "ip_version", "The IP version is not 4") \
@@ -25,11 +29,6 @@
 	X(TX_FULL, "tx_full", "The outgoing port or its ring had no room") \
 	X(NO_MBUF, "no_mbuf", "No packet buffer was free") \
 	X(RX_MISSED, "rx_missed", "A port lost the frame before a worker could take it") \
-	X(URGENT_RING, "hello_ring_full", "No room for a Hello or an acknowledgement") \
-	X(OSPF_RING, "ospf_ring_full", "The control lcore is behind with OSPF packets") \
-	X(ARP_RING, "arp_ring_full", "The control lcore is behind with ARP packets") \
-	X(LOCAL_RING, "local_ring_full", "The control lcore is behind with packets to the router") \
-	X(EXCEPTION_RING, "exception_ring_full", "The control lcore is behind with exceptions") \
 	X(ARP_MALFORMED, "arp_malformed", \
 	  "Not ARP for IPv4 over Ethernet, or an impossible sender") \
 	X(ARP_CONFLICT, "arp_conflict", "Another station claims our address") \
@@ -49,7 +48,11 @@
 
 #define AS_ENUM(id, name, help) DROP_##id,
 enum drop {
-	DROPS(AS_ENUM) DROP_COUNT,
+	DROPS(AS_ENUM)
+	/* Each of these two begins a row with one reason for each class. */
+	DROP_POLICED,
+	DROP_RING_FULL = DROP_POLICED + PUNT_COUNT,
+	DROP_COUNT = DROP_RING_FULL + PUNT_COUNT,
 };
 #undef AS_ENUM
 

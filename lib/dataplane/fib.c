@@ -36,7 +36,11 @@ static bool create_fib(struct fib *fib, uint32_t routes, uint32_t blocks)
 	};
 
 	fib->fib = rte_fib_create("routes", table_heap_socket(), &conf);
-	return fib->fib != NULL;
+	if (fib->fib == NULL)
+		return false;
+	/* The layout is the library's own. Were it to change, only speed would suffer. */
+	fib->first_level = RTE_PTR_ADD(rte_fib_get_dp(fib->fib), RTE_CACHE_LINE_SIZE);
+	return true;
 }
 
 static bool create_lpm(struct fib *fib, uint32_t routes, uint32_t blocks)
@@ -45,7 +49,10 @@ static bool create_lpm(struct fib *fib, uint32_t routes, uint32_t blocks)
 	struct rte_lpm_rcu_config rcu = { .v = fib->rcu, .mode = RTE_LPM_QSBR_MODE_DQ };
 
 	fib->lpm = rte_lpm_create("routes", table_heap_socket(), &config);
-	return fib->lpm != NULL && rte_lpm_rcu_qsbr_add(fib->lpm, &rcu) == 0;
+	if (fib->lpm == NULL)
+		return false;
+	fib->first_level = (const uint32_t *)fib->lpm->tbl24;
+	return rte_lpm_rcu_qsbr_add(fib->lpm, &rcu) == 0;
 }
 
 bool fib_init(struct fib *fib, enum fib_kind kind, uint32_t routes, uint32_t blocks,

@@ -3,6 +3,7 @@
 
 #include <rte_fib.h>
 #include <rte_lpm.h>
+#include <rte_prefetch.h>
 
 #include "base/address.h"
 #include "dataplane/grace.h"
@@ -24,6 +25,7 @@ enum fib_kind {
 struct fib {
 	struct rte_fib *fib;
 	struct rte_lpm *lpm;
+	const uint32_t *first_level; /* only for prefetching */
 	struct rte_rcu_qsbr *rcu;
 	uint64_t block_freed; /* a token, while a freed block may still have readers */
 };
@@ -37,6 +39,15 @@ size_t fib_memory_needed(uint32_t routes, uint32_t blocks);
 /* Adds or changes a prefix other than the default. Returns false if the table is full. */
 bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group);
 void fib_remove(struct fib *fib, struct prefix prefix);
+
+static inline void fib_prefetch(const struct fib *fib, const uint32_t *addresses, uint32_t count)
+{
+	const uint32_t *first_level = fib->first_level;
+
+#pragma GCC unroll 4
+	for (uint32_t i = 0; i < count; i++)
+		rte_prefetch0(&first_level[addresses[i] >> 8]);
+}
 
 static inline void fib_lookup_burst(const struct fib *fib, uint32_t *addresses, uint32_t *groups,
 				    uint32_t count)

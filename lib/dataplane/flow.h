@@ -4,16 +4,21 @@
 #include "base/map.h"
 #include "dataplane/headers.h"
 
-static inline uint32_t flow_hash(const uint8_t *ip, uint64_t seed)
-{
-	uint64_t protocol = ip[IP_PROTOCOL_AT], addresses;
-	uint32_t header = ip_header_length(ip), ports = 0;
+/* For a number or a vector of them. */
+#define FLOW_STIR(hash, word) ((hash) = ((hash) ^ (word)) * 0x9e3779b1U, (hash) ^= (hash) >> 15)
 
-	memcpy(&addresses, ip + IP_SOURCE_AT, sizeof(addresses));
+static inline uint32_t flow_hash(const uint8_t *ip, uint32_t seed)
+{
+	uint32_t protocol = ip[IP_PROTOCOL_AT], header = ip_header_length(ip);
+	uint32_t hash = seed, ports = 0;
+
 	/* Only the first fragment has ports, and all must go the same way. */
 	if ((protocol == IPPROTO_TCP || protocol == IPPROTO_UDP || protocol == IPPROTO_SCTP) &&
 	    !ip_is_fragment(ip) && ip_length(ip) >= header + sizeof(ports))
-		memcpy(&ports, ip + header, sizeof(ports));
-	return (uint32_t)hash_mix((addresses ^ seed) +
-				  (protocol << 32 | ports) * 0xd6e8feb86659fd93ULL);
+		ports = get32(ip + header);
+	FLOW_STIR(hash, ip_source(ip));
+	FLOW_STIR(hash, ip_destination(ip));
+	FLOW_STIR(hash, ports);
+	FLOW_STIR(hash, protocol);
+	return hash;
 }

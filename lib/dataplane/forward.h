@@ -1,8 +1,9 @@
 /* The fast path. */
 #pragma once
 
-#include "dataplane/dataplane.h"
+#include "dataplane/burst.h"
 
-/* Sorts up to BURST frames from one interface into the worker's batches. Reorders `frames`. */
-void forward_burst(struct worker *worker, uint32_t ingress, struct rte_mbuf **frames,
-		   uint32_t count);
+/* Checks a burst whose frames, count and port are set, and begins to fetch its routes. */
+void forward_begin(struct worker *worker, struct burst *burst);
+/* Sorts it into the worker's batches, which must be empty. */
+void forward_finish(struct worker *worker, struct burst *burst);

@@ -1,4 +1,4 @@
-/* Where the fields of Ethernet and IPv4 headers lie. */
+/* Where the fields of Ethernet, ARP and IPv4 headers lie. */
 #pragma once
 
 #include <netinet/in.h>
@@ -14,6 +14,15 @@
 #define ETHER_TYPE_IP 0x0800
 #define ETHER_TYPE_ARP 0x0806
 #define ETHER_TYPE_VLAN 0x8100
+
+#define ARP_SIZE 28
+#define ARP_OPERATION_AT 6
+#define ARP_SENDER_MAC_AT 8
+#define ARP_SENDER_AT 14
+#define ARP_TARGET_MAC_AT 18
+#define ARP_TARGET_AT 24
+#define ARP_REQUEST 1
+#define ARP_REPLY 2
 
 #define IP_SIZE 20
 #define IP_MAX_HEADER 60

@@ -35,6 +35,18 @@ static inline uint32_t stations_find(const struct stations *stations, struct nex
 	return (uint32_t)((struct station *)station - stations->table);
 }
 
+/* The same, for a packet that is sent to it. */
+static inline uint32_t stations_use(const struct stations *stations, struct next_hop key)
+{
+	uint32_t index = stations_find(stations, key);
+	atomic_bool *is_used = &stations->table[index].is_used;
+
+	/* Written once for each round of ageing, so workers do not fight over the cache line. */
+	if (!atomic_load_explicit(is_used, memory_order_relaxed))
+		atomic_store_explicit(is_used, true, memory_order_relaxed);
+	return index;
+}
+
 /* An unresolved station, or 0 if the table is full. */
 uint32_t stations_add(struct stations *stations, struct next_hop key);
 void stations_remove(struct stations *stations, uint32_t index);

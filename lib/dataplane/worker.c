@@ -4,9 +4,11 @@
 #include <rte_cycles.h>
 #include <rte_ethdev.h>
 #include <sched.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 
 #include "dataplane/forward.h"
+#include "dataplane/transmit.h"
 
 /* After its last frame a worker keeps polling this long before it sleeps. */
 #define LINGER_US 100
@@ -14,157 +16,160 @@
 /* Ports that cannot wake a sleeper are looked at after naps, which grow up to the longest. */
 #define SHORTEST_NAP_US 25
 #define LONGEST_NAP_US 700
+#define NAP_SLACK_NS 1000
 
-static const enum drop ring_full[PUNT_COUNT] = {
-	[PUNT_URGENT] = DROP_URGENT_RING,	[PUNT_ARP] = DROP_ARP_RING,
-	[PUNT_OSPF] = DROP_OSPF_RING,		[PUNT_LOCAL] = DROP_LOCAL_RING,
-	[PUNT_EXCEPTION] = DROP_EXCEPTION_RING,
-};
+/* The most that a queue gets in one round. */
+#define DATA_BURSTS 4
+#define CONTROL_BURSTS 16
 
-/* Empties the batch, of which the first `taken` frames have been passed on. */
-static void drop_rest(struct worker *worker, struct batch *batch, uint32_t taken, enum drop reason)
+#define MAX_WAITS (1 + MAX_PORTS * (MAX_QUEUES + 1))
+
+#define each_own_queue(queue, worker, port) \
+	for (uint32_t queue = (worker)->queue[port]; \
+	     queue < (worker)->dataplane->ports[port].device.queues; \
+	     queue += (worker)->dataplane->params.worker_count)
+
+static uint32_t take_burst(struct worker *worker, uint32_t port, uint32_t queue,
+			   struct burst *burst)
 {
-	if (unlikely(taken < batch->count)) {
-		counter_add(&worker->drops[reason], batch->count - taken);
-		rte_pktmbuf_free_bulk(batch->packets + taken, batch->count - taken);
-	}
-	batch->count = 0;
-}
-
-static uint32_t enqueue(struct rte_ring *ring, const struct batch *batch, struct doorbell *reader)
-{
-	uint32_t taken =
-		rte_ring_enqueue_burst(ring, (void *const *)batch->packets, batch->count, NULL);
-
-	doorbell_ring(reader);
-	return taken;
-}
-
-static void flush_port(struct worker *worker, uint32_t index)
-{
-	const struct port *port = &worker->dataplane->ports[index];
-	struct batch *batch = &worker->outgoing[index];
-	uint32_t taken;
-
-	if (unlikely(!dataplane_link_is_up(worker->dataplane, port->interface))) {
-		drop_rest(worker, batch, 0, DROP_LINK_DOWN);
-		return;
-	}
-	if (worker->queue[index] == NO_QUEUE) {
-		taken = enqueue(port->outbox, batch, &port->outbox_worker->doorbell);
-	} else {
-		taken = rte_eth_tx_burst(port->device, worker->queue[index], batch->packets,
-					 (uint16_t)batch->count);
-		counter_add(&worker->sent[index], taken);
-	}
-	drop_rest(worker, batch, taken, DROP_TX_FULL);
-}
-
-static void flush(struct worker *worker)
-{
-	struct dataplane *dataplane = worker->dataplane;
-
-	for (; worker->ports_to_flush != 0; worker->ports_to_flush &= worker->ports_to_flush - 1)
-		flush_port(worker, (uint32_t)__builtin_ctz(worker->ports_to_flush));
-	for (; worker->punts_to_flush != 0; worker->punts_to_flush &= worker->punts_to_flush - 1) {
-		int punt = __builtin_ctz(worker->punts_to_flush);
-		struct batch *batch = &worker->punts[punt];
-
-		drop_rest(worker, batch,
-			  enqueue(dataplane->punts[punt], batch, &dataplane->doorbell),
-			  ring_full[punt]);
-	}
-}
-
-static uint32_t drain_outbox(struct worker *worker, uint32_t index)
-{
-	const struct port *port = &worker->dataplane->ports[index];
-	struct batch *batch = &worker->outgoing[index];
-
-	if (port->outbox_worker != worker)
-		return 0;
+	burst->port = &worker->dataplane->ports[port];
 
 	uint32_t count =
-		rte_ring_sc_dequeue_burst(port->outbox, (void **)batch->packets, BURST, NULL);
+		rte_eth_rx_burst(burst->port->device.id, (uint16_t)queue, burst->frames, BURST);
 
-	batch->count = count;
+	burst->count = count;
 	if (count > 0)
-		flush_port(worker, index);
+		forward_begin(worker, burst);
 	return count;
+}
+
+/* Under load the next burst is taken while the routes of the last are on their way from memory. */
+static uint32_t receive(struct worker *worker, uint32_t port, uint32_t queue, uint32_t most_bursts)
+{
+	struct burst bursts[2];
+	uint32_t count = take_burst(worker, port, queue, &bursts[0]), total = 0;
+
+	for (uint32_t turn = 1; count > 0; turn++) {
+		total += count;
+		count = count == BURST && turn < most_bursts
+				? take_burst(worker, port, queue, &bursts[turn % 2])
+				: 0;
+		forward_finish(worker, &bursts[(turn - 1) % 2]);
+		transmit_batches(worker, port);
+	}
+	return total;
+}
+
+static uint32_t serve_control(struct worker *worker, uint32_t port)
+{
+	const struct port_device *device = &worker->dataplane->ports[port].device;
+	uint32_t moved = device->has_control_queue
+				 ? receive(worker, port, device->queues, CONTROL_BURSTS)
+				 : 0;
+
+	return moved + transmit_mail(worker, port);
 }
 
 uint32_t worker_poll(struct worker *worker)
 {
 	const struct dataplane *dataplane = worker->dataplane;
-	struct rte_mbuf *frames[BURST];
 	uint32_t moved = 0;
 
-	for (uint32_t index = 0; index < dataplane->port_count; index++) {
-		const struct port *port = &dataplane->ports[index];
-
-		if (worker->queue[index] == NO_QUEUE)
-			continue;
-		moved += drain_outbox(worker, index);
-
-		uint16_t count =
-			rte_eth_rx_burst(port->device, worker->queue[index], frames, BURST);
-
-		if (count == 0)
-			continue;
-		moved += count;
-		counter_add(&worker->received[index], count);
-		forward_burst(worker, port->interface, frames, count);
-		flush(worker);
+	worker->running_ports =
+		atomic_load_explicit(&dataplane->running_ports, memory_order_acquire);
+	each_bit(port, worker->running_ports) {
+		if (dataplane->ports[port].keeper == worker)
+			moved += serve_control(worker, port);
+		each_own_queue(queue, worker, port)
+			moved += receive(worker, port, queue, DATA_BURSTS);
 	}
 	return moved;
 }
 
+/* Those that wait for the device to make room are left out. */
 static bool has_mail(const struct worker *worker)
 {
-	const struct dataplane *dataplane = worker->dataplane;
+	each_bit(index, worker->running_ports & ~worker->blocked_ports) {
+		const struct port *port = &worker->dataplane->ports[index];
 
-	for (const struct port *port = dataplane->ports;
-	     port < dataplane->ports + dataplane->port_count; port++)
-		if (port->outbox_worker == worker && !rte_ring_empty(port->outbox))
+		if (port->keeper == worker &&
+		    !(rte_ring_empty(port->outbox) && rte_ring_empty(port->handover)))
 			return true;
+	}
 	return false;
 }
 
-/* A socket whose link went down reports that to every poll until it is asked. */
-static void clear_errors(const struct pollfd *waits, nfds_t count)
+struct waits {
+	struct pollfd list[MAX_WAITS];
+	nfds_t count;
+	bool must_nap;
+};
+
+static void wait_on(struct waits *waits, const struct port_device *device, uint32_t queue)
 {
-	for (nfds_t i = 0; i < count; i++) {
+	if (device->wake_fds == NULL)
+		waits->must_nap = true;
+	else
+		waits->list[waits->count++] =
+			(struct pollfd){ .fd = device->wake_fds[queue], .events = POLLIN };
+}
+
+static void gather_waits(const struct worker *worker, struct waits *waits)
+{
+	waits->list[0] = (struct pollfd){ .fd = worker->doorbell.fd, .events = POLLIN };
+	waits->count = 1;
+	waits->must_nap = (worker->blocked_ports & worker->running_ports) != 0;
+	each_bit(index, worker->running_ports) {
+		const struct port *port = &worker->dataplane->ports[index];
+
+		each_own_queue(queue, worker, index)
+			wait_on(waits, &port->device, queue);
+		if (port->keeper == worker && port->device.has_control_queue)
+			wait_on(waits, &port->device, port->device.queues);
+	}
+}
+
+/* A socket whose link went down reports that to every poll until it is asked. */
+static void clear_errors(const struct waits *waits)
+{
+	for (nfds_t i = 0; i < waits->count; i++) {
 		int error;
 		socklen_t size = sizeof(error);
 
-		if (waits[i].revents & POLLERR)
-			getsockopt(waits[i].fd, SOL_SOCKET, SO_ERROR, &error, &size);
+		if (waits->list[i].revents & POLLERR)
+			getsockopt(waits->list[i].fd, SOL_SOCKET, SO_ERROR, &error, &size);
 	}
 }
 
 static void sleep_until_needed(struct worker *worker, uint32_t nap_us)
 {
 	struct dataplane *dataplane = worker->dataplane;
-	struct pollfd waits[1 + MAX_PORTS] = { { .fd = worker->doorbell.fd, .events = POLLIN } };
 	const struct timespec nap = { .tv_nsec = nap_us * 1000L };
-	bool must_nap = false;
-	nfds_t count = 1;
+	const uint32_t changes = atomic_load(&dataplane->port_changes);
+	struct waits waits;
 
-	for (uint32_t index = 0; index < dataplane->port_count; index++) {
-		int fd = dataplane->ports[index].wake_fd;
-
-		if (worker->queue[index] == NO_QUEUE)
-			continue;
-		must_nap |= fd < 0;
-		waits[count++] = (struct pollfd){ .fd = fd, .events = POLLIN };
-	}
-	rte_rcu_qsbr_thread_offline(dataplane->rcu, worker->index);
+	worker->running_ports = atomic_load(&dataplane->running_ports);
+	gather_waits(worker, &waits);
 	doorbell_arm(&worker->doorbell);
-	if (!has_mail(worker) && !atomic_load(&dataplane->is_stopping))
-		ppoll(waits, count, must_nap ? &nap : NULL, NULL);
-	doorbell_disarm(&worker->doorbell, waits[0].revents != 0);
-	clear_errors(waits, count);
+
+	bool is_needed = has_mail(worker) || atomic_load(&dataplane->is_stopping) ||
+			 atomic_load(&dataplane->port_changes) != changes;
+
+	rte_rcu_qsbr_thread_offline(dataplane->rcu, worker->index);
+	if (!is_needed)
+		ppoll(waits.list, waits.count, waits.must_nap ? &nap : NULL, NULL);
+	doorbell_disarm(&worker->doorbell, waits.list[0].revents != 0);
+	clear_errors(&waits);
 	rte_rcu_qsbr_thread_online(dataplane->rcu, worker->index);
+}
+
+static void send_last_mail(struct worker *worker)
+{
+	worker->running_ports = atomic_load(&worker->dataplane->running_ports);
+	while (has_mail(worker))
+		each_bit(port, worker->running_ports)
+			if (worker->dataplane->ports[port].keeper == worker)
+				transmit_mail(worker, port);
 }
 
 int worker_main(void *argument)
@@ -175,6 +180,7 @@ int worker_main(void *argument)
 	uint64_t sleep_at = 0; /* 0 while frames flow */
 	uint32_t nap_us = SHORTEST_NAP_US;
 
+	prctl(PR_SET_TIMERSLACK, NAP_SLACK_NS);
 	rte_rcu_qsbr_thread_register(dataplane->rcu, worker->index);
 	rte_rcu_qsbr_thread_online(dataplane->rcu, worker->index);
 	while (!atomic_load_explicit(&dataplane->is_stopping, memory_order_relaxed)) {
@@ -194,9 +200,7 @@ int worker_main(void *argument)
 			sched_yield();
 		}
 	}
-	while (has_mail(worker))
-		for (uint32_t index = 0; index < dataplane->port_count; index++)
-			drain_outbox(worker, index);
+	send_last_mail(worker);
 	rte_rcu_qsbr_thread_offline(dataplane->rcu, worker->index);
 	rte_rcu_qsbr_thread_unregister(dataplane->rcu, worker->index);
 	return 0;

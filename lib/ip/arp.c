@@ -3,15 +3,6 @@
 #include "ip/icmp.h"
 #include "ip/link.h"
 
-#define ARP_SIZE 28
-#define OPERATION_AT 6
-#define SENDER_MAC_AT 8
-#define SENDER_AT 14
-#define TARGET_MAC_AT 18
-#define TARGET_AT 24
-#define REQUEST 1
-#define REPLY 2
-
 #define TRUSTED_SECONDS 30
 #define RETRY_MS 1000
 #define TRIES 3
@@ -22,7 +13,7 @@
 #define MAX_HOST_ENTRIES (MAX_STATIONS - 8192)
 
 /* Ethernet, IPv4, and the lengths of their addresses. */
-static const uint8_t preamble[OPERATION_AT] = { 0, 1, 8, 0, MAC_LENGTH, 4 };
+static const uint8_t preamble[ARP_OPERATION_AT] = { 0, 1, 8, 0, MAC_LENGTH, 4 };
 
 struct arp_entry {
 	struct ip_stack *stack;
@@ -57,12 +48,13 @@ static void send_arp(struct ip_stack *stack, uint32_t interface, uint32_t operat
 	uint8_t packet[ARP_SIZE] = { 0 };
 
 	memcpy(packet, preamble, sizeof(preamble));
-	put16(packet + OPERATION_AT, operation);
-	memcpy(packet + SENDER_MAC_AT, &stack->dataplane->interfaces[interface].mac, MAC_LENGTH);
-	put32(packet + SENDER_AT, ip_own_address(stack, interface));
-	if (operation == REPLY)
-		memcpy(packet + TARGET_MAC_AT, &to, MAC_LENGTH);
-	put32(packet + TARGET_AT, target);
+	put16(packet + ARP_OPERATION_AT, operation);
+	memcpy(packet + ARP_SENDER_MAC_AT, &stack->dataplane->interfaces[interface].mac,
+	       MAC_LENGTH);
+	put32(packet + ARP_SENDER_AT, ip_own_address(stack, interface));
+	if (operation == ARP_REPLY)
+		memcpy(packet + ARP_TARGET_MAC_AT, &to, MAC_LENGTH);
+	put32(packet + ARP_TARGET_AT, target);
 	link_send(stack, interface, to, ETHER_TYPE_ARP, packet, sizeof(packet));
 }
 
@@ -73,7 +65,7 @@ static void ask(struct arp_entry *entry)
 	uint64_t known = station_mac(station);
 
 	if (dataplane_link_is_up(entry->stack->dataplane, station->interface))
-		send_arp(entry->stack, station->interface, REQUEST,
+		send_arp(entry->stack, station->interface, ARP_REQUEST,
 			 known != 0 && entry->tries == 0 ? known : BROADCAST_MAC, station->address);
 	entry->tries++;
 	timer_start(entry->stack->timers, &entry->timer, RETRY_MS);
@@ -176,11 +168,13 @@ static bool is_well_formed(const uint8_t *packet, uint32_t length)
 	if (length < ARP_SIZE || memcmp(packet, preamble, sizeof(preamble)) != 0)
 		return false;
 
-	uint32_t operation = get16(packet + OPERATION_AT), sender = get32(packet + SENDER_AT);
+	uint32_t operation = get16(packet + ARP_OPERATION_AT),
+		 sender = get32(packet + ARP_SENDER_AT);
 
 	/* A host that probes for a free address has none yet (RFC 5227). */
-	return (operation == REQUEST || operation == REPLY) &&
-	       !mac_is_group(packet + SENDER_MAC_AT) && mac_pack(packet + SENDER_MAC_AT) != 0 &&
+	return (operation == ARP_REQUEST || operation == ARP_REPLY) &&
+	       !mac_is_group(packet + ARP_SENDER_MAC_AT) &&
+	       mac_pack(packet + ARP_SENDER_MAC_AT) != 0 &&
 	       (sender == 0 || address_is_unicast(sender));
 }
 
@@ -193,9 +187,9 @@ void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *pack
 		return;
 	}
 
-	struct next_hop sender = { interface, get32(packet + SENDER_AT) };
+	struct next_hop sender = { interface, get32(packet + ARP_SENDER_AT) };
 	struct arp_entry *entry = find(stack, sender);
-	bool is_for_us = get32(packet + TARGET_AT) == own.address;
+	bool is_for_us = get32(packet + ARP_TARGET_AT) == own.address;
 
 	if (sender.via == own.address) {
 		ip_drop(stack, DROP_ARP_CONFLICT);
@@ -204,12 +198,11 @@ void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *pack
 	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via))
 		entry = create(stack, sender, MAX_HOST_ENTRIES);
 	/* Whoever asks is answered: on an unnumbered link the peer lies outside any subnet. */
-	if (is_for_us && get16(packet + OPERATION_AT) == REQUEST)
-		send_arp(stack, interface, REPLY, mac_pack(packet + SENDER_MAC_AT), sender.via);
+	if (is_for_us && get16(packet + ARP_OPERATION_AT) == ARP_REQUEST)
+		send_arp(stack, interface, ARP_REPLY, mac_pack(packet + ARP_SENDER_MAC_AT),
+			 sender.via);
 	if (entry != NULL)
-		learn(entry, packet + SENDER_MAC_AT);
-	else if (!is_for_us)
-		ip_drop(stack, DROP_ARP_OTHER);
+		learn(entry, packet + ARP_SENDER_MAC_AT);
 }
 
 void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip)
@@ -273,7 +266,7 @@ void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up)
 		return;
 	/* Our port may have been replaced, so neighbours' caches are told. */
 	if (is_up)
-		send_arp(stack, interface, REQUEST, BROADCAST_MAC,
+		send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC,
 			 ip_own_address(stack, interface));
 	for (uint32_t index = 1; index < stack->arp_entries.end; index++) {
 		struct arp_entry *entry = pool_at(&stack->arp_entries, index);

@@ -1,5 +1,6 @@
 #include "ip/link.h"
 
+#include "dataplane/ports.h"
 #include "ip/options.h"
 
 /* A frame with its Ethernet header and padding in place, or NULL. */
@@ -7,7 +8,14 @@ static struct rte_mbuf *new_frame(struct ip_stack *stack, uint32_t interface, ui
 				  uint32_t ether_type, uint32_t length)
 {
 	struct dataplane *dataplane = stack->dataplane;
-	struct rte_mbuf *frame = rte_pktmbuf_alloc(dataplane->params.mbufs);
+	uint32_t port = dataplane->interfaces[interface].port;
+
+	if (port == NO_PORT) {
+		ip_drop(stack, DROP_LINK_DOWN);
+		return NULL;
+	}
+
+	struct rte_mbuf *frame = rte_pktmbuf_alloc(dataplane->ports[port].mbufs);
 	uint16_t size = (uint16_t)GREATER(ETHER_SIZE + length, ETHER_MIN_FRAME);
 	uint8_t *ether = frame == NULL ? NULL : (uint8_t *)rte_pktmbuf_append(frame, size);
 
@@ -28,6 +36,17 @@ static uint8_t *payload_of(struct rte_mbuf *frame)
 	return rte_pktmbuf_mtod(frame, uint8_t *) + ETHER_SIZE;
 }
 
+static enum precedence precedence_of(const struct ip_stack *stack, uint32_t ether_type,
+				     const uint8_t *payload)
+{
+	if (ether_type == ETHER_TYPE_ARP)
+		return PRECEDENCE_ARP;
+	return payload[IP_PROTOCOL_AT] == PROTOCOL_OSPF &&
+			       fib_lookup(&stack->dataplane->fib, ip_source(payload)) == GROUP_LOCAL
+		       ? PRECEDENCE_ROUTING
+		       : PRECEDENCE_DATA;
+}
+
 void link_send(struct ip_stack *stack, uint32_t interface, uint64_t to, uint32_t ether_type,
 	       const uint8_t *payload, uint32_t length)
 {
@@ -36,7 +55,7 @@ void link_send(struct ip_stack *stack, uint32_t interface, uint64_t to, uint32_t
 	if (frame == NULL)
 		return;
 	memcpy(payload_of(frame), payload, length);
-	dataplane_send(stack->dataplane, interface, frame);
+	port_send(stack->dataplane, interface, frame, precedence_of(stack, ether_type, payload));
 }
 
 /* RFC 791 3.2. A fragment that is split again keeps its offset, and its flag in the last piece. */
@@ -66,7 +85,8 @@ static void send_fragments(struct ip_stack *stack, uint32_t interface, uint64_t 
 		ip_seal(header);
 		memcpy(payload_of(frame), header, header_length);
 		memcpy(payload_of(frame) + header_length, data + done, size);
-		dataplane_send(stack->dataplane, interface, frame);
+		port_send(stack->dataplane, interface, frame,
+			  precedence_of(stack, ETHER_TYPE_IP, ip));
 		options_keep_copied(header);
 	}
 }

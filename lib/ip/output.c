@@ -11,7 +11,7 @@ uint32_t output_action(const struct ip_stack *stack, uint32_t destination)
 }
 
 bool output_next_hop(const struct ip_stack *stack, uint32_t action, const uint8_t *ip,
-		     struct next_hop *hop)
+		     uint32_t flow, struct next_hop *hop)
 {
 	const struct dataplane *dataplane = stack->dataplane;
 	uint32_t index = ACTION_INDEX(action);
@@ -21,8 +21,7 @@ bool output_next_hop(const struct ip_stack *stack, uint32_t action, const uint8_
 		return true;
 	}
 	if (ACTION_KIND(action) == ACTION_MULTIPATH)
-		index = multipath_pick(&dataplane->groups, index,
-				       flow_hash(ip, dataplane->params.flow_seed));
+		index = multipath_pick(&dataplane->groups, index, flow);
 	else if (ACTION_KIND(action) != ACTION_STATION)
 		return false;
 	*hop = (struct next_hop){ dataplane->stations.table[index].interface,
@@ -71,7 +70,8 @@ void output_routed(struct ip_stack *stack, uint8_t *ip)
 {
 	struct next_hop hop;
 
-	if (!output_next_hop(stack, output_action(stack, ip_destination(ip)), ip, &hop)) {
+	if (!output_next_hop(stack, output_action(stack, ip_destination(ip)), ip,
+			     flow_hash(ip, stack->dataplane->params.flow_seed), &hop)) {
 		ip_drop(stack, DROP_NO_ROUTE);
 		return;
 	}

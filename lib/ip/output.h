@@ -11,7 +11,7 @@ uint32_t output_action(const struct ip_stack *stack, uint32_t destination);
 
 /* The next hop that a worker would choose. Returns false if the action has none. */
 bool output_next_hop(const struct ip_stack *stack, uint32_t action, const uint8_t *ip,
-		     struct next_hop *hop);
+		     uint32_t flow, struct next_hop *hop);
 
 struct ip_fields {
 	uint32_t source, destination;

@@ -57,7 +57,7 @@ static void receive_local(struct ip_stack *stack, uint32_t interface, uint8_t *i
 }
 
 /* RFC 1812 5.2.1.2, for what the fast path leaves. */
-static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action)
+static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action, uint32_t flow)
 {
 	struct next_hop hop;
 
@@ -66,7 +66,7 @@ static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action)
 			ACTION_KIND(action) == ACTION_BLACKHOLE ? DROP_BLACKHOLE : DROP_BROADCAST);
 		return;
 	}
-	if (!output_next_hop(stack, action, ip, &hop)) {
+	if (!output_next_hop(stack, action, ip, flow, &hop)) {
 		refuse(stack, ip, DROP_NO_ROUTE, ERROR_NETWORK, 0);
 		return;
 	}
@@ -87,7 +87,7 @@ static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action)
 	}
 }
 
-static void receive_ip(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
+static void receive_ip(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *ip)
 {
 	uint32_t action = address_is_multicast(ip_destination(ip))
 				  ? ACTION_LOCAL
@@ -104,13 +104,14 @@ static void receive_ip(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
 	else if (options.has_strict_route) /* RFC 1812 5.2.2: it should have named us */
 		refuse(stack, ip, DROP_SOURCE_ROUTE, ERROR_PARAMETER, IP_DESTINATION_AT);
 	else
-		forward(stack, ip, action);
+		forward(stack, ip, action, flow);
 }
 
-void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint8_t *frame, uint32_t length)
+void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *frame,
+		      uint32_t length)
 {
 	if (get16(frame + ETHER_TYPE_AT) == ETHER_TYPE_ARP)
 		arp_receive(stack, interface, frame + ETHER_SIZE, length - ETHER_SIZE);
 	else
-		receive_ip(stack, interface, frame + ETHER_SIZE);
+		receive_ip(stack, interface, flow, frame + ETHER_SIZE);
 }

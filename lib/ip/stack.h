@@ -33,7 +33,8 @@ void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second);
 void ip_stack_free(struct ip_stack *stack);
 
 /* Takes a frame that a worker has checked and punted. It may change the bytes. */
-void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint8_t *frame, uint32_t length);
+void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *frame,
+		      uint32_t length);
 
 static inline void ip_drop(const struct ip_stack *stack, enum drop reason)
 {

@@ -8,7 +8,9 @@ void commands_run(struct reply *reply, const char *request, size_t length);
 
 void show_status(struct reply *reply, const char *argument);
 void show_drops(struct reply *reply, const char *argument);
+void show_policers(struct reply *reply, const char *argument);
 void show_interfaces(struct reply *reply, const char *argument);
+void show_workers(struct reply *reply, const char *argument);
 void show_neighbors(struct reply *reply, const char *argument);
 void show_problems(struct reply *reply, const char *argument);
 void show_database(struct reply *reply, const char *argument);

@@ -50,9 +50,23 @@ struct link_facts {
 	struct prefix address;
 	bool is_up;
 	uint64_t mac;
-	uint32_t mtu;
+	uint32_t mtu, vlan;
+	const struct port_device *port; /* NULL unless it is open */
 	struct traffic traffic;
 };
+
+static json_t *json_offloads(const struct port_device *port)
+{
+	json_t *names = json_array();
+
+	if (port != NULL && port->checks_checksums)
+		json_array_append_new(names, json_string("checksum"));
+	if (port != NULL && port->hashes_flows)
+		json_array_append_new(names, json_string("rss-hash"));
+	if (port != NULL && port->has_control_queue)
+		json_array_append_new(names, json_string("control-queue"));
+	return names;
+}
 
 static void add_interface(struct reply *reply, uint32_t order, struct link_facts link,
 			  const struct interface *interface)
@@ -63,6 +77,9 @@ static void add_interface(struct reply *reply, uint32_t order, struct link_facts
 		{ "link", json_text(link.is_up ? "up" : "down") },
 		{ "device", json_text(link.device) }, { "mac", json_mac(link.mac) },
 		{ "mtu", json_count(link.mtu) },
+		{ "vlan", link.vlan != 0 ? json_count(link.vlan) : json_null() },
+		{ "queues", json_count(link.port != NULL ? link.port->queues : 0) },
+		{ "offloads", json_offloads(link.port) },
 		{ "rx_packets", json_count(link.traffic.received) },
 		{ "tx_packets", json_count(link.traffic.sent) });
 
@@ -86,6 +103,11 @@ void show_interfaces(struct reply *reply, const char *argument)
 			.is_up = dataplane_link_is_up(view->dataplane, i),
 			.mac = view->dataplane->interfaces[i].mac,
 			.mtu = view->dataplane->interfaces[i].mtu,
+			.vlan = config->vlan,
+			.port = config->port != NO_PORT &&
+						(view->dataplane->running_ports >> config->port & 1)
+					? &view->dataplane->ports[config->port].device
+					: NULL,
 			.traffic = dataplane_traffic(view->dataplane, i),
 		};
 
@@ -102,6 +124,27 @@ void show_interfaces(struct reply *reply, const char *argument)
 
 		if (interface_is_virtual(*each))
 			add_interface(reply, params->index, link, *each);
+	}
+}
+
+void show_workers(struct reply *reply, const char *argument)
+{
+	const struct dataplane *dataplane = reply->view->dataplane;
+
+	(void)argument;
+	reply_columns(reply, "worker interface rx_packets tx_packets");
+	for (uint32_t i = 0; i < dataplane->params.worker_count; i++) {
+		vec_each(interface, &reply->view->config->interfaces) {
+			uint64_t received = dataplane->workers[i].received[interface->ospf.index];
+			uint64_t sent = dataplane->workers[i].sent[interface->ospf.index];
+
+			if (received + sent > 0)
+				reply_row(reply, i, interface->ospf.index,
+					  JSON_FIELDS({ "worker", json_count(i) },
+						      { "interface", json_text(interface->name) },
+						      { "rx_packets", json_count(received) },
+						      { "tx_packets", json_count(sent) }));
+		}
 	}
 }
 

@@ -1,4 +1,5 @@
 /* The router as a whole. */
+#include "dataplane/vector.h"
 #include "mgmt/commands.h"
 #include "ospf/flooding/overload.h"
 
@@ -12,6 +13,8 @@ void show_status(struct reply *reply, const char *argument)
 			    { "hostname", json_text(view->config->hostname) },
 			    { "version", json_text(SPATE_VERSION) },
 			    { "uptime", json_count((ospf_now(ospf) - view->started_at) / 1000) },
+			    { "workers", json_count(view->dataplane->params.worker_count) },
+			    { "vectors", json_text(vector_names[view->dataplane->params.vectors]) },
 			    { "border_router", json_boolean(ospf_is_border(ospf)) },
 			    { "lsas", json_count(ospf->lsdb.records.count) },
 			    { "routes", json_count(rib_route_count(view->rib)) },
@@ -24,6 +27,25 @@ void show_status(struct reply *reply, const char *argument)
 
 	(void)argument;
 	reply_object(reply, status, NULL);
+}
+
+void show_policers(struct reply *reply, const char *argument)
+{
+	const struct dataplane *dataplane = reply->view->dataplane;
+
+	(void)argument;
+	reply_columns(reply, "class limit passed policed ring_full packets");
+	for (enum punt punt = 0; punt < PUNT_COUNT; punt++)
+		reply_row(reply, punt, 0,
+			  JSON_FIELDS(
+				  { "class", json_text(punt_info[punt].name) },
+				  { "limit", json_count(dataplane->params.punt_rates[punt]) },
+				  { "passed", json_count(dataplane_punted(dataplane, punt)) },
+				  { "policed",
+				    json_count(dataplane_drops(dataplane, DROP_POLICED + punt)) },
+				  { "ring_full",
+				    json_count(dataplane_drops(dataplane, DROP_RING_FULL + punt)) },
+				  { "packets", json_text(punt_info[punt].what) }));
 }
 
 static void add_drop(json_t *counts, json_t *notes, const char *name, uint64_t count,

@@ -1,11 +1,32 @@
 #include "rib/rib.h"
 
 #include "base/log.h"
+#include "dataplane/ports.h"
 #include "ip/arp.h"
+
+#define ADMISSIONS_PER_SLICE 1024
 
 static struct map_key prefix_key(struct prefix prefix)
 {
 	return (struct map_key){ .a = prefix.address, .b = prefix.length };
+}
+
+static void put_to_wait(struct rib *rib, struct prefix prefix, uint32_t group)
+{
+	if (!rib_is_waiting(rib, prefix) &&
+	    rate_limit_allow(&rib->complaints, rib->paths.stack->timers->now))
+		log_line(LEVEL_ERROR, "no room in the forwarding table for %s; raise limits.%s",
+			 PREFIX_TEXT(prefix),
+			 rib->installed_count >= rib->learned_limit ? "routes" : "split_blocks");
+	map_put(&rib->waiting, prefix_key(prefix), group);
+}
+
+static void make_room(struct rib *rib, struct prefix prefix)
+{
+	fib_remove(&rib->dataplane->fib, prefix);
+	rib->left_to_try = rib->waiting.capacity;
+	if (rib->waiting.count > 0)
+		timer_hasten(rib->paths.stack->timers, &rib->admission, 0);
 }
 
 /* Group 0 removes the prefix. */
@@ -14,7 +35,7 @@ static bool install(struct rib *rib, struct prefix prefix, uint32_t group)
 	if (prefix.length == 0)
 		groups_set_default(&rib->dataplane->groups, group != 0 ? group : GROUP_UNREACHABLE);
 	else if (group == 0)
-		fib_remove(&rib->dataplane->fib, prefix);
+		make_room(rib, prefix);
 	else
 		return fib_set(&rib->dataplane->fib, prefix, group);
 	return true;
@@ -55,10 +76,14 @@ static bool reinstall_local(struct rib *rib, struct prefix prefix)
 
 	rib->local_count += is_counted - first->is_counted;
 	first->is_counted = is_counted;
-	if (install(rib, prefix, winner != NULL ? winner->group : first->learned))
-		return true;
-	return log_failure("no room in the forwarding table for %s; raise limits.split_blocks",
-			   PREFIX_TEXT(prefix));
+	uint32_t group = winner != NULL ? winner->group : first->learned;
+	bool is_in = install(rib, prefix, group);
+
+	if (is_in)
+		map_remove(&rib->waiting, prefix_key(prefix));
+	else
+		put_to_wait(rib, prefix, group);
+	return is_in;
 }
 
 static uint32_t group_for_hop(struct rib *rib, struct next_hop hop)
@@ -117,7 +142,7 @@ bool rib_add_interface(struct rib *rib, uint32_t index)
 
 void rib_set_link(struct rib *rib, uint32_t interface, bool is_up)
 {
-	atomic_store(&rib->dataplane->interfaces[interface].is_up, is_up);
+	port_set_link(rib->dataplane, interface, is_up);
 	paths_note_link(&rib->paths, interface);
 	arp_note_link(rib->paths.stack, interface, is_up);
 	for (uint32_t index = 1; index < rib->locals.count; index++)
@@ -167,39 +192,49 @@ static bool try_to_add(struct rib *rib, struct prefix prefix, uint32_t group)
 	return true;
 }
 
-/* One route has left, so one that waits may come in. */
-static void admit_one(struct rib *rib)
+static bool try_again(struct rib *rib, struct map_entry entry)
 {
-	struct map *waiting = &rib->waiting;
+	struct prefix prefix = { entry.key.a, entry.key.b };
 
-	if (waiting->count == 0)
-		return;
-	do
-		rib->waiting_cursor = (rib->waiting_cursor + 1) % waiting->capacity;
-	while (waiting->entries[rib->waiting_cursor].value == 0);
+	if (first_local(rib, prefix) != NULL)
+		return reinstall_local(rib, prefix);
+	if (!try_to_add(rib, prefix, entry.value))
+		return false;
+	map_remove(&rib->waiting, entry.key);
+	return true;
+}
 
-	struct map_entry entry = waiting->entries[rib->waiting_cursor];
+/* Some wait for a block and some for the limit, so one that fails says nothing of the next. */
+static void admit_some(struct timer *timer)
+{
+	struct rib *rib = OWNER_OF(timer, struct rib, admission);
+	const struct map *waiting = &rib->waiting;
 
-	if (try_to_add(rib, (struct prefix){ entry.key.a, entry.key.b }, entry.value))
-		map_remove(waiting, entry.key);
+	for (uint32_t budget = ADMISSIONS_PER_SLICE; waiting->count > 0 && rib->left_to_try > 0;
+	     budget--) {
+		struct map_entry entry = waiting->entries[rib->waiting_cursor %= waiting->capacity];
+
+		if (budget == 0) {
+			timer_start(rib->paths.stack->timers, timer, 1);
+			return;
+		}
+		/* A removal may move another entry into this place. */
+		if (entry.value == 0 || !try_again(rib, entry)) {
+			rib->waiting_cursor++;
+			rib->left_to_try--;
+		}
+	}
 }
 
 static void set_unshadowed(struct rib *rib, struct prefix prefix, uint32_t group, bool is_new)
 {
 	if (!is_new && !rib_is_waiting(rib, prefix)) {
 		install(rib, prefix, group);
-		if (group == 0) {
-			rib->installed_count--;
-			admit_one(rib);
-		}
+		rib->installed_count -= group == 0;
 	} else if (group == 0 || try_to_add(rib, prefix, group)) {
 		map_remove(&rib->waiting, prefix_key(prefix));
 	} else {
-		if (rate_limit_allow(&rib->complaints, rib->paths.stack->timers->now))
-			log_line(LEVEL_ERROR,
-				 "the forwarding table is full at %u routes; raise limits.routes",
-				 rib->installed_count);
-		map_put(&rib->waiting, prefix_key(prefix), group);
+		put_to_wait(rib, prefix, group);
 	}
 }
 
@@ -239,12 +274,14 @@ void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit)
 {
 	*rib = (struct rib){ .dataplane = stack->dataplane, .learned_limit = learned_limit };
 	rib->complaints = (struct rate_limit){ .per_second = 1, .burst = 1 };
+	rib->admission.expire = admit_some;
 	paths_init(&rib->paths, stack);
 	vec_cover(&rib->locals, 0);
 }
 
 void rib_free(struct rib *rib)
 {
+	timer_stop(rib->paths.stack->timers, &rib->admission);
 	paths_free(&rib->paths);
 	vec_free(&rib->locals);
 	vec_free(&rib->learned_groups);

@@ -41,8 +41,9 @@ struct rib {
 	VEC(struct learned_group) learned_groups; /* by the protocol's number */
 	uint32_t learned_limit;
 	uint32_t installed_count; /* learned routes in the table, without those in `locals` */
-	struct map waiting;	  /* learned routes that found no room, with their groups */
-	uint32_t waiting_cursor;
+	struct map waiting;	  /* routes that found no room, with their groups */
+	uint32_t waiting_cursor, left_to_try;
+	struct timer admission;
 	struct rate_limit complaints;
 };
 

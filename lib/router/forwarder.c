@@ -2,130 +2,96 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "dataplane/ports.h"
+#include "dataplane/vector.h"
 #include "ip/arp.h"
-#include "ospf/store/lsdb.h"
+#include "router/sizes.h"
 
-#define MBUF_CACHE 256
-#define MBUF_OVERHEAD 256 /* the structure, and the pool's header */
 #define PUNTS_PER_TURN 32
 
-struct sizes {
-	struct dataplane_params dataplane;
-	uint32_t mbufs;
-	uint32_t mbuf_room;
-};
+static struct device *device_of(struct forwarder *forwarder,
+				const struct interface_config *interface)
+{
+	return &forwarder->devices.slots[interface->port].device;
+}
 
 static bool prepare_devices(struct forwarder *forwarder, struct eal_needs *needs)
 {
 	const struct config *config = forwarder->config;
 	bool ok = true;
 
-	forwarder->devices = memory_zeroed(config->interfaces.count, sizeof(struct device));
-	for (uint32_t i = 0; i < config->interfaces.count; i++) {
-		const struct interface_config *interface = &config->interfaces.items[i];
-		struct device *device = &forwarder->devices[i];
-
-		*device = (struct device){
-			.owner = interface->name,
-			.name = interface->device,
-			.mac = interface->mac,
-			.mtu = interface->mtu,
-		};
-		if (device->name != NULL)
-			ok &= device_prepare(device, needs);
-		else if (device->mtu == 0)
-			device->mtu = DEFAULT_MTU;
-	}
-	return ok;
-}
-
-static struct sizes size_up(const struct forwarder *forwarder)
-{
-	const struct config *config = forwarder->config;
-	uint32_t workers = eal_worker_count(&config->eal), ports = 0;
-	uint32_t locals = config->interfaces.count * LOCALS_PER_INTERFACE;
-	struct sizes sizes = {
-		.dataplane = {
-			.fib_kind = config->lpm,
-			.routes = config->route_limit + locals,
-			.blocks = config->block_limit + locals,
-			/* A group serves one or more routes, of which some may wait for room. */
-			.groups = LESSER(config->route_limit + config->ospf.lsa_limit + locals +
-						 FIRST_FREE_GROUP, MAX_GROUPS),
-			.worker_count = workers,
-			.idle = config->idle,
-			.flow_seed = hash_mix(config->ospf.router_id),
-		},
-		.mbufs = (workers + 1) * MBUF_CACHE * 2,
-		.mbuf_room = RTE_MBUF_DEFAULT_DATAROOM,
-	};
-
-	for (uint32_t i = 0; i < config->interfaces.count; i++) {
-		const struct device *device = &forwarder->devices[i];
-
-		if (device->name == NULL)
+	vec_each(interface, &config->interfaces) {
+		if (interface->port == NO_PORT)
 			continue;
-		ports++;
-		sizes.mbufs += device_mbufs_needed(device, workers);
-		sizes.mbuf_room = GREATER(sizes.mbuf_room, device_frame_room(device));
+
+		struct device *device = device_of(forwarder, interface);
+
+		device->mtu = GREATER(device->mtu, interface->mtu);
+		if (device->name[0] != '\0')
+			continue;
+		snprintf(device->owner, sizeof(device->owner), "%s", interface->name);
+		snprintf(device->name, sizeof(device->name), "%s", interface->device);
+		device->driver = interface->driver;
+		device->wanted_mac = interface->mac;
+		device->workers = eal_worker_count(&config->eal);
 	}
-	sizes.mbufs += dataplane_mbufs_needed(ports, workers);
-	sizes.mbuf_room += RTE_PKTMBUF_HEADROOM;
-	return sizes;
+	for (uint32_t port = 0; port < config->port_count; port++)
+		ok &= device_prepare(&forwarder->devices.slots[port].device, needs);
+	return ok;
 }
 
 static bool start_dpdk(struct forwarder *forwarder)
 {
+	const struct config *config = forwarder->config;
+	struct dataplane_params params = sizes_of_dataplane(config);
 	struct eal_needs needs = { 0 };
-	struct sizes sizes;
+
+	if (!vectors_are_available(config->vectors))
+		return log_failure("this CPU has no %s; leave dataplane.vectors out",
+				   vector_names[config->vectors]);
+
 	bool ok = prepare_devices(forwarder, &needs);
 
 	if (ok) {
-		sizes = size_up(forwarder);
-		/* Buffers do not straddle small pages, so as much again may go unused. */
-		needs.memory = (size_t)sizes.mbufs * (sizes.mbuf_room + MBUF_OVERHEAD) * 2 +
-			       dataplane_memory_needed(&sizes.dataplane);
-		needs.tables = fib_memory_needed(sizes.dataplane.routes, sizes.dataplane.blocks) +
-			       lsdb_memory_needed(forwarder->config->ospf.lsa_limit);
-		ok = eal_start(&forwarder->config->eal, &needs);
+		sizes_add_needs(config, &forwarder->devices, &needs);
+		ok = eal_start(&config->eal, &needs);
 	}
 	vec_free(&needs.pci_devices);
 	if (!ok)
 		return false;
-	sizes.dataplane.mbufs = rte_pktmbuf_pool_create("frames", sizes.mbufs, MBUF_CACHE, 0,
-							(uint16_t)sizes.mbuf_room, SOCKET_ID_ANY);
-	if (sizes.dataplane.mbufs != NULL)
-		forwarder->dataplane = dataplane_create(&sizes.dataplane);
-	return forwarder->dataplane != NULL ||
-	       log_failure("DPDK has too little memory for the tables; lower limits");
+	if (sizes_create_pools(config, &forwarder->devices))
+		forwarder->dataplane = dataplane_create(&params);
+	ok = forwarder->dataplane != NULL;
+	for (uint32_t port = 0; ok && port < config->port_count; port++)
+		ok = port_prepare(forwarder->dataplane, port,
+				  forwarder->devices.slots[port].device.mbufs);
+	return ok || log_failure("DPDK has too little memory for the tables; lower limits");
 }
 
-static bool add_interface(struct forwarder *forwarder, uint32_t index)
+static void on_open(void *context, uint32_t port)
 {
-	const struct interface_config *interface = &forwarder->config->interfaces.items[index];
-	struct dataplane *dataplane = forwarder->dataplane;
-	struct device *device = &forwarder->devices[index];
-	bool is_loopback = device->name == NULL;
+	struct forwarder *forwarder = context;
 
-	if (!is_loopback) {
-		if (!device_start(device, dataplane->params.worker_count, dataplane->params.mbufs,
-				  forwarder->links.event_fd))
-			return false;
-		link_watch_add(&forwarder->links, device, index);
+	vec_each(interface, &forwarder->config->interfaces) {
+		if (interface->port != port)
+			continue;
+
+		struct device *device = device_of(forwarder, interface);
+		struct mac mac = mac_is_zero(&interface->mac) ? device->mac : interface->mac;
+
+		forwarder->dataplane->interfaces[interface->ospf.index].mac = mac_pack(mac.bytes);
+		device_admit(device, mac, (uint16_t)interface->vlan);
 	}
+}
 
-	struct port port = { .device = device->port,
-			     .queues = device->queues,
-			     .wake_fd = device->wake_fd };
+static void on_port_link(void *context, uint32_t port, bool is_up)
+{
+	const struct forwarder *forwarder = context;
 
-	if (!dataplane_add_interface(dataplane, interface->address, device->mac, device->mtu,
-				     is_loopback ? NULL : &port))
-		return log_failure("interface %s: DPDK has too little memory", interface->name);
-	vec_each(entry, &interface->arp)
-		if (!arp_add_static(&forwarder->stack, (struct next_hop){ index, entry->address },
-				    entry->mac))
-			return log_failure("interface %s: the ARP table is full", interface->name);
-	return rib_add_interface(&forwarder->rib, index);
+	vec_each(interface, &forwarder->config->interfaces)
+		if (interface->port == port)
+			forwarder->hooks.on_link(forwarder->hooks.context, interface->ospf.index,
+						 is_up);
 }
 
 /* A point-to-point peer outside the subnet is as connected as the subnet is. */
@@ -138,13 +104,44 @@ static bool add_peer_route(struct forwarder *forwarder, const struct interface_p
 			     (struct next_hop){ .interface = ospf->index });
 }
 
+static bool add_interface(struct forwarder *forwarder, const struct interface_config *interface)
+{
+	const uint32_t index = interface->ospf.index;
+	const uint32_t usual_mtu = interface->port != NO_PORT
+					   ? device_of(forwarder, interface)->usual_mtu
+					   : DEFAULT_MTU;
+
+	port_attach_interface(
+		forwarder->dataplane, index,
+		&(struct link_params){
+			.address = interface->address,
+			.mac = interface->mac,
+			.mtu = (uint16_t)(interface->mtu != 0 ? interface->mtu : usual_mtu),
+			.port = (uint16_t)interface->port,
+			.vlan = (uint16_t)interface->vlan,
+		});
+	vec_each(entry, &interface->arp)
+		if (!arp_add_static(&forwarder->stack, (struct next_hop){ index, entry->address },
+				    entry->mac))
+			return log_failure("interface %s: the ARP table is full", interface->name);
+	return rib_add_interface(&forwarder->rib, index) &&
+	       add_peer_route(forwarder, &interface->ospf);
+}
+
 bool forwarder_start(struct forwarder *forwarder, const struct config *config,
 		     const struct forwarder_hooks *hooks)
 {
-	*forwarder = (struct forwarder){ .config = config };
-	if (!link_watch_init(&forwarder->links, hooks->on_link, hooks->context) ||
-	    !start_dpdk(forwarder))
+	struct devices *devices = &forwarder->devices;
+
+	forwarder->config = config;
+	forwarder->hooks = *hooks;
+	devices->timers = &forwarder->timers;
+	devices->context = forwarder;
+	devices->on_open = on_open;
+	devices->on_link = on_port_link;
+	if (!devices_init(devices) || !start_dpdk(forwarder))
 		return false;
+	devices->dataplane = forwarder->dataplane;
 	forwarder->timers.now = clock_ms();
 	forwarder->stack = (struct ip_stack){
 		.dataplane = forwarder->dataplane,
@@ -155,27 +152,26 @@ bool forwarder_start(struct forwarder *forwarder, const struct config *config,
 	ip_stack_init(&forwarder->stack, config->icmp_errors_per_second);
 	rib_init(&forwarder->rib, &forwarder->stack,
 		 config->route_limit - config->static_routes.count);
-	for (uint32_t i = 0; i < config->interfaces.count; i++)
-		if (!add_interface(forwarder, i) ||
-		    !add_peer_route(forwarder, &config->interfaces.items[i].ospf))
+	vec_each(interface, &config->interfaces)
+		if (!add_interface(forwarder, interface))
 			return false;
 	vec_each(route, &config->static_routes)
 		if (!rib_add_local(&forwarder->rib, route->prefix,
 				   route->blackhole ? LOCAL_BLACKHOLE : LOCAL_STATIC,
 				   (struct next_hop){ route->interface, route->via }))
 			return false;
+	for (uint32_t port = 0; port < config->port_count; port++)
+		if (!devices_open(devices, port))
+			return false;
 	return true;
 }
 
+/* The tables go with the process: freeing them would make DPDK zero every page first. */
 void forwarder_stop(struct forwarder *forwarder)
 {
-	if (forwarder->dataplane != NULL) {
+	if (forwarder->dataplane != NULL)
 		dataplane_stop(forwarder->dataplane);
-		for (uint32_t i = 0; i < forwarder->config->interfaces.count; i++)
-			device_stop(&forwarder->devices[i]);
-	}
-	/* The tables go with the process: freeing them would make DPDK zero every page first. */
-	link_watch_free(&forwarder->links);
+	devices_close(&forwarder->devices);
 }
 
 uint32_t forwarder_serve_punts(struct forwarder *forwarder)
@@ -189,6 +185,7 @@ uint32_t forwarder_serve_punts(struct forwarder *forwarder)
 
 		for (uint32_t i = 0; i < count; i++)
 			ip_stack_receive(&forwarder->stack, punted_interface(frames[i]),
+					 punted_flow(frames[i]),
 					 rte_pktmbuf_mtod(frames[i], uint8_t *),
 					 frames[i]->data_len);
 		rte_pktmbuf_free_bulk(frames, count);

@@ -2,24 +2,24 @@
 #pragma once
 
 #include "config/config.h"
-#include "drivers/link_watch.h"
 #include "rib/rib.h"
-
-struct forwarder {
-	const struct config *config;
-	struct device *devices; /* beside the configured interfaces; a loopback's has no name */
-	struct dataplane *dataplane;
-	struct timers timers;
-	struct ip_stack stack;
-	struct rib rib;
-	struct link_watch links;
-};
+#include "router/devices.h"
 
 struct forwarder_hooks {
 	void *context;
 	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
 	/* Must pass the change on to rib_set_link(). */
 	void (*on_link)(void *context, uint32_t interface, bool is_up);
+};
+
+struct forwarder {
+	const struct config *config;
+	struct forwarder_hooks hooks;
+	struct devices devices;
+	struct dataplane *dataplane;
+	struct timers timers;
+	struct ip_stack stack;
+	struct rib rib;
 };
 
 /* Starts DPDK, so it works once in a process. Links are down, and workers not yet running. */

@@ -1,6 +1,7 @@
 #include "router/ospf_host.h"
 
 #include "base/clock.h"
+#include "dataplane/ports.h"
 #include "ip/output.h"
 #include "router/static_routes.h"
 
@@ -27,7 +28,7 @@ static void send_packet(void *context, const struct ospf_datagram *datagram)
 
 static bool is_congested(void *context, uint32_t interface)
 {
-	return dataplane_is_congested(rib_of(context)->dataplane, interface);
+	return port_is_congested(rib_of(context)->dataplane, interface);
 }
 
 static void set_group(void *context, uint32_t group, const struct next_hop *hops, uint32_t count)
@@ -129,7 +130,7 @@ bool ospf_host_start(struct router *router)
 	vec_each(interface, &config->interfaces) {
 		struct interface_params params = interface->ospf;
 
-		params.mtu = router->forwarder.devices[params.index].mtu;
+		params.mtu = router->forwarder.dataplane->interfaces[params.index].mtu;
 		if (interface->has_ospf)
 			vec_push(&router->ospf_params.interfaces, params);
 	}

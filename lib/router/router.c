@@ -47,14 +47,6 @@ static void read_signal(struct router *router)
 	ospf_begin_stop(router->ospf, router->now);
 }
 
-static void poll_links(struct timer *timer)
-{
-	struct router *router = OWNER_OF(timer, struct router, link_timer);
-
-	link_watch_poll(&router->forwarder.links);
-	timer_start(&router->forwarder.timers, timer, LINK_POLL_MS);
-}
-
 static void read_clock(struct router *router)
 {
 	router->now = router->forwarder.timers.now = clock_ms();
@@ -80,8 +72,8 @@ static void wait_for_work(struct router *router, struct pollfd *waits)
 	const int fds[WAIT_SERVER] = {
 		[WAIT_DOORBELL] = doorbell->fd,
 		[WAIT_SIGNAL] = router->signal_fd,
-		[WAIT_NETLINK] = forwarder->links.netlink_fd,
-		[WAIT_LINK_EVENT] = forwarder->links.event_fd,
+		[WAIT_NETLINK] = forwarder->devices.links.netlink_fd,
+		[WAIT_LINK_EVENT] = forwarder->devices.links.event_fd,
 	};
 	uint32_t count = WAIT_SERVER + server_prepare(&router->server, waits + WAIT_SERVER);
 	int timeout = dataplane_has_punts(forwarder->dataplane) ? 0 : time_to_sleep(router);
@@ -107,7 +99,7 @@ static void take_turn(struct router *router)
 	if (waits[WAIT_SIGNAL].revents != 0)
 		read_signal(router);
 	if (waits[WAIT_NETLINK].revents != 0 || waits[WAIT_LINK_EVENT].revents != 0)
-		link_watch_read(&forwarder->links);
+		link_watch_read(&forwarder->devices.links);
 	/* Packets go before timers, so that a Hello that has arrived keeps its sender alive. */
 	forwarder_serve_punts(forwarder);
 	timers_run(&forwarder->timers, router->now);
@@ -144,8 +136,7 @@ static bool start(struct router *router)
 		.started_at = router->now,
 	};
 	/* Links are known before the first frame is taken, so that it finds its route. */
-	router->link_timer.expire = poll_links;
-	poll_links(&router->link_timer);
+	devices_poll(&forwarder->devices);
 	dataplane_start(forwarder->dataplane);
 	log_line(LEVEL_INFO, "spated %s is running as router %s", SPATE_VERSION,
 		 ADDRESS_TEXT(router->config->ospf.router_id));

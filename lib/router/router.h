@@ -23,7 +23,7 @@ struct router {
 
 	uint64_t now;
 	int signal_fd;
-	struct timer link_timer;
+
 	uint64_t stop_by; /* 0 while running */
 	bool has_failed;
 };

@@ -1,18 +1,16 @@
-"""Measures spate, BIRD and FRR in one run, and compares the results with spate's targets."""
+"""Measures spate and its peers in one run, and compares the results with spate's targets."""
 
 import argparse
 import csv
 import json
-import statistics
 import sys
-from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
-from lab import plot
+from lab import bench_forwarding, plot
 from lab.network import ROOT, Lab, Node
+from lab.results import Results, Target
 from lab.spate import Spate
-from lab.stand import ROUTERS, Outcome, Stand, measure_ceiling, run_bench
+from lab.stand import ROUTERS, Stand, measure_ceiling, run_bench
 
 PATIENCE_SECONDS = {"wire-exchange": 120, "wire-flood": 120, "wire-spf": 30}
 PANELS = [
@@ -23,53 +21,6 @@ PANELS = [
     ("Half the routers turned", "routers", "turned"),
     ("The same, CPU time", "routers", "turned CPU"),
 ]
-
-
-class Results:
-    def __init__(self) -> None:
-        self.samples: dict[tuple[str, str, int], list[float]] = defaultdict(list)
-        self.units: dict[tuple[str, str], str] = {}
-        self.failures: list[str] = []
-        self.machine: Any = None
-
-    def add(self, subject: str, measure: str, size: int, value: float, unit: str) -> None:
-        self.samples[subject, measure, size].append(value)
-        self.units[subject, measure] = unit
-
-    def take(self, subject: str, outcome: Outcome, what: str) -> None:
-        self.machine = outcome.machine or self.machine
-        for row in outcome.results:
-            # Every wire benchmark counts these troubles, and each count stands alone.
-            measure = row["measure"] + (
-                f" in {outcome.benchmark}" if row["unit"] in ("times", "LSAs") else ""
-            )
-            self.add(subject, measure, row["size"], row["median"], row["unit"])
-        if outcome.failure:
-            self.failures.append(f"{subject}, {what}: {outcome.failure}")
-
-    def median(self, subject: str, measure: str, size: int) -> float:
-        return statistics.median(self.samples.get((subject, measure, size), [float("nan")]))
-
-    def curve(self, subject: str, measure: str) -> list[tuple[float, float]]:
-        sizes = sorted(key[2] for key in self.samples if key[:2] == (subject, measure))
-        return [(size, max(self.median(subject, measure, size), 1e-6)) for size in sizes]
-
-    def rows(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "subject": subject,
-                "measure": measure,
-                "size": size,
-                "median": statistics.median(values),
-                "min": min(values),
-                "max": max(values),
-                "unit": self.units[subject, measure],
-                "runs": len(values),
-            }
-            for (subject, measure, size), values in sorted(
-                self.samples.items(), key=lambda item: (*item[0][1:], item[0][0])
-            )
-        ]
 
 
 def measure_router(results: Results, kind: str, benchmark: str, size: int, seed: int) -> None:
@@ -87,8 +38,7 @@ def measure_router(results: Results, kind: str, benchmark: str, size: int, seed:
             results.add(kind, f"longest stall in {benchmark}", size, stall, "ms")
 
 
-def measure_all(options: argparse.Namespace) -> Results:
-    results = Results()
+def measure_protocol(results: Results, options: argparse.Namespace) -> None:
     plan = [
         ("wire-exchange", options.lsas),
         ("wire-flood", options.lsas),
@@ -108,11 +58,9 @@ def measure_all(options: argparse.Namespace) -> Results:
         results.take("flood in process", run_bench(node, "flood", f"--size={lsas}"), lsas)
         spf = ("--shape=grid", f"--size={options.routers[-1]}", f"--seed={options.seed}")
         results.take("SPF in process", run_bench(node, "spf", *spf), "grid")
-    return results
 
 
-def targets(results: Results, lsas: int, routers: int) -> list[tuple[str, float, float]]:
-    """Each ratio with its target. A negative target is a ceiling."""
+def targets(results: Results, lsas: int, routers: int) -> list[Target]:
     median = results.median
 
     def lead(measure: str, size: int, peers: tuple[str, ...] = ROUTERS[1:]) -> float:
@@ -153,14 +101,14 @@ def targets(results: Results, lsas: int, routers: int) -> list[tuple[str, float,
     ]
 
 
-def show(results: Results, lsas: int, routers: int) -> None:
+def show(results: Results, reached: list[Target]) -> None:
     print(f"\n{results.machine}\n")
     for row in results.rows():
         spread = f"({row['min']:.4g} to {row['max']:.4g})" if row["runs"] > 1 else ""
-        label = f"{row['measure']:36}{row['size']:>10,}  {row['subject']:17}"
+        label = f"{row['measure']:36}{row['size']:>10,}  {row['subject']:22}"
         print(f"{label}{row['median']:>10.4g} {row['unit']} {spread}")
-    print(f"\nAt {lsas:,} LSAs and {routers:,} routers:")
-    for name, value, target in targets(results, lsas, routers):
+    print("\nTargets, at the largest sizes:")
+    for name, value, target in reached:
         is_met = value >= target if target > 0 else value <= -target
         bound = f"at least {target}" if target > 0 else f"at most {-target}"
         print(f"{name:52}{value:>8.2f}  {bound:14}{'met' if is_met else 'MISSED'}")
@@ -186,8 +134,9 @@ def save(results: Results, folder: Path, seed: int) -> None:
         (title, unit, {kind: results.curve(kind, measure) for kind in ROUTERS})
         for title, unit, measure in PANELS
     ]
-    (folder / "scaling.svg").write_text(plot.draw(panels))
-    print(f"\nresults.json, results.csv and scaling.svg are in {folder}")
+    if any(curves["spate"] for _, _, curves in panels):
+        (folder / "scaling.svg").write_text(plot.draw(panels))
+    print(f"\nThe results are in {folder}")
 
 
 def sizes(text: str) -> list[int]:
@@ -198,12 +147,21 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
     parser.add_argument("--lsas", type=sizes, default="10000,100000,1000000", metavar="N,...")
     parser.add_argument("--routers", type=sizes, default="1000,10000,100000", metavar="N,...")
+    parser.add_argument("--routes", type=int, default=1000000, help="in the large table")
+    parser.add_argument("--only", choices=["protocol", "forwarding"])
     parser.add_argument("--repeats", type=int, default=3, help="at the largest size (3)")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--output", type=Path, default=ROOT / "build/results", metavar="FOLDER")
     options = parser.parse_args()
-    results = measure_all(options)
-    show(results, options.lsas[-1], options.routers[-1])
+    results = Results()
+    reached: list[Target] = []
+    if options.only != "forwarding":
+        measure_protocol(results, options)
+        reached += targets(results, options.lsas[-1], options.routers[-1])
+    if options.only != "protocol":
+        bench_forwarding.measure(results, options.routes, options.repeats, options.seed)
+        reached += bench_forwarding.targets(results, options.routes)
+    show(results, reached)
     save(results, options.output, options.seed)
     return int(any(not failure.startswith(ROUTERS[1:]) for failure in results.failures))
 

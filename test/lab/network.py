@@ -10,7 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -42,6 +42,7 @@ class Port:
     address: str
     ospf: Ospf | None
     mtu: int
+    settings: dict[str, object] = field(default_factory=dict)  # more keys for spate
 
     @property
     def ip(self) -> str:
@@ -126,6 +127,12 @@ class Node:
         self.ports.append(Port(self, name, address, ospf, mtu))
         return self.ports[-1]
 
+    def bridge(self, name: str, *members: str) -> None:
+        self.sysctl("bridge/bridge-nf-call-iptables", 0)
+        self.run("ip", "link", "add", name, "up", "type", "bridge", "mcast_snooping", "0")
+        for member in members:
+            self.run("ip", "link", "set", member, "master", name, "up")
+
     def port(self, name: str) -> Port:
         return next(port for port in self.ports if port.name == name)
 
@@ -194,8 +201,7 @@ class Lab:
 
     def switch(self, name: str) -> Node:
         switch = Node(self, name)
-        switch.sysctl("bridge/bridge-nf-call-iptables", 0)
-        switch.run("ip", "link", "add", "bridge0", "up", "type", "bridge", "mcast_snooping", "0")
+        switch.bridge("bridge0")
         return switch
 
     def plug(self, switch: Node, node: Node, address: str, ospf: Ospf | None = None) -> Port:
@@ -204,12 +210,11 @@ class Lab:
         switch.run("ip", "link", "set", f"to-{node.name}", "master", "bridge0", "up")
         return node.adopt(switch.name, address, ospf, 1500)
 
-    def host(self, name: str, router: Node, subnet: str, area: int = 0) -> Node:
+    def host(self, name: str, router: Node, subnet: str, area: int = 0, mtu: int = 1500) -> Node:
         """A host at SUBNET.2 behind a passive interface at SUBNET.1."""
         host = Node(self, name)
-        self.link(
-            name, router, f"{subnet}.1/24", host, f"{subnet}.2/24", Ospf(passive=True, area=area)
-        )
+        ospf = Ospf(passive=True, area=area)
+        self.link(name, router, f"{subnet}.1/24", host, f"{subnet}.2/24", ospf, mtu)
         host.run("ip", "route", "add", "default", "via", f"{subnet}.1")
         return host
 

@@ -52,6 +52,7 @@ def _interface(port: Port) -> dict[str, Any]:
         "address": address,
         "mtu": port.mtu,
         "ospf": port.ospf and _ospf(port.ospf, peer),
+        **port.settings,
     }
 
 

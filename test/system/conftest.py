@@ -41,7 +41,7 @@ class Capture:
             "-i",
             port.name,
             "-f",
-            "arp or icmp or ip proto 89",
+            "arp or icmp or ip proto 89 or vlan",
             "-w",
             str(self.path),
         )

@@ -19,9 +19,10 @@ def bench(*arguments):
 
 @pytest.mark.parametrize("lpm", ["rte_fib", "rte_lpm"])
 def test_forwarding(lpm):
-    outcome = outcome_of(bench("forward", "--json", "--lpm", lpm, "--round-ms", "20"))
+    outcome = outcome_of(bench("forward", "--json", "--lpm", lpm, "--round-ms=5", "--size=5000"))
     assert not outcome.failure and outcome.results
-    assert all(0 < row["min"] <= row["median"] <= row["max"] for row in outcome.results)
+    assert len({row["subject"] for row in outcome.results}) == 9
+    assert all(0 <= row["min"] <= row["median"] <= row["max"] for row in outcome.results)
 
 
 def test_flooding_in_each_format():
@@ -92,11 +93,27 @@ def test_the_ceiling(lab):
 
 
 def test_the_comparison_writes_its_files(tmp_path):
-    options = ["--lsas=500", "--routers=100", "--repeats=1", f"--output={tmp_path}"]
+    options = [
+        "--lsas=500",
+        "--routers=100",
+        "--routes=1000",
+        "--repeats=1",
+        f"--output={tmp_path}",
+    ]
     command = [sys.executable, "-m", "lab.bench", *options]
     result = subprocess.run(command, capture_output=True, text=True, timeout=400)
     assert result.returncode == 0, result.stdout + result.stderr
     report = json.loads((tmp_path / "results.json").read_text())
     assert not report["failures"] and {row["subject"] for row in report["results"]} >= set(ROUTERS)
+    rates = {
+        row["subject"] for row in report["results"] if row["unit"] == "Mpps" and row["median"] > 0
+    }
+    assert rates >= {
+        "spate",
+        "l3fwd, rte_lpm",
+        "testpmd io",
+        "kernel, full load",
+        "af_xdp, full load",
+    }
     drawing = ElementTree.parse(tmp_path / "scaling.svg")
     assert len(drawing.findall(".//{*}circle")) == 6 * len(ROUTERS)

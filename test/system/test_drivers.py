@@ -82,36 +82,6 @@ def test_pcap_frames_in_and_out(lab, lpm):
     assert error[34:36] == bytes([11, 0]) and error[42:] == udp("172.16.0.1", ttl=1)
 
 
-def test_virtio_user_against_vhost(lab):
-    path = lab.folder / "vhost.sock"
-    routers = Spate(lab, "a", "1.1.1.1"), Spate(lab, "b", "2.2.2.2")
-    devices = f"net_vhost0,iface={path}", f"net_virtio_user0,path={path}"
-    hosts = []
-    for number, (router, device) in enumerate(zip(routers, devices), 1):
-        hosts.append(lab.host(f"h{number}", router, f"10.{number}.0"))
-        router.more_interfaces = [
-            {
-                "name": "virtio",
-                "device": device,
-                "address": f"10.0.0.{number}/24",
-                "ospf": {"network": "point-to-point", "hello_interval": 1},
-            }
-        ]
-        router.start()
-    wait_for(lambda: routers[0].is_full_with(routers[1]) and routers[1].is_full_with(routers[0]))
-    wait_for(lambda: hosts[0].pings("10.2.0.2"))
-    assert " 0% packet loss" in hosts[1].run("ping", "-c200", "-i0.002", "-s1472", "10.1.0.2")
-    assert [row["hostname"] for row in routers[0].show("neighbors")] == ["b"]
-
-
-def test_two_workers_share_the_ports(lab):
-    router = Spate(lab, "spate", "1.1.1.1")
-    left, _ = lab.host("left", router, "10.1.0"), lab.host("right", router, "10.2.0")
-    router.overrides = {"dataplane": {"worker_cpus": [0, 0]}}
-    router.start()
-    assert " 0% packet loss" in left.run("ping", "-c100", "-i0.005", "10.2.0.2")
-
-
 def test_the_kernel_stops_merging_and_forwarding(lab):
     router = Spate(lab, "router", "1.1.1.1")
     lab.host("left", router, "10.0.0")

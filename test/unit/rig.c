@@ -3,6 +3,7 @@
 #include <rte_eth_ring.h>
 #include <rte_ethdev.h>
 
+#include "dataplane/ports.h"
 #include "dataplane/worker.h"
 #include "ip/arp.h"
 
@@ -62,7 +63,7 @@ static void drain(void)
 			continue;
 }
 
-struct rig *rig_create(enum fib_kind kind, uint32_t routes)
+struct rig *rig_create_with_blocks(enum fib_kind kind, uint32_t routes, uint32_t blocks)
 {
 	static const char *const addresses[] = { "10.0.0.1/24", "10.0.1.1/24", "10.0.2.1/24",
 						 "10.0.3.0/31", "10.255.0.1/32" };
@@ -72,11 +73,10 @@ struct rig *rig_create(enum fib_kind kind, uint32_t routes)
 		create_ports();
 	rig->dataplane = dataplane_create(&(struct dataplane_params){ .fib_kind = kind,
 								      .routes = routes + 32,
-								      .blocks = routes + 32,
+								      .blocks = blocks,
 								      .groups = 256,
 								      .worker_count = 1,
-								      .flow_seed = 1,
-								      .mbufs = ports.mbufs });
+								      .flow_seed = 1 });
 	CHECK(rig->dataplane != NULL);
 	rig->stack = (struct ip_stack){ .dataplane = rig->dataplane,
 					.timers = &rig->timers,
@@ -85,14 +85,17 @@ struct rig *rig_create(enum fib_kind kind, uint32_t routes)
 	ip_stack_init(&rig->stack, 100);
 	rib_init(&rig->rib, &rig->stack, routes);
 	for (uint32_t i = 0; i < COUNT_OF(addresses); i++) {
-		struct port port = { .device = ports.ids[i % RIG_PORTS],
-				     .queues = 1,
-				     .wake_fd = -1 };
-
-		CHECK(dataplane_add_interface(rig->dataplane, net(addresses[i]), unpack(OWN_MAC(i)),
-					      i == EAST ? 600 : 1500,
-					      i < RIG_PORTS ? &port : NULL) &&
-		      rib_add_interface(&rig->rib, i));
+		if (i < RIG_PORTS) {
+			CHECK(port_prepare(rig->dataplane, i, ports.mbufs));
+			port_resume(rig->dataplane, i,
+				    &(struct port_device){ .id = ports.ids[i], .queues = 1 });
+		}
+		port_attach_interface(rig->dataplane, i,
+				      &(struct link_params){ .address = net(addresses[i]),
+							     .mac = unpack(OWN_MAC(i)),
+							     .mtu = i == EAST ? 600 : 1500,
+							     .port = i < RIG_PORTS ? i : NO_PORT });
+		CHECK(rib_add_interface(&rig->rib, i));
 		if (i < SOUTH)
 			arp_add_static(&rig->stack, (struct next_hop){ i, IPV4(10, 0, i, 2) },
 				       unpack(HOST_MAC(i)));
@@ -101,6 +104,22 @@ struct rig *rig_create(enum fib_kind kind, uint32_t routes)
 	rig_wait(rig, 0);
 	drain();
 	return rig;
+}
+
+void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan)
+{
+	port_attach_interface(rig->dataplane, vlan,
+			      &(struct link_params){ .address = { IPV4(10, 0, vlan, 1), 24 },
+						     .mac = unpack(OWN_MAC(vlan)),
+						     .mtu = 1500,
+						     .port = (uint16_t)port,
+						     .vlan = (uint16_t)vlan });
+	CHECK(rib_add_interface(&rig->rib, vlan));
+	arp_add_static(&rig->stack, (struct next_hop){ vlan, IPV4(10, 0, vlan, 2) },
+		       unpack(HOST_MAC(vlan)));
+	rib_set_link(&rig->rib, vlan, true);
+	rig_wait(rig, 0);
+	drain();
 }
 
 void rig_destroy(struct rig *rig)
@@ -116,9 +135,13 @@ void rig_destroy(struct rig *rig)
 
 void rig_enqueue(struct rig *rig, uint32_t port, const struct frame *frame)
 {
-	struct rte_mbuf *mbuf = rte_pktmbuf_alloc(rig->dataplane->params.mbufs);
+	struct rte_mbuf *mbuf = rte_pktmbuf_alloc(rig->dataplane->ports[port].mbufs);
 
 	CHECK(mbuf != NULL);
+	mbuf->ol_flags = frame->flags;
+	mbuf->packet_type = frame->packet_type;
+	mbuf->hash.rss = frame->rss;
+	mbuf->vlan_tci = frame->stripped_tag;
 	memcpy(rte_pktmbuf_append(mbuf, (uint16_t)frame->length), frame->bytes, frame->length);
 	CHECK(rte_ring_enqueue(ports.in[port], mbuf) == 0);
 }
@@ -133,7 +156,8 @@ static bool serve_punts(struct rig *rig)
 		while (rte_ring_dequeue(rig->dataplane->punts[punt], (void **)&mbuf) == 0) {
 			uint8_t *copy = memory_copy(rte_pktmbuf_mtod(mbuf, void *), mbuf->data_len);
 
-			ip_stack_receive(&rig->stack, punted_interface(mbuf), copy, mbuf->data_len);
+			ip_stack_receive(&rig->stack, punted_interface(mbuf), punted_flow(mbuf),
+					 copy, mbuf->data_len);
 			free(copy);
 			rte_pktmbuf_free(mbuf);
 			any = true;
@@ -159,7 +183,7 @@ void rig_input(struct rig *rig, uint32_t port, struct frame frame)
 	rig_wait(rig, 0);
 }
 
-struct frame rig_output(uint32_t port)
+struct frame rig_unchecked_output(uint32_t port)
 {
 	struct frame frame = { 0 };
 	struct rte_mbuf *mbuf;
@@ -169,6 +193,13 @@ struct frame rig_output(uint32_t port)
 	frame.length = mbuf->data_len;
 	memcpy(frame.bytes, rte_pktmbuf_mtod(mbuf, void *), frame.length);
 	rte_pktmbuf_free(mbuf);
+	return frame;
+}
+
+struct frame rig_output(uint32_t port)
+{
+	struct frame frame = rig_unchecked_output(port);
+
 	if (get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_IP)
 		CHECK(checksum_of(IP_OF(frame), ip_header_length(IP_OF(frame))) == 0 &&
 		      ip_length(IP_OF(frame)) + ETHER_SIZE <= frame.length);
@@ -220,6 +251,15 @@ void frame_add_options(struct frame *frame, const uint8_t *options, uint32_t siz
 	put16(packet + IP_LENGTH_AT, ip_length(packet) + size);
 	frame->length += size;
 	ip_seal(packet);
+}
+
+struct frame frame_tagged(struct frame frame, uint32_t vlan)
+{
+	memmove(frame.bytes + ETHER_TYPE_AT + 4, frame.bytes + ETHER_TYPE_AT,
+		frame.length - ETHER_TYPE_AT);
+	put32(frame.bytes + ETHER_TYPE_AT, (uint32_t)ETHER_TYPE_VLAN << 16 | vlan);
+	frame.length += 4;
+	return frame;
 }
 
 struct frame frame_with(struct frame frame, uint32_t offset, uint32_t value)

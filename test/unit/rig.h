@@ -25,6 +25,10 @@ enum {
 struct frame {
 	uint32_t length;
 	uint8_t bytes[2048];
+	/* What a NIC reports with it. */
+	uint64_t flags;
+	uint32_t packet_type, rss;
+	uint16_t stripped_tag;
 };
 
 #define IP_OF(frame) ((frame).bytes + ETHER_SIZE)
@@ -37,7 +41,14 @@ struct rig {
 	uint32_t ospf_packets, last_ospf_length;
 };
 
-struct rig *rig_create(enum fib_kind kind, uint32_t routes);
+struct rig *rig_create_with_blocks(enum fib_kind kind, uint32_t routes, uint32_t blocks);
+
+static inline struct rig *rig_create(enum fib_kind kind, uint32_t routes)
+{
+	return rig_create_with_blocks(kind, routes, routes + 32);
+}
+/* Interface number `vlan`, with 10.0.VLAN.1/24 and its host. */
+void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan);
 /* Fails if an mbuf is missing. */
 void rig_destroy(struct rig *rig);
 
@@ -49,11 +60,14 @@ void rig_wait(struct rig *rig, uint64_t milliseconds);
 
 /* The next frame that left by the port; its length is 0 if there is none. */
 struct frame rig_output(uint32_t port);
+/* The same, though its IP header may be wrong. */
+struct frame rig_unchecked_output(uint32_t port);
 /* The port by which a UDP packet from the west leaves, or -1. */
 int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port);
 
 /* From the west's host to the router's port, with `size` counting bytes after the IP header. */
 struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size);
 void frame_add_options(struct frame *frame, const uint8_t *options, uint32_t size);
+struct frame frame_tagged(struct frame frame, uint32_t vlan);
 /* Changes a 16-bit field of the IP header, and mends the checksum. */
 struct frame frame_with(struct frame frame, uint32_t offset, uint32_t value);

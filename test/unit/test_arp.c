@@ -8,9 +8,9 @@
 static void hear(struct rig *rig, uint32_t port, uint32_t operation, uint64_t mac,
 		 const char *sender, const char *target)
 {
-	struct frame frame = {
-		42, { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, [12] = 8, 6, 0, 1, 8, 0, 6, 4 }
-	};
+	struct frame frame = { .length = 42,
+			       .bytes = { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, [12] = 8, 6, 0, 1, 8,
+					  0, 6, 4 } };
 
 	put16(frame.bytes + 20, operation);
 	memcpy(frame.bytes + 22, &mac, MAC_LENGTH);

@@ -2,6 +2,7 @@
 #include <rte_launch.h>
 
 #include "base/random.h"
+#include "dataplane/flow.h"
 #include "dataplane/worker.h"
 #include "unit/rig.h"
 
@@ -92,7 +93,8 @@ TEST(each_faulty_frame_is_dropped_in_silence_under_its_own_name)
 	check_dropped(rig, cut_to(good, good.length - 1), DROP_IP_LENGTH);
 	check_dropped(rig, with_byte(good, 5, 9), DROP_OTHER_STATION);
 	check_dropped(rig, with_byte(good, 0, 0xff), DROP_LINK_BROADCAST);
-	check_dropped(rig, with_byte(good, ETHER_TYPE_AT, 0x81), DROP_ETHERTYPE);
+	check_dropped(rig, with_byte(good, ETHER_TYPE_AT, 0x86), DROP_ETHERTYPE);
+	check_dropped(rig, frame_tagged(good, 7), DROP_VLAN);
 	check_dropped(rig, with_byte(good, ETHER_SIZE + IP_ID_AT, 1), DROP_IP_CHECKSUM);
 	check_dropped(rig, frame_with(good, 0, 0x6500), DROP_IP_VERSION);
 	check_dropped(rig, frame_with(good, 0, 0x4400), DROP_IP_HEADER_LENGTH);
@@ -165,9 +167,10 @@ TEST(pitfall_06_hellos_have_their_own_ring_unless_they_are_numbered)
 	put16(ospf + 14, 2);
 	rig_enqueue(rig, WEST, &frame);
 	worker_poll(rig->dataplane->workers);
-	CHECK_EQUAL(rte_ring_count(rig->dataplane->punts[PUNT_URGENT]), 1);
+	CHECK_EQUAL(rte_ring_count(rig->dataplane->punts[PUNT_HELLO]), 1);
 	rig_wait(rig, 0);
-	CHECK_EQUAL(rig->ospf_packets + dataplane_drops(rig->dataplane, DROP_OSPF_RING), 5002);
+	CHECK_EQUAL(rig->ospf_packets + dataplane_drops(rig->dataplane, DROP_RING_FULL + PUNT_OSPF),
+		    5002);
 	rig_destroy(rig);
 }
 
@@ -230,8 +233,58 @@ TEST(routes_past_the_limit_wait_for_room)
 		rib_set_route(&rig->rib, prefix_of(IPV4(20, i, 0, 0), 16), 1, true);
 	CHECK(rig->rib.waiting.count == 1 && rig_way(rig, ip("20.3.0.1"), 0) == -1);
 	rib_set_route(&rig->rib, net("20.1.0.0/16"), 0, false);
+	rig_wait(rig, 0);
 	CHECK(rig->rib.waiting.count == 0 && rig_way(rig, ip("20.3.0.1"), 0) == NORTH);
 	rig_destroy(rig);
+}
+
+/* rte_fib rounds its blocks up, so how many go in is not fixed. */
+TEST(routes_that_wait_for_a_block_hold_no_other_back)
+{
+	for (enum fib_kind kind = FIB_RTE_FIB; kind <= FIB_RTE_LPM; kind++) {
+		struct rig *rig = rig_create_with_blocks(kind, 300, 16);
+		uint32_t hosts = 0, networks = 0;
+
+		rib_add_local(&rig->rib, net("40.0.0.1/32"), LOCAL_STATIC, HOP(EAST));
+		rib_set_link(&rig->rib, EAST, false);
+		rib_review_static(&rig->rib, net("40.0.0.1/32"));
+		rib_set_group(&rig->rib, 1, &HOP(NORTH), 1);
+		while (rig->rib.waiting.count < 100)
+			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, hosts++, 1), 32), 1, true);
+		while (rig->rib.waiting.count < 101)
+			rib_set_route(&rig->rib,
+				      prefix_of(IPV4(30, 0, 0, 0) + 256 * networks++, 24), 1, true);
+		rib_set_route(&rig->rib, net("30.0.0.0/24"), 0, false);
+		rig_wait(rig, 10);
+		CHECK_EQUAL(rig_way(rig, IPV4(30, 0, 0, 1) + 256 * (networks - 1), 0), NORTH);
+
+		rib_set_link(&rig->rib, EAST, true);
+		rib_review_static(&rig->rib, net("40.0.0.1/32"));
+		CHECK(rib_is_waiting(&rig->rib, net("40.0.0.1/32")));
+		for (uint32_t i = 1; i < hosts; i++)
+			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, i, 1), 32), 0, false);
+		rig_wait(rig, 10);
+		CHECK(rig->rib.waiting.count == 0 && rig_way(rig, ip("40.0.0.1"), 0) == EAST);
+		rig_destroy(rig);
+	}
+}
+
+TEST(routers_in_a_row_split_flows_differently)
+{
+	for (uint32_t id = 1; id <= 20; id++) {
+		struct frame frame = make_frame("8.8.8.8", IPPROTO_UDP, 8);
+		uint32_t shares[2][2] = { { 0 } };
+
+		for (uint32_t port = 0; port < 4000; port++) {
+			put16(IP_OF(frame) + IP_SIZE, port);
+			shares[flow_hash(IP_OF(frame), (uint32_t)hash_mix(id)) % MULTIPATH_BUCKETS <
+			       512][flow_hash(IP_OF(frame), (uint32_t)hash_mix(id + 1)) %
+					    MULTIPATH_BUCKETS <
+				    512]++;
+		}
+		CHECK(shares[0][0] > 850 && shares[0][1] > 850 && shares[1][0] > 850 &&
+		      shares[1][1] > 850);
+	}
 }
 
 struct plain_route {
@@ -333,4 +386,53 @@ TEST(a_running_worker_never_takes_a_third_way)
 		CHECK(sent >= 512 && arrived == sent);
 		rig_destroy(rig);
 	}
+}
+
+/* Nested prefixes change between north and east. The west is what a freed entry would give. */
+static void change_under_traffic(uint64_t seed)
+{
+	static const char *const nested[] = { "20.0.0.0/16", "20.0.0.0/24", "20.0.0.0/25",
+					      "20.0.0.8/29", "20.0.0.9/32" };
+	struct rig *rig = rig_create(seed % 2 ? FIB_RTE_FIB : FIB_RTE_LPM, 16);
+	struct frame probe = make_frame("20.0.0.9", IPPROTO_UDP, 8), out;
+	bool is_present[COUNT_OF(nested)] = { false };
+	uint32_t sent = 0, arrived = 0, last[RIG_PORTS] = { 0 };
+
+	for (uint32_t port = WEST; port <= NORTH; port++)
+		rib_set_group(&rig->rib, port + 1, &HOP(port), 1);
+	rib_set_route(&rig->rib, net("0.0.0.0/0"), WEST + 1, true);
+	rib_set_route(&rig->rib, net("20.0.0.0/8"), NORTH + 1, true);
+	dataplane_start(rig->dataplane);
+	for (uint32_t step = 0; step < 2000 || arrived < sent; step++) {
+		uint32_t which = random_below(&seed, COUNT_OF(nested));
+		uint32_t group = is_present[which] && random_below(&seed, 2)
+					 ? 0
+					 : EAST + 1 + random_below(&seed, 2);
+
+		for (int i = 0; step < 2000 && i < 8 && sent - arrived < 512; i++) {
+			put32(IP_OF(probe) + IP_SIZE + 4, ++sent);
+			rig_enqueue(rig, WEST, &probe);
+		}
+		rib_set_route(&rig->rib, net(nested[which]), group, !is_present[which]);
+		is_present[which] = group != 0;
+		rib_set_route(&rig->rib, net("30.0.0.9/32"), step % 2 ? 0 : WEST + 1,
+			      step % 2 == 0);
+		for (uint32_t port = EAST; port <= NORTH; port++) {
+			for (; (out = rig_output(port)).length > 0; arrived++) {
+				CHECK(get32(IP_OF(out) + IP_SIZE + 4) > last[port]);
+				last[port] = get32(IP_OF(out) + IP_SIZE + 4);
+			}
+		}
+		if (rig_output(WEST).length > 0 || all_drops(rig) > 0 ||
+		    dataplane_has_punts(rig->dataplane))
+			break;
+	}
+	dataplane_stop(rig->dataplane);
+	CHECK_EQUAL(arrived, sent);
+	rig_destroy(rig);
+}
+
+TEST(a_packet_takes_the_old_way_or_the_new_and_keeps_its_order)
+{
+	test_each_seed(4, change_under_traffic);
 }

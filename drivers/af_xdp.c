@@ -1,0 +1,56 @@
+/* Linux interfaces, through the af_xdp PMD. The kernel does not see their frames. */
+#include <rte_dev.h>
+
+#include "base/log.h"
+#include "drivers/linux_interface.h"
+
+/* A frame must fit one page, behind the headroom of XDP and of the mbuf. */
+#define LARGEST_MTU 1664
+#define MBUFS_PER_QUEUE 8192
+
+static bool prepare(struct device *device, struct eal_needs *needs)
+{
+	(void)needs;
+	if (device->mtu > LARGEST_MTU)
+		return device_failure(device, "af_xdp carries an MTU of at most %d; use af_packet",
+				      LARGEST_MTU);
+	if (!linux_interface_find(device))
+		return false;
+
+	/* What arrives on a queue without a socket would go to the kernel. */
+	uint32_t queues = linux_interface_queues(device);
+
+	if (queues > DEVICE_MAX_QUEUES)
+		return device_failure(device, "it has %u queues; run ethtool -L %s combined %u",
+				      queues, device->name, device->workers);
+	device->queues = (uint16_t)queues;
+	return true;
+}
+
+static uint32_t mbufs_needed(const struct device *device)
+{
+	return device->queues * MBUFS_PER_QUEUE;
+}
+
+static bool attach(struct device *device)
+{
+	char arguments[128];
+
+	if (!linux_interface_take(device))
+		return false;
+	linux_interface_keep_tags(device);
+	snprintf(arguments, sizeof(arguments),
+		 "net_af_xdp_%u,iface=%.16s,queue_count=%u,busy_budget=0", device->ifindex,
+		 device->name, device->queues);
+	return (rte_dev_probe(arguments) == 0 && device_find_port(device, arguments)) ||
+	       device_failure(device,
+			      "the af_xdp driver cannot use it; try driver = \"af_packet\"");
+}
+
+const struct device_family af_xdp_family = {
+	.prepare = prepare,
+	.mbufs_needed = mbufs_needed,
+	.attach = attach,
+	.has_no_mtu = true,
+	.uses_dma = true,
+};

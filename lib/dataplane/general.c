@@ -1,0 +1,84 @@
+#include "dataplane/general.h"
+
+#include "dataplane/classify.h"
+#include "dataplane/offloads.h"
+#include "dataplane/sort.h"
+
+static void rewrite(struct rte_mbuf *frame, uint8_t *ip)
+{
+	/* RFC 1624: one less in the TTL's byte is 0x100 more in the checksum, and never 0xffff. */
+	uint32_t checksum = get16(ip + IP_CHECKSUM_AT) + 0x100U;
+	/* Bytes after the packet do not travel, beyond the least that Ethernet needs. */
+	uint32_t needed = GREATER(ip_length(ip) + ETHER_SIZE, ETHER_MIN_FRAME);
+
+	ip[IP_TTL_AT]--;
+	put16(ip + IP_CHECKSUM_AT, checksum + (checksum >= UINT16_MAX));
+	if (frame->data_len > needed)
+		frame->pkt_len = frame->data_len = (uint16_t)needed;
+}
+
+/* RFC 1812 5.2.1.2 */
+static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip, uint32_t flow)
+{
+	uint32_t action =
+		group_action(&dataplane->groups, fib_lookup(&dataplane->fib, ip_destination(ip)));
+	uint32_t index = ACTION_INDEX(action), interface = index;
+
+	switch (ACTION_KIND(action)) {
+	case ACTION_LOCAL:
+		return PUNTED(classify_local(ip));
+	case ACTION_BLACKHOLE:
+		return DROPPED(DROP_BLACKHOLE);
+	case ACTION_BROADCAST:
+		return DROPPED(DROP_BROADCAST);
+	case ACTION_CONNECTED:
+		index = stations_use(&dataplane->stations,
+				     (struct next_hop){ interface, ip_destination(ip) });
+		break;
+	case ACTION_MULTIPATH:
+		index = multipath_pick(&dataplane->groups, index, flow);
+		/* fall through */
+	case ACTION_STATION:
+		interface = dataplane->stations.table[index].interface;
+		break;
+	default:
+		return PUNTED(PUNT_NO_ROUTE);
+	}
+
+	uint64_t mac = station_mac(&dataplane->stations.table[index]);
+
+	if (ip[IP_TTL_AT] <= 1)
+		return PUNTED(PUNT_TTL);
+	if (ip_header_length(ip) > IP_SIZE)
+		return PUNTED(PUNT_OPTIONS);
+	if (!dataplane_link_is_up(dataplane, interface))
+		return DROPPED(DROP_LINK_DOWN);
+	if (mac == 0)
+		return PUNTED(PUNT_UNRESOLVED);
+	if (ip_length(ip) > dataplane->interfaces[interface].mtu)
+		return PUNTED(PUNT_OVERSIZE);
+	return (struct verdict){ .fate = FATE_SENT, .egress = interface, .mac = mac };
+}
+
+void general_forward(struct worker *worker, const struct port *port, uint32_t ingress,
+		     struct rte_mbuf *frame)
+{
+	const struct dataplane *dataplane = worker->dataplane;
+	uint8_t *ether = rte_pktmbuf_mtod(frame, uint8_t *), *ip = ether + ETHER_SIZE;
+	struct verdict verdict = classify_frame(dataplane, port, ingress, frame);
+	uint32_t flow = 0;
+
+	if (verdict.fate == FATE_ROUTED) {
+		flow = offload_flow_hash(port, frame, dataplane->params.flow_seed);
+		verdict = route(dataplane, ip, flow);
+	}
+	if (verdict.fate == FATE_DROPPED) {
+		sort_away(worker, verdict.drop, frame);
+	} else if (verdict.fate == FATE_PUNTED) {
+		sort_to_control(worker, verdict.punt, ingress, flow, frame);
+	} else {
+		rewrite(frame, ip);
+		sort_to_station(worker, &dataplane->interfaces[verdict.egress], verdict.mac, frame,
+				ether);
+	}
+}

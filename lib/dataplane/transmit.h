@@ -1,0 +1,10 @@
+/* How frames leave a worker: to ports, and to the control lcore. */
+#pragma once
+
+#include "dataplane/dataplane.h"
+
+/* Empties the batches of a burst that came from `from_port`. */
+void transmit_batches(struct worker *worker, uint32_t from_port);
+
+/* For a port's keeper: sends some of what waits in its rings. Returns how many frames. */
+uint32_t transmit_mail(struct worker *worker, uint32_t port);

@@ -1,0 +1,144 @@
+#include "router/sizes.h"
+
+#include "base/log.h"
+#include "ospf/store/lsdb.h"
+#include "rib/rib.h"
+
+#define MBUF_CACHE 256
+#define MBUF_OVERHEAD 256 /* the structure, and the pool's header */
+
+struct dataplane_params sizes_of_dataplane(const struct config *config)
+{
+	uint32_t locals = config->interfaces.count * LOCALS_PER_INTERFACE;
+	struct dataplane_params params = {
+		.fib_kind = config->lpm,
+		.routes = config->route_limit + locals,
+		.blocks = config->block_limit + locals,
+		/* A group serves one or more routes, of which some may wait for room. */
+		.groups = LESSER(config->route_limit + config->ospf.lsa_limit + locals +
+					 FIRST_FREE_GROUP,
+				 MAX_GROUPS),
+		.worker_count = eal_worker_count(&config->eal),
+		.idle = config->idle,
+		.vectors = config->vectors,
+		.flow_seed = (uint32_t)hash_mix(config->ospf.router_id),
+	};
+
+	memcpy(params.punt_rates, config->punt_rates, sizeof(params.punt_rates));
+	return params;
+}
+
+struct pool_size {
+	uint32_t count, room;
+	/*
+	 * Its buffers may straddle small pages. Otherwise each lies at the start of a page, and all
+	 * compete for the same few sets of the CPU's caches.
+	 */
+	bool is_packed;
+};
+
+/* Its frames may fill any port's queues, so each pool is large enough for all. */
+static struct pool_size pool_size(const struct config *config, const struct devices *devices)
+{
+	uint32_t workers = eal_worker_count(&config->eal);
+	struct pool_size size = {
+		.count = (workers + 1) * MBUF_CACHE * 2 +
+			 dataplane_mbufs_needed(config->port_count, workers),
+		.room = RTE_MBUF_DEFAULT_DATAROOM,
+		.is_packed = true,
+	};
+
+	for (uint32_t port = 0; port < config->port_count; port++) {
+		const struct device *device = &devices->slots[port].device;
+
+		size.count += device_mbufs_needed(device);
+		size.room = GREATER(size.room, device_frame_room(device));
+		size.is_packed &= !device->family->uses_dma;
+	}
+	size.room += RTE_PKTMBUF_HEADROOM;
+	return size;
+}
+
+/* The first port that this one shares a pool with. Those on no node in particular join port 0. */
+static uint32_t pool_owner(const struct devices *devices, uint32_t port)
+{
+	int node = devices->slots[port].device.node;
+	uint32_t first = 0;
+
+	while (node != SOCKET_ID_ANY && GREATER(devices->slots[first].device.node, 0) != node)
+		first++;
+	return first;
+}
+
+void sizes_add_needs(const struct config *config, const struct devices *devices,
+		     struct eal_needs *needs)
+{
+	struct dataplane_params params = sizes_of_dataplane(config);
+	struct pool_size size = pool_size(config, devices);
+
+	needs->node = SOCKET_ID_ANY;
+	needs->memory = dataplane_memory_needed(&params);
+	needs->tables = fib_memory_needed(params.routes, params.blocks) +
+			lsdb_memory_needed(config->ospf.lsa_limit);
+	for (uint32_t port = 0; port < config->port_count; port++) {
+		if (needs->node == SOCKET_ID_ANY)
+			needs->node = devices->slots[port].device.node;
+		if (pool_owner(devices, port) == port)
+			needs->buffers += (size_t)size.count * (size.room + MBUF_OVERHEAD);
+	}
+}
+
+static struct rte_mempool *create_pool_on(int node, const char *name, struct pool_size size)
+{
+	struct rte_pktmbuf_pool_private room = { .mbuf_data_room_size = (uint16_t)size.room };
+	struct rte_mempool *pool = rte_mempool_create_empty(
+		name, size.count, sizeof(struct rte_mbuf) + size.room, MBUF_CACHE, sizeof(room),
+		node,
+		size.is_packed && !rte_eal_has_hugepages() ? RTE_MEMPOOL_F_NO_IOVA_CONTIG : 0);
+
+	if (pool == NULL)
+		return NULL;
+	rte_pktmbuf_pool_init(pool, &room);
+	if (rte_mempool_populate_default(pool) < 0) {
+		rte_mempool_free(pool);
+		return NULL;
+	}
+	rte_mempool_obj_iter(pool, rte_pktmbuf_init, NULL);
+	return pool;
+}
+
+static struct rte_mempool *create_pool(const struct device *device, uint32_t port,
+				       struct pool_size size)
+{
+	/* Without hugepages DPDK has one heap. */
+	int node = rte_eal_has_hugepages() ? device->node : SOCKET_ID_ANY;
+	char name[RTE_MEMPOOL_NAMESIZE];
+
+	snprintf(name, sizeof(name), "frames%u", port);
+
+	struct rte_mempool *pool = create_pool_on(node, name, size);
+
+	if (pool != NULL || node == SOCKET_ID_ANY)
+		return pool;
+	log_line(LEVEL_WARNING,
+		 "interface %s: NUMA node %d has too few hugepages, so its frames go to another; "
+		 "reserve more under /sys/devices/system/node/node%d/hugepages",
+		 device->owner, node, node);
+	return create_pool_on(SOCKET_ID_ANY, name, size);
+}
+
+bool sizes_create_pools(const struct config *config, struct devices *devices)
+{
+	struct pool_size size = pool_size(config, devices);
+
+	for (uint32_t port = 0; port < config->port_count; port++) {
+		struct device *device = &devices->slots[port].device;
+		uint32_t owner = pool_owner(devices, port);
+
+		device->mbufs = owner == port ? create_pool(device, port, size)
+					      : devices->slots[owner].device.mbufs;
+		if (device->mbufs == NULL)
+			return false;
+	}
+	return true;
+}

@@ -1,0 +1,98 @@
+"""DPDK's own programs: l3fwd as the peer, testpmd as the limit and as a source of load."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lab.network import Node, wait_for
+from lab.router import PEERS
+from lab.spate import PROGRAMS
+
+TESTPMD = PEERS / "usr/bin/dpdk-testpmd"
+
+
+def build_l3fwd() -> Path:
+    """In a scratch copy, for this very CPU. No virtual device has the offload that it asks for."""
+    folder = PEERS / "scratch/l3fwd"
+    if not (folder / "build/l3fwd").exists():
+        for name in ("l3fwd", "common"):
+            source = PEERS / "usr/share/dpdk/examples" / name
+            shutil.copytree(source, folder.parent / name, dirs_exist_ok=True)
+        main = folder / "main.c"
+        main.write_text(main.read_text().replace("RTE_ETH_RX_OFFLOAD_CHECKSUM", "0"))
+        command = ["make", "-s", "-C", str(folder), "LDFLAGS=-march=native"]
+        subprocess.run(command, check=True, capture_output=True, timeout=600)
+    return folder / "build/l3fwd"
+
+
+def _eal(node: Node, source: Path, sink: str) -> list[str]:
+    cpus = sorted(os.sched_getaffinity(0))
+    return [
+        f"--lcores=0@{cpus[0]},1@{cpus[1 % len(cpus)]}",
+        *("--no-huge", "--no-pci", "-m1024", "-n1", f"--file-prefix={node.namespace}"),
+        f"--vdev=net_pcap0,rx_pcap={source},infinite_rx=1",
+        f"--vdev={sink}",
+        "--",
+    ]
+
+
+def testpmd_command(node: Node, source: Path, sink: str) -> list[str]:
+    options = ["--forward-mode=io", "--burst=64", "--mbcache=512", "--total-num-mbufs=16384"]
+    return [
+        str(TESTPMD),
+        *_eal(node, source, sink),
+        *options,
+        "--no-flush-rx",
+        "--stats-period=600",
+    ]
+
+
+def l3fwd_command(node: Node, source: Path, sink: str, lookup: str) -> list[str]:
+    """With the routes of spate-bench's small table."""
+    rules = node.folder / "v4.cfg", node.folder / "v6.cfg"
+    rules[0].write_text("".join(f"R198.18.{number}.0/24 1\n" for number in range(16)))
+    rules[1].write_text("R2001:db8:0:0:0:0:0:0/64 1\n")
+    return [
+        str(build_l3fwd()),
+        *_eal(node, source, sink),
+        *("-p3", "-P", "--parse-ptype", "--config=(0,0,1),(1,0,1)", f"--lookup={lookup}"),
+        *(f"--rule_ipv4={rules[0]}", f"--rule_ipv6={rules[1]}"),
+    ]
+
+
+def frames_sent(node: Node) -> int:
+    """By the second port, as DPDK's telemetry tells it."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as telemetry:
+        assert telemetry.connect_ex(f"/run/dpdk/{node.namespace}/dpdk_telemetry.v2") == 0
+        telemetry.settimeout(20)
+        telemetry.recv(1024)
+        telemetry.send(b"/ethdev/stats,1")
+        return int((json.loads(telemetry.recv(65536))["/ethdev/stats"] or {}).get("opackets", 0))
+
+
+@contextmanager
+def running(node: Node, command: list[str], packed: bool = True) -> Iterator[None]:
+    preload = PROGRAMS.parent / "bench/libpacked-pools.so" if packed else ""
+    process = node.spawn("dpdk", "env", f"LD_PRELOAD={preload}", *command)
+    try:
+        wait_for(lambda: process.poll() is not None or frames_sent(node) > 0)
+        assert process.poll() is None, node.log("dpdk")
+        yield
+    finally:
+        process.kill()
+        process.wait()
+        node.processes.remove(process)
+
+
+def rate(node: Node, command: list[str], seconds: float, packed: bool = True) -> float:
+    """In Mpps."""
+    with running(node, command, packed):
+        before, started = frames_sent(node), time.monotonic()
+        time.sleep(seconds)
+        return (frames_sent(node) - before) / (time.monotonic() - started) / 1e6

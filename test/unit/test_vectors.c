@@ -1,0 +1,242 @@
+/* Every vector path against the general way, which takes one frame at a time. */
+#include "base/random.h"
+#include "dataplane/ports.h"
+#include "dataplane/vector.h"
+#include "dataplane/worker.h"
+#include "unit/rig.h"
+
+#define HOP(interface) ((struct next_hop){ interface, IPV4(10, 0, interface, 2) })
+#define PICK(seed, array) (array)[random_below(seed, COUNT_OF(array))]
+
+static uint32_t odd_address(uint64_t *seed)
+{
+	static const char *const addresses[] = {
+		"10.0.0.1",	 "10.0.0.255", "10.0.10.1",   "10.0.10.255",	 "0.0.0.0",
+		"0.255.255.255", "1.0.0.0",    "126.255.0.1", "127.0.0.1",	 "128.0.0.1",
+		"223.1.1.1",	 "224.0.0.5",  "240.0.0.1",   "255.255.255.255", "10.0.2.77",
+		"192.0.2.1",	 "10.255.0.1", "10.0.2.255",
+	};
+
+	return ip(PICK(seed, addresses));
+}
+
+static void bend(struct frame *frame, uint64_t *seed)
+{
+	static const uint16_t ttls[] = { 0, 1, 2, 255 },
+			      fragments[] = { 0x4000, 0x2000, 1, 0x8000 };
+	uint8_t *packet = IP_OF(*frame);
+	uint32_t how = random_below(seed, 12);
+
+	if (how == 0)
+		put32(packet + IP_SOURCE_AT, odd_address(seed));
+	else if (how == 1)
+		put32(packet + IP_DESTINATION_AT, odd_address(seed));
+	else if (how == 2)
+		packet[IP_TTL_AT] = (uint8_t)PICK(seed, ttls);
+	else if (how == 3)
+		put16(packet + IP_FRAGMENT_AT, PICK(seed, fragments));
+	else if (how == 4)
+		put16(packet + IP_LENGTH_AT,
+		      random_below(seed, 2) ? random_below(seed, 64) : random_next(seed));
+	else if (how == 5)
+		frame->length = random_below(seed, 2) ? random_below(seed, 66) : frame->length + 1;
+	else if (how == 6)
+		frame_add_options(frame, (const uint8_t[]){ 1, 1, 1, 1 }, 4);
+	else if (how < 9)
+		frame->bytes[random_below(seed, 40)] ^= 1 << random_below(seed, 8);
+	if (how != 8)
+		ip_seal(packet);
+	if (how == 9)
+		put16(packet + IP_CHECKSUM_AT, random_below(seed, 2) ? 0 : UINT16_MAX);
+}
+
+static void add_reports(struct frame *frame, uint64_t *seed)
+{
+	static const uint32_t types[] = { 0,
+					  RTE_PTYPE_L3_IPV4,
+					  RTE_PTYPE_L3_IPV4_EXT,
+					  RTE_PTYPE_L3_IPV4_EXT_UNKNOWN | RTE_PTYPE_L4_UDP,
+					  RTE_PTYPE_L3_IPV4 | RTE_PTYPE_TUNNEL_VXLAN,
+					  RTE_PTYPE_L3_IPV6 };
+	static const uint64_t sums[] = { 0, RTE_MBUF_F_RX_IP_CKSUM_GOOD, RTE_MBUF_F_RX_IP_CKSUM_BAD,
+					 RTE_MBUF_F_RX_IP_CKSUM_NONE };
+	static const uint16_t tags[] = { 0, 10, 11, 12, 0xe00a };
+	uint32_t tagging = random_below(seed, 8);
+
+	frame->packet_type = PICK(seed, types);
+	frame->flags = PICK(seed, sums) | (random_below(seed, 2) ? RTE_MBUF_F_RX_RSS_HASH : 0);
+	frame->rss = random_next(seed);
+	frame->stripped_tag = PICK(seed, tags);
+	if (tagging < 2 && frame->length >= ETHER_SIZE) {
+		frame->bytes[4] = frame->stripped_tag & 0xff;
+		*frame = frame_tagged(*frame, frame->stripped_tag);
+	}
+	if (tagging == 1 || tagging == 2)
+		frame->flags |= RTE_MBUF_F_RX_VLAN | RTE_MBUF_F_RX_VLAN_STRIPPED;
+}
+
+static struct frame sound_frame(uint64_t *seed)
+{
+	static const char *const destinations[] = { "10.0.1.2", "10.0.2.2", "20.1.2.3",
+						    "30.1.2.3" };
+	static const uint8_t protocols[] = { IPPROTO_TCP, IPPROTO_UDP, IPPROTO_SCTP, IPPROTO_ICMP,
+					     PROTOCOL_OSPF };
+	struct frame frame = make_frame(PICK(seed, destinations), PICK(seed, protocols),
+					random_below(seed, random_below(seed, 2) ? 32 : 700));
+
+	put32(IP_OF(frame) + IP_SIZE, random_next(seed));
+	if (random_below(seed, 2))
+		frame.length = GREATER(frame.length, ETHER_MIN_FRAME);
+	return frame_with(frame, IP_ID_AT, random_next(seed));
+}
+
+static uint64_t absorb(uint64_t digest, const uint8_t *bytes, uint32_t length)
+{
+	for (uint32_t i = 0; i < length; i++)
+		digest = digest * 0x100000001b3ULL + bytes[i];
+	return hash_mix(digest + length);
+}
+
+/* Of all that has left the worker, in order, and of its counters. */
+static uint64_t digest_outcome(struct rig *rig)
+{
+	uint64_t digest = 0;
+	struct frame frame;
+
+	for (uint32_t port = 0; port < RIG_PORTS; port++)
+		while ((frame = rig_unchecked_output(port)).length > 0)
+			digest = absorb(digest + port, frame.bytes, frame.length);
+	for (uint32_t punt = 0; punt < PUNT_COUNT; punt++) {
+		for (struct rte_mbuf *mbuf;
+		     rte_ring_dequeue(rig->dataplane->punts[punt], (void **)&mbuf) == 0;) {
+			digest = hash_mix(digest + punt) + punted_interface(mbuf) +
+				 ((uint64_t)punted_flow(mbuf) << 32);
+			digest = absorb(digest, rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len);
+			rte_pktmbuf_free(mbuf);
+		}
+	}
+	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
+		digest = hash_mix(digest +
+				  atomic_exchange(&rig->dataplane->workers->drops[drop], 0));
+	return digest;
+}
+
+static uint64_t run_burst(struct rig *rig, enum vector_kind kind, uint64_t seed)
+{
+	rig->dataplane->vectors = vectors_path(kind);
+	for (uint32_t count = 1 + random_below(&seed, 2 * BURST + 8); count > 0; count--) {
+		struct frame frame = sound_frame(&seed);
+
+		if (random_below(&seed, 2))
+			bend(&frame, &seed);
+		add_reports(&frame, &seed);
+		rig_enqueue(rig, WEST, &frame);
+	}
+	worker_poll(rig->dataplane->workers);
+	return digest_outcome(rig);
+}
+
+static void compare_paths(uint64_t seed)
+{
+	struct rig *rig = rig_create(seed % 3 ? FIB_RTE_FIB : FIB_RTE_LPM, 16);
+	struct port_device *west = &rig->dataplane->ports[WEST].device;
+
+	rig_add_vlan(rig, NORTH, 20);
+	if (seed % 2) {
+		rig_add_vlan(rig, WEST, 10);
+		rig_add_vlan(rig, WEST, 11);
+	}
+	rib_set_group(&rig->rib, 1,
+		      (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH), HOP(20) }, 4);
+	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
+	rib_add_local(&rig->rib, net("30.0.0.0/8"), LOCAL_STATIC, HOP(NORTH));
+	rib_add_local(&rig->rib, net("192.0.2.0/24"), LOCAL_BLACKHOLE, HOP(WEST));
+	for (uint64_t round = 0; round < 200; round++) {
+		west->checks_checksums = round & 1;
+		west->hashes_flows = round & 2;
+
+		uint64_t expected = run_burst(rig, VECTORS_NONE, seed << 32 | round);
+
+		for (enum vector_kind kind = VECTORS_SSE4; kind < VECTOR_KINDS; kind++)
+			if (vectors_are_available(kind) &&
+			    run_burst(rig, kind, seed << 32 | round) != expected)
+				FAIL("%s differs in round %u", vector_names[kind],
+				     (unsigned int)round);
+	}
+	CHECK(dataplane_traffic(rig->dataplane, 20).sent > 500);
+	rig_destroy(rig);
+}
+
+TEST(every_width_treats_random_and_malformed_frames_as_the_general_way_does)
+{
+	test_each_seed(6, compare_paths);
+}
+
+/* The test above would also pass if a path left everything to the general way. */
+TEST(every_width_takes_all_sound_frames)
+{
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+	struct burst burst = { .port = &rig->dataplane->ports[WEST] };
+	uint64_t seed = 1;
+
+	CHECK(rte_pktmbuf_alloc_bulk(burst.port->mbufs, burst.frames, BURST) == 0);
+	for (uint32_t i = 0; i < BURST; i++) {
+		struct frame frame = sound_frame(&seed);
+
+		memcpy(rte_pktmbuf_append(burst.frames[i], (uint16_t)frame.length), frame.bytes,
+		       frame.length);
+	}
+	for (enum vector_kind kind = VECTORS_SSE4; kind < VECTOR_KINDS; kind++) {
+		for (uint32_t count = 1; vectors_are_available(kind) && count <= BURST; count++) {
+			struct burst copy = burst;
+
+			copy.count = count;
+			vectors_path(kind)->check(&copy, rig->dataplane);
+			CHECK(copy.ordinary == UINT64_MAX >> (BURST - count));
+		}
+	}
+	rte_pktmbuf_free_bulk(burst.frames, BURST);
+	rig_destroy(rig);
+}
+
+TEST(a_nics_word_is_taken_only_for_plain_ipv4)
+{
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+	struct frame frame = make_frame("10.0.2.2", IPPROTO_UDP, 40);
+
+	IP_OF(frame)[IP_ID_AT] ^= 1;
+	frame.flags = RTE_MBUF_F_RX_IP_CKSUM_GOOD;
+	for (uint32_t row = 0; row < 4; row++) {
+		rig->dataplane->ports[WEST].device.checks_checksums = row & 1;
+		frame.packet_type = RTE_PTYPE_L3_IPV4 | (row & 2 ? 0 : RTE_PTYPE_TUNNEL_VXLAN);
+		rig_input(rig, WEST, frame);
+		CHECK_EQUAL(rig_unchecked_output(NORTH).length > 0, row == 3);
+	}
+	rig_destroy(rig);
+}
+
+TEST(a_nics_hash_picks_the_path_on_the_slow_way_too)
+{
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+	struct frame plain = make_frame("20.0.0.1", IPPROTO_UDP, 40), optioned = plain;
+	uint32_t north = 0;
+
+	frame_add_options(&optioned, (const uint8_t[]){ 1, 1, 1, 1 }, 4);
+	rig->dataplane->ports[WEST].device.hashes_flows = true;
+	rib_set_group(&rig->rib, 1, (struct next_hop[]){ HOP(EAST), HOP(NORTH) }, 2);
+	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
+	plain.flags = optioned.flags = RTE_MBUF_F_RX_RSS_HASH;
+	/* The low bits chose the queue, so a worker sees them all alike. */
+	for (uint32_t flow = 0; flow < 200; flow++) {
+		plain.rss = optioned.rss = flow << 12;
+		rig_input(rig, WEST, plain);
+		rig_input(rig, WEST, optioned);
+
+		uint32_t way = rig_output(NORTH).length > 0 ? NORTH : EAST;
+
+		CHECK(rig_output(way).length > 0 && (way == NORTH || rig_output(way).length > 0));
+		north += way == NORTH;
+	}
+	CHECK(north > 70 && north < 130);
+	rig_destroy(rig);
+}
