@@ -1,5 +1,6 @@
 #include "drivers/eal.h"
 
+#include <glob.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
 #include <rte_log.h>
@@ -10,6 +11,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/log.h"
 #include "base/table_heap.h"
 
@@ -17,6 +19,8 @@
 /* For the drivers' own queues and rings, and for the gaps in DPDK's heap. */
 #define SPARE_MEMORY (96 * MEBIBYTE)
 #define SPARE_TABLE_MEMORY (8 * MEBIBYTE)
+/* Only address space, until a reload adds a device that needs buffers of its own. */
+#define LATER_DEVICES_MEMORY (512 * MEBIBYTE)
 
 struct arguments {
 	VEC(char *) list;
@@ -85,6 +89,9 @@ static bool can_run_on(uint32_t cpu, const cpu_set_t *allowed, const char *key)
 	return sched_setaffinity(0, sizeof(*allowed), allowed) == 0;
 }
 
+static uint32_t control_cpu;
+static cpu_set_t spare_cpus;
+
 static bool add_lcores(struct arguments *arguments, const struct eal_params *params, int node)
 {
 	char map[1024];
@@ -99,6 +106,9 @@ static bool add_lcores(struct arguments *arguments, const struct eal_params *par
 
 	if (!can_run_on(control, &allowed, "control_cpu"))
 		return false;
+	control_cpu = control;
+	spare_cpus = allowed;
+	CPU_CLR(control, &spare_cpus);
 	for (uint32_t i = 0; i < eal_worker_count(params); i++) {
 		uint32_t cpu = params->worker_cpus.count > 0
 				       ? params->worker_cpus.items[i]
@@ -106,10 +116,34 @@ static bool add_lcores(struct arguments *arguments, const struct eal_params *par
 
 		if (!can_run_on(cpu, &allowed, "worker_cpus"))
 			return false;
+		CPU_CLR(cpu, &spare_cpus);
 		used += snprintf(map + used, sizeof(map) - (size_t)used, ",%u@%u", i + 1, cpu);
 	}
 	add(arguments, "--lcores=%s", map);
 	return true;
+}
+
+void eal_leave_lcores(void)
+{
+	if (CPU_COUNT(&spare_cpus) > 0)
+		sched_setaffinity(0, sizeof(spare_cpus), &spare_cpus);
+}
+
+/* DPDK keeps its own data on the control lcore's node, and aborts if it cannot. */
+static bool control_node_has_hugepages(void)
+{
+	char pattern[96];
+	glob_t sizes;
+	long pages = 0;
+
+	snprintf(pattern, sizeof(pattern),
+		 "/sys/devices/system/cpu/cpu%u/node*/hugepages/*/free_hugepages", control_cpu);
+	if (glob(pattern, 0, NULL, &sizes) != 0)
+		return true;
+	for (size_t i = 0; i < sizes.gl_pathc; i++)
+		pages += files_read_number(sizes.gl_pathv[i], 0);
+	globfree(&sizes);
+	return pages > 0;
 }
 
 static size_t meminfo_number(const char *line, const char *label, size_t otherwise)
@@ -149,14 +183,21 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 			needs->pci_devices.count > 0 ? needs->pci_devices.items[0]
 						     : "dataplane.hugepages",
 			needed / MEBIBYTE, available / MEBIBYTE);
-	if (params->hugepages != HUGEPAGES_OFF && available >= needed) {
+	if (must && !control_node_has_hugepages())
+		return log_failure(
+			"the NUMA node of CPU %u has no free hugepages; reserve some there "
+			"too, or choose another dataplane.control_cpu",
+			control_cpu);
+	if (params->hugepages != HUGEPAGES_OFF && available >= needed &&
+	    control_node_has_hugepages()) {
 		add(arguments, "--in-memory");
 	} else {
 		add(arguments, "--no-huge");
 		add(arguments, "--no-shconf");
 		/* Buffers do not straddle small pages, so as much again may go unused. */
 		add(arguments, "-m%zu",
-		    (needed + needs->buffers - (needs->is_memory_shared ? 0 : needs->tables)) /
+		    (needed + needs->buffers + LATER_DEVICES_MEMORY -
+		     (needs->is_memory_shared ? 0 : needs->tables)) /
 			    MEBIBYTE);
 	}
 	/* More channels only pad the objects of every pool, of which rte_fib has millions. */

@@ -37,3 +37,6 @@ static inline uint32_t eal_worker_count(const struct eal_params *params)
 
 /* The calling thread becomes the control lcore. */
 bool eal_start(const struct eal_params *params, const struct eal_needs *needs);
+
+/* Moves the calling thread to the CPUs that have no lcore, if there are any. */
+void eal_leave_lcores(void);

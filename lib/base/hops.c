@@ -131,3 +131,9 @@ void hop_sets_free(struct hop_sets *sets)
 	hop_sets_sweep(sets, &(struct bitmap){ 0 });
 	pool_free(&sets->sets);
 }
+
+bool hop_sets_equal(const struct hop_set *a, const struct hop_set *b)
+{
+	return a->count == b->count &&
+	       (a->count == 0 || memcmp(a->hops, b->hops, a->count * sizeof(*a->hops)) == 0);
+}

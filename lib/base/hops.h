@@ -26,6 +26,8 @@ void hop_sets_init(struct hop_sets *sets);
 void hop_sets_free(struct hop_sets *sets);
 
 const struct hop_set *hops_of(const struct hop_sets *sets, uint32_t set);
+/* For sets that are numbered apart. */
+bool hop_sets_equal(const struct hop_set *a, const struct hop_set *b);
 /* The set of at least one next hop. Sorts `hops` in place. */
 uint32_t hops_intern(struct hop_sets *sets, struct next_hop *hops, uint32_t given);
 uint32_t hops_single(struct hop_sets *sets, struct next_hop hop);

@@ -32,6 +32,16 @@ __attribute__((returns_nonnull)) void *vec_grow(void *items, uint32_t *capacity,
 /* Fills the hole with the last item. */
 #define vec_remove(vec, item) (*(item) = (vec)->items[--(vec)->count])
 
+/* Removes every item with this value, and keeps the order of the rest. */
+#define vec_erase(vec, value) \
+	do { \
+		uint32_t kept_ = 0; \
+		for (uint32_t at_ = 0; at_ < (vec)->count; at_++) \
+			if ((vec)->items[at_] != (value)) \
+				(vec)->items[kept_++] = (vec)->items[at_]; \
+		(vec)->count = kept_; \
+	} while (0)
+
 /* For items without padding. */
 #define vec_equal(a, b) \
 	((a)->count == (b)->count && \

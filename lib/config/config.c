@@ -53,3 +53,13 @@ void config_unload(struct config *config)
 	schema_free(config_keys, config);
 	free(config);
 }
+
+struct ospf_params config_ospf_params(const struct config *config)
+{
+	struct ospf_params params = config->ospf;
+
+	vec_each(interface, &config->interfaces)
+		if (interface->has_ospf)
+			vec_push(&params.interfaces, interface->ospf);
+	return params;
+}

@@ -60,3 +60,6 @@ struct config {
 /* Touches nothing but the file. On faults it prints them all to `errors` and returns NULL. */
 struct config *config_load(const char *path, FILE *errors);
 void config_unload(struct config *config);
+
+/* With the list of interfaces, which the caller frees. */
+struct ospf_params config_ospf_params(const struct config *config);

@@ -195,14 +195,12 @@ void show_problems(struct reply *reply, const char *argument)
 	reply_columns(reply, "interface source reason ours theirs count");
 	vec_each(problem, &reply->view->ospf->problems)
 		if (problem_is_current(problem))
-			reply_row(
-				reply, problem->interface->params.index, problem->source,
-				JSON_FIELDS(
-					{ "interface", json_text(problem->interface->params.name) },
-					{ "source", json_address(problem->source) },
-					{ "reason",
-					  json_text(ospf_drop_info[problem->reason].problem) },
-					{ "ours", json_text(problem->ours) },
-					{ "theirs", json_text(problem->theirs) },
-					{ "count", json_count(problem->count) }));
+			reply_row(reply, problem->interface->params.index, problem->source,
+				  JSON_FIELDS({ "interface",
+						json_text(problem->interface->params.name) },
+					      { "source", json_address(problem->source) },
+					      { "reason", json_text(problem->reason) },
+					      { "ours", json_text(problem->ours) },
+					      { "theirs", json_text(problem->theirs) },
+					      { "count", json_count(problem->count) }));
 }

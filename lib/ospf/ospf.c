@@ -6,68 +6,19 @@
 #include "ospf/adjacency/receive.h"
 #include "ospf/adjacency/recovery.h"
 #include "ospf/adjacency/virtual_link.h"
+#include "ospf/configure.h"
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/retransmit.h"
 #include "ospf/routing/claims.h"
 #include "ospf/routing/routing.h"
 
-static struct area *area_for(struct ospf *ospf, uint32_t id)
-{
-	struct area *area = ospf_area(ospf, id);
-
-	if (area != NULL)
-		return area;
-	area = memory_zeroed(1, sizeof(*area));
-	area->ospf = ospf;
-	area->index = ospf->areas.count;
-	area->params = (struct area_params){ .id = id, .type = AREA_NORMAL, .summaries = true };
-	vec_each(params, &ospf->params.areas)
-		if (params->id == id)
-			area->params = *params;
-	vec_push(&ospf->areas, area);
-	return area;
-}
-
-static bool attach(struct ospf *ospf, struct interface *interface)
-{
-	interface->ospf = ospf;
-	interface->area = area_for(ospf, interface->params.area);
-	vec_push(&interface->area->interfaces, interface);
-	vec_push(&ospf->interfaces, interface);
-	if (interface_init(interface))
-		return true;
-	ospf_log(ospf, LEVEL_ERROR, "interface %s: libcrypto refuses the algorithm of a key",
-		 interface->params.name);
-	return false;
-}
-
-static bool create_interfaces(struct ospf *ospf)
-{
-	bool ok = true;
-
-	vec_each(params, &ospf->params.interfaces) {
-		struct interface *interface = memory_zeroed(1, sizeof(*interface));
-
-		interface->params = *params;
-		vec_cover(&ospf->by_index, params->index);
-		ospf->by_index.items[params->index] = interface;
-		ok &= attach(ospf, interface);
-	}
-	vec_each(area, &ospf->params.areas) {
-		vec_each(params, &area->virtual_links) {
-			struct interface *interface = memory_zeroed(1, sizeof(*interface));
-
-			virtual_link_configure(interface, area_for(ospf, area->id), params);
-			ok &= attach(ospf, interface);
-		}
-	}
-	return ok;
-}
-
 struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_host *host,
 			 uint64_t now)
 {
+	if (!configure_can_use_keys(params, host))
+		return NULL;
+
 	struct ospf *ospf = memory_zeroed(1, sizeof(*ospf));
 
 	ospf->params = *params;
@@ -86,14 +37,23 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_hos
 	own_lsas_init(ospf);
 	recovery_init(ospf);
 	virtual_links_init(ospf);
-
-	bool ok = create_interfaces(ospf);
-
 	routing_create(ospf);
-	if (ok)
-		return ospf;
-	ospf_destroy(ospf);
-	return NULL;
+	configure_links(ospf, params);
+	return ospf;
+}
+
+bool ospf_accepts(const struct ospf *ospf, const struct ospf_params *params)
+{
+	return configure_can_use_keys(params, &ospf->host);
+}
+
+void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint64_t now)
+{
+	ospf->timers.now = now;
+	ospf->routing->revision++;
+	if (configure_links(ospf, params))
+		routing_review_everything(ospf->routing);
+	ospf_review_own_lsas(ospf);
 }
 
 void ospf_destroy(struct ospf *ospf)
@@ -133,6 +93,22 @@ void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now)
 	else
 		interface_event(interface,
 				interface->params.loopback ? INTERFACE_LOOP_IND : INTERFACE_UP);
+}
+
+void ospf_leave_link(struct ospf *ospf, uint32_t index)
+{
+	struct interface *interface = ospf_interface(ospf, index);
+
+	if (interface != NULL && interface_is_talking(interface))
+		hello_send_farewell(interface);
+}
+
+void ospf_reset_neighbor(struct neighbor *neighbor, uint64_t now)
+{
+	neighbor_ospf(neighbor)->timers.now = now;
+	neighbor_event(neighbor, NEIGHBOR_KILL);
+	/* A Hello without its ID makes the neighbour begin again too. */
+	hello_send_to(neighbor);
 }
 
 void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,

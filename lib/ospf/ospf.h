@@ -13,8 +13,20 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_hos
 			 uint64_t now);
 void ospf_destroy(struct ospf *ospf);
 
+/* Logs why, if these parameters cannot be used. */
+bool ospf_accepts(const struct ospf *ospf, const struct ospf_params *params);
+/*
+ * Takes accepted parameters with the same router ID and limit, after which the old ones may go.
+ * An interface whose address, area, area type, network type or passive setting changes begins
+ * anew, with its link down. Any other keeps its neighbours.
+ */
+void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint64_t now);
+
 void ospf_receive(struct ospf *ospf, const struct ospf_datagram *datagram, uint64_t now);
 void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now);
+/* Before a link is taken down on purpose: spares its neighbours their dead interval. */
+void ospf_leave_link(struct ospf *ospf, uint32_t index);
+void ospf_reset_neighbor(struct neighbor *neighbor, uint64_t now);
 
 /* Announces an external route, or with NULL `params` withdraws it. `gateway` may be 0. */
 void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,

@@ -31,10 +31,11 @@ def build_l3fwd() -> Path:
     return folder / "build/l3fwd"
 
 
-def _eal(node: Node, source: Path, sink: str) -> list[str]:
-    cpus = sorted(os.sched_getaffinity(0))
+def _eal(node: Node, source: Path, sink: str, lcores: int) -> list[str]:
+    """The last lcore forwards, on the CPU that spate's worker takes."""
+    cpus = (sorted(os.sched_getaffinity(0)) * 2)[2 - lcores : 2]
     return [
-        f"--lcores=0@{cpus[0]},1@{cpus[1 % len(cpus)]}",
+        "--lcores=" + ",".join(f"{lcore}@{cpu}" for lcore, cpu in enumerate(cpus)),
         *("--no-huge", "--no-pci", "-m1024", "-n1", f"--file-prefix={node.namespace}"),
         f"--vdev=net_pcap0,rx_pcap={source},infinite_rx=1",
         f"--vdev={sink}",
@@ -46,7 +47,7 @@ def testpmd_command(node: Node, source: Path, sink: str) -> list[str]:
     options = ["--forward-mode=io", "--burst=64", "--mbcache=512", "--total-num-mbufs=16384"]
     return [
         str(TESTPMD),
-        *_eal(node, source, sink),
+        *_eal(node, source, sink, 2),
         *options,
         "--no-flush-rx",
         "--stats-period=600",
@@ -60,8 +61,8 @@ def l3fwd_command(node: Node, source: Path, sink: str, lookup: str) -> list[str]
     rules[1].write_text("R2001:db8:0:0:0:0:0:0/64 1\n")
     return [
         str(build_l3fwd()),
-        *_eal(node, source, sink),
-        *("-p3", "-P", "--parse-ptype", "--config=(0,0,1),(1,0,1)", f"--lookup={lookup}"),
+        *_eal(node, source, sink, 1),
+        *("-p3", "-P", "--parse-ptype", "--config=(0,0,0),(1,0,0)", f"--lookup={lookup}"),
         *(f"--rule_ipv4={rules[0]}", f"--rule_ipv6={rules[1]}"),
     ]
 

@@ -1,5 +1,7 @@
 #include "sim/inspect.h"
 
+#include "ospf/routing/audit.h"
+#include "ospf/routing/explain.h"
 #include "ospf/routing/routing.h"
 
 static struct text answer;
@@ -46,9 +48,10 @@ static void check_router(const struct sim_router *router)
 	CHECK_EQUAL(router->ospf->exchanging_count, 0);
 	for (const struct lsa *lsa; (lsa = lsdb_next(&router->ospf->lsdb, &cursor)) != NULL;)
 		if (lsa_is_flushed(lsa) || lsa->owed_to != 0 || lsa->deferred)
-			FAIL("%s has not finished with type %u %s from %s",
+			FAIL("%s has not finished with type %u %s from %s (age %u, owed to %u)",
 			     ADDRESS_TEXT(router->params.router_id), lsa->header.type,
-			     ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.router));
+			     ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.router),
+			     lsa->header.age, lsa->owed_to);
 	vec_each(interface, &router->ospf->interfaces) {
 		vec_each(each, &(*interface)->neighbors) {
 			const struct neighbor *neighbor = *each;
@@ -97,6 +100,73 @@ const char *route_text(const struct sim_router *router, const char *prefix)
 			 set->hops[i].via != 0 ? ADDRESS_TEXT(set->hops[i].via) : "direct");
 	}
 	return text_of(&answer);
+}
+
+static void count_difference(void *count, struct prefix prefix, struct audited_route fresh,
+			     struct audited_route held)
+{
+	(void)prefix, (void)fresh, (void)held;
+	++*(uint32_t *)count;
+}
+
+uint32_t audit_differences(const struct sim_router *router)
+{
+	uint32_t count = 0;
+	struct audit audit = { .ospf = router->ospf,
+			       .on_difference = count_difference,
+			       .context = &count };
+	enum audit_progress progress;
+
+	while ((progress = audit_step(&audit)) == AUDIT_GOES_ON)
+		;
+	audit_free(&audit);
+	CHECK(progress == AUDIT_DONE && (count > 0 || audit.route_count == router->routes.count));
+	return count;
+}
+
+static void check_path(const struct sim_router *router, const struct route *route,
+		       struct next_hop hop)
+{
+	const struct sim_port *exit = &router->ports[hop.interface];
+	struct path_steps steps = { 0 };
+	uint32_t cost = 0;
+
+	explain_path(router->ospf->routing, route, hop, &steps);
+	CHECK(steps.list.count > 0);
+
+	const struct path_step *first = steps.list.items;
+
+	/* It begins at a vertex next to us, unless a virtual link or our own stub comes first. */
+	CHECK(first->source != NULL || first->area->params.id != exit->config->ospf.area ||
+	      first->cost == exit->config->ospf.cost);
+	vec_each(step, &steps.list) {
+		CHECK(step->cost >= cost);
+		cost = step->cost;
+	}
+	CHECK_EQUAL(cost, route->cost);
+	vec_free(&steps.list);
+}
+
+void check_explanations(const struct sim_router *router)
+{
+	struct routing *routing = router->ospf->routing;
+	struct route route;
+
+	for (uint32_t index = 1; index < routing->destinations.end; index++) {
+		const struct destination *destination = destination_at(routing, index);
+		uint32_t winners = 0;
+
+		if (destination->sources == 0 || destination->length == ROUTER_DESTINATION)
+			continue;
+		table_route(routing, destination, &route);
+		each_source(source, routing, destination)
+			if (anchor_at(routing, source->anchor)->key.kind < ANCHOR_LOCAL)
+				winners += explain_loss(routing, &route, source) == NULL;
+		CHECK((winners > 0) == (route.path_count > 0));
+		for (uint32_t i = 0; i < hops_of(&routing->hop_sets, route.hops)->count; i++)
+			check_path(router, &route,
+				   hops_of(&routing->hop_sets, route.hops)->hops[i]);
+	}
 }
 
 uint32_t route_cost(const struct sim_router *router, struct prefix prefix)

@@ -12,6 +12,12 @@ void check_settled(const struct sim *sim);
  */
 const char *route_text(const struct sim_router *router, const char *prefix);
 
+/* How many routes a calculation from nothing finds to be wrong. */
+uint32_t audit_differences(const struct sim_router *router);
+
+/* Every next hop has a path that costs what the route does, and every route a source that won. */
+void check_explanations(const struct sim_router *router);
+
 uint32_t route_cost(const struct sim_router *router, struct prefix prefix);
 
 struct neighbor *find_neighbor(const struct sim_router *router, const char *router_id);

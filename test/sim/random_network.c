@@ -7,6 +7,7 @@
 
 struct plan {
 	struct sim *sim;
+	uint64_t random;
 	uint32_t count, segments;
 	bool is_in[AREAS][REFERENCE_MAX_ROUTERS];
 	struct text interfaces[REFERENCE_MAX_ROUTERS], routes[REFERENCE_MAX_ROUTERS];
@@ -14,12 +15,19 @@ struct plan {
 	enum area_type types[AREAS];
 };
 
-static uint32_t roll(const struct plan *plan, uint32_t sides)
+/* For the network's shape, which follows from its blueprint. */
+static uint32_t roll(struct plan *plan, uint32_t sides)
+{
+	return random_below(&plan->random, sides);
+}
+
+/* For settings that may change under an adjacency. */
+static uint32_t tune(const struct plan *plan, uint32_t sides)
 {
 	return random_below(&plan->sim->random, sides);
 }
 
-static uint32_t pick_member(const struct plan *plan, uint32_t area)
+static uint32_t pick_member(struct plan *plan, uint32_t area)
 {
 	for (;;) {
 		uint32_t router = roll(plan, plan->count);
@@ -50,8 +58,8 @@ static void add_external(struct plan *plan, uint32_t router, uint32_t number, co
 			prefix = own;
 	if (strstr(text_of(routes), prefix) == NULL)
 		text_add(routes, "%s{ prefix = \"%s\"; %s ospf = { type = %u; metric = %u; }; }",
-			 routes->chars.count > 0 ? "," : "", prefix, way, 1 + roll(plan, 2),
-			 1 + roll(plan, 3));
+			 routes->chars.count > 0 ? "," : "", prefix, way, 1 + tune(plan, 2),
+			 1 + tune(plan, 3));
 }
 
 static void add_segment(struct plan *plan, uint32_t area, const uint32_t *members, uint32_t count)
@@ -84,7 +92,7 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 			 "ospf = { area = %u; network = \"%s\"; cost = %u; priority = %u; %s "
 			 "hello_interval = 10; dead_interval = 40; poll_interval = 20; neighbors = "
 			 "(",
-			 area, network_type_names[network], 1 + roll(plan, 4), 1 + roll(plan, 3),
+			 area, network_type_names[network], 1 + tune(plan, 4), 1 + tune(plan, 3),
 			 auth);
 		for (uint32_t j = 1; lists_neighbors && j < count; j++)
 			text_add(text, "%s{ address = \"10.%u.%u.%u\"; }", j > 1 ? "," : "", area,
@@ -131,7 +139,7 @@ static void place_routers(struct plan *plan)
 	for (uint32_t i = 2 + roll(plan, 4); i > 0; i--)
 		add_router(plan, 0);
 	for (uint32_t area = 1, last = roll(plan, 4); area <= last; area++) {
-		plan->types[area] = area == 1 ? AREA_NORMAL : roll(plan, 3);
+
 		for (uint32_t i = 1 + roll(plan, 3); i > 0; i--)
 			plan->is_in[area][pick_member(plan, 0)] = true;
 		if (area == 1)
@@ -150,6 +158,18 @@ static void place_routers(struct plan *plan)
 	}
 }
 
+/* Some border routers keep out of an area, and a virtual link may be left out. */
+static void vary_areas(struct plan *plan)
+{
+	for (uint32_t area = 2; area <= 3; area++) {
+		plan->types[area] = roll(plan, 3);
+		for (uint32_t router = 0; plan->is_in[0][router]; router++)
+			plan->is_in[area][router] &= roll(plan, 6) > 0;
+	}
+	if (roll(plan, 6) == 0)
+		plan->virtual_ends[0] = plan->virtual_ends[1];
+}
+
 static uint32_t id_of(const struct plan *plan, uint32_t router)
 {
 	const char *address = strstr(plan->interfaces[router].chars.items, "\"10.") + 4;
@@ -164,12 +184,12 @@ static void describe_areas(const struct plan *plan, uint32_t router, struct text
 
 		text_add(text, "%s{ id = %u; type = \"%s\"; summaries = %s; default_cost = %u; ",
 			 area > 0 ? "," : "", area, area_type_names[plan->types[area]],
-			 is_plain || roll(plan, 4) > 0 ? "true" : "false", 1 + roll(plan, 3));
-		if (plan->is_in[area][router] && roll(plan, 3) == 0)
+			 is_plain || tune(plan, 4) > 0 ? "true" : "false", 1 + tune(plan, 3));
+		if (plan->is_in[area][router] && tune(plan, 3) == 0)
 			text_add(text,
 				 "ranges = ( { prefix = \"10.%u.0.0/16\"; advertise = %s; },"
 				 "{ prefix = \"10.%u.0.0/21\"; } ); ",
-				 area, roll(plan, 4) > 0 ? "true" : "false", area);
+				 area, tune(plan, 4) > 0 ? "true" : "false", area);
 		for (int end = 0; area == 1 && end < 2; end++)
 			if (plan->virtual_ends[end] == router && plan->virtual_ends[!end] != router)
 				text_add(text, "virtual_links = ( { router_id = \"%s\"; } ); ",
@@ -178,26 +198,52 @@ static void describe_areas(const struct plan *plan, uint32_t router, struct text
 	}
 }
 
+static void install(struct sim *sim, uint32_t router, struct config *config)
+{
+	if (router == sim->routers.count) {
+		sim_add_config(sim, config);
+		return;
+	}
+	sim_reload(sim->routers.items[router], config);
+	sim_run(sim, random_below(&sim->random, 2) * random_below(&sim->random, 3000));
+}
+
 void random_network(struct sim *sim)
 {
-	struct plan plan = { .sim = sim };
-	const char *compatibility = roll(&plan, 3) == 0 ? "true" : "false";
+	random_network_from(sim, random_blueprint(sim));
+}
+
+struct blueprint random_blueprint(struct sim *sim)
+{
+	uint64_t placement = hash_mix(random_next(&sim->random));
+
+	return (struct blueprint){ placement, hash_mix(random_next(&sim->random)) };
+}
+
+void random_network_from(struct sim *sim, struct blueprint blueprint)
+{
+	struct plan plan = { .sim = sim, .random = blueprint.placement };
+	const char *compatibility = tune(&plan, 3) == 0 ? "true" : "false";
 
 	place_routers(&plan);
+	plan.random = blueprint.wiring;
+	vary_areas(&plan);
 	for (uint32_t area = 0; area < AREAS; area++)
 		wire_area(&plan, area);
 	for (uint32_t i = roll(&plan, plan.count); i > 0; i--)
 		add_external(&plan, roll(&plan, plan.count), roll(&plan, 6), "blackhole = true;");
 	for (uint32_t router = 0; router < plan.count; router++) {
-		struct text areas = { 0 };
+		struct text file = { 0 };
 
-		describe_areas(&plan, router, &areas);
-		sim_add(sim,
-			"interfaces = (%s);\nstatic_routes = (%s);\n"
-			"ospf = { rfc1583_compatibility = %s; areas = (%s); };",
-			text_of(&plan.interfaces[router]), text_of(&plan.routes[router]),
-			compatibility, text_of(&areas));
-		text_free(&areas);
+		text_add(&file,
+			 "interfaces = (%s);\nstatic_routes = (%s);\n"
+			 "ospf = { rfc1583_compatibility = %s; areas = (",
+			 text_of(&plan.interfaces[router]), text_of(&plan.routes[router]),
+			 compatibility);
+		describe_areas(&plan, router, &file);
+		text_add(&file, "); };");
+		install(sim, router, config_from_text(text_of(&file)));
+		text_free(&file);
 	}
 	for (uint32_t router = 0; router < plan.count; router++) {
 		text_free(&plan.interfaces[router]);
@@ -211,6 +257,9 @@ void random_mishap(struct sim *sim)
 		sim->routers.items[random_below(&sim->random, sim->routers.count)];
 	struct sim_segment *segment =
 		sim->segments.items[random_below(&sim->random, sim->segments.count)];
+	if (segment->ports.count == 0)
+		return;
+
 	struct sim_port *port =
 		segment->ports.items[random_below(&sim->random, segment->ports.count)];
 

@@ -8,3 +8,12 @@ void random_network(struct sim *sim);
 
 /* Cuts, silences or mends a link, or kills or starts a router. */
 void random_mishap(struct sim *sim);
+
+/* The same placement gives the same routers; with the same wiring, the same links too. */
+struct blueprint {
+	uint64_t placement, wiring;
+};
+
+struct blueprint random_blueprint(struct sim *sim);
+/* Routers that are there already are reloaded, one by one. Costs and ranges always vary. */
+void random_network_from(struct sim *sim, struct blueprint blueprint);

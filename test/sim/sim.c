@@ -59,7 +59,8 @@ static void transmit(struct sim_router *router, const struct ospf_datagram *data
 	struct sim *sim = router->sim;
 	const struct sim_port *from = &router->ports[datagram->interface];
 
-	if (!from->is_up || from->segment == NULL || from->segment->is_silent)
+	if (datagram->interface >= router->config->interfaces.count || !from->is_up ||
+	    from->segment == NULL || from->segment->is_silent)
 		return;
 	vec_each(port, &from->segment->ports) {
 		if (*port == from || (!address_is_multicast(datagram->next_hop) &&
@@ -200,10 +201,25 @@ static void announce(struct sim_router *router, const struct static_route_config
 			      is_usable ? &route->ospf : NULL, sim_now(router->sim));
 }
 
+static void gather_params(struct sim_router *router, const struct config *config)
+{
+	vec_each(interface, &config->interfaces)
+		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : 1500;
+	router->params = config_ospf_params(config);
+}
+
+static void tell_links_and_routes(struct sim_router *router)
+{
+	for (uint32_t i = 0; i < router->config->interfaces.count; i++)
+		ospf_set_link(router->ospf, i, router->ports[i].is_up, sim_now(router->sim));
+	vec_each(route, &router->config->static_routes)
+		announce(router, route);
+	sim_wake(router);
+}
+
 void sim_start(struct sim_router *router)
 {
 	static uint32_t started;
-	const struct config *config = router->config;
 	char name[16];
 	const struct ospf_host host = {
 		.context = router,
@@ -222,19 +238,10 @@ void sim_start(struct sim_router *router)
 	};
 
 	snprintf(name, sizeof(name), "sim%u", started++);
-	router->params = config->ospf;
-	vec_each(interface, &config->interfaces) {
-		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : 1500;
-		if (interface->has_ospf)
-			vec_push(&router->params.interfaces, interface->ospf);
-	}
+	gather_params(router, router->config);
 	router->ospf = ospf_create(&router->params, &host, sim_now(router->sim));
 	CHECK(router->ospf != NULL);
-	for (uint32_t i = 0; i < config->interfaces.count; i++)
-		ospf_set_link(router->ospf, i, router->ports[i].is_up, sim_now(router->sim));
-	vec_each(route, &config->static_routes)
-		announce(router, route);
-	sim_wake(router);
+	tell_links_and_routes(router);
 }
 
 void sim_start_all(struct sim *sim)
@@ -281,7 +288,7 @@ struct sim_segment *sim_segment(struct sim *sim, const char *name)
 
 	struct sim_segment *segment = memory_zeroed(1, sizeof(*segment));
 
-	segment->name = name;
+	segment->name = memory_copy(name, strlen(name) + 1);
 	vec_push(&sim->segments, segment);
 	return segment;
 }
@@ -295,14 +302,11 @@ void sim_set_segment(struct sim *sim, const char *name, bool is_up)
 		sim_set_port(*port, is_up);
 }
 
-struct sim_router *sim_add_config(struct sim *sim, struct config *config)
+static void plug_in(struct sim_router *router, struct config *config)
 {
-	struct sim_router *router = memory_zeroed(1, sizeof(*router));
+	struct sim *sim = router->sim;
 
-	router->sim = sim;
-	router->number = sim->routers.count;
 	router->config = config;
-	router->wake.expire = on_wake;
 	router->ports = memory_zeroed(config->interfaces.count, sizeof(*router->ports));
 	/* The default would spend most of the time clearing memory. */
 	if (config->ospf.lsa_limit == 250000)
@@ -316,8 +320,44 @@ struct sim_router *sim_add_config(struct sim *sim, struct config *config)
 			vec_push(&port->segment->ports, port);
 		}
 	}
+}
+
+struct sim_router *sim_add_config(struct sim *sim, struct config *config)
+{
+	struct sim_router *router = memory_zeroed(1, sizeof(*router));
+
+	router->sim = sim;
+	router->number = sim->routers.count;
+	router->wake.expire = on_wake;
+	plug_in(router, config);
 	vec_push(&sim->routers, router);
 	return router;
+}
+
+void sim_reload(struct sim_router *router, struct config *config)
+{
+	struct config *old = router->config;
+	struct ospf_params old_params = router->params;
+
+	if (router->ospf != NULL) {
+		gather_params(router, config);
+		ospf_reconfigure(router->ospf, &router->params, sim_now(router->sim));
+	}
+	for (struct sim_port *port = router->ports; port < router->ports + old->interfaces.count;
+	     port++) {
+		port->is_up = false;
+		if (port->segment != NULL)
+			vec_erase(&port->segment->ports, port);
+	}
+	vec_push(&router->old_ports, router->ports);
+	plug_in(router, config);
+	if (router->ospf != NULL) {
+		vec_each(route, &old->static_routes)
+			ospf_announce(router->ospf, route->prefix, 0, NULL, sim_now(router->sim));
+		tell_links_and_routes(router);
+		vec_free(&old_params.interfaces);
+	}
+	config_unload(old);
 }
 
 struct sim_router *sim_add(struct sim *sim, const char *format, ...)
@@ -360,11 +400,15 @@ void sim_destroy(struct sim *sim)
 	vec_each(router, &sim->routers) {
 		config_unload((*router)->config);
 		text_free(&(*router)->log);
+		vec_each(ports, &(*router)->old_ports)
+			free(*ports);
+		vec_free(&(*router)->old_ports);
 		free((*router)->ports);
 		free(*router);
 	}
 	vec_each(segment, &sim->segments) {
 		vec_free(&(*segment)->ports);
+		free((*segment)->name);
 		free(*segment);
 	}
 	vec_free(&sim->routers);

@@ -19,7 +19,7 @@ struct sim_port {
 };
 
 struct sim_segment {
-	const char *name;
+	char *name;
 	VEC(struct sim_port *) ports;
 	bool is_silent; /* loses everything, though the links stay up */
 };
@@ -35,8 +35,9 @@ struct sim_router {
 	uint32_t number;
 	struct config *config;
 	struct ospf_params params;
-	struct sim_port *ports; /* beside the configured interfaces */
-	struct ospf *ospf;	/* NULL while it is stopped */
+	struct sim_port *ports;		  /* beside the configured interfaces */
+	VEC(struct sim_port *) old_ports; /* packets may still fly towards them */
+	struct ospf *ospf;		  /* NULL while it is stopped */
 	struct timer wake;
 	uint32_t auth_sequence;
 	bool is_congested, saw_corruption;
@@ -72,6 +73,9 @@ void sim_destroy(struct sim *sim);
 /* The router is not started yet, so its configuration can still be changed. */
 struct sim_router *sim_add_config(struct sim *sim, struct config *config);
 PRINTF_LIKE(2) struct sim_router *sim_add(struct sim *sim, const char *format, ...);
+
+/* Frees the old configuration. An interface's number is its place in the new one. */
+void sim_reload(struct sim_router *router, struct config *config);
 
 void sim_start(struct sim_router *router);
 void sim_start_all(struct sim *sim);

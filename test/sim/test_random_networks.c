@@ -33,6 +33,12 @@ static void settle_and_check(struct sim *sim)
 		sim_run(sim, SECONDS(1));
 	check_settled(sim);
 	check_against_reference(sim);
+	vec_each(router, &sim->routers) {
+		if ((*router)->ospf == NULL)
+			continue;
+		CHECK_EQUAL(audit_differences(*router), 0);
+		check_explanations(*router);
+	}
 }
 
 static void suffer(struct sim *sim, uint32_t mishaps)
@@ -64,6 +70,50 @@ static void run_with_mishaps(uint64_t seed)
 TEST(random_networks_match_the_reference)
 {
 	test_each_seed(100, run_with_mishaps);
+}
+
+static void run_with_reloads(uint64_t seed)
+{
+	struct sim *sim = sim_create(seed);
+	struct blueprint blueprint = random_blueprint(sim);
+
+	random_network_from(sim, blueprint);
+	sim_start_all(sim);
+	for (int round = 0; round < 3; round++) {
+		suffer(sim, random_below(&sim->random, 3));
+		blueprint.wiring = random_blueprint(sim).wiring;
+		random_network_from(sim, blueprint);
+		settle_and_check(sim);
+	}
+	sim_destroy(sim);
+}
+
+TEST(networks_that_are_rewired_by_reloads_match_the_reference)
+{
+	test_each_seed(40, run_with_reloads);
+}
+
+static void retune(uint64_t seed)
+{
+	struct sim *sim = sim_create(seed);
+	struct blueprint blueprint = random_blueprint(sim);
+
+	random_network_from(sim, blueprint);
+	sim_start_all(sim);
+	settle_and_check(sim);
+	sim->keeps_logs = true;
+	random_network_from(sim, blueprint);
+	settle_and_check(sim);
+	vec_each(router, &sim->routers)
+		if (strstr(text_of(&(*router)->log), "neighbor") != NULL ||
+		    strstr(text_of(&(*router)->log), "problem") != NULL)
+			FAIL("%s", text_of(&(*router)->log));
+	sim_destroy(sim);
+}
+
+TEST(pitfall_32_new_costs_priorities_and_ranges_reset_no_neighbor)
+{
+	test_each_seed(20, retune);
 }
 
 /* As if it had been originated two thousand million times. */

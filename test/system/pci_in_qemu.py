@@ -26,7 +26,7 @@ def test_ospf_and_traffic_cross_vfio_pci(lab):
     left, _ = lab.host("left", frr, "10.1.0", mtu=9000), lab.host("right", bird, "10.2.0", mtu=9000)
     lab.host("third", tagged, "10.3.0")
     ospf = Ospf(network="point-to-point", **PATIENT)
-    lab.link("west", guest, "10.0.1.1/24", frr, "10.0.1.2/24", Ospf(priority=0, **PATIENT), 9000)
+    lab.link("west", guest, "10.0.1.1/24", frr, "10.0.1.2/24", Ospf(**PATIENT), 9000)
     lab.link("east", guest, "10.0.2.1/24", bird, "10.0.2.2/24", ospf, 9000)
     for port in lab.link("trunk", guest, "10.0.3.1/24", tagged, "10.0.3.2/24", ospf):
         port.settings["vlan"] = 10
@@ -42,6 +42,8 @@ def test_ospf_and_traffic_cross_vfio_pci(lab):
     assert "CPU 9 is not available" in refusal(guest)
 
     guest.overrides["dataplane"] = {"worker_cpus": [2, 3]}
+    assert "node of CPU 0 has no free hugepages" in refusal(guest)
+    guest.inside(f"echo 100 >{PAGES.replace('node1', 'node0')}/nr_hugepages")
     for router in (guest, frr, bird, tagged):
         router.start()
     wait_for(lambda: guest.is_full_with(frr, bird, tagged), 120)

@@ -40,7 +40,7 @@ FLOODS = {
 def test_no_flood_costs_an_adjacency(lab):
     spate, bird = Spate(lab, "spate", "1.1.1.1"), Bird(lab, "bird", "2.2.2.2")
     ports = lab.link(
-        "link", spate, "10.0.0.1/16", bird, "10.0.0.2/16", Ospf(network="point-to-point")
+        "wire", spate, "10.0.0.1/16", bird, "10.0.0.2/16", Ospf(network="point-to-point")
     )
     ports[0].settings["mac"] = OURS
     bird.run("ip", "route", "add", "blackhole", "192.0.2.0/24")
@@ -54,7 +54,7 @@ def test_no_flood_costs_an_adjacency(lab):
         wire.write_pcap(path, frames * (1000 // len(frames)))
         before = spate.show("drops")
         with dpdk_peers.running(
-            bird, dpdk_peers.testpmd_command(bird, path, "net_af_packet1,iface=link")
+            bird, dpdk_peers.testpmd_command(bird, path, "net_af_packet1,iface=wire")
         ):
             time.sleep(SECONDS)
         grown = {reason for reason, count in spate.show("drops").items() if count > before[reason]}

@@ -253,6 +253,7 @@ static enum ospf_drop check_mtu(struct neighbor *neighbor, uint32_t mtu)
 	if (mtu > interface->params.mtu && !interface->params.mtu_ignore)
 		return problem_report_numbers(interface, neighbor->address, OSPF_DROP_MTU,
 					      interface->params.mtu, mtu);
+	neighbor->exchange.peer_mtu = mtu;
 	if (mtu >= SMALLEST_MTU)
 		interface->send_mtu = LESSER(interface->send_mtu, mtu);
 	return OSPF_ACCEPTED;

@@ -1,6 +1,7 @@
 #include "ospf/adjacency/hello.h"
 
 #include "ospf/adjacency/neighbor.h"
+#include "ospf/adjacency/symptoms.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
 
@@ -161,6 +162,10 @@ static enum ospf_drop check_settings(struct interface *interface, uint32_t sourc
 {
 	const struct timing_params *timing = &interface->params.timing;
 
+	if (!interface_has_one_peer(interface) && hello->mask == 0) {
+		symptoms_note_unnumbered_peer(interface, source);
+		return OSPF_DROP_MASK;
+	}
 	if (!interface_has_one_peer(interface) && hello->mask != own_mask(interface))
 		return problem_report(interface, source, OSPF_DROP_MASK,
 				      ADDRESS_TEXT(own_mask(interface)), ADDRESS_TEXT(hello->mask));
@@ -264,6 +269,7 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 	if (is_new || is_owed_reply(neighbor))
 		hello_send_to(neighbor);
 	neighbor_event(neighbor, lists_us ? NEIGHBOR_TWO_WAY_RECEIVED : NEIGHBOR_ONE_WAY_RECEIVED);
+	symptoms_examine(neighbor);
 	if (!lists_us)
 		return OSPF_ACCEPTED;
 	if (declarations_changed)

@@ -156,7 +156,7 @@ static void on_wait_timer(struct timer *timer)
 	interface_event(OWNER_OF(timer, struct interface, wait_timer), INTERFACE_WAIT_TIMER);
 }
 
-bool interface_init(struct interface *interface)
+void interface_init(struct interface *interface)
 {
 	interface->send_mtu = interface->params.mtu;
 	interface->wait_timer.expire = on_wait_timer;
@@ -164,12 +164,31 @@ bool interface_init(struct interface *interface)
 	hello_init(interface);
 	flood_init(interface);
 	ack_init(interface);
-	if (interface->params.network == NETWORK_NBMA ||
-	    interface->params.network == NETWORK_POINT_TO_MULTIPOINT) {
-		vec_each(configured, &interface->params.neighbors)
-			neighbor_create_configured(interface, configured);
-	}
-	return auth_init(&interface->auth, &interface->params.auth);
+	neighbors_follow_params(interface);
+	auth_init(&interface->auth, &interface->params.auth);
+}
+
+void interface_revise(struct interface *interface, const struct interface_params *params)
+{
+	const struct interface_params old = interface->params;
+	const enum auth_type old_auth = interface->auth.type;
+
+	interface->params = *params;
+	interface->send_mtu = interface->neighbors.count > 0
+				      ? LESSER(interface->send_mtu, params->mtu)
+				      : params->mtu;
+	auth_replace(&interface->auth, &interface->params.auth);
+	interface->warned_of_keys = false;
+	vec_each(neighbor, &interface->neighbors)
+		if (interface->auth.type != old_auth)
+			(*neighbor)->auth_sequence = 0;
+	neighbors_follow_params(interface);
+	if (params->priority != old.priority)
+		interface_schedule(interface, INTERFACE_NEIGHBOR_CHANGE);
+	if (interface_is_talking(interface) &&
+	    (params->priority != old.priority || params->poll_interval != old.poll_interval ||
+	     memcmp(&params->timing, &old.timing, sizeof(old.timing)) != 0))
+		hello_start(interface);
 }
 
 void interface_destroy(struct interface *interface)

@@ -3,6 +3,8 @@
 
 #include "ospf/adjacency/events.h"
 
-/* It begins in state Down. Returns false if its keys cannot be used; it must still be destroyed. */
-bool interface_init(struct interface *interface);
+/* It begins in state Down. Its keys must be usable. */
+void interface_init(struct interface *interface);
+/* For parameters that differ in nothing that an adjacency rests on. */
+void interface_revise(struct interface *interface, const struct interface_params *params);
 void interface_destroy(struct interface *interface);

@@ -147,8 +147,8 @@ static void enter(struct neighbor *neighbor, enum neighbor_state state, enum nei
 		interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
 	if (old == NEIGHBOR_FULL || state == NEIGHBOR_FULL)
 		ospf_review_own_lsas(ospf);
-	if (state == NEIGHBOR_FULL)
-		problems_forget(neighbor);
+	if (state == NEIGHBOR_FULL || (old < NEIGHBOR_TWO_WAY && state >= NEIGHBOR_TWO_WAY))
+		problems_forget(neighbor, NULL);
 }
 
 void neighbor_event(struct neighbor *neighbor, enum neighbor_event event)
@@ -199,29 +199,43 @@ struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id
 	return neighbor;
 }
 
-void neighbor_create_configured(struct interface *interface, const struct neighbor_params *params)
+static void adopt(struct interface *interface, const struct neighbor_params *params)
 {
-	struct neighbor *neighbor = neighbor_create(interface, 0, params->address);
+	struct neighbor *neighbor = interface_find_neighbor(interface, 0, params->address);
+	bool is_new = neighbor == NULL;
 
-	if (neighbor != NULL) {
-		neighbor->configured = params;
+	if (is_new && (neighbor = neighbor_create(interface, 0, params->address)) == NULL)
+		return;
+	neighbor->configured = params;
+	if (neighbor->state < NEIGHBOR_INIT)
 		neighbor->priority = params->eligible;
-	}
+	if (is_new && interface->params.network == NETWORK_NBMA && interface_is_talking(interface))
+		neighbor_event(neighbor, NEIGHBOR_START);
+}
+
+/* One that is no longer named lives as long as it sends Hellos. */
+void neighbors_follow_params(struct interface *interface)
+{
+	if (interface->params.network != NETWORK_NBMA &&
+	    interface->params.network != NETWORK_POINT_TO_MULTIPOINT)
+		return;
+	vec_each(neighbor, &interface->neighbors)
+		(*neighbor)->configured = NULL;
+	vec_each(params, &interface->params.neighbors)
+		adopt(interface, params);
+	vec_each(neighbor, &interface->neighbors)
+		if ((*neighbor)->configured == NULL && (*neighbor)->state == NEIGHBOR_DOWN)
+			timer_start(&interface->ospf->timers, &(*neighbor)->inactivity, 0);
 }
 
 void neighbor_destroy(struct neighbor *neighbor)
 {
 	struct interface *interface = neighbor->interface;
-	struct neighbor **list = interface->neighbors.items;
-	uint32_t kept = 0;
 
 	clear_lists(neighbor);
 	timer_stop(&interface->ospf->timers, &neighbor->inactivity);
 	/* The order stays, or our LSAs would change for nothing. */
-	for (uint32_t i = 0; i < interface->neighbors.count; i++)
-		if (list[i] != neighbor)
-			list[kept++] = list[i];
-	interface->neighbors.count = kept;
+	vec_erase(&interface->neighbors, neighbor);
 	interface->ospf->neighbor_count--;
 	free(neighbor);
 }

@@ -8,5 +8,6 @@
  * configured. Returns NULL at the limit.
  */
 struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id, uint32_t address);
-void neighbor_create_configured(struct interface *interface, const struct neighbor_params *params);
+/* Creates those that the interface's parameters name. */
+void neighbors_follow_params(struct interface *interface);
 void neighbor_destroy(struct neighbor *neighbor);

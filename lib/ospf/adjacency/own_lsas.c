@@ -64,18 +64,25 @@ static void originate_router_info(const struct area *area)
 		  (struct lsa_contents){ area_options(area), body, size });
 }
 
+void own_lsas_review_network(struct interface *interface)
+{
+	if (interface_elects(interface) && !interface->params.loopback &&
+	    originate_network_lsa(interface))
+		routing_note_own_network(interface);
+}
+
 static void review(struct timer *timer)
 {
 	struct ospf *ospf = OWNER_OF(timer, struct ospf, own_lsas_timer);
 
 	vec_each(area, &ospf->areas) {
+		if ((*area)->interfaces.count == 0)
+			continue;
 		originate_router_lsa(*area);
 		originate_router_info(*area);
 	}
 	vec_each(interface, &ospf->interfaces)
-		if (interface_elects(*interface) && !(*interface)->params.loopback &&
-		    originate_network_lsa(*interface))
-			routing_note_own_network(*interface);
+		own_lsas_review_network(*interface);
 	routing_review_local_links(ospf);
 }
 

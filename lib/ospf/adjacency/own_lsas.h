@@ -5,3 +5,6 @@
 
 /* From then on ospf_review_own_lsas() works. */
 void own_lsas_init(struct ospf *ospf);
+
+/* At once, for an interface that will not be there for the next review. */
+void own_lsas_review_network(struct interface *interface);

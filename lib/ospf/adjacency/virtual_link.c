@@ -11,9 +11,23 @@
 /* A.1: the path's MTU is unknown. */
 #define VIRTUAL_LINK_MTU 576
 
-void virtual_link_configure(struct interface *interface, struct area *transit,
-			    const struct virtual_link_params *params)
+static uint32_t free_index(const struct ospf *ospf)
 {
+	struct bitmap taken = { 0 };
+	uint32_t index = FIRST_VIRTUAL_INDEX;
+
+	vec_each(interface, &ospf->interfaces)
+		bitmap_add(&taken, (*interface)->params.index);
+	while (bitmap_has(&taken, index))
+		index++;
+	bitmap_free(&taken);
+	return index;
+}
+
+struct interface *virtual_link_create(struct area *transit,
+				      const struct virtual_link_params *params)
+{
+	struct interface *interface = memory_zeroed(1, sizeof(*interface));
 	struct virtual_path *path = &interface->virtual;
 
 	path->transit = transit;
@@ -22,7 +36,7 @@ void virtual_link_configure(struct interface *interface, struct area *transit,
 		 ADDRESS_TEXT(params->router_id));
 	interface->params = (struct interface_params){
 		.name = path->name,
-		.index = FIRST_VIRTUAL_INDEX + transit->ospf->interfaces.count,
+		.index = free_index(transit->ospf),
 		.address.length = 32,
 		.mtu = VIRTUAL_LINK_MTU,
 		.area = BACKBONE,
@@ -30,6 +44,7 @@ void virtual_link_configure(struct interface *interface, struct area *transit,
 		.timing = params->timing,
 		.auth = params->auth,
 	};
+	return interface;
 }
 
 struct interface *virtual_link_find(const struct area *transit, uint32_t router_id)
@@ -52,8 +67,13 @@ static void follow_route(struct interface *interface)
 		return;
 	}
 
-	uint32_t address =
-		interface_address(ospf_interface(interface->ospf, route.first_hop.interface));
+	const struct interface *exit = ospf_interface(interface->ospf, route.first_hop.interface);
+
+	/* It has been removed since the calculation, and another is due. */
+	if (exit == NULL)
+		return;
+
+	uint32_t address = interface_address(exit);
 
 	if (route.cost != interface->params.cost || address != interface_address(interface))
 		ospf_review_own_lsas(interface->ospf);

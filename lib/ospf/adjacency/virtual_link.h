@@ -6,9 +6,9 @@
 
 void virtual_links_init(struct ospf *ospf);
 
-/* Fills in a new interface of the backbone. */
-void virtual_link_configure(struct interface *interface, struct area *transit,
-			    const struct virtual_link_params *params);
+/* An interface for the backbone, with only its parameters set. */
+struct interface *virtual_link_create(struct area *transit,
+				      const struct virtual_link_params *params);
 
 /* 8.2: the link to this router across the area, or NULL. */
 struct interface *virtual_link_find(const struct area *transit, uint32_t router_id);

@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "ospf/flooding/flood.h"
 #include "ospf/flooding/originate.h"
+#include "ospf/flooding/retransmit.h"
 #include "ospf/wire/fletcher.h"
 
 #define LSAS_PER_SLICE 2048
@@ -57,12 +58,34 @@ static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
 	ospf->host.on_corruption(ospf->host.context);
 }
 
+/*
+ * A neighbour that sent a live copy may have ignored our answer (13 steps 8 and 5a), and will send
+ * it again. Were the flush gone by then, the two would chase each other round a ring for ever.
+ */
+static bool awaits_live_copy(const struct ospf *ospf, const struct lsa *lsa)
+{
+	if (!lsa->returned)
+		return false;
+	vec_each(interface, &ospf->interfaces)
+		if ((uint32_t)ospf_now(ospf) - lsa->returned_at <
+		    2 * SECONDS((*interface)->params.timing.retransmit_interval))
+			return true;
+	return false;
+}
+
 static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
 {
-	if (lsa->owed_to > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread) {
+	if (lsa->owed_to > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread ||
+	    awaits_live_copy(ospf, lsa))
 		aging_schedule(ospf, lsa);
-		return;
-	}
+	else
+		aging_discard(ospf, lsa);
+}
+
+void aging_discard(struct ospf *ospf, struct lsa *lsa)
+{
+	originate_discard_draft(ospf, lsa);
+	retransmit_forget(ospf, lsa);
 	unschedule(ospf, lsa);
 	lsdb_remove(&ospf->lsdb, lsa);
 }

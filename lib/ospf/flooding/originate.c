@@ -28,7 +28,7 @@ static struct draft *draft_of(const struct ospf *ospf, const struct lsa *lsa)
 	return pool_at(&origination->drafts, map_get(&origination->draft_of_slot, slot_key(lsa)));
 }
 
-static void discard_draft(struct ospf *ospf, struct lsa *lsa)
+void originate_discard_draft(struct ospf *ospf, struct lsa *lsa)
 {
 	struct origination *origination = &ospf->origination;
 
@@ -92,7 +92,7 @@ static void issue_draft(struct timer *timer)
 		timer_start(&ospf->timers, timer, WRAP_POLL_MS);
 		return;
 	}
-	discard_draft(ospf, lsa);
+	originate_discard_draft(ospf, lsa);
 }
 
 static uint32_t ms_until_allowed(const struct ospf *ospf, const struct lsa *lsa)
@@ -167,7 +167,7 @@ bool originate(struct ospf *ospf, struct lsa_key key, struct lsa_contents conten
 	if (lsa == NULL) {
 		issue_first(ospf, key, contents);
 	} else if (lsa->originated && contents_equal(contents_of(lsa), contents)) {
-		discard_draft(ospf, lsa); /* the change was undone before it went out */
+		originate_discard_draft(ospf, lsa); /* the change was undone before it went out */
 	} else {
 		issue_or_defer(ospf, lsa, contents);
 	}
@@ -178,7 +178,7 @@ static bool withdraw(struct ospf *ospf, struct lsa *lsa)
 {
 	if (lsa == NULL || (!lsa->originated && !lsa->deferred))
 		return false;
-	discard_draft(ospf, lsa);
+	originate_discard_draft(ospf, lsa);
 	if (!lsa_is_flushed(lsa))
 		flood_flush(ospf, lsa);
 	return true;

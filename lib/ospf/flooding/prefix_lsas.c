@@ -111,3 +111,17 @@ void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
 		overload_retry_later(ospf);
 	}
 }
+
+void prefix_lsas_forget(struct ospf *ospf, const struct bitmap *scopes)
+{
+	struct map *displaced = &ospf->origination.displaced_ids, kept = { 0 };
+
+	for (uint32_t i = 0; i < displaced->capacity; i++) {
+		struct map_entry entry = displaced->entries[i];
+
+		if (entry.value != 0 && !bitmap_has(scopes, entry.key.c >> 8))
+			map_put(&kept, entry.key, entry.value);
+	}
+	map_free(displaced);
+	*displaced = kept;
+}

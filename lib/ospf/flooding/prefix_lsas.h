@@ -13,3 +13,6 @@ struct prefix_lsa {
 void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
 			  struct prefix_body body);
 void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa);
+
+/* For scopes whose LSAs have all been discarded. */
+void prefix_lsas_forget(struct ospf *ospf, const struct bitmap *scopes);

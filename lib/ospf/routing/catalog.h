@@ -102,7 +102,8 @@ struct area_routing {
 	VEC(uint32_t) border_routers; /* as vertices */
 	struct area_role role;
 	struct range_state *ranges; /* beside the area's parameters */
-	uint64_t translate_until;   /* NEVER while we are the translator */
+	VEC(uint32_t) pins;	  /* sources that keep its ranges and its default in the catalog */
+	uint64_t translate_until; /* NEVER while we are the translator */
 };
 
 /* A large calculation is spread over several turns. */
@@ -128,7 +129,8 @@ struct routing {
 
 	struct backoff backoff;
 	enum calculation_step step;
-	uint64_t elapsed_us;
+	struct spf_report next_run, run;
+	uint64_t revision; /* rises with all that routes are calculated from */
 	struct timer spf_timer, step_timer, work_timer, translator_timer;
 };
 

@@ -56,8 +56,8 @@ static struct prefix claimed_prefix(const struct lsa *lsa)
 	return prefix_from_mask(lsa->header.id, get32(lsa_body(lsa)));
 }
 
-/* 16.2 and 16.4, steps 1 and 2. Returns 0 for an LSA that makes no usable claim. */
-static uint32_t add_claim(struct routing *routing, const struct lsa *lsa)
+/* 16.2 and 16.4, steps 1 and 2. */
+uint32_t claims_add(struct routing *routing, const struct lsa *lsa)
 {
 	const struct lsa_header *header = &lsa->header;
 	struct prefix_body body = prefix_body_read(header->type, lsa_body(lsa));
@@ -105,12 +105,14 @@ uint32_t claims_read(struct routing *routing, uint32_t budget)
 		uint32_t old = lsa->source,
 			 later = lsa_queue_peek(&routing->unread, PREFETCH_AHEAD);
 
-		if (later != 0)
+		if (later != 0 && lsdb_at(lsdb, later)->is_unread)
 			destination_prefetch(routing, claimed_prefix(lsdb_at(lsdb, later)));
 		lsa_queue_pop(&routing->unread);
+		if (!lsa->is_unread) /* it was discarded while it waited */
+			continue;
 		lsa->is_unread = false;
 		/* In this order, so that an anchor that both use is not freed in between. */
-		lsa->source = add_claim(routing, lsa);
+		lsa->source = claims_add(routing, lsa);
 		if (old != 0)
 			source_remove(routing, old);
 	}

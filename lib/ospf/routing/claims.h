@@ -9,6 +9,9 @@ void claims_note_lsa(struct routing *routing, struct lsa *lsa);
 /* Reads up to `budget` of those LSAs, and returns how many. */
 uint32_t claims_read(struct routing *routing, uint32_t budget);
 
+/* Returns the new source, or 0 for an LSA that makes no usable claim. */
+uint32_t claims_add(struct routing *routing, const struct lsa *lsa);
+
 /* NULL `params` withdraws the route. */
 void claims_announce(struct routing *routing, struct prefix prefix, uint32_t gateway,
 		     const struct external_params *params);

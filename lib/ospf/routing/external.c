@@ -33,14 +33,18 @@ static void find_forwarding_address(struct routing *routing, const struct anchor
 		route->hops = hops_through(&routing->hop_sets, route->hops, key->forward);
 }
 
+void external_way(struct routing *routing, const struct anchor_key *key, struct route *route)
+{
+	find_boundary_router(routing, key, route);
+	if (route->type != PATH_NONE && key->forward != 0)
+		find_forwarding_address(routing, key, route);
+}
+
 void external_resolve(struct routing *routing, uint32_t anchor)
 {
-	const struct anchor_key *key = &anchor_at(routing, anchor)->key;
 	struct route route;
 
-	find_boundary_router(routing, key, &route);
-	if (route.type != PATH_NONE && key->forward != 0)
-		find_forwarding_address(routing, key, &route);
+	external_way(routing, &anchor_at(routing, anchor)->key, &route);
 	if (route.type == PATH_NONE || route.cost >= UNREACHABLE)
 		anchor_update(routing, anchor, UNREACHABLE, 0, false);
 	else
@@ -48,12 +52,12 @@ void external_resolve(struct routing *routing, uint32_t anchor)
 			      internal_is_preferred(routing, &route));
 }
 
-/* RFC 3101 2.5 step 3: a border router takes only a default that is meant to leave the NSSA. */
-static bool is_barred_default(const struct routing *routing, const struct destination *destination,
-			      const struct source *source, const struct area *nssa)
+bool external_is_barred_default(const struct routing *routing, const struct source *source)
 {
-	return nssa != NULL && destination->length == 0 && routing->is_border &&
-	       (!source->propagates || !nssa->params.summaries);
+	const struct area *nssa = anchor_at(routing, source->anchor)->key.area;
+
+	return nssa != NULL && destination_at(routing, source->destination)->length == 0 &&
+	       routing->is_border && (!source->propagates || !nssa->params.summaries);
 }
 
 static uint32_t cost_of(const struct routing *routing, const struct source *source)
@@ -116,7 +120,7 @@ void external_route(struct routing *routing, const struct destination *destinati
 		const struct anchor *anchor = anchor_at(routing, source->anchor);
 
 		if (anchor->key.kind != ANCHOR_EXTERNAL || anchor->cost == UNREACHABLE ||
-		    is_barred_default(routing, destination, source, anchor->key.area))
+		    external_is_barred_default(routing, source))
 			continue;
 
 		int order =

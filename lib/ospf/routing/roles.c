@@ -8,7 +8,8 @@
 static bool carries_our_virtual_link(const struct area *area)
 {
 	vec_each(interface, &area->ospf->interfaces)
-		if ((*interface)->virtual.transit == area &&
+		if (interface_is_virtual(*interface) &&
+		    (*interface)->virtual.transit->index == area->index &&
 		    interface_full_neighbors(*interface) > 0)
 			return true;
 	return false;

@@ -46,10 +46,20 @@ static bool in_every_area(struct ospf *ospf, bool (*step)(struct area *area, uin
 	return is_done;
 }
 
-static void schedule_spf(struct routing *routing)
+static void note_cause(struct routing *routing, struct spf_report cause)
+{
+	cause.changes = routing->next_run.changes + 1;
+	if (cause.changes == 1)
+		routing->next_run = cause;
+	routing->next_run.changes = cause.changes;
+}
+
+static void schedule_spf(struct routing *routing, struct spf_report cause)
 {
 	struct ospf *ospf = routing->ospf;
 	uint32_t delay = backoff_event(&routing->backoff, &ospf->params.spf_delay, ospf_now(ospf));
+
+	note_cause(routing, cause);
 
 	if (!timer_is_running(&routing->spf_timer))
 		timer_start(&ospf->timers, &routing->spf_timer, delay);
@@ -87,13 +97,17 @@ static void go_on(struct timer *timer)
 	uint64_t started = ospf->host.stopwatch(ospf->host.context);
 
 	take_steps(routing);
-	routing->elapsed_us += ospf->host.stopwatch(ospf->host.context) - started;
+	routing->run.elapsed_us += ospf->host.stopwatch(ospf->host.context) - started;
 	if (routing->step != STEP_NONE) {
 		timer_start(&ospf->timers, timer, 0);
 		return;
 	}
 	ospf->counters.spf_runs++;
-	ospf->counters.last_spf_us = routing->elapsed_us;
+	ospf->counters.last_spf_us = routing->run.elapsed_us;
+	vec_each(area, &ospf->areas)
+		routing->run.is_full |= (*area)->routing->ran_in_full;
+	if (ospf->host.on_spf != NULL)
+		ospf->host.on_spf(ospf->host.context, &routing->run);
 }
 
 static void begin_calculation(struct timer *timer)
@@ -107,7 +121,8 @@ static void begin_calculation(struct timer *timer)
 	vec_each(area, &routing->ospf->areas)
 		topology_begin(*area);
 	routing->step = STEP_READ;
-	routing->elapsed_us = 0;
+	routing->run = routing->next_run;
+	routing->next_run = (struct spf_report){ 0 };
 	go_on(&routing->step_timer);
 }
 
@@ -118,6 +133,13 @@ void routing_recalculate(struct routing *routing)
 	timer_hasten(&routing->ospf->timers, &routing->spf_timer, 0);
 }
 
+void routing_review_everything(struct routing *routing)
+{
+	note_cause(routing, (struct spf_report){ .cause = SPF_FOR_SETTINGS });
+	routing_recalculate(routing);
+	destination_touch_all(routing);
+}
+
 static void end_translator_grace(struct timer *timer)
 {
 	struct routing *routing = OWNER_OF(timer, struct routing, translator_timer);
@@ -126,24 +148,39 @@ static void end_translator_grace(struct timer *timer)
 	timer_hasten(&routing->ospf->timers, &routing->work_timer, 0);
 }
 
-/* 13.2, 16.5 and 16.6. Our own LSAs are never read back: we know better what they should say. */
+void routing_forget_lsa(struct ospf *ospf, struct lsa *lsa)
+{
+	lsa->header.age = MAX_AGE;
+	if (lsa->source != 0)
+		source_remove(ospf->routing, lsa->source);
+	else if (lsa_is_topology(lsa))
+		ospf->on_lsa_change(ospf, lsa);
+}
+
+/* 13.2, 16.5 and 16.6. */
 static void on_lsa_change(struct ospf *ospf, struct lsa *lsa)
 {
-	if (lsa->header.router == ospf->params.router_id || lsa_type_is_opaque(lsa->header.type))
+	if (!routing_reads(ospf, lsa))
 		return;
+	ospf->routing->revision++;
 	if (lsa->header.type > LSA_NETWORK) {
 		claims_note_lsa(ospf->routing, lsa);
 		return;
 	}
 	topology_note_lsa(ospf_area_of(ospf, lsa), lsa);
-	schedule_spf(ospf->routing);
+	schedule_spf(ospf->routing, (struct spf_report){ .cause = SPF_FOR_LSA,
+							 .lsa_type = lsa->header.type,
+							 .lsa_id = lsa->header.id,
+							 .lsa_router = lsa->header.router });
 }
 
 void routing_review_local_links(struct ospf *ospf)
 {
 	vec_each(area, &ospf->areas)
 		if (topology_local_links_changed(*area))
-			schedule_spf(ospf->routing);
+			schedule_spf(ospf->routing,
+				     (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
+	ospf->routing->revision++;
 	/* An interface that adds no link may still attach an area. */
 	ospf->routing->derived_is_stale = true;
 	timer_hasten(&ospf->timers, &ospf->routing->work_timer, 0);
@@ -152,34 +189,56 @@ void routing_review_local_links(struct ospf *ospf)
 void routing_note_own_network(struct interface *interface)
 {
 	topology_note_own_network(interface->area, interface_address(interface));
-	schedule_spf(interface->ospf->routing);
+	schedule_spf(interface->ospf->routing, (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
 }
 
 bool routing_is_settled(const struct routing *routing)
 {
 	return !timer_is_running(&routing->spf_timer) && !timer_is_running(&routing->work_timer) &&
-	       routing->step == STEP_NONE;
+	       routing->step == STEP_NONE && !timer_is_running(&routing->ospf->own_lsas_timer);
 }
 
 /* Keeps a destination that no LSA need claim, but that we may advertise. */
-static void pin(struct routing *routing, struct prefix prefix)
+static void pin(struct area *area, struct prefix prefix)
 {
-	source_add(routing, prefix, (struct source){ .anchor = anchor_fixed(routing, 0) });
+	struct routing *routing = area->ospf->routing;
+
+	vec_push(
+		&area->routing->pins,
+		source_add(routing, prefix, (struct source){ .anchor = anchor_fixed(routing, 0) }));
 }
 
-static void create_area(struct area *area)
+void routing_revise_area(struct area *area, const struct area_params *old)
 {
-	struct area_routing *state = memory_zeroed(1, sizeof(*state));
+	struct area_routing *state = area->routing;
+	struct range_state *old_ranges = state->ranges;
+	__typeof__(state->pins) old_pins = state->pins;
 
-	area->routing = state;
-	tree_init(area);
+	memset(&state->pins, 0, sizeof(state->pins));
 	state->ranges = memory_zeroed(area->params.ranges.count, sizeof(*state->ranges));
 	for (uint32_t i = 0; i < area->params.ranges.count; i++) {
+		struct prefix prefix = area->params.ranges.items[i].prefix;
+
+		/* A range that stays must not be withdrawn, even for a moment. */
 		state->ranges[i].cost = UNREACHABLE;
-		pin(area->ospf->routing, area->params.ranges.items[i].prefix);
+		for (uint32_t j = 0; j < old->ranges.count; j++)
+			if (prefix_equal(old->ranges.items[j].prefix, prefix))
+				state->ranges[i] = old_ranges[j];
+		pin(area, prefix);
 	}
 	if (area->params.type != AREA_NORMAL)
-		pin(area->ospf->routing, prefix_of(0, 0));
+		pin(area, prefix_of(0, 0));
+	vec_each(source, &old_pins)
+		source_remove(area->ospf->routing, *source);
+	vec_free(&old_pins);
+	free(old_ranges);
+}
+
+void routing_add_area(struct area *area)
+{
+	area->routing = memory_zeroed(1, sizeof(*area->routing));
+	tree_init(area);
+	routing_revise_area(area, &(struct area_params){ 0 });
 }
 
 void routing_create(struct ospf *ospf)
@@ -194,8 +253,6 @@ void routing_create(struct ospf *ospf)
 	table_init(routing);
 	ospf->routing = routing;
 	ospf->on_lsa_change = on_lsa_change;
-	vec_each(area, &ospf->areas)
-		create_area(*area);
 }
 
 void routing_destroy(struct ospf *ospf)
@@ -207,6 +264,7 @@ void routing_destroy(struct ospf *ospf)
 		vec_free(&state->local_links.list);
 		fifo_free(&state->stale_vertices);
 		vec_free(&state->border_routers);
+		vec_free(&state->pins);
 		free(state->ranges);
 		free(state);
 	}

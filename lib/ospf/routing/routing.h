@@ -3,9 +3,23 @@
 
 #include "ospf/routing/table.h"
 
-/* The areas must exist. */
 void routing_create(struct ospf *ospf);
 void routing_destroy(struct ospf *ospf);
+
+void routing_add_area(struct area *area);
+/* Its parameters have changed. routing_review_everything() must follow. */
+void routing_revise_area(struct area *area, const struct area_params *old);
+void routing_review_everything(struct routing *routing);
+
+/* Our own LSAs are never read back: we know better what they should say. */
+static inline bool routing_reads(const struct ospf *ospf, const struct lsa *lsa)
+{
+	return lsa->header.router != ospf->params.router_id &&
+	       !lsa_type_is_opaque(lsa->header.type);
+}
+
+/* For an LSA that is about to be discarded. */
+void routing_forget_lsa(struct ospf *ospf, struct lsa *lsa);
 
 /* An interface or an adjacency may have changed. */
 void routing_review_local_links(struct ospf *ospf);

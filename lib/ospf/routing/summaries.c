@@ -10,9 +10,13 @@ static bool leaves_through(const struct routing *routing, const struct route *ro
 {
 	const struct hop_set *set = hops_of(&routing->hop_sets, route->hops);
 
-	for (uint32_t i = 0; i < set->count; i++)
-		if (ospf_interface(routing->ospf, set->hops[i].interface)->area == area)
+	for (uint32_t i = 0; i < set->count; i++) {
+		const struct interface *exit =
+			ospf_interface(routing->ospf, set->hops[i].interface);
+
+		if (exit != NULL && exit->area == area)
 			return true;
+	}
 	return false;
 }
 

@@ -15,6 +15,22 @@ struct ospf_datagram {
 	uint32_t length;
 };
 
+enum spf_cause {
+	SPF_FOR_HOUSEKEEPING,
+	SPF_FOR_LSA,
+	SPF_FOR_OWN_LINKS,
+	SPF_FOR_SETTINGS,
+};
+
+/* One run of SPF, over every area. */
+struct spf_report {
+	enum spf_cause cause; /* the first of `changes` */
+	uint32_t lsa_type, lsa_id, lsa_router;
+	uint32_t changes;
+	bool is_full;
+	uint64_t elapsed_us;
+};
+
 struct ospf_host {
 	void *context;
 	const char *name; /* unique in the process */
@@ -43,6 +59,8 @@ struct ospf_host {
 	uint64_t (*stopwatch)(void *context);
 
 	void (*log)(void *context, enum log_level level, const char *line);
+	/* May be NULL. */
+	void (*on_spf)(void *context, const struct spf_report *report);
 	/* A stored LSA no longer fits its checksum; RFC 2328 14 asks for a restart. */
 	void (*on_corruption)(void *context);
 };

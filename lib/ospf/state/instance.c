@@ -85,11 +85,12 @@ bool area_is_active(const struct area *area)
 
 bool ospf_is_border(const struct ospf *ospf)
 {
+	const struct area *backbone = ospf_area(ospf, BACKBONE);
 	uint32_t active = 0;
 
 	vec_each(area, &ospf->areas)
 		active += area_is_active(*area);
-	return active > 1 && ospf_area(ospf, BACKBONE) != NULL;
+	return active > 1 && backbone != NULL && backbone->interfaces.count > 0;
 }
 
 bool ospf_has_backbone_adjacency(const struct ospf *ospf)

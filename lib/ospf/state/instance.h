@@ -43,6 +43,7 @@ struct exchange {
 	bool nudged;	    /* our first packet has been repeated early */
 	bool is_incomplete; /* the neighbour has LSAs for which we had no room */
 	uint32_t sequence;
+	uint32_t peer_mtu;
 	uint64_t answered_claim; /* the number with which the master last began, plus one */
 	struct description last_received;
 	struct description last_sent;
@@ -93,6 +94,7 @@ struct neighbor {
 	uint8_t options;
 	const struct neighbor_params *configured;
 	uint32_t auth_sequence;
+	uint32_t hellos_without_dr; /* in a row, since it has known of ours */
 	struct timer inactivity;
 
 	struct exchange exchange;
@@ -145,8 +147,8 @@ struct area {
 struct problem {
 	const struct interface *interface;
 	uint32_t source;
-	enum ospf_drop reason;
-	char ours[24], theirs[24];
+	const char *reason; /* a constant, which is compared by its address */
+	char ours[32], theirs[32];
 	uint64_t count;
 	uint64_t last_seen;
 };
@@ -184,7 +186,7 @@ struct ospf {
 	uint64_t random;
 	bool is_stopping;
 
-	VEC(struct area *) areas;
+	VEC(struct area *) areas; /* with those that a reload has left without interfaces */
 	VEC(struct interface *) interfaces;
 	VEC(struct interface *) by_index; /* those that the host numbers; has gaps */
 	uint32_t neighbor_count;

@@ -7,16 +7,17 @@
 
 bool problem_is_current(const struct problem *problem)
 {
+	if (problem->count == 0)
+		return false;
+
 	const struct interface *interface = problem->interface;
 	uint32_t memory = GREATER(interface->params.timing.dead_interval, SHORTEST_MEMORY_SECONDS);
 
-	return problem->count > 0 &&
-	       ospf_now(interface->ospf) - problem->last_seen < SECONDS(memory);
+	return ospf_now(interface->ospf) - problem->last_seen < SECONDS(memory);
 }
 
 /* The problem's record, a fresh one if it is new, or NULL if all are in use. */
-static struct problem *record_for(struct interface *interface, uint32_t source,
-				  enum ospf_drop reason)
+static struct problem *record_for(struct interface *interface, uint32_t source, const char *reason)
 {
 	struct ospf *ospf = interface->ospf;
 	struct problem *spare = NULL;
@@ -38,21 +39,26 @@ static struct problem *record_for(struct interface *interface, uint32_t source,
 	return spare;
 }
 
-enum ospf_drop problem_report(struct interface *interface, uint32_t source, enum ospf_drop reason,
-			      const char *ours, const char *theirs)
+void problem_note(struct interface *interface, uint32_t source, const char *reason,
+		  const char *ours, const char *theirs)
 {
 	struct problem *problem = record_for(interface, source, reason);
 
 	if (problem == NULL)
-		return reason;
+		return;
 	snprintf(problem->ours, sizeof(problem->ours), "%s", ours);
 	snprintf(problem->theirs, sizeof(problem->theirs), "%s", theirs);
 	problem->last_seen = ospf_now(interface->ospf);
 	if (problem->count++ == 0)
 		ospf_log(interface->ospf, LEVEL_WARNING,
-			 "interface %s: refusing %s: %s (ours %s, theirs %s)",
-			 interface->params.name, ADDRESS_TEXT(source),
-			 ospf_drop_info[reason].problem, ours, theirs);
+			 "interface %s: problem with %s: %s (ours %s, theirs %s)",
+			 interface->params.name, ADDRESS_TEXT(source), reason, ours, theirs);
+}
+
+enum ospf_drop problem_report(struct interface *interface, uint32_t source, enum ospf_drop reason,
+			      const char *ours, const char *theirs)
+{
+	problem_note(interface, source, ospf_drop_info[reason].problem, ours, theirs);
 	return reason;
 }
 
@@ -66,10 +72,18 @@ enum ospf_drop problem_report_numbers(struct interface *interface, uint32_t sour
 	return problem_report(interface, source, reason, our_text, their_text);
 }
 
-void problems_forget(const struct neighbor *neighbor)
+void problems_forget(const struct neighbor *neighbor, const char *reason)
 {
 	vec_each(problem, &neighbor_ospf(neighbor)->problems)
 		if (problem->interface == neighbor->interface &&
-		    problem->source == neighbor->address)
+		    problem->source == neighbor->address &&
+		    (reason == NULL || problem->reason == reason))
 			problem->count = 0;
+}
+
+void problems_forget_interface(const struct interface *interface)
+{
+	vec_each(problem, &interface->ospf->problems)
+		if (problem->interface == interface)
+			*problem = (struct problem){ 0 };
 }

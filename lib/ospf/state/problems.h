@@ -5,12 +5,18 @@
 
 #define MAX_PROBLEMS 256
 
-/* Notes the problem, logs it if it is new, and returns `reason`. */
+/* Notes the problem, and logs it if it is new. */
+void problem_note(struct interface *interface, uint32_t source, const char *reason,
+		  const char *ours, const char *theirs);
+
+/* The same for one that costs a packet. These return `reason`. */
 enum ospf_drop problem_report(struct interface *interface, uint32_t source, enum ospf_drop reason,
 			      const char *ours, const char *theirs);
 enum ospf_drop problem_report_numbers(struct interface *interface, uint32_t source,
 				      enum ospf_drop reason, uint32_t ours, uint32_t theirs);
 
-/* A problem lapses when its sender has not shown it for a dead interval, or becomes Full. */
+/* A problem lapses when its sender has not shown it for a dead interval, or gets past it. */
 bool problem_is_current(const struct problem *problem);
-void problems_forget(const struct neighbor *neighbor);
+/* A NULL reason means any. */
+void problems_forget(const struct neighbor *neighbor, const char *reason);
+void problems_forget_interface(const struct interface *interface);

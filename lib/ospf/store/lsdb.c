@@ -62,6 +62,7 @@ void lsdb_free(struct lsdb *lsdb)
 	for (struct lsa *lsa; (lsa = lsdb_next(lsdb, &cursor)) != NULL;)
 		release_body(lsdb, lsa);
 	pool_free(&lsdb->records);
+	vec_free(&lsdb->counts);
 	rte_hash_free(lsdb->index);
 }
 
@@ -117,6 +118,14 @@ bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header, con
 	return held != NULL || lsdb->records.count < (is_topology ? lsdb->capacity : lsdb->limit);
 }
 
+static uint32_t *count_of(struct lsdb *lsdb, const struct lsa_key *key)
+{
+	uint32_t scope = key->scope & SCOPE_LINK_FLAG ? SCOPE_AS : key->scope;
+
+	vec_cover(&lsdb->counts, scope);
+	return &lsdb->counts.items[scope].by_type[key->type];
+}
+
 struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key)
 {
 	uint32_t slot = pool_take(&lsdb->records);
@@ -126,6 +135,7 @@ struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key)
 		pool_give(&lsdb->records, slot);
 		return NULL;
 	}
+	++*count_of(lsdb, key);
 	lsa->slot = slot;
 	lsa->scope = (uint16_t)key->scope;
 	lsa->header = (struct lsa_header){
@@ -156,6 +166,7 @@ void lsdb_remove(struct lsdb *lsdb, struct lsa *lsa)
 	struct lsa_key key = lsa_key_of(lsa->scope, &lsa->header);
 
 	rte_hash_del_key(lsdb->index, &key);
+	--*count_of(lsdb, &key);
 	release_body(lsdb, lsa);
 	pool_give(&lsdb->records, lsa->slot);
 }

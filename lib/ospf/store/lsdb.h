@@ -39,12 +39,17 @@ struct lsa {
 	bool deferred : 1;     /* a successor waits for its turn */
 };
 
+struct lsa_counts {
+	uint32_t by_type[LSA_OPAQUE_AS + 1];
+};
+
 struct lsdb {
 	struct rte_hash *index;
 	struct pool records;
 	uint32_t limit;
 	uint32_t capacity; /* the limit, and a reserve that external LSAs may not use */
 	uint64_t large_bytes;
+	VEC(struct lsa_counts) counts; /* by scope; those of single links go with the AS */
 };
 
 /* `name` must be unique in the process. */

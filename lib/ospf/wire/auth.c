@@ -103,6 +103,22 @@ bool auth_init(struct auth *auth, const struct auth_params *params)
 	return true;
 }
 
+void auth_replace(struct auth *auth, const struct auth_params *params)
+{
+	struct auth old = *auth;
+
+	auth_init(auth, params);
+	for (uint32_t i = 0; i < auth->key_count; i++) {
+		struct key *key = &auth->keys[i];
+
+		for (uint32_t j = 0; j < old.key_count; j++)
+			if (old.keys[j].params->id == key->params->id &&
+			    key->hmac[old.keys[j].sending_form] != NULL)
+				key->sending_form = old.keys[j].sending_form;
+	}
+	auth_free(&old);
+}
+
 void auth_free(struct auth *auth)
 {
 	for (uint32_t i = 0; i < auth->key_count; i++) {

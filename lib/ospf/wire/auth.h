@@ -47,6 +47,8 @@ struct auth {
 
 /* Fails if libcrypto refuses an algorithm. `params` must outlive `auth`. */
 bool auth_init(struct auth *auth, const struct auth_params *params);
+/* For keys that are known to be usable. One that stays keeps what it has learned of its peers. */
+void auth_replace(struct auth *auth, const struct auth_params *params);
 void auth_free(struct auth *auth);
 
 /* Completes a packet, and returns its length with the digest, which needs room after it. */

@@ -1,0 +1,64 @@
+#include "ospf/adjacency/symptoms.h"
+
+#include "ospf/state/problems.h"
+
+static const char one_way[] = "one-way Hellos";
+static const char other_network[] = "network type differs";
+
+static void note_network(struct interface *interface, uint32_t source, enum network_type theirs)
+{
+	problem_note(interface, source, other_network,
+		     network_type_names[interface->params.network], network_type_names[theirs]);
+}
+
+void symptoms_note_unnumbered_peer(struct interface *interface, uint32_t source)
+{
+	note_network(interface, source, NETWORK_POINT_TO_POINT);
+}
+
+static bool has_stayed(const struct neighbor *neighbor, uint32_t seconds)
+{
+	return ospf_now(neighbor_ospf(neighbor)) - neighbor->state_since > SECONDS(seconds);
+}
+
+/*
+ * Such a pair may become Full, and then has no route through each other (16.1 step 2b).
+ * Only routers that elect a DR name one, and they do once their Wait timer has run out.
+ */
+static void examine_network_type(struct neighbor *neighbor)
+{
+	struct interface *interface = neighbor->interface;
+	const struct timing_params *timing = &interface->params.timing;
+	bool names_dr = neighbor->dr != 0 || neighbor->bdr != 0;
+
+	if (names_dr || interface->dr == 0 || neighbor->state < NEIGHBOR_TWO_WAY)
+		neighbor->hellos_without_dr = 0;
+	else
+		neighbor->hellos_without_dr++;
+	if (names_dr && !interface_elects(interface) && !interface_is_virtual(interface))
+		note_network(interface, neighbor->address, NETWORK_BROADCAST);
+	else if (neighbor->hellos_without_dr > timing->dead_interval / timing->hello_interval + 2)
+		note_network(interface, neighbor->address, NETWORK_POINT_TO_POINT);
+	else
+		problems_forget(neighbor, other_network);
+}
+
+void symptoms_examine(struct neighbor *neighbor)
+{
+	struct interface *interface = neighbor->interface;
+	const struct interface_params *params = &interface->params;
+	const struct exchange *exchange = &neighbor->exchange;
+
+	if (neighbor->state == NEIGHBOR_INIT &&
+	    has_stayed(neighbor, 2 * params->timing.hello_interval))
+		problem_note(interface, neighbor->address, one_way, "hears them",
+			     "does not hear us");
+	/* 10.6: the end with the smaller MTU refuses, and the other is left waiting. */
+	if ((neighbor->state == NEIGHBOR_EXSTART || neighbor->state == NEIGHBOR_EXCHANGE) &&
+	    exchange->peer_mtu != 0 && exchange->peer_mtu < params->mtu &&
+	    (exchange->last_received.flags & DD_INIT || neighbor->state == NEIGHBOR_EXSTART) &&
+	    has_stayed(neighbor, params->timing.retransmit_interval))
+		problem_report_numbers(interface, neighbor->address, OSPF_DROP_MTU, params->mtu,
+				       exchange->peer_mtu);
+	examine_network_type(neighbor);
+}

@@ -1,0 +1,204 @@
+#include "ospf/routing/explain.h"
+
+#include "ospf/routing/external.h"
+
+/* A next hop across a network of ours is, at that network's vertex, still only an interface. */
+static bool leads_by(const struct routing *routing, uint32_t hops, struct next_hop hop)
+{
+	const struct hop_set *set = hops_of(&routing->hop_sets, hops);
+
+	for (uint32_t i = 0; i < set->count; i++)
+		if (set->hops[i].interface == hop.interface &&
+		    (set->hops[i].via == hop.via || set->hops[i].via == 0))
+			return true;
+	return false;
+}
+
+/* Returns 0 if the vertex hangs from the root. */
+static uint32_t parent_of(const struct area *area, uint32_t index, struct next_hop hop)
+{
+	const struct routing *routing = area->ospf->routing;
+	const struct vertex *vertices = area->routing->graph.vertices.items;
+	const struct vertex *vertex = &vertices[index];
+
+	vec_each(edge, &area->routing->spf.root_edges)
+		if (edge->to == index && edge->cost == vertex->distance &&
+		    leads_by(routing, edge->hops, hop))
+			return 0;
+	for (const struct edge *edge = vertex->edges;
+	     edge != NULL && edge < vertex->edges + vertex->edge_count; edge++)
+		if (vertices[edge->to].distance + edge->back_cost == vertex->distance &&
+		    leads_by(routing, vertices[edge->to].hops, hop))
+			return edge->to;
+	return 0;
+}
+
+static void walk_tree(const struct anchor_key *key, struct next_hop hop, struct path_steps *steps)
+{
+	const struct graph *graph = &key->area->routing->graph;
+	uint32_t way[MAX_PATH_STEPS], count = 0;
+
+	for (uint32_t index = graph_find(graph, key->kind == ANCHOR_NETWORK, key->id);
+	     index != 0 && count < MAX_PATH_STEPS; index = parent_of(key->area, index, hop))
+		way[count++] = index;
+	while (count-- > 0)
+		vec_push(&steps->list,
+			 (struct path_step){
+				 .area = key->area,
+				 .is_network = graph->vertices.items[way[count]].is_network,
+				 .id = graph->info.items[way[count]].id,
+				 .cost = graph->vertices.items[way[count]].distance,
+			 });
+}
+
+/* 16.3 may lower the cost and leave the next hops. */
+static bool is_improved_by_transit(const struct routing *routing, const struct route *route)
+{
+	return route_is_internal(route) && route->path_count > 0 &&
+	       (route->uses_transit ||
+		anchor_at(routing, route->paths[0]->anchor)->cost + route->paths[0]->metric !=
+			route->cost);
+}
+
+/* 16.3: the summary of a transit area that gave the route this next hop, or NULL. */
+static const struct source *transit_source(const struct routing *routing, const struct route *route,
+					   struct next_hop hop)
+{
+	each_source(source, routing, destination_at(routing, route->paths[0]->destination)) {
+		const struct anchor *anchor = anchor_at(routing, source->anchor);
+
+		if (anchor->key.kind == ANCHOR_BORDER &&
+		    anchor->key.area->routing->role.is_transit &&
+		    anchor->cost + source->metric == route->cost &&
+		    leads_by(routing, anchor->hops, hop))
+			return source;
+	}
+	return NULL;
+}
+
+static const struct source *source_for(const struct routing *routing, const struct route *route,
+				       struct next_hop hop)
+{
+	const struct source *source =
+		is_improved_by_transit(routing, route) ? transit_source(routing, route, hop) : NULL;
+
+	for (uint32_t i = 0; source == NULL && i < route->path_count; i++)
+		if (leads_by(routing, anchor_at(routing, route->paths[i]->anchor)->hops, hop))
+			source = route->paths[i];
+	return source;
+}
+
+void explain_path(struct routing *routing, const struct route *route, struct next_hop hop,
+		  struct path_steps *steps)
+{
+	const struct source *source = source_for(routing, route, hop);
+
+	if (source == NULL)
+		return;
+
+	const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
+	struct route inner;
+
+	if (key->kind == ANCHOR_EXTERNAL) {
+		external_way(routing, key, &inner);
+		explain_path(routing, &inner, hop, steps);
+	} else if (key->kind != ANCHOR_ATTACHED) {
+		walk_tree(key, hop, steps);
+	}
+	/* A router's own entry adds nothing to its vertex. */
+	if (key->kind != ANCHOR_ROUTER ||
+	    destination_at(routing, source->destination)->length != ROUTER_DESTINATION)
+		vec_push(&steps->list, (struct path_step){ .area = key->area,
+							   .source = source,
+							   .cost = route->cost });
+}
+
+void explain_offer(struct routing *routing, const struct source *source, struct route *offer)
+{
+	const struct anchor *anchor = anchor_at(routing, source->anchor);
+	enum path_type type = anchor->key.kind == ANCHOR_BORDER ? PATH_INTER_AREA : PATH_INTRA_AREA;
+
+	if (anchor->key.kind == ANCHOR_EXTERNAL)
+		type = source->is_type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
+	route_reset(offer, type, anchor->key.area,
+		    LESSER(anchor->cost + (source->is_type2 ? 0 : source->metric), UNREACHABLE));
+	offer->type2_cost = source->is_type2 ? source->metric : 0;
+	route_add_path(routing, offer, source);
+}
+
+static const char *why_unreachable(struct routing *routing, const struct anchor_key *key)
+{
+	struct anchor_key to_router = *key;
+	struct route route;
+
+	if (key->kind == ANCHOR_BORDER)
+		return "its advertising router is unreachable, or no area border router";
+	if (key->kind != ANCHOR_EXTERNAL)
+		return "no path of two-way links leads to it in its area";
+	to_router.forward = 0;
+	external_way(routing, &to_router, &route);
+	return route.type == PATH_NONE
+		       ? "its advertising router is unreachable, or no AS boundary router"
+		       : "its forwarding address has no route inside the AS that may be used";
+}
+
+/* 16.4 step 6, for two externals of one type. */
+static const char *why_external_lost(const struct routing *routing, const struct route *route,
+				     const struct route *offer)
+{
+	if (offer->type2_cost > route->type2_cost)
+		return "its type 2 metric is higher";
+	if (anchor_at(routing, route->paths[0]->anchor)->is_preferred &&
+	    !anchor_at(routing, offer->paths[0]->anchor)->is_preferred)
+		return "a path inside an area other than the backbone is preferred (RFC 2328 "
+		       "16.4.1)";
+	return offer->cost > route->cost
+		       ? "its cost is higher"
+		       : "an equivalent LSA with the same forwarding address is preferred";
+}
+
+const char *explain_loss(struct routing *routing, const struct route *route,
+			 const struct source *source)
+{
+	static const char *const better_types[PATH_NONE] = {
+		[PATH_INTRA_AREA] = "an intra-area route is preferred, whatever it costs",
+		[PATH_DISCARD] = "one of our own area ranges has this prefix",
+		[PATH_INTER_AREA] = "an inter-area route is preferred, whatever it costs",
+		[PATH_EXTERNAL_1] = "a type 1 external is preferred, whatever it costs",
+	};
+	const struct anchor *anchor = anchor_at(routing, source->anchor);
+	struct route offer;
+
+	explain_offer(routing, source, &offer);
+	for (uint32_t i = 0; i < route->path_count; i++)
+		if (route->paths[i] == source && offer.cost == route->cost)
+			return NULL;
+	if (anchor->cost == UNREACHABLE)
+		return why_unreachable(routing, &anchor->key);
+	if (anchor->key.kind == ANCHOR_EXTERNAL && external_is_barred_default(routing, source))
+		return "a border router takes no such default from an NSSA (RFC 3101 2.5)";
+	if (offer.type == PATH_INTER_AREA && is_improved_by_transit(routing, route) &&
+	    offer.cost == route->cost && offer.area->routing->role.is_transit)
+		return NULL;
+	if (offer.type > route->type)
+		return better_types[route->type];
+	if (offer.type == PATH_INTER_AREA && routing->has_backbone_adjacency &&
+	    !area_is_backbone(offer.area))
+		return "a border router uses only the backbone's summaries";
+	if (!route_is_internal(&offer))
+		return why_external_lost(routing, route, &offer);
+	if (offer.cost > route->cost)
+		return "its cost is higher";
+	return offer.area != route->area
+		       ? "at equal cost, the area with the higher ID is chosen"
+		       : "at equal cost, the network with the higher ID is chosen";
+}
+
+const char *explain_unused_lsa(const struct lsa *lsa)
+{
+	if (lsa_is_flushed(lsa))
+		return "it has been withdrawn (MaxAge)";
+	return prefix_body_read(lsa->header.type, lsa_body(lsa)).metric == LS_INFINITY
+		       ? "its metric is LSInfinity"
+		       : "its mask is not contiguous";
+}

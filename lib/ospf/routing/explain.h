@@ -1,0 +1,34 @@
+/* Why the routing table holds what it does: a route's way through the trees, and its rivals. */
+#pragma once
+
+#include "ospf/routing/route.h"
+
+/* A longer path loses its beginning. */
+#define MAX_PATH_STEPS 1024
+
+/* A vertex of an area's tree, or the last stretch, which a source adds to its anchor. */
+struct path_step {
+	const struct area *area;
+	bool is_network;
+	uint32_t id;
+	const struct source *source; /* NULL for a vertex */
+	uint32_t cost;		     /* from us; without a type 2 metric */
+};
+
+struct path_steps {
+	VEC(struct path_step) list;
+};
+
+/* Appends one shortest path that begins with this next hop of the route. */
+void explain_path(struct routing *routing, const struct route *route, struct next_hop hop,
+		  struct path_steps *steps);
+
+/* The route that a source offers by itself. Its cost is UNREACHABLE if it leads nowhere. */
+void explain_offer(struct routing *routing, const struct source *source, struct route *offer);
+
+/* Why a source is not among the paths of its destination's route, or NULL if it is. */
+const char *explain_loss(struct routing *routing, const struct route *route,
+			 const struct source *source);
+
+/* Why a summary or external LSA has given no source. */
+const char *explain_unused_lsa(const struct lsa *lsa);
