@@ -20,6 +20,9 @@ libconfig = dependency('libconfig')
 libcrypto = dependency('libcrypto', version: '>= 3.0')
 jansson = dependency('jansson', version: '>= 2.13')
 libmnl = dependency('libmnl')
+libpcap = dependency('libpcap')
+libmicrohttpd = dependency('libmicrohttpd')
+libsystemd = dependency('libsystemd')
 
 includes = include_directories('.', 'lib')
 
@@ -27,6 +30,8 @@ subdir('drivers')
 subdir('lib')
 subdir('bench')
 subdir('app')
+subdir('config')
+subdir('docs')
 if get_option('tests')
   subdir('test')
 endif

@@ -54,7 +54,7 @@ int main(int argc, char **argv)
 	if (config == NULL)
 		return EXIT_FAILURE;
 	if (!only_check)
-		return router_run(config) ? EXIT_SUCCESS : EXIT_FAILURE;
+		return router_run(config, path) ? EXIT_SUCCESS : EXIT_FAILURE;
 	config_unload(config);
 	return EXIT_SUCCESS;
 }

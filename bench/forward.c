@@ -310,7 +310,7 @@ bool bench_forward(const struct bench_options *options, struct report *report)
 	static struct stand stand;
 	struct forwarder *forwarder = &stand.forwarder;
 	const struct forwarder_hooks hooks = { .context = forwarder, .on_link = set_link };
-	const struct config *config =
+	struct config *config =
 		check_options(options) ? make_config(options, options->sizes.items[0]) : NULL;
 
 	if (config == NULL || !forwarder_start(forwarder, config, &hooks))

@@ -1,4 +1,5 @@
 /* Linux interfaces, through the af_xdp PMD. The kernel does not see their frames. */
+#include <dlfcn.h>
 #include <rte_dev.h>
 
 #include "base/log.h"
@@ -32,9 +33,35 @@ static uint32_t mbufs_needed(const struct device *device)
 	return device->queues * MBUFS_PER_QUEUE;
 }
 
+/* Most of what they print is chatter. The kernel's reason for a refusal is not. */
+static int pass_log_on(int level, const char *format, va_list values)
+{
+	char line[256];
+
+	(void)level;
+	vsnprintf(line, sizeof(line), format, values);
+	log_line(strstr(line, "Kernel error") != NULL ? LEVEL_WARNING : LEVEL_DEBUG, "%.*s",
+		 (int)strcspn(line, "\n"), line);
+	return 0;
+}
+
+/* The driver has loaded these libraries, which would write to standard error themselves. */
+static void divert_log(const char *library, const char *function)
+{
+	void *handle = dlopen(library, RTLD_LAZY | RTLD_NOLOAD);
+	void *(*set_print)(__typeof__(pass_log_on) *) =
+		handle != NULL ? dlsym(handle, function) : NULL;
+
+	if (set_print != NULL)
+		set_print(pass_log_on);
+}
+
 static bool attach(struct device *device)
 {
 	char arguments[128];
+
+	divert_log("libbpf.so.1", "libbpf_set_print");
+	divert_log("libxdp.so.1", "libxdp_set_print");
 
 	if (!linux_interface_take(device))
 		return false;

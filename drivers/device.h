@@ -23,6 +23,8 @@ struct device {
 	struct mac wanted_mac; /* zero for the device's own */
 	uint32_t mtu;	       /* the largest that is asked for, or 0 */
 	uint32_t workers;
+	bool shields_kernel; /* which has our addresses, and would take a Linux interface's frames
+			      */
 	struct rte_mempool *mbufs;
 	int link_event_fd; /* written when the link may have changed */
 

@@ -71,22 +71,22 @@ static void stop_merging(const struct device *device)
 			 device->owner, device->name);
 }
 
-/* The kernel would send a copy of each packet along its own routes. */
-static void stop_forwarding(const struct device *device)
+/* Turns a setting on or off, unless it is so already. */
+static void set_ipv4(const struct device *device, const char *name, bool is_on, const char *harm)
 {
 	char path[96];
 
-	snprintf(path, sizeof(path), "/proc/sys/net/ipv4/conf/%.16s/forwarding", device->name);
-	if (files_read_number(path, 0) == 0)
+	snprintf(path, sizeof(path), "/proc/sys/net/ipv4/conf/%.16s/%s", device->name, name);
+	if ((files_read_number(path, is_on) != 0) == is_on)
 		return;
 
 	FILE *setting = fopen(path, "we");
+
 	if (setting != NULL)
-		fputs("0\n", setting);
+		fprintf(setting, "%d\n", is_on);
 	if (setting == NULL || fclose(setting) != 0)
-		log_line(LEVEL_WARNING,
-			 "interface %s: the kernel forwards its packets too; write 0 to %s",
-			 device->owner, path);
+		log_line(LEVEL_WARNING, "interface %s: %s; write %d to %s", device->owner, harm,
+			 is_on, path);
 }
 
 bool linux_interface_find(struct device *device)
@@ -126,7 +126,10 @@ bool linux_interface_take(struct device *device)
 			 "remove it with ip address flush dev %s",
 			 device->owner, device->name, device->name);
 	stop_merging(device);
-	stop_forwarding(device);
+	set_ipv4(device, "forwarding", false, "the kernel forwards its packets too");
+	/* No route of the kernel's leads here, so this filter drops everything, ARP included. */
+	if (device->shields_kernel)
+		set_ipv4(device, "rp_filter", true, "the kernel answers its packets too");
 	return make_room(device) && bring_up(device);
 }
 

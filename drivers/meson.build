@@ -4,6 +4,7 @@ driver_sources = files(
   'device.c',
   'eal.c',
   'family.c',
+  'host_tap.c',
   'link_watch.c',
   'linux_interface.c',
   'pcap.c',

@@ -16,6 +16,7 @@ PROTOCOL = [
     "ospf/adjacency",
     "ospf",
 ]
+BELOW_MANAGEMENT = ["base", "config", "dataplane", "ip", "rib", *PROTOCOL]
 MAY_USE: dict[str, list[str]] = {
     "base": [],
     "drivers": ["base"],
@@ -23,9 +24,11 @@ MAY_USE: dict[str, list[str]] = {
     "ip": ["base", "dataplane"],
     "rib": ["base", "dataplane", "ip"],
     "config": ["base", "drivers", "dataplane", *PROTOCOL[:3]],
-    "mgmt": ["base", "config", "dataplane", "ip", "rib", *PROTOCOL],
+    "mgmt": BELOW_MANAGEMENT,
+    "mgmt/commands": [*BELOW_MANAGEMENT, "mgmt"],
+    "mgmt/metrics": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/client": ["base", "mgmt"],
-    "router": ["base", "drivers", "dataplane", "ip", "rib", "config", "mgmt", *PROTOCOL],
+    "router": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/metrics"],
     **{folder: ["base", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
 }
 

@@ -69,3 +69,12 @@ const char *prefix_format(char *text, struct prefix prefix)
 	snprintf(text + used, ADDRESS_TEXT_SIZE - used, "/%u", (uint8_t)prefix.length);
 	return text;
 }
+
+const char *mac_format(char *text, const void *mac)
+{
+	const uint8_t *b = mac;
+
+	snprintf(text, ADDRESS_TEXT_SIZE, "%02x:%02x:%02x:%02x:%02x:%02x", b[0], b[1], b[2], b[3],
+		 b[4], b[5]);
+	return text;
+}

@@ -107,6 +107,9 @@ bool mac_parse(const char *text, struct mac *mac);
 const char *address_format(char *text, uint32_t address);
 const char *prefix_format(char *text, struct prefix prefix);
 
+const char *mac_format(char *text, const void *mac);
+
 /* Text that lasts to the end of the enclosing block. */
 #define ADDRESS_TEXT(address) address_format((char[ADDRESS_TEXT_SIZE]){ 0 }, address)
 #define PREFIX_TEXT(prefix) prefix_format((char[ADDRESS_TEXT_SIZE]){ 0 }, prefix)
+#define MAC_TEXT(mac) mac_format((char[ADDRESS_TEXT_SIZE]){ 0 }, mac)

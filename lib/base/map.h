@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 struct map_key {
@@ -35,4 +36,13 @@ static inline uint64_t hash_mix(uint64_t value)
 	value = (value ^ (value >> 32)) * 0x9e3779b97f4a7c15ULL;
 	value = (value ^ (value >> 29)) * 0xbf58476d1ce4e5b9ULL;
 	return value ^ (value >> 32);
+}
+
+static inline uint64_t hash_text(const char *text, size_t length)
+{
+	uint64_t hash = 0;
+
+	for (size_t i = 0; i < length; i++)
+		hash = hash_mix(hash + (uint8_t)text[i]);
+	return hash;
 }

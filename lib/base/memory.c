@@ -52,3 +52,8 @@ void *memory_copy(const void *bytes, size_t size)
 
 	return size == 0 ? copy : memcpy(copy, bytes, size);
 }
+
+FILE *memory_open_stream(char **text, size_t *size)
+{
+	return or_exit(open_memstream(text, size));
+}

@@ -12,3 +12,5 @@ void check_interfaces(const struct config *config, const config_setting_t *root,
 void check_static_routes(struct config *config, const config_setting_t *root,
 			 struct faults *faults);
 void check_ospf(const struct config *config, const config_setting_t *root, struct faults *faults);
+void check_services(const struct config *config, const config_setting_t *root,
+		    struct faults *faults);

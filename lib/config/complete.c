@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "base/printable.h"
 #include "ospf/wire/router_info.h"
 
 static void complete_timing(struct timing_params *timing, bool is_slow_network)
@@ -18,7 +19,6 @@ static void complete_interface(struct interface_config *interface, uint32_t inde
 	const config_setting_t *group = tree_member(setting, "ospf");
 	struct interface_params *ospf = &interface->ospf;
 
-	interface->has_ospf = group != NULL;
 	ospf->name = interface->name;
 	ospf->index = index;
 	ospf->address = interface->address;
@@ -60,11 +60,10 @@ void config_complete(struct config *config, const config_setting_t *root)
 	for (uint32_t i = 0; i < config->interfaces.count; i++)
 		complete_interface(&config->interfaces.items[i], i,
 				   tree_item(root, "interfaces", i));
-	vec_each(interface, &config->interfaces)
+	vec_each(interface, &config->interfaces) {
 		interface->port = find_port(config, interface);
-	for (uint32_t i = 0; i < config->static_routes.count; i++)
-		config->static_routes.items[i].has_ospf =
-			tree_member(tree_item(root, "static_routes", i), "ospf") != NULL;
+		config->by_index[interface->ospf.index] = interface;
+	}
 	vec_each(area, &config->ospf.areas)
 		vec_each(link, &area->virtual_links)
 			complete_timing(&link->timing, false);
@@ -73,7 +72,7 @@ void config_complete(struct config *config, const config_setting_t *root)
 		config->ospf.router_id = choose_router_id(config);
 	if (config->hostname == NULL) {
 		gethostname(hostname, sizeof(hostname) - 1);
-		config->hostname = memory_copy(hostname, sizeof(hostname));
+		config->hostname = memory_copy(text_make_printable(hostname), sizeof(hostname));
 	}
 	config->ospf.hostname = config->hostname;
 	if (config->block_limit == 0)

@@ -18,14 +18,10 @@ static void read_text(struct config *config, const char *text, struct faults *fa
 		check_interfaces(config, root, faults);
 		check_static_routes(config, root, faults);
 		check_ospf(config, root, faults);
+		check_services(config, root, faults);
 	} else {
-		bool is_bare = strcmp(config_error_text(&tree), "syntax error") == 0;
-
-		fault_at(faults, (uint32_t)config_error_line(&tree), "%s%s",
-			 config_error_text(&tree),
-			 is_bare ? ": look here and just before for a missing '=', a comma missing "
-				   "between items, or a group inside [ ]"
-				 : "");
+		fault_at(faults, (uint32_t)config_error_line(&tree), "%s",
+			 config_error_text(&tree));
 	}
 	config_destroy(&tree);
 }
@@ -36,7 +32,7 @@ struct config *config_load(const char *path, FILE *errors)
 	struct faults faults = { 0 };
 	char *text = source_read(path, &faults);
 
-	if (faults.count == 0)
+	if (text != NULL)
 		read_text(config, text, &faults);
 	free(text);
 	if (faults.count > 0) {

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "base/log.h"
 #include "dataplane/dataplane.h"
 #include "drivers/device.h"
 #include "ospf/state/params.h"
@@ -40,6 +41,9 @@ struct config {
 	char *hostname;
 	char *control_socket;
 	char *state_dir;
+	char *metrics;	      /* NULL for none */
+	char *host_interface; /* NULL for none */
+	enum log_level log_level;
 	uint32_t route_limit;
 	uint32_t block_limit;
 	uint32_t icmp_errors_per_second;
@@ -53,6 +57,9 @@ struct config {
 	uint32_t port_count;
 
 	VEC(struct interface_config) interfaces;
+	/* By `ospf.index`. That and `port` count from 0, until a reload matches them to those in
+	 * use. */
+	struct interface_config *by_index[MAX_INTERFACES];
 	VEC(struct static_route_config) static_routes;
 	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
 };

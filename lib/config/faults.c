@@ -3,10 +3,13 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "base/printable.h"
+
 void faults_begin_span(struct faults *faults, uint32_t first, const char *file, uint32_t file_line)
 {
 	vec_push(&faults->spans,
-		 (struct span){ first, memory_copy(file, strlen(file) + 1), file_line });
+		 (struct span){ first, text_make_printable(memory_copy(file, strlen(file) + 1)),
+				file_line });
 }
 
 void fault_at(struct faults *faults, uint32_t line, const char *format, ...)
@@ -20,9 +23,7 @@ void fault_at(struct faults *faults, uint32_t line, const char *format, ...)
 	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
 	/* Values from the file are quoted in it, and must not steer a terminal. */
-	for (char *at = message; *at != '\0'; at++)
-		if ((unsigned char)*at < ' ' || *at == '\x7f')
-			*at = '?';
+	text_make_printable(message);
 	vec_push(&faults->list,
 		 (struct fault){ line, faults->count, memory_copy(message, strlen(message) + 1) });
 }

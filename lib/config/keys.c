@@ -14,23 +14,27 @@
 	{ \
 		.name = key, .kind = KIND_##of_kind, .offset = offsetof(IN, field), __VA_ARGS__ \
 	}
-#define NUMBER(key, field, from, to, default) \
-	KEY(key, NUMBER, field, .least = from, .most = to, .fallback = default)
+#define NUMBER(key, field, from, to, default, ...) \
+	KEY(key, NUMBER, field, .least = from, .most = to, .fallback = default, __VA_ARGS__)
 #define BOOLEAN(key, field, default) KEY(key, BOOLEAN, field, .fallback = default)
-#define CHOICE(key, field, names, default) \
-	KEY(key, CHOICE, field, .choices = names, .fallback = default)
-#define LIST(key, field, limit, ...) \
-	KEY(key, LIST, field, .most = limit, \
-	    .item_size = sizeof(__typeof__(*((IN *)NULL)->field.items)), \
-	    .members = &(const struct config_key){ .name = key, __VA_ARGS__ })
+#define CHOICE(key, field, names, default, ...) \
+	KEY(key, CHOICE, field, .choices = names, .fallback = default, __VA_ARGS__)
+#define ITEMS(key, field, ...) \
+	.item_size = sizeof(__typeof__(*((IN *)NULL)->field.items)), \
+	.members = &(const struct config_key) \
+	{ \
+		.name = key, __VA_ARGS__ \
+	}
 #define GROUPS(key, field, limit, table) \
-	LIST(key, field, limit, .kind = KIND_GROUP, .members = table)
+	KEY(key, LIST, field, .most = limit, \
+	    ITEMS(key, field, .kind = KIND_GROUP, .members = table))
 /* A group in the file whose keys fill the enclosing structure. */
 #define SECTION(key, table) \
 	{ \
 		.name = key, .kind = KIND_GROUP, .members = table \
 	}
 #define REQUIRED .is_required = true
+#define FIXED .needs_restart = true
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 #define END \
 	{ \
@@ -112,7 +116,7 @@ static const struct config_key interface_keys[] = {
 	KEY("mac", MAC, mac),
 	NUMBER("mtu", mtu, 576, 9216, NULL),
 	GROUPS("arp", arp, 4096, arp_keys),
-	KEY("ospf", GROUP, ospf, .members = interface_ospf_keys),
+	KEY("ospf", GROUP, ospf, .members = interface_ospf_keys, .presence = offsetof(IN, has_ospf)),
 	END,
 };
 #undef IN
@@ -127,12 +131,12 @@ static const struct config_key external_keys[] = {
 #undef IN
 
 #define IN struct static_route_config
-static const struct config_key static_route_keys[] = {
+const struct config_key static_route_keys[] = {
 	KEY("prefix", PREFIX, prefix, REQUIRED),
 	KEY("via", ADDRESS, via),
 	KEY("interface", TEXT, interface_name, .least = 1, .most = 63),
 	BOOLEAN("blackhole", blackhole, "false"),
-	KEY("ospf", GROUP, ospf, .members = external_keys),
+	KEY("ospf", GROUP, ospf, .members = external_keys, .presence = offsetof(IN, has_ospf)),
 	END,
 };
 #undef IN
@@ -189,9 +193,9 @@ static const struct config_key ospf_keys[] = {
 };
 
 static const struct config_key limit_keys[] = {
-	NUMBER("routes", route_limit, 1, MAX_TABLE_LIMIT, "250000"),
-	NUMBER("lsas", ospf.lsa_limit, 1, MAX_TABLE_LIMIT, "250000"),
-	NUMBER("split_blocks", block_limit, 1, MAX_TABLE_LIMIT, NULL),
+	NUMBER("routes", route_limit, 1, MAX_TABLE_LIMIT, "250000", FIXED),
+	NUMBER("lsas", ospf.lsa_limit, 1, MAX_TABLE_LIMIT, "250000", FIXED),
+	NUMBER("split_blocks", block_limit, 1, MAX_TABLE_LIMIT, NULL, FIXED),
 	NUMBER("icmp_errors", icmp_errors_per_second, 1, 1000000, "200"),
 	END,
 };
@@ -204,23 +208,28 @@ static const struct config_key police_keys[] = {
 };
 
 static const struct config_key dataplane_keys[] = {
-	NUMBER("control_cpu", eal.control_cpu, 0, CPU_SETSIZE - 1, NULL),
-	LIST("worker_cpus", eal.worker_cpus, MAX_WORKERS, .kind = KIND_NUMBER, .most = CPU_SETSIZE - 1),
-	CHOICE("idle", idle, NAMES("adaptive", "poll"), "adaptive"),
-	CHOICE("hugepages", eal.hugepages, NAMES("auto", "true", "false"), "auto"),
-	CHOICE("lpm", lpm, NAMES("rte_fib", "rte_lpm"), "rte_fib"),
-	CHOICE("vectors", vectors, vector_names, "auto"),
+	NUMBER("control_cpu", eal.control_cpu, 0, CPU_SETSIZE - 1, NULL, FIXED),
+	KEY("worker_cpus", LIST, eal.worker_cpus, .most = MAX_WORKERS, FIXED,
+	    ITEMS("worker_cpus", eal.worker_cpus, .kind = KIND_NUMBER, .most = CPU_SETSIZE - 1)),
+	CHOICE("idle", idle, NAMES("adaptive", "poll"), "adaptive", FIXED),
+	CHOICE("hugepages", eal.hugepages, NAMES("auto", "true", "false"), "auto", FIXED),
+	CHOICE("lpm", lpm, NAMES("rte_fib", "rte_lpm"), "rte_fib", FIXED),
+	CHOICE("vectors", vectors, vector_names, "auto", FIXED),
 	SECTION("police", police_keys),
-	LIST("eal_args", eal.extra_args, 256, .kind = KIND_TEXT, .least = 1, .most = 4000),
+	KEY("eal_args", LIST, eal.extra_args, .most = 256, FIXED,
+	    ITEMS("eal_args", eal.extra_args, .kind = KIND_TEXT, .least = 1, .most = 4000)),
 	END,
 };
 
 const struct config_key config_keys[] = {
-	KEY("router_id", ID, ospf.router_id, .least = 1, .most = UINT32_MAX),
+	KEY("router_id", ID, ospf.router_id, .least = 1, .most = UINT32_MAX, FIXED),
 	KEY("hostname", TEXT, hostname, .most = 255),
 	KEY("control_socket", TEXT, control_socket, .least = 1, .most = 107,
-	    .fallback = "/run/spate/spate.sock"),
-	KEY("state_dir", TEXT, state_dir, .least = 1, .most = 2048, .fallback = "/var/lib/spate"),
+	    .fallback = "/run/spate/spate.sock", FIXED),
+	KEY("state_dir", TEXT, state_dir, .least = 1, .most = 2048, .fallback = "/var/lib/spate", FIXED),
+	KEY("metrics", TEXT, metrics, .least = 1, .most = 63, FIXED),
+	KEY("host_interface", TEXT, host_interface, .least = 1, .most = 15, FIXED),
+	CHOICE("log_level", log_level, log_level_names, "info"),
 	SECTION("limits", limit_keys),
 	SECTION("dataplane", dataplane_keys),
 	GROUPS("interfaces", interfaces, MAX_INTERFACES, interface_keys),

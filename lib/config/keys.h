@@ -5,3 +5,4 @@
 
 /* They fill a struct config. */
 extern const struct config_key config_keys[];
+extern const struct config_key static_route_keys[];

@@ -6,16 +6,25 @@
 #include <time.h>
 
 #include "base/address.h"
-#include "config/source.h"
+#include "base/printable.h"
+#include "config/tokens.h"
 
 #define LONGEST_VALUE 4096
 #define LONGEST_KEY 32
 
-/* Any VEC. */
-struct list {
-	char *items;
-	uint32_t count, capacity;
-};
+size_t schema_field_size(const struct config_key *key)
+{
+	static const size_t sizes[] = {
+		[KIND_TEXT] = sizeof(char *),	  [KIND_SECRET] = sizeof(char *),
+		[KIND_NUMBER] = sizeof(uint32_t), [KIND_BOOLEAN] = sizeof(bool),
+		[KIND_CHOICE] = sizeof(uint32_t), [KIND_ADDRESS] = sizeof(uint32_t),
+		[KIND_ID] = sizeof(uint32_t),	  [KIND_PREFIX] = sizeof(struct prefix),
+		[KIND_MAC] = sizeof(struct mac),  [KIND_INTERFACE_ADDRESS] = sizeof(struct prefix),
+		[KIND_TIME] = sizeof(int64_t),	  [KIND_LIST] = sizeof(struct schema_list),
+	};
+
+	return sizes[key->kind];
+}
 
 /* One value on its way into a field. */
 struct value {
@@ -182,14 +191,6 @@ static const char *trim(const char *text, char trimmed[LONGEST_VALUE + 2])
 	return trimmed;
 }
 
-static bool has_control_character(const char *text)
-{
-	for (; *text != '\0'; text++)
-		if (iscntrl((unsigned char)*text))
-			return true;
-	return false;
-}
-
 static void read_scalar(struct value value, const config_setting_t *setting)
 {
 	enum key_kind kind = value.key->kind;
@@ -211,7 +212,7 @@ static void read_scalar(struct value value, const config_setting_t *setting)
 	value.text = kind == KIND_SECRET ? text : trim(text + is_number, trimmed);
 	if ((kind == KIND_TEXT || kind == KIND_SECRET) && (is_boolean || is_number))
 		refuse(&value, "it takes a string in double quotes");
-	else if (kind == KIND_TEXT && has_control_character(value.text))
+	else if (kind == KIND_TEXT && !text_is_printable(value.text))
 		refuse(&value, "it holds a control character");
 	else
 		readers[kind](&value);
@@ -236,15 +237,28 @@ static size_t edit_distance(const char *a, const char *b)
 	return row[length];
 }
 
+static bool is_among(const struct config_key *keys, const char *name)
+{
+	while (keys->name != NULL && strcmp(keys->name, name) != 0)
+		keys++;
+	return keys->name != NULL;
+}
+
 static void refuse_if_unknown(const struct config_key *keys, const config_setting_t *setting,
 			      struct faults *faults)
 {
 	const char *name = config_setting_name(setting);
 	const struct config_key *nearest = keys;
 
-	for (const struct config_key *key = keys; key->name != NULL; key++)
-		if (strcmp(key->name, name) == 0)
-			return;
+	if (is_among(keys, name) || strchr(name, REPEAT_MARK) != NULL)
+		return;
+	for (const struct config_key *key = keys; key->name != NULL; key++) {
+		if (key->kind != KIND_GROUP || !is_among(key->members, name))
+			continue;
+		fault_at(faults, config_setting_source_line(setting),
+			 "unknown key \"%s\" here; it belongs inside %s = { }", name, key->name);
+		return;
+	}
 	for (const struct config_key *key = keys; key->name != NULL; key++)
 		if (edit_distance(name, key->name) < edit_distance(name, nearest->name))
 			nearest = key;
@@ -258,10 +272,10 @@ static void read_key(const struct config_key *key, const config_setting_t *setti
 static void read_list(const struct value *value, const config_setting_t *setting)
 {
 	const struct config_key *key = value->key;
-	struct list *list = value->field;
+	struct schema_list *list = value->field;
 	uint32_t count = (uint32_t)config_setting_length(setting);
 
-	if (!config_setting_is_list(setting) && !config_setting_is_array(setting)) {
+	if (!config_setting_is_list(setting)) {
 		refuse(value, "it takes a list: %s",
 		       key->members->kind == KIND_GROUP ? "( { ... }, { ... } )" : "[ ..., ... ]");
 		return;
@@ -270,10 +284,10 @@ static void read_list(const struct value *value, const config_setting_t *setting
 		refuse(value, "it has %u items, and the limit is %u", count, key->most);
 		return;
 	}
-	*list = (struct list){ memory_zeroed(count, key->item_size), count, count };
+	*list = (struct schema_list){ memory_zeroed(count, key->item_size), count, count };
 	for (uint32_t i = 0; i < count; i++)
 		read_key(key->members, config_setting_get_elem(setting, i),
-			 list->items + i * key->item_size, value->faults);
+			 schema_item(key, list, i), value->faults);
 }
 
 /* `setting` is NULL where the key is absent. */
@@ -291,6 +305,8 @@ static void read_key(const struct config_key *key, const config_setting_t *setti
 	if (key->kind == KIND_GROUP) {
 		bool is_group = setting != NULL && config_setting_is_group(setting);
 
+		if (key->presence != 0)
+			((bool *)target)[key->presence] = setting != NULL;
 		if (setting != NULL && !is_group)
 			refuse(&value, "it takes a group: { key = value; ... }");
 		schema_read(key->members, is_group ? setting : NULL, value.field, faults);
@@ -324,7 +340,7 @@ void schema_read(const struct config_key *keys, const config_setting_t *group, v
 static void free_key(const struct config_key *key, void *target)
 {
 	void *field = (char *)target + key->offset;
-	struct list *list = field;
+	struct schema_list *list = field;
 
 	if (key->kind == KIND_TEXT || key->kind == KIND_SECRET) {
 		free(*(char **)field);
@@ -332,7 +348,7 @@ static void free_key(const struct config_key *key, void *target)
 		schema_free(key->members, field);
 	} else if (key->kind == KIND_LIST) {
 		for (uint32_t i = 0; i < list->count; i++)
-			free_key(key->members, list->items + i * key->item_size);
+			free_key(key->members, schema_item(key, list, i));
 		free(list->items);
 	}
 }

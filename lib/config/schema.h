@@ -25,13 +25,35 @@ struct config_key {
 	const char *name; /* NULL ends a table */
 	enum key_kind kind;
 	bool is_required;
+	bool needs_restart;
 	size_t offset;
+	size_t presence; /* of a group that means something by being there: the offset of a bool */
 	const char *fallback; /* the default, as it would be written */
 	uint32_t least, most;
 	const char *const *choices;
 	const struct config_key *members;
 	size_t item_size;
 };
+
+/* Any VEC. */
+struct schema_list {
+	char *items;
+	uint32_t count, capacity;
+};
+
+static inline char *schema_item(const struct config_key *key, const struct schema_list *list,
+				uint32_t index)
+{
+	return list->items + index * key->item_size;
+}
+
+static inline bool schema_has_group(const struct config_key *key, const void *target)
+{
+	return key->presence == 0 || ((const bool *)target)[key->presence];
+}
+
+/* Not for a group. */
+size_t schema_field_size(const struct config_key *key);
 
 /* `target` must be zeroed. A faulty value leaves its default. */
 void schema_read(const struct config_key *keys, const config_setting_t *group, void *target,

@@ -10,15 +10,6 @@
 
 #define NO_BREAK_SPACE "\xc2\xa0"
 
-/* The last thing read that was not space or a comment. */
-enum token {
-	TOKEN_OTHER,
-	TOKEN_ASSIGN,
-	TOKEN_COMMA,
-	TOKEN_STRING,
-	TOKEN_NUMBER
-};
-
 struct open_file {
 	char *path, *text;
 	const char *at;
@@ -26,49 +17,30 @@ struct open_file {
 };
 
 struct scanner {
-	struct faults *faults;
-	VEC(char) out;
-	uint32_t line; /* of the joined text */
+	struct tokens tokens;
 	uint32_t files_read;
 	size_t bytes_read;
 	struct open_file files[MAX_INCLUDE_DEPTH + 1], *file;
-	struct {
-		char opener;
-		uint32_t line;
-	} brackets[MAX_NESTING];
-	uint32_t depth;
-	enum token last;
-	uint32_t last_line;
-	bool gave_up;
 };
 
-#define complain(scanner, ...) fault_at((scanner)->faults, (scanner)->line, __VA_ARGS__)
+#define complain(scanner, ...) tokens_complain(&(scanner)->tokens, __VA_ARGS__)
+#define give_up(scanner, ...) tokens_give_up(&(scanner)->tokens, __VA_ARGS__)
 
-static void emit(struct scanner *scanner, const char *text, size_t length)
+static void emit(struct scanner *scanner, const char *text)
 {
-	for (size_t i = 0; i < length; i++) {
-		vec_push(&scanner->out, text[i]);
-		scanner->line += text[i] == '\n';
-	}
+	tokens_write(&scanner->tokens, text, strlen(text));
 }
 
-/* Moves on in the file. What is not kept leaves only its line breaks. */
-static void advance(struct scanner *scanner, size_t length, bool keep)
+/* Of what is passed over, only the line breaks and one space are left. */
+static void skip(struct scanner *scanner, size_t length)
 {
-	for (; length > 0; length--, scanner->file->at++) {
-		bool is_break = *scanner->file->at == '\n';
-
-		scanner->file->line += is_break;
-		if (keep || is_break)
-			emit(scanner, scanner->file->at, 1);
+	for (; length > 0; length--) {
+		if (*scanner->file->at++ != '\n')
+			continue;
+		scanner->file->line++;
+		emit(scanner, "\n");
 	}
-}
-
-static void take(struct scanner *scanner, size_t length, enum token token)
-{
-	scanner->last = token;
-	scanner->last_line = scanner->line;
-	advance(scanner, length, true);
+	emit(scanner, " ");
 }
 
 static bool starts_with(const char *text, const char *start)
@@ -115,8 +87,7 @@ static void scan_include(struct scanner *scanner)
 
 	name += strspn(name, " \t");
 	if (*name != '"' || string_length(name) == 0) {
-		complain(scanner, "@include needs a file name in double quotes");
-		advance(scanner, strcspn(parent->at, "\n"), false);
+		give_up(scanner, "@include needs a file name in double quotes");
 		return;
 	}
 	snprintf(path, sizeof(path), "%.*s%.*s",
@@ -130,13 +101,14 @@ static void scan_include(struct scanner *scanner)
 	    scanner->files_read++ < MAX_INCLUDED_FILES)
 		problem = open_file(scanner, parent + 1, path);
 	else
-		scanner->gave_up = true;
+		scanner->tokens.gave_up = true;
 	if (problem != NULL) {
+		scanner->tokens.is_unfit = true;
 		complain(scanner, "cannot include %s: %s", path, problem);
 		return;
 	}
-	emit(scanner, "\n", 1);
-	faults_begin_span(scanner->faults, scanner->line, path, 1);
+	emit(scanner, "\n");
+	faults_begin_span(scanner->tokens.faults, scanner->tokens.line, path, 1);
 }
 
 static void close_file(struct scanner *scanner)
@@ -148,8 +120,20 @@ static void close_file(struct scanner *scanner)
 		return;
 	}
 	scanner->file--;
-	emit(scanner, "\n", 1);
-	faults_begin_span(scanner->faults, scanner->line, scanner->file->path, scanner->file->line);
+	emit(scanner, "\n");
+	faults_begin_span(scanner->tokens.faults, scanner->tokens.line, scanner->file->path,
+			  scanner->file->line);
+}
+
+/* Writes `length` bytes of the file between two texts. */
+static void add_value(struct scanner *scanner, enum token kind, const char *before, size_t length,
+		      const char *after)
+{
+	tokens_begin_value(&scanner->tokens, kind);
+	emit(scanner, before);
+	tokens_write(&scanner->tokens, scanner->file->at, length);
+	emit(scanner, after);
+	scanner->file->at += length;
 }
 
 static void scan_string(struct scanner *scanner)
@@ -157,16 +141,12 @@ static void scan_string(struct scanner *scanner)
 	const char *at = scanner->file->at;
 	size_t length = string_length(at);
 
-	if (length == 0) {
-		complain(scanner, "the string has no closing quote on its line");
-		scanner->gave_up = true;
-		return;
-	}
-	/* libconfig joins strings that stand side by side, and numbers have become strings. */
-	if (scanner->last == TOKEN_NUMBER)
-		complain(scanner,
-			 "two values stand side by side; a comma or a semicolon is missing");
-	take(scanner, length, TOKEN_STRING);
+	if (length > 0)
+		add_value(scanner, TOKEN_STRING, "", length, "");
+	else if (memmem(at, strcspn(at, "\n"), "\xe2\x80\x9d", 3) != NULL)
+		give_up(scanner, "the string ends in curly quotes; write plain double quotes (\")");
+	else
+		give_up(scanner, "the string has no closing quote on its line");
 }
 
 static bool is_number(const char *word, size_t length)
@@ -192,7 +172,7 @@ static size_t word_length(const char *at, bool is_value)
 	size_t length = 0;
 
 	while (isalnum((unsigned char)at[length]) ||
-	       (at[length] != '\0' && strchr(is_value ? "_-+.:" : "_-+.", at[length]) != NULL) ||
+	       (at[length] != '\0' && strchr(is_value ? "_-+.:" : "_-", at[length]) != NULL) ||
 	       (is_value && at[length] == '/' && at[length + 1] != '/' && at[length + 1] != '*'))
 		length++;
 	return length;
@@ -210,143 +190,105 @@ static void complain_unquoted(struct scanner *scanner, const char *word, size_t 
 static void scan_word(struct scanner *scanner)
 {
 	const char *word = scanner->file->at;
-	bool in_group = scanner->depth == 0 || scanner->brackets[scanner->depth - 1].opener == '{';
-	bool is_value =
-		scanner->last == TOKEN_ASSIGN || !in_group || !isalpha((unsigned char)*word);
+	bool is_value = tokens_expect_value(&scanner->tokens) || !isalpha((unsigned char)*word);
 	size_t length = GREATER(word_length(word, is_value), 1);
+	bool is_assigned = word[length + strspn(word + length, " \t")] == '=';
 
-	if (!is_value || is_boolean(word, length)) {
-		take(scanner, length, TOKEN_OTHER);
-	} else if (!is_number(word, length)) {
-		if (!in_group && word[length + strspn(word + length, " \t")] == '=')
-			complain(scanner,
-				 "the settings of each item in a list need { } around them");
-		else
-			complain_unquoted(scanner, word, length);
-		take(scanner, length, TOKEN_OTHER);
+	if (!is_value) {
+		tokens_add_key(&scanner->tokens, word, length);
+		scanner->file->at += length;
+	} else if (is_assigned && !tokens_are_in_group(&scanner->tokens)) {
+		give_up(scanner, "the settings of each item in a list need { } around them; or a "
+				 "list above is not closed");
+	} else if (is_boolean(word, length)) {
+		add_value(scanner, TOKEN_VALUE, "", length, "");
+	} else if (is_number(word, length)) {
+		add_value(scanner, TOKEN_VALUE, (const char[]){ '"', NUMBER_MARK, '\0' }, length,
+			  "\"");
 	} else {
-		if (scanner->last == TOKEN_NUMBER || scanner->last == TOKEN_STRING)
-			complain(scanner, "two values stand side by side; a comma is missing");
-		emit(scanner, (const char[]){ '"', NUMBER_MARK }, 2);
-		take(scanner, length, TOKEN_NUMBER);
-		emit(scanner, "\"", 1);
+		complain_unquoted(scanner, word, length);
+		add_value(scanner, TOKEN_VALUE, "\"", length, "\"");
 	}
 }
 
-static void open_bracket(struct scanner *scanner, char opener)
+/* The length of a quotation mark of any kind, or 0. */
+static size_t quote_length(const char *at)
 {
-	if (scanner->depth == MAX_NESTING) {
-		complain(scanner, "brackets are nested more than %d deep", MAX_NESTING);
-		scanner->gave_up = true;
-		return;
-	}
-	scanner->brackets[scanner->depth].opener = opener;
-	scanner->brackets[scanner->depth++].line = scanner->line;
-	take(scanner, 1, TOKEN_OTHER);
-}
-
-static void complain_unclosed(struct scanner *scanner)
-{
-	fault_at(scanner->faults, scanner->brackets[scanner->depth - 1].line,
-		 "the bracket '%c' on this line is not closed",
-		 scanner->brackets[scanner->depth - 1].opener);
-}
-
-static void close_bracket(struct scanner *scanner, char closer)
-{
-	int opener = closer == ')' ? '(' : closer == ']' ? '[' : '{';
-
-	if (scanner->depth == 0 || scanner->brackets[scanner->depth - 1].opener != opener) {
-		if (scanner->depth > 0)
-			complain_unclosed(scanner);
-		complain(scanner, "the bracket '%c' has no '%c' to close", closer, opener);
-		scanner->gave_up = true;
-		return;
-	}
-	if (scanner->last == TOKEN_COMMA && closer != '}')
-		fault_at(scanner->faults, scanner->last_line, "stray comma before '%c'; remove it",
-			 closer);
-	scanner->depth--;
-	take(scanner, 1, TOKEN_OTHER);
-}
-
-static void scan_stranger(struct scanner *scanner)
-{
-	const char *at = scanner->file->at;
-
 	if (starts_with(at, "\xe2\x80") && (unsigned char)at[2] >= 0x98 &&
 	    (unsigned char)at[2] <= 0x9f)
-		complain(scanner, "curly quotes; write plain double quotes (\")");
-	else if (*at == '\'')
-		complain(scanner, "single quotes; write double quotes (\")");
-	else
-		complain(scanner, "a character (byte 0x%02x) that has no meaning outside quotes",
-			 (unsigned char)*at);
-	scanner->gave_up = true;
+		return 3;
+	return *at == '\'' || *at == '"';
+}
+
+static void scan_misquoted(struct scanner *scanner)
+{
+	size_t length = 0;
+
+	complain(scanner, "%s quotes; write plain double quotes (\")",
+		 *scanner->file->at == '\'' ? "single" : "curly");
+	scanner->file->at += quote_length(scanner->file->at);
+
+	const char *text = scanner->file->at;
+
+	while (strchr("\n\\", text[length]) == NULL && quote_length(text + length) == 0)
+		length++;
+	scanner->tokens.gave_up = quote_length(text + length) == 0;
+	add_value(scanner, TOKEN_STRING, "\"", length, "\"");
+	scanner->file->at += quote_length(scanner->file->at);
 }
 
 static void scan_block_comment(struct scanner *scanner)
 {
 	const char *end = strstr(scanner->file->at + 2, "*/");
 
-	if (end == NULL) {
-		complain(scanner, "the comment that begins here is not closed");
-		scanner->gave_up = true;
-		return;
-	}
-	advance(scanner, (size_t)(end + 2 - scanner->file->at), false);
-	emit(scanner, " ", 1);
+	if (end == NULL)
+		give_up(scanner, "the comment that begins here is not closed");
+	else
+		skip(scanner, (size_t)(end + 2 - scanner->file->at));
 }
 
 static void scan_token(struct scanner *scanner)
 {
 	const char *at = scanner->file->at;
 
-	if (isspace((unsigned char)*at)) {
-		advance(scanner, 1, *at == ' ' || *at == '\t');
-	} else if (starts_with(at, NO_BREAK_SPACE)) {
-		advance(scanner, strlen(NO_BREAK_SPACE), false);
-		emit(scanner, " ", 1);
-	} else if (*at == '#' || starts_with(at, "//")) {
-		advance(scanner, strcspn(at, "\n"), false);
-	} else if (starts_with(at, "/*")) {
+	if (isspace((unsigned char)*at))
+		skip(scanner, strspn(at, " \t\n\v\f\r"));
+	else if (starts_with(at, NO_BREAK_SPACE))
+		skip(scanner, strlen(NO_BREAK_SPACE));
+	else if (*at == '#' || starts_with(at, "//"))
+		skip(scanner, strcspn(at, "\n"));
+	else if (starts_with(at, "/*"))
 		scan_block_comment(scanner);
-	} else if (starts_with(at, "@include")) {
+	else if (starts_with(at, "@include"))
 		scan_include(scanner);
-	} else if (*at == '"') {
+	else if (*at == '"')
 		scan_string(scanner);
-	} else if (strchr("([{", *at) != NULL) {
-		open_bracket(scanner, *at);
-	} else if (strchr(")]}", *at) != NULL) {
-		close_bracket(scanner, *at);
-	} else if (strchr("=:,;", *at) != NULL) {
-		take(scanner, 1,
-		     *at == ','	  ? TOKEN_COMMA
-		     : *at == ';' ? TOKEN_OTHER
-				  : TOKEN_ASSIGN);
-	} else if (isalnum((unsigned char)*at) || strchr("+-./", *at) != NULL) {
+	else if (quote_length(at) > 0)
+		scan_misquoted(scanner);
+	else if (strchr("([{)]}=:,;", *at) != NULL)
+		tokens_add_sign(&scanner->tokens, *scanner->file->at++);
+	else if (isalnum((unsigned char)*at) || strchr("+-./", *at) != NULL)
 		scan_word(scanner);
-	} else {
-		scan_stranger(scanner);
-	}
+	else
+		give_up(scanner, "a character (byte 0x%02x) that has no meaning outside quotes",
+			(unsigned char)*at);
 }
 
 char *source_read(const char *path, struct faults *faults)
 {
-	struct scanner scanner = { .faults = faults, .line = 1 };
+	struct scanner scanner = { .tokens = { .faults = faults, .line = 1 } };
 	const char *problem = open_file(&scanner, scanner.files, path);
 
 	faults_begin_span(faults, 1, path, 1);
-	if (problem != NULL)
+	if (problem != NULL) {
 		fault_at(faults, 0, "cannot read it: %s", problem);
+		return NULL;
+	}
 	while (scanner.file != NULL) {
-		if (scanner.gave_up || *scanner.file->at == '\0')
+		if (scanner.tokens.gave_up || *scanner.file->at == '\0')
 			close_file(&scanner);
 		else
 			scan_token(&scanner);
 	}
-	if (scanner.depth > 0 && !scanner.gave_up)
-		complain_unclosed(&scanner);
-	emit(&scanner, "\n", 2);
-	return scanner.out.items;
+	return tokens_finish(&scanner.tokens);
 }

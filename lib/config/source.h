@@ -5,14 +5,11 @@
  */
 #pragma once
 
-#include "config/faults.h"
-
-#define NUMBER_MARK '\x01'
+#include "config/tokens.h"
 
 #define MAX_CONFIG_BYTES (256U << 20)
-#define MAX_NESTING 16
 #define MAX_INCLUDE_DEPTH 8
 #define MAX_INCLUDED_FILES 4096
 
-/* The joined text, to be freed. It is fit for libconfig only if no fault was added. */
+/* The joined text, to be freed; NULL if its faults leave it unfit for libconfig. */
 char *source_read(const char *path, struct faults *faults);

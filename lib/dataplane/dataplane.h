@@ -17,6 +17,7 @@
 #define MAX_INTERFACES 1024
 #define MAX_WORKERS 64
 #define MAX_QUEUES 64
+#define MAX_MONITORS 8
 #define VLAN_COUNT 4096
 #define BURST FIB_MAX_BURST
 #define NO_PORT UINT16_MAX
@@ -96,7 +97,7 @@ struct batch {
 struct worker {
 	struct dataplane *dataplane;
 	uint32_t index;
-	uint32_t running_ports; /* as they were when this round began */
+	uint32_t running_ports, traces, captures; /* as they were when this round began */
 	/* Its first on each port, or NO_QUEUE. It sends on that one. */
 	uint16_t queue[MAX_PORTS];
 	uint32_t blocked_ports; /* whose outbox waits for room */
@@ -138,6 +139,8 @@ struct dataplane {
 	struct worker *workers;
 
 	atomic_uint running_ports;
+	atomic_uint traces, captures; /* a bit for each of `monitors` */
+	struct monitor *monitors[MAX_MONITORS];
 	atomic_uint port_changes;
 	atomic_bool is_stopping;
 	struct dataplane_interface interfaces[MAX_INTERFACES] __rte_cache_aligned;

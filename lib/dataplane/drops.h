@@ -6,7 +6,7 @@
 #define DROPS(X) \
 	X(RUNT, "runt", "Too short for an Ethernet and an IP header") \
 	X(GIANT, "giant", "Longer than a packet buffer") \
-	X(VLAN, "unknown_vlan", "No interface has the frame's VLAN") \
+	X(VLAN, "unknown_vlan", "No interface has the frame's VLAN, or it has been taken down") \
 	X(OTHER_STATION, "other_station", "Sent to another station's Ethernet address") \
 	X(ETHERTYPE, "unknown_ethertype", "Neither IPv4 nor ARP") \
 	X(IP_VERSION, "ip_version", "The IP version is not 4") \
@@ -44,6 +44,7 @@
 	X(ICMP_IGNORED, "icmp_ignored", "ICMP to the router other than an echo request") \
 	X(ICMP_LIMITED, "icmp_rate_limited", \
 	  "An ICMP error was not sent because of the rate limit") \
+	X(HOST, "host_interface", "The kernel did not take it, or sent what is not unicast IPv4") \
 	X(PROTOCOL, "no_service", "To the router, for a protocol or port that it does not serve")
 
 #define AS_ENUM(id, name, help) DROP_##id,

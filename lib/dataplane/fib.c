@@ -1,5 +1,7 @@
 #include "dataplane/fib.h"
 
+#include <rte_rib.h>
+
 #include "base/table_heap.h"
 
 /*
@@ -38,7 +40,7 @@ static bool create_fib(struct fib *fib, uint32_t routes, uint32_t blocks)
 	fib->fib = rte_fib_create("routes", table_heap_socket(), &conf);
 	if (fib->fib == NULL)
 		return false;
-	/* The layout is the library's own. Were it to change, only speed would suffer. */
+	/* The layout is the library's own, so forwarding only prefetches through this. */
 	fib->first_level = RTE_PTR_ADD(rte_fib_get_dp(fib->fib), RTE_CACHE_LINE_SIZE);
 	return true;
 }
@@ -93,4 +95,28 @@ void fib_remove(struct fib *fib, struct prefix prefix)
 		rte_fib_delete(fib->fib, prefix.address, (uint8_t)prefix.length);
 	if (prefix.length > 24)
 		fib->block_freed = rte_rcu_qsbr_start(fib->rcu);
+}
+
+uint32_t fib_get(const struct fib *fib, struct prefix prefix)
+{
+	uint32_t group = 0;
+	uint64_t value = 0;
+
+	if (fib->lpm != NULL) {
+		rte_lpm_is_rule_present(fib->lpm, prefix.address, (uint8_t)prefix.length, &group);
+		return group;
+	}
+
+	const struct rte_rib_node *node = rte_rib_lookup_exact(
+		rte_fib_get_rib(fib->fib), prefix.address, (uint8_t)prefix.length);
+
+	if (node != NULL)
+		rte_rib_get_nh(node, &value);
+	return (uint32_t)(value >> FIB_TAG_BITS);
+}
+
+bool fib_is_split(const struct fib *fib, uint32_t address)
+{
+	return fib->lpm != NULL ? fib->lpm->tbl24[address >> 8].valid_group
+				: fib->first_level[address >> 8] & 1;
 }

@@ -25,7 +25,7 @@ enum fib_kind {
 struct fib {
 	struct rte_fib *fib;
 	struct rte_lpm *lpm;
-	const uint32_t *first_level; /* only for prefetching */
+	const uint32_t *first_level;
 	struct rte_rcu_qsbr *rcu;
 	uint64_t block_freed; /* a token, while a freed block may still have readers */
 };
@@ -39,6 +39,10 @@ size_t fib_memory_needed(uint32_t routes, uint32_t blocks);
 /* Adds or changes a prefix other than the default. Returns false if the table is full. */
 bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group);
 void fib_remove(struct fib *fib, struct prefix prefix);
+/* The group of exactly this prefix, or 0. */
+uint32_t fib_get(const struct fib *fib, struct prefix prefix);
+/* Whether the address's /24 has an entry for each of its addresses. */
+bool fib_is_split(const struct fib *fib, uint32_t address);
 
 static inline void fib_prefetch(const struct fib *fib, const uint32_t *addresses, uint32_t count)
 {

@@ -5,6 +5,7 @@
 #include "dataplane/forward.h"
 
 #include "dataplane/general.h"
+#include "dataplane/monitor.h"
 #include "dataplane/offloads.h"
 #include "dataplane/sort.h"
 #include "dataplane/vector.h"
@@ -121,21 +122,29 @@ static void send_all(struct worker *worker, const struct burst *burst, const uin
 	}
 }
 
+/* Only the general way can say what it does with a frame. */
+static bool takes_vectors(const struct worker *worker, const struct burst *burst)
+{
+	return likely(worker->dataplane->vectors != NULL && worker->traces == 0 &&
+		      burst->count > 0);
+}
+
 void forward_begin(struct worker *worker, struct burst *burst)
 {
 	const struct dataplane *dataplane = worker->dataplane;
 
 	find_ingress(worker, burst);
-	if (unlikely(dataplane->vectors == NULL || burst->count == 0))
-		return;
-	dataplane->vectors->check(burst, dataplane);
+	for (uint32_t i = 0; unlikely(worker->captures != 0) && i < burst->count; i++)
+		monitors_capture(worker, burst->ingress[i], false, burst->frames[i]);
+	if (takes_vectors(worker, burst))
+		dataplane->vectors->check(burst, dataplane);
 }
 
 void forward_finish(struct worker *worker, struct burst *burst)
 {
 	const struct dataplane *dataplane = worker->dataplane;
 	uint32_t stations[BURST];
-	if (unlikely(dataplane->vectors == NULL || burst->count == 0)) {
+	if (!takes_vectors(worker, burst)) {
 		for (uint32_t i = 0; i < burst->count; i++)
 			take_general_way(worker, burst, i);
 		return;

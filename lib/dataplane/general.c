@@ -1,6 +1,6 @@
 #include "dataplane/general.h"
 
-#include "dataplane/classify.h"
+#include "dataplane/monitor.h"
 #include "dataplane/offloads.h"
 #include "dataplane/sort.h"
 
@@ -57,7 +57,7 @@ static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip
 		return PUNTED(PUNT_UNRESOLVED);
 	if (ip_length(ip) > dataplane->interfaces[interface].mtu)
 		return PUNTED(PUNT_OVERSIZE);
-	return (struct verdict){ .fate = FATE_SENT, .egress = interface, .mac = mac };
+	return (struct verdict){ .fate = FATE_SENT, .station = index, .mac = mac };
 }
 
 void general_forward(struct worker *worker, const struct port *port, uint32_t ingress,
@@ -66,19 +66,23 @@ void general_forward(struct worker *worker, const struct port *port, uint32_t in
 	const struct dataplane *dataplane = worker->dataplane;
 	uint8_t *ether = rte_pktmbuf_mtod(frame, uint8_t *), *ip = ether + ETHER_SIZE;
 	struct verdict verdict = classify_frame(dataplane, port, ingress, frame);
+	const bool needs_route = verdict.fate == FATE_ROUTED;
 	uint32_t flow = 0;
 
-	if (verdict.fate == FATE_ROUTED) {
+	if (needs_route) {
 		flow = offload_flow_hash(port, frame, dataplane->params.flow_seed);
 		verdict = route(dataplane, ip, flow);
 	}
+	if (unlikely(worker->traces != 0))
+		monitors_trace(worker, ingress, frame, verdict, needs_route);
 	if (verdict.fate == FATE_DROPPED) {
 		sort_away(worker, verdict.drop, frame);
 	} else if (verdict.fate == FATE_PUNTED) {
 		sort_to_control(worker, verdict.punt, ingress, flow, frame);
 	} else {
+		uint32_t egress = dataplane->stations.table[verdict.station].interface;
+
 		rewrite(frame, ip);
-		sort_to_station(worker, &dataplane->interfaces[verdict.egress], verdict.mac, frame,
-				ether);
+		sort_to_station(worker, &dataplane->interfaces[egress], verdict.mac, frame, ether);
 	}
 }

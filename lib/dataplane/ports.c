@@ -78,22 +78,30 @@ void port_attach_interface(struct dataplane *dataplane, uint32_t index,
 		.port = params->port,
 		.vlan = params->vlan,
 	};
+
 	if (params->port == NO_PORT)
 		return;
 	atomic_fetch_add(&dataplane->ports[params->port].vlan_count, params->vlan != 0);
-	atomic_store(&dataplane->ports[params->port].interfaces[params->vlan], (uint16_t)index);
+	port_set_receiving(dataplane, index, true);
+}
+
+void port_set_receiving(struct dataplane *dataplane, uint32_t index, bool receives)
+{
+	const struct dataplane_interface *interface = &dataplane->interfaces[index];
+
+	if (interface->port != NO_PORT)
+		atomic_store(&dataplane->ports[interface->port].interfaces[interface->vlan],
+			     receives ? (uint16_t)index : NO_INTERFACE);
 }
 
 void port_detach_interface(struct dataplane *dataplane, uint32_t index)
 {
 	const struct dataplane_interface *interface = &dataplane->interfaces[index];
 
-	if (interface->port != NO_PORT) {
-		struct port *port = &dataplane->ports[interface->port];
-
-		atomic_store(&port->interfaces[interface->vlan], NO_INTERFACE);
-		atomic_fetch_sub(&port->vlan_count, interface->vlan != 0);
-	}
+	port_set_receiving(dataplane, index, false);
+	if (interface->port != NO_PORT)
+		atomic_fetch_sub(&dataplane->ports[interface->port].vlan_count,
+				 interface->vlan != 0);
 	dataplane_settle(dataplane);
 }
 

@@ -22,6 +22,7 @@ void port_attach_interface(struct dataplane *dataplane, uint32_t interface,
 			   const struct link_params *params);
 /* It must be down. Returns when no worker touches it any more. */
 void port_detach_interface(struct dataplane *dataplane, uint32_t interface);
+void port_set_receiving(struct dataplane *dataplane, uint32_t interface, bool receives);
 void port_set_link(struct dataplane *dataplane, uint32_t interface, bool is_up);
 
 enum precedence {

@@ -4,6 +4,7 @@
 #include <rte_ethdev.h>
 #include <rte_ring_peek.h>
 
+#include "dataplane/monitor.h"
 #include "dataplane/vlan.h"
 
 /* A port that takes nothing from its outbox for a tenth of a second is not waited for. */
@@ -35,6 +36,9 @@ static uint32_t send_frames(struct worker *worker, uint32_t index, struct rte_mb
 	/* A frame that has been sent may not be read. */
 	for (uint32_t i = 0; i < tagged; i++)
 		vlans[i] = (uint16_t)vlan_of(frames[i]);
+
+	for (uint32_t i = 0; unlikely(worker->captures != 0) && i < count; i++)
+		monitors_capture(worker, vlan_interface(port, vlan_of(frames[i])), true, frames[i]);
 
 	uint32_t taken =
 		rte_eth_tx_burst(port->device.id, worker->queue[index], frames, (uint16_t)count);

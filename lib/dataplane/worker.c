@@ -77,6 +77,8 @@ uint32_t worker_poll(struct worker *worker)
 
 	worker->running_ports =
 		atomic_load_explicit(&dataplane->running_ports, memory_order_acquire);
+	worker->traces = atomic_load_explicit(&dataplane->traces, memory_order_acquire);
+	worker->captures = atomic_load_explicit(&dataplane->captures, memory_order_acquire);
 	each_bit(port, worker->running_ports) {
 		if (dataplane->ports[port].keeper == worker)
 			moved += serve_control(worker, port);
@@ -166,6 +168,7 @@ static void sleep_until_needed(struct worker *worker, uint32_t nap_us)
 static void send_last_mail(struct worker *worker)
 {
 	worker->running_ports = atomic_load(&worker->dataplane->running_ports);
+	worker->captures = 0;
 	while (has_mail(worker))
 		each_bit(port, worker->running_ports)
 			if (worker->dataplane->ports[port].keeper == worker)

@@ -254,20 +254,55 @@ bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac)
 
 	if (entry == NULL && (entry = create(stack, hop, MAX_STATIONS)) == NULL)
 		return false;
+	entry->is_static = false;
 	learn(entry, mac.bytes);
 	entry->is_static = true;
 	timer_stop(stack->timers, &entry->timer);
 	return true;
 }
 
+void arp_remove_static(struct ip_stack *stack, struct next_hop hop)
+{
+	struct arp_entry *entry = find(stack, hop);
+
+	if (entry == NULL)
+		return;
+	entry->is_static = false;
+	ask(entry);
+}
+
+bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *facts)
+{
+	while (++*cursor < stack->arp_entries.end) {
+		const struct arp_entry *entry = pool_at(&stack->arp_entries, *cursor);
+
+		if (entry->station == 0)
+			continue;
+		*facts = (struct arp_facts){
+			.hop = { station_of(entry)->interface, station_of(entry)->address },
+			.mac = station_mac(station_of(entry)),
+			.is_static = entry->is_static,
+			.is_next_hop = entry->holders > 0,
+			.is_asking = entry->tries > 0,
+			.held_count = entry->held.count,
+		};
+		return true;
+	}
+	return false;
+}
+
+void arp_announce(struct ip_stack *stack, uint32_t interface)
+{
+	send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC, ip_own_address(stack, interface));
+}
+
 void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up)
 {
 	if (stack->dataplane->interfaces[interface].port == NO_PORT)
 		return;
-	/* Our port may have been replaced, so neighbours' caches are told. */
+	/* Our port may have been replaced. */
 	if (is_up)
-		send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC,
-			 ip_own_address(stack, interface));
+		arp_announce(stack, interface);
 	for (uint32_t index = 1; index < stack->arp_entries.end; index++) {
 		struct arp_entry *entry = pool_at(&stack->arp_entries, index);
 

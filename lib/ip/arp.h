@@ -18,5 +18,21 @@ void arp_release(struct ip_stack *stack, uint32_t station);
 
 bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac);
 
+/* Its address stays in use while the station is asked. */
+void arp_remove_static(struct ip_stack *stack, struct next_hop hop);
+
+struct arp_facts {
+	struct next_hop hop;
+	uint64_t mac; /* 0 while unresolved */
+	bool is_static, is_next_hop, is_asking;
+	uint32_t held_count;
+};
+
+/* Walks the table. A cursor starts at 0, and survives any change. */
+bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *facts);
+
+/* Tells the neighbours' caches our Ethernet address. */
+void arp_announce(struct ip_stack *stack, uint32_t interface);
+
 /* To be called after the data plane knows the link's new state. */
 void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up);

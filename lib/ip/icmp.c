@@ -2,17 +2,16 @@
 
 #include "ip/options.h"
 #include "ip/output.h"
+#include "ip/ping.h"
 
-#define ICMP_SIZE 8
 #define ICMP_CHECKSUM_AT 2
 #define ICMP_DETAIL_AT 4
-#define ECHO_REPLY 0
-#define ECHO_REQUEST 8
+
 #define LARGEST_ERROR 576 /* RFC 1812 4.3.2.3 */
 #define ECN_BITS 0x03
 #define PRECEDENCE_BITS 0xe0
 
-static void seal(uint8_t *icmp, uint32_t length)
+void icmp_seal(uint8_t *icmp, uint32_t length)
 {
 	put16(icmp + ICMP_CHECKSUM_AT, 0);
 	put16(icmp + ICMP_CHECKSUM_AT, checksum_of(icmp, length));
@@ -33,7 +32,8 @@ static bool may_draw_error(const struct ip_stack *stack, const uint8_t *ip)
 
 	if (ip_fragment_offset(ip) != 0 || !address_is_unicast(ip_destination(ip)) ||
 	    ACTION_KIND(output_action(stack, ip_destination(ip))) == ACTION_BROADCAST ||
-	    ACTION_KIND(output_action(stack, ip_source(ip))) == ACTION_LOCAL)
+	    (ACTION_KIND(output_action(stack, ip_source(ip))) == ACTION_LOCAL &&
+	     stack->to_host == NULL && stack->pings.count == 0))
 		return false;
 	return ip[IP_PROTOCOL_AT] != IPPROTO_ICMP ||
 	       (ip_length(ip) > header && is_query(ip[header]));
@@ -78,7 +78,7 @@ void icmp_send_error(struct ip_stack *stack, const uint8_t *ip, enum icmp_error 
 	put16(icmp, error);
 	put32(icmp + ICMP_DETAIL_AT, error == ERROR_PARAMETER ? detail << 24 : detail);
 	memcpy(icmp + ICMP_SIZE, ip, quoted);
-	seal(icmp, ICMP_SIZE + quoted);
+	icmp_seal(icmp, ICMP_SIZE + quoted);
 	output_header(stack, reply, &fields, ICMP_SIZE + quoted);
 	output_routed(stack, reply);
 }
@@ -94,11 +94,12 @@ void icmp_receive(struct ip_stack *stack, uint8_t *ip)
 		return;
 	}
 	if (icmp[0] != ECHO_REQUEST) {
-		ip_drop(stack, DROP_ICMP_IGNORED);
+		if (!ping_claim(stack, ip) && !ip_pass_to_host(stack, ip))
+			ip_drop(stack, DROP_ICMP_IGNORED);
 		return;
 	}
 	put16(icmp, ECHO_REPLY);
-	seal(icmp, length);
+	icmp_seal(icmp, length);
 	options_keep_recorded(ip);
 	options_record(ip, own);
 	ip[IP_TOS_AT] &= ~ECN_BITS;

@@ -3,6 +3,10 @@
 
 #include "ip/stack.h"
 
+#define ICMP_SIZE 8
+#define ECHO_REPLY 0
+#define ECHO_REQUEST 8
+
 #define ICMP_ERROR(type, code) ((type) << 8 | (code))
 
 enum icmp_error {
@@ -16,6 +20,8 @@ enum icmp_error {
 	ERROR_REASSEMBLY = ICMP_ERROR(11, 1),
 	ERROR_PARAMETER = ICMP_ERROR(12, 0), /* detail: the wrong byte's offset */
 };
+
+void icmp_seal(uint8_t *icmp, uint32_t length);
 
 /* Tells the packet's sender, unless the rules or the rate limit forbid it. */
 void icmp_send_error(struct ip_stack *stack, const uint8_t *ip, enum icmp_error error,

@@ -2,6 +2,7 @@
 
 #include "dataplane/flow.h"
 #include "ip/arp.h"
+#include "ip/icmp.h"
 #include "ip/link.h"
 
 uint32_t output_action(const struct ip_stack *stack, uint32_t destination)
@@ -66,17 +67,36 @@ void output_on_link(struct ip_stack *stack, struct next_hop hop, const struct ip
 		arp_send(stack, hop, ip);
 }
 
-void output_routed(struct ip_stack *stack, uint8_t *ip)
+uint32_t output_source(const struct ip_stack *stack, uint32_t destination)
 {
+	uint32_t action = output_action(stack, destination);
+	uint8_t ip[IP_SIZE] = { 0 };
 	struct next_hop hop;
 
-	if (!output_next_hop(stack, output_action(stack, ip_destination(ip)), ip,
-			     flow_hash(ip, stack->dataplane->params.flow_seed), &hop)) {
+	if (ACTION_KIND(action) == ACTION_LOCAL)
+		return destination;
+	return output_next_hop(stack, action, ip, 0, &hop) ? ip_own_address(stack, hop.interface)
+							   : 0;
+}
+
+void output_routed(struct ip_stack *stack, uint8_t *ip)
+{
+	uint32_t action = output_action(stack, ip_destination(ip));
+	bool is_local = ACTION_KIND(action) == ACTION_LOCAL;
+	struct next_hop hop;
+
+	if (!is_local &&
+	    !output_next_hop(stack, action, ip, flow_hash(ip, stack->dataplane->params.flow_seed),
+			     &hop)) {
 		ip_drop(stack, DROP_NO_ROUTE);
 		return;
 	}
 	if (ip_source(ip) == 0)
-		put32(ip + IP_SOURCE_AT, ip_own_address(stack, hop.interface));
+		put32(ip + IP_SOURCE_AT,
+		      is_local ? ip_destination(ip) : ip_own_address(stack, hop.interface));
 	ip_seal(ip);
-	arp_send(stack, hop, ip);
+	if (is_local)
+		icmp_receive(stack, ip);
+	else
+		arp_send(stack, hop, ip);
 }

@@ -26,5 +26,8 @@ void output_header(struct ip_stack *stack, uint8_t *ip, const struct ip_fields *
 void output_on_link(struct ip_stack *stack, struct next_hop hop, const struct ip_fields *fields,
 		    const uint8_t *payload, uint32_t size);
 
-/* Sends a packet by the routing table. A source of 0 becomes the outgoing interface's address. */
+/* Our address towards a destination, or 0 if there is no route. */
+uint32_t output_source(const struct ip_stack *stack, uint32_t destination);
+
+/* Sends ICMP by the routing table. A source of 0 becomes the outgoing interface's address. */
 void output_routed(struct ip_stack *stack, uint8_t *ip);

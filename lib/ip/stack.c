@@ -1,5 +1,6 @@
 #include "ip/stack.h"
 
+#include "dataplane/flow.h"
 #include "ip/arp.h"
 #include "ip/icmp.h"
 #include "ip/options.h"
@@ -8,13 +9,18 @@
 
 #define ICMP_ERROR_BURST 50
 
-void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second)
+void ip_stack_limit_errors(struct ip_stack *stack, uint32_t icmp_errors_per_second)
 {
 	for (int kind = 0; kind < ICMP_ERROR_KINDS; kind++)
 		stack->icmp_limits[kind] = (struct rate_limit){
 			.per_second = icmp_errors_per_second,
 			.burst = LESSER(ICMP_ERROR_BURST, icmp_errors_per_second),
 		};
+}
+
+void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second)
+{
+	ip_stack_limit_errors(stack, icmp_errors_per_second);
 	arp_init(stack);
 }
 
@@ -22,6 +28,7 @@ void ip_stack_free(struct ip_stack *stack)
 {
 	arp_free(stack);
 	reassembly_free(stack);
+	vec_free(&stack->pings);
 }
 
 static void refuse(struct ip_stack *stack, const uint8_t *ip, enum drop reason,
@@ -35,9 +42,11 @@ static void deliver(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
 {
 	if (ip[IP_PROTOCOL_AT] == PROTOCOL_OSPF)
 		stack->on_ospf(stack->context, interface, ip);
+	else if (ACTION_KIND(output_action(stack, ip_source(ip))) == ACTION_LOCAL)
+		ip_drop(stack, DROP_MARTIAN_SOURCE);
 	else if (ip[IP_PROTOCOL_AT] == IPPROTO_ICMP)
 		icmp_receive(stack, ip);
-	else
+	else if (!ip_pass_to_host(stack, ip))
 		refuse(stack, ip, DROP_PROTOCOL,
 		       ip[IP_PROTOCOL_AT] == IPPROTO_UDP ? ERROR_PORT : ERROR_PROTOCOL, 0);
 }
@@ -56,8 +65,9 @@ static void receive_local(struct ip_stack *stack, uint32_t interface, uint8_t *i
 	free(whole);
 }
 
-/* RFC 1812 5.2.1.2, for what the fast path leaves. */
-static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action, uint32_t flow)
+/* RFC 1812 5.2.1.2, for what the fast path leaves and for our own packets. */
+static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action, uint32_t flow,
+		    bool is_transit)
 {
 	struct next_hop hop;
 
@@ -73,18 +83,33 @@ static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action, uint32
 
 	uint32_t mtu = stack->dataplane->interfaces[hop.interface].mtu;
 
-	if (ip[IP_TTL_AT] <= 1) {
+	if (is_transit && ip[IP_TTL_AT] <= 1) {
 		refuse(stack, ip, DROP_TTL, ERROR_TTL, 0);
 	} else if (ip_length(ip) > mtu && (get16(ip + IP_FRAGMENT_AT) & IP_DONT_FRAGMENT)) {
 		refuse(stack, ip, DROP_TOO_BIG, ERROR_TOO_BIG, mtu);
 	} else if (ip_length(ip) > mtu && ip_fragment_offset(ip) + ip_length(ip) > UINT16_MAX) {
 		ip_drop(stack, DROP_FRAGMENT);
 	} else {
-		options_record(ip, ip_own_address(stack, hop.interface));
-		ip[IP_TTL_AT]--;
-		ip_seal(ip);
+		if (is_transit) {
+			options_record(ip, ip_own_address(stack, hop.interface));
+			ip[IP_TTL_AT]--;
+			ip_seal(ip);
+		}
 		arp_send(stack, hop, ip);
 	}
+}
+
+void ip_stack_send(struct ip_stack *stack, uint8_t *ip)
+{
+	uint32_t action = output_action(stack, ip_destination(ip));
+
+	if (ACTION_KIND(action) != ACTION_LOCAL)
+		forward(stack, ip, action, flow_hash(ip, stack->dataplane->params.flow_seed),
+			false);
+	else if (ip[IP_PROTOCOL_AT] == IPPROTO_ICMP && !ip_is_fragment(ip))
+		icmp_receive(stack, ip);
+	else
+		ip_drop(stack, DROP_PROTOCOL);
 }
 
 static void receive_ip(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *ip)
@@ -104,7 +129,7 @@ static void receive_ip(struct ip_stack *stack, uint32_t interface, uint32_t flow
 	else if (options.has_strict_route) /* RFC 1812 5.2.2: it should have named us */
 		refuse(stack, ip, DROP_SOURCE_ROUTE, ERROR_PARAMETER, IP_DESTINATION_AT);
 	else
-		forward(stack, ip, action, flow);
+		forward(stack, ip, action, flow, true);
 }
 
 void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *frame,

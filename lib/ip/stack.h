@@ -20,6 +20,11 @@ struct ip_stack {
 	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
 	void *context;
 
+	/* Gets what is for the router and not served here. NULL if nothing does. */
+	void (*to_host)(void *host, const uint8_t *ip);
+	void *host;
+
+	VEC(struct ping *) pings;
 	struct pool arp_entries;
 	VEC(uint32_t) arp_entry_of_station;
 	uint32_t held_bytes;
@@ -30,7 +35,11 @@ struct ip_stack {
 
 /* The caller sets the first four fields. The rate is for each kind of ICMP error. */
 void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second);
+void ip_stack_limit_errors(struct ip_stack *stack, uint32_t icmp_errors_per_second);
 void ip_stack_free(struct ip_stack *stack);
+
+/* Routes a sound packet that begins on this machine, so its TTL stays as it is. */
+void ip_stack_send(struct ip_stack *stack, uint8_t *ip);
 
 /* Takes a frame that a worker has checked and punted. It may change the bytes. */
 void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *frame,
@@ -39,6 +48,13 @@ void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow,
 static inline void ip_drop(const struct ip_stack *stack, enum drop reason)
 {
 	dataplane_count_drop(stack->dataplane, reason);
+}
+
+static inline bool ip_pass_to_host(const struct ip_stack *stack, const uint8_t *ip)
+{
+	if (stack->to_host != NULL)
+		stack->to_host(stack->host, ip);
+	return stack->to_host != NULL;
 }
 
 static inline uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface)

@@ -1,5 +1,7 @@
 #include "mgmt/json.h"
 
+#include <string.h>
+
 json_t *json_from_fields(const struct json_field *fields)
 {
 	json_t *object = json_object();
@@ -14,6 +16,22 @@ json_t *json_text(const char *text)
 	json_t *string = json_string(text);
 
 	return string != NULL ? string : json_null();
+}
+
+json_t *json_words(const char *text)
+{
+	json_t *words = json_array();
+
+	for (size_t length; *text != '\0'; text += length + (text[length] == ' ')) {
+		length = strcspn(text, " ");
+		json_array_append_new(words, json_stringn(text, length));
+	}
+	return words;
+}
+
+json_t *json_mac(uint64_t packed)
+{
+	return packed != 0 ? json_string(MAC_TEXT(&packed)) : json_null();
 }
 
 json_t *json_count(uint64_t count)

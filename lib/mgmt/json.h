@@ -16,6 +16,9 @@ json_t *json_from_fields(const struct json_field *fields);
 
 /* NULL, and text that is not UTF-8, give null. */
 json_t *json_text(const char *text);
+/* An array of the words between spaces. */
+json_t *json_words(const char *text);
+json_t *json_mac(uint64_t packed);
 json_t *json_count(uint64_t count);
 json_t *json_address(uint32_t address);
 json_t *json_address_or_null(uint32_t address);

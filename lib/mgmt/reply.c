@@ -3,7 +3,28 @@
 #include <inttypes.h>
 #include <stdarg.h>
 
-void reply_text(struct reply *reply, const char *text, size_t length)
+void *reply_keep_state(struct reply *reply, size_t size, void (*release)(struct reply *reply))
+{
+	reply->release = release;
+	return reply->state = memory_zeroed(1, size);
+}
+
+void reply_free(struct reply *reply)
+{
+	if (reply->release != NULL)
+		reply->release(reply);
+	free(reply->state);
+	json_decref(reply->request);
+	vec_free(&reply->text);
+}
+
+bool reply_pause(struct reply *reply, uint64_t milliseconds)
+{
+	reply->resume_at = view_now(reply->view) + milliseconds;
+	return true;
+}
+
+void reply_text(struct reply *reply, const void *text, size_t length)
 {
 	vec_reserve(&reply->text, reply->text.count + (uint32_t)length);
 	memcpy(reply->text.items + reply->text.count, text, length);
@@ -16,11 +37,11 @@ static int add_piece(const char *piece, size_t length, void *reply)
 	return 0;
 }
 
-static void add_line(struct reply *reply, json_t *value)
+void reply_head(struct reply *reply, json_t *head)
 {
-	json_dump_callback(value, add_piece, reply, JSON_COMPACT | JSON_ENSURE_ASCII);
+	json_dump_callback(head, add_piece, reply, JSON_COMPACT | JSON_ENSURE_ASCII);
 	reply_text(reply, "\n", 1);
-	json_decref(value);
+	json_decref(head);
 }
 
 void reply_error(struct reply *reply, const char *format, ...)
@@ -28,24 +49,27 @@ void reply_error(struct reply *reply, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	add_line(reply, json_pack("{s:o}", "error", json_vsprintf(format, arguments)));
+	reply_head(reply, json_pack("{s:o}", "error", json_vsprintf(format, arguments)));
 	va_end(arguments);
 }
 
-void reply_object(struct reply *reply, json_t *object, json_t *notes)
+void reply_summary(struct reply *reply, const char *format, ...)
 {
-	add_line(reply, json_pack("{s:o,s:o*}", "object", object, "notes", notes));
+	va_list arguments;
+
+	va_start(arguments, format);
+	reply_head(reply, json_pack("{s:o}", "summary", json_vsprintf(format, arguments)));
+	va_end(arguments);
 }
 
 void reply_columns(struct reply *reply, const char *columns)
 {
-	json_t *names = json_array();
+	reply_head(reply, JSON_FIELDS({ "columns", json_words(columns) }));
+}
 
-	for (size_t length; *columns != '\0'; columns += length + (columns[length] == ' ')) {
-		length = strcspn(columns, " ");
-		json_array_append_new(names, json_stringn(columns, length));
-	}
-	add_line(reply, json_pack("{s:o}", "columns", names));
+void reply_style(struct reply *reply, const char *style)
+{
+	reply_head(reply, JSON_FIELDS({ "style", json_text(style) }));
 }
 
 void reply_row(struct reply *reply, uint64_t major, uint64_t minor, json_t *row)
@@ -55,17 +79,5 @@ void reply_row(struct reply *reply, uint64_t major, uint64_t minor, json_t *row)
 	reply_text(
 		reply, key,
 		(size_t)snprintf(key, sizeof(key), "%016" PRIx64 "%016" PRIx64 "\t", major, minor));
-	add_line(reply, row);
-}
-
-json_t *json_hostname(const struct view *view, uint32_t router_id)
-{
-	char hostname[HOSTNAME_SIZE];
-
-	return ospf_hostname(view->ospf, router_id, hostname) ? json_string(hostname) : json_null();
-}
-
-const char *view_interface_name(const struct view *view, uint32_t index)
-{
-	return view->config->interfaces.items[index].name;
+	reply_head(reply, row);
 }

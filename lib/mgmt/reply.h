@@ -1,40 +1,44 @@
 /* An answer in the making. A long one is written a slice at a time, between other work. */
 #pragma once
 
-#include "config/config.h"
-#include "mgmt/json.h"
-#include "ospf/ospf.h"
-#include "rib/rib.h"
-
-/* What commands may look at. */
-struct view {
-	const struct config *config;
-	const struct dataplane *dataplane;
-	const struct rib *rib;
-	struct ospf *ospf;
-	uint64_t started_at;
-	uint64_t longest_turn_us; /* of the control loop, without its sleep */
-};
+#include "mgmt/view.h"
 
 struct reply {
-	const struct view *view;
+	struct view *view;
+	json_t *request;
 	VEC(char) text; /* not yet sent */
 
-	/* Adds some more rows, and returns false when there are none. NULL if the answer is whole.
-	 */
+	/* Adds some more, and returns false at the end. NULL if the answer is whole. */
 	bool (*more)(struct reply *reply);
+	uint64_t resume_at; /* `more` is not called before this time */
 	uint32_t cursor;
+
+	void *state;
+	void (*release)(
+		struct reply *reply); /* frees what the state holds, even if the client left */
+
+	bool is_interrupted; /* the client asks a command that goes on to stop */
+	bool is_binary;
 };
 
-void reply_text(struct reply *reply, const char *text, size_t length);
+/* Zeroed, and freed with the reply. */
+void *reply_keep_state(struct reply *reply, size_t size, void (*release)(struct reply *reply));
+void reply_free(struct reply *reply);
+
+/* Returns true, for `return reply_pause(...)` in `more`. */
+bool reply_pause(struct reply *reply, uint64_t milliseconds);
+
+void reply_text(struct reply *reply, const void *text, size_t length);
+
+PRINTF_LIKE(2) void reply_error(struct reply *reply, const char *format, ...);
+#define reply_failure(...) (reply_error(__VA_ARGS__), false)
+PRINTF_LIKE(2) void reply_summary(struct reply *reply, const char *format, ...);
 
 /* These take over their JSON arguments. */
-PRINTF_LIKE(2) void reply_error(struct reply *reply, const char *format, ...);
-void reply_object(struct reply *reply, json_t *object, json_t *notes);
+void reply_head(struct reply *reply, json_t *head);
 /* The fields that a table shows, with spaces between them. */
 void reply_columns(struct reply *reply, const char *columns);
+/* Rows that are no table: "records", "lines", "graphviz" or "pcapng". */
+void reply_style(struct reply *reply, const char *style);
 /* Rows are shown in the order of `major`, then `minor`. */
 void reply_row(struct reply *reply, uint64_t major, uint64_t minor, json_t *row);
-
-json_t *json_hostname(const struct view *view, uint32_t router_id);
-const char *view_interface_name(const struct view *view, uint32_t index);

@@ -44,7 +44,7 @@ static bool claim(struct server *server, const char *path)
 	return true;
 }
 
-bool server_open(struct server *server, const char *path, const struct view *view)
+bool server_open(struct server *server, const char *path, struct view *view)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 
@@ -67,7 +67,7 @@ bool server_open(struct server *server, const char *path, const struct view *vie
 static void dismiss(struct client *client)
 {
 	close(client->fd);
-	vec_free(&client->reply.text);
+	reply_free(&client->reply);
 	free(client);
 }
 
@@ -82,6 +82,21 @@ void server_close(struct server *server)
 	close(server->lock);
 }
 
+static bool is_paused(const struct client *client)
+{
+	const struct reply *reply = &client->reply;
+
+	return client->sent == reply->text.count && reply->resume_at > view_now(reply->view);
+}
+
+static short events_for(const struct client *client)
+{
+	if (!client->is_answering)
+		return POLLIN;
+	return (short)((is_paused(client) ? 0 : POLLOUT) |
+		       (client->reply.is_interrupted ? 0 : POLLRDHUP));
+}
+
 uint32_t server_prepare(const struct server *server, struct pollfd *waits)
 {
 	uint32_t count = 0;
@@ -89,15 +104,26 @@ uint32_t server_prepare(const struct server *server, struct pollfd *waits)
 	waits[count++] = (struct pollfd){ .fd = server->listener, .events = POLLIN };
 	vec_each(client, &server->clients)
 		waits[count++] =
-			(struct pollfd){ .fd = (*client)->fd,
-					 .events = (*client)->is_answering ? POLLOUT : POLLIN };
+			(struct pollfd){ .fd = (*client)->fd, .events = events_for(*client) };
 	return count;
+}
+
+uint64_t server_next_deadline(const struct server *server)
+{
+	uint64_t deadline = NEVER;
+
+	vec_each(client, &server->clients)
+		if (is_paused(*client))
+			deadline = LESSER(deadline, (*client)->reply.resume_at);
+	return deadline;
 }
 
 static void end_answer(struct reply *reply)
 {
 	reply->more = NULL;
-	reply_text(reply, END_OF_ANSWER, strlen(END_OF_ANSWER));
+	reply->resume_at = 0;
+	if (!reply->is_binary)
+		reply_text(reply, END_OF_ANSWER, strlen(END_OF_ANSWER));
 }
 
 /* Each returns false when the client is done with. */
@@ -135,6 +161,9 @@ static bool write_answer(struct client *client)
 			end_answer(reply);
 	}
 
+	if (reply->text.count == 0)
+		return reply->more != NULL;
+
 	ssize_t put = send(client->fd, reply->text.items + client->sent,
 			   reply->text.count - client->sent, MSG_NOSIGNAL);
 
@@ -169,18 +198,34 @@ static void admit(struct server *server, uint64_t now)
 	vec_push(&server->clients, client);
 }
 
-void server_serve(struct server *server, const struct pollfd *waits, uint64_t now)
+static bool serve(struct client *client, short events, uint64_t now)
 {
+	if (events & (POLLIN | POLLOUT))
+		client->last_progress = now;
+	if (!client->is_answering && events != 0)
+		return read_request(client);
+	if (events & (POLLHUP | POLLERR))
+		return false;
+	if (events & POLLRDHUP) {
+		client->reply.is_interrupted = true;
+		client->reply.resume_at = 0;
+	}
+	if (events & POLLOUT)
+		return write_answer(client);
+	if (is_paused(client))
+		client->last_progress = now;
+	return now - client->last_progress < SECONDS(IDLE_TIMEOUT_SECONDS);
+}
+
+void server_serve(struct server *server, const struct pollfd *waits)
+{
+	const uint64_t now = view_now(server->view);
+
 	/* Backwards, since a removal moves the last client into the gap. */
 	for (uint32_t i = server->clients.count; i-- > 0;) {
 		struct client *client = server->clients.items[i];
-		bool stays = now - client->last_progress < SECONDS(IDLE_TIMEOUT_SECONDS);
 
-		if (waits[1 + i].revents != 0) {
-			client->last_progress = now;
-			stays = client->is_answering ? write_answer(client) : read_request(client);
-		}
-		if (!stays) {
+		if (!serve(client, waits[1 + i].revents, now)) {
 			dismiss(client);
 			vec_remove(&server->clients, &server->clients.items[i]);
 		}

@@ -7,6 +7,7 @@
 #include "ospf/adjacency/own_lsas.h"
 #include "ospf/adjacency/virtual_link.h"
 #include "ospf/flooding/aging.h"
+#include "ospf/flooding/originate.h"
 #include "ospf/flooding/prefix_lsas.h"
 #include "ospf/routing/routing.h"
 #include "ospf/state/problems.h"
@@ -196,6 +197,7 @@ static void discard_left_lsas(struct change *change)
 	for (struct lsa *lsa; (lsa = lsdb_next(&ospf->lsdb, &cursor)) != NULL;) {
 		if (!bitmap_has(&change->left_scopes, lsa->scope))
 			continue;
+		originate_outdo(ospf, lsa);
 		routing_forget_lsa(ospf, lsa);
 		aging_discard(ospf, lsa);
 	}
@@ -223,6 +225,8 @@ bool configure_links(struct ospf *ospf, const struct ospf_params *params)
 	discard_left_lsas(&change);
 	bitmap_free(&change.left_scopes);
 	bitmap_free(&change.spare_areas);
+	/* Each interface has its copy, so the caller need not keep the list. */
+	memset(&ospf->params.interfaces, 0, sizeof(ospf->params.interfaces));
 	return change.affects_routes;
 }
 

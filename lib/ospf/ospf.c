@@ -115,8 +115,11 @@ void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
 		   const struct external_params *params, uint64_t now)
 {
 	ospf->timers.now = now;
+	bool was_boundary = ospf->announced_count > 0;
+
 	claims_announce(ospf->routing, prefix, gateway, params);
-	ospf_review_own_lsas(ospf);
+	if (was_boundary != (ospf->announced_count > 0))
+		ospf_review_own_lsas(ospf);
 }
 
 void ospf_advance(struct ospf *ospf, uint64_t now)

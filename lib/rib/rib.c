@@ -21,12 +21,17 @@ static void put_to_wait(struct rib *rib, struct prefix prefix, uint32_t group)
 	map_put(&rib->waiting, prefix_key(prefix), group);
 }
 
-static void make_room(struct rib *rib, struct prefix prefix)
+static void admit_soon(struct rib *rib)
 {
-	fib_remove(&rib->dataplane->fib, prefix);
 	rib->left_to_try = rib->waiting.capacity;
 	if (rib->waiting.count > 0)
 		timer_hasten(rib->paths.stack->timers, &rib->admission, 0);
+}
+
+static void make_room(struct rib *rib, struct prefix prefix)
+{
+	fib_remove(&rib->dataplane->fib, prefix);
+	admit_soon(rib);
 }
 
 /* Group 0 removes the prefix. */
@@ -47,7 +52,7 @@ static bool is_active(const struct rib *rib, const struct local_route *route)
 	       dataplane_link_is_up(rib->dataplane, route->hop.interface);
 }
 
-static struct local_route *first_local(const struct rib *rib, struct prefix prefix)
+struct local_route *rib_first_local(const struct rib *rib, struct prefix prefix)
 {
 	uint32_t index = map_get(&rib->first_local, prefix_key(prefix));
 
@@ -58,20 +63,16 @@ const struct local_route *rib_local_winner(const struct rib *rib, struct prefix 
 {
 	const struct local_route *best = NULL;
 
-	for (uint32_t index = map_get(&rib->first_local, prefix_key(prefix)); index != 0;
-	     index = rib->locals.items[index].next) {
-		const struct local_route *route = &rib->locals.items[index];
-
-		if (is_active(rib, route) && (best == NULL || route->kind <= best->kind))
-			best = route;
-	}
+	each_local(route, rib,
+		   prefix) if (is_active(rib, route) && (best == NULL || route->kind <= best->kind))
+		best = route;
 	return best;
 }
 
 static bool reinstall_local(struct rib *rib, struct prefix prefix)
 {
 	const struct local_route *winner = rib_local_winner(rib, prefix);
-	struct local_route *first = first_local(rib, prefix);
+	struct local_route *first = rib_first_local(rib, prefix);
 	bool is_counted = winner != NULL ? rib_is_listed(rib, winner) : first->learned != 0;
 
 	rib->local_count += is_counted - first->is_counted;
@@ -86,41 +87,178 @@ static bool reinstall_local(struct rib *rib, struct prefix prefix)
 	return is_in;
 }
 
-static uint32_t group_for_hop(struct rib *rib, struct next_hop hop)
+static struct map_key hop_key(struct next_hop hop)
 {
-	struct groups *groups = &rib->dataplane->groups;
-	struct map_key key = { .a = hop.interface, .b = hop.via };
-	uint32_t group = map_get(&rib->local_groups, key);
+	return (struct map_key){ .a = hop.interface, .b = hop.via };
+}
 
-	if (group == 0 && (group = group_create(groups)) != 0) {
-		group_set(groups, group,
-			  paths_action(&rib->paths, paths_hold(&rib->paths, &hop, 1)));
-		map_put(&rib->local_groups, key, group);
+/* Returns 0 if none is free. */
+static uint32_t hold_group(struct rib *rib, enum local_kind kind, struct next_hop hop)
+{
+	static const uint32_t fixed_groups[LOCAL_KINDS] = {
+		[LOCAL_ADDRESS] = GROUP_LOCAL,
+		[LOCAL_BROADCAST] = GROUP_BROADCAST,
+		[LOCAL_BLACKHOLE] = GROUP_BLACKHOLE,
+	};
+	struct groups *groups = &rib->dataplane->groups;
+	uint32_t index = map_get(&rib->local_group_by_hop, hop_key(hop)), group;
+
+	if (fixed_groups[kind] != 0)
+		return fixed_groups[kind];
+	if (index == 0) {
+		if ((group = group_create(groups)) == 0)
+			return 0;
+
+		uint32_t set = paths_hold(&rib->paths, &hop, 1);
+
+		group_set(groups, group, paths_action(&rib->paths, set));
+		index = pool_take(&rib->local_groups);
+		*(struct local_group *)pool_at(&rib->local_groups, index) =
+			(struct local_group){ group, set, 0 };
+		map_put(&rib->local_group_by_hop, hop_key(hop), index);
 	}
+
+	struct local_group *shared = pool_at(&rib->local_groups, index);
+
+	shared->users++;
+	return shared->group;
+}
+
+static void release_group(struct rib *rib, const struct local_route *route)
+{
+	if (route->group < FIRST_FREE_GROUP)
+		return;
+
+	uint32_t index = map_get(&rib->local_group_by_hop, hop_key(route->hop));
+	struct local_group *shared = pool_at(&rib->local_groups, index);
+
+	if (--shared->users > 0)
+		return;
+	group_retire(&rib->dataplane->groups, shared->group);
+	paths_release(&rib->paths, shared->set);
+	map_remove(&rib->local_group_by_hop, hop_key(route->hop));
+	pool_give(&rib->local_groups, index);
+}
+
+/* Learned routes are kept nowhere here, so the table is asked for one that is to be overridden. */
+static uint32_t take_over_learned(struct rib *rib, struct prefix prefix)
+{
+	uint32_t group = map_get(&rib->waiting, prefix_key(prefix));
+
+	if (group != 0)
+		return group;
+	if (prefix.length > 0)
+		group = fib_get(&rib->dataplane->fib, prefix);
+	else if (rib->dataplane->groups.default_group != GROUP_UNREACHABLE)
+		group = rib->dataplane->groups.default_group;
+	rib->installed_count -= group != 0;
 	return group;
 }
 
 bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind, struct next_hop hop)
 {
-	static const uint32_t fixed_groups[] = {
-		[LOCAL_ADDRESS] = GROUP_LOCAL,
-		[LOCAL_BROADCAST] = GROUP_BROADCAST,
-		[LOCAL_BLACKHOLE] = GROUP_BLACKHOLE,
-	};
+	const struct local_route *first = rib_first_local(rib, prefix);
 	struct local_route route = {
 		.prefix = prefix,
 		.kind = kind,
 		.hop = hop,
-		.group = fixed_groups[kind] != 0 ? fixed_groups[kind] : group_for_hop(rib, hop),
+		.group = hold_group(rib, kind, hop),
 		.next = map_get(&rib->first_local, prefix_key(prefix)),
 	};
 
 	if (route.group == 0)
 		return log_failure("no next-hop group is free for %s", PREFIX_TEXT(prefix));
-	route.is_counted = rib->locals.items[route.next].is_counted;
-	map_put(&rib->first_local, prefix_key(prefix), rib->locals.count);
-	vec_push(&rib->locals, route);
+	route.learned = first != NULL ? first->learned : take_over_learned(rib, prefix);
+	route.is_counted = first != NULL && first->is_counted;
+
+	uint32_t index = rib->unused_locals.count > 0
+				 ? rib->unused_locals.items[--rib->unused_locals.count]
+				 : rib->locals.count;
+
+	vec_cover(&rib->locals, index);
+	rib->locals.items[index] = route;
+	map_put(&rib->first_local, prefix_key(prefix), index);
 	return reinstall_local(rib, prefix);
+}
+
+/* For the last local route of a prefix. */
+static void hand_back(struct rib *rib, const struct local_route *last)
+{
+	map_remove(&rib->first_local, prefix_key(last->prefix));
+	map_remove(&rib->waiting, prefix_key(last->prefix));
+	rib->local_count -= last->is_counted;
+	if (install(rib, last->prefix, last->learned))
+		rib->installed_count += last->learned != 0;
+	else
+		put_to_wait(rib, last->prefix, last->learned);
+}
+
+static void remove_local(struct rib *rib, uint32_t index)
+{
+	const struct local_route route = rib->locals.items[index];
+	struct local_route *locals = rib->locals.items, *first = rib_first_local(rib, route.prefix);
+
+	if (first != &locals[index]) {
+		while (first->next != index)
+			first = &locals[first->next];
+		first->next = route.next;
+	} else if (route.next != 0) {
+		locals[route.next].learned = route.learned;
+		locals[route.next].is_counted = route.is_counted;
+		map_put(&rib->first_local, prefix_key(route.prefix), route.next);
+	}
+	if (first == &locals[index] && route.next == 0)
+		hand_back(rib, &route);
+	else
+		reinstall_local(rib, route.prefix);
+	release_group(rib, &route);
+	locals[index] = (struct local_route){ .kind = LOCAL_UNUSED };
+	vec_push(&rib->unused_locals, index);
+}
+
+void rib_remove_local(struct rib *rib, struct prefix prefix, enum local_kind kind,
+		      uint32_t interface)
+{
+	each_local(route, rib, prefix)
+	{
+		if (route->kind == kind && route->hop.interface == interface) {
+			remove_local(rib, (uint32_t)(route - rib->locals.items));
+			return;
+		}
+	}
+}
+
+void rib_remove_interface(struct rib *rib, uint32_t interface)
+{
+	for (uint32_t index = 1; index < rib->locals.count; index++)
+		if (rib->locals.items[index].kind < LOCAL_STATIC &&
+		    rib->locals.items[index].hop.interface == interface)
+			remove_local(rib, index);
+}
+
+static uint32_t find_static(const struct rib *rib, struct prefix prefix)
+{
+	each_local(route, rib,
+		   prefix) if (local_is_static(route)) return (uint32_t)(route - rib->locals.items);
+	return 0;
+}
+
+void rib_set_static(struct rib *rib, struct prefix prefix, const struct next_hop *hop,
+		    uint32_t stamp)
+{
+	const enum local_kind kind = hop != NULL ? LOCAL_STATIC : LOCAL_BLACKHOLE;
+	const struct next_hop way = hop != NULL ? *hop : (struct next_hop){ 0 };
+	const uint32_t old = find_static(rib, prefix);
+	const struct local_route *route = &rib->locals.items[old];
+
+	if (old != 0 && route->kind == kind && memcmp(&route->hop, &way, sizeof(way)) == 0) {
+		reinstall_local(rib, prefix);
+	} else {
+		rib_add_local(rib, prefix, kind, way);
+		if (old != 0)
+			remove_local(rib, old);
+	}
+	rib->locals.items[find_static(rib, prefix)].stamp = stamp;
 }
 
 bool rib_add_interface(struct rib *rib, uint32_t index)
@@ -149,11 +287,6 @@ void rib_set_link(struct rib *rib, uint32_t interface, bool is_up)
 		if (rib->locals.items[index].kind < LOCAL_STATIC &&
 		    rib->locals.items[index].hop.interface == interface)
 			reinstall_local(rib, rib->locals.items[index].prefix);
-}
-
-void rib_review_static(struct rib *rib, struct prefix prefix)
-{
-	reinstall_local(rib, prefix);
 }
 
 void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count)
@@ -196,7 +329,7 @@ static bool try_again(struct rib *rib, struct map_entry entry)
 {
 	struct prefix prefix = { entry.key.a, entry.key.b };
 
-	if (first_local(rib, prefix) != NULL)
+	if (rib_first_local(rib, prefix) != NULL)
 		return reinstall_local(rib, prefix);
 	if (!try_to_add(rib, prefix, entry.value))
 		return false;
@@ -240,7 +373,7 @@ static void set_unshadowed(struct rib *rib, struct prefix prefix, uint32_t group
 
 void rib_set_route(struct rib *rib, struct prefix prefix, uint32_t number, bool is_new)
 {
-	struct local_route *local = first_local(rib, prefix);
+	struct local_route *local = rib_first_local(rib, prefix);
 	uint32_t group = number == 0 ? 0 : rib->learned_groups.items[number].group;
 
 	if (number != 0 && group == 0)
@@ -276,7 +409,14 @@ void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit)
 	rib->complaints = (struct rate_limit){ .per_second = 1, .burst = 1 };
 	rib->admission.expire = admit_some;
 	paths_init(&rib->paths, stack);
+	rib->local_groups = POOL_OF(struct local_group);
 	vec_cover(&rib->locals, 0);
+}
+
+void rib_set_limit(struct rib *rib, uint32_t learned_limit)
+{
+	rib->learned_limit = learned_limit;
+	admit_soon(rib);
 }
 
 void rib_free(struct rib *rib)
@@ -286,6 +426,8 @@ void rib_free(struct rib *rib)
 	vec_free(&rib->locals);
 	vec_free(&rib->learned_groups);
 	map_free(&rib->first_local);
-	map_free(&rib->local_groups);
+	vec_free(&rib->unused_locals);
+	pool_free(&rib->local_groups);
+	map_free(&rib->local_group_by_hop);
 	map_free(&rib->waiting);
 }

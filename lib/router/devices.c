@@ -6,6 +6,8 @@
 #define RETRY_MS 500
 /* How long a new port has for its link to come up, and an attempt before it counts as blocked. */
 #define PATIENCE_MS 2000
+#define LONGEST_OPENING_MS 30000
+#define FAREWELL_MS 20
 #define POLLS_PER_COUNT 3
 
 _Static_assert(DEVICE_MAX_QUEUES <= MAX_QUEUES, "workers must be able to wait on every queue");
@@ -22,7 +24,7 @@ static void note_link(void *context, uint32_t port, bool is_up)
 
 	devices->slots[port].is_up = is_up;
 	devices->slots[port].since = devices->timers->now;
-	devices->on_link(devices->context, port, is_up);
+	devices->on_link(devices->context, port);
 }
 
 static void take_into_use(struct devices *devices, uint32_t port)
@@ -58,9 +60,11 @@ static void *open_anew(void *argument)
 {
 	struct device_slot *slot = argument;
 
-	log_mute_thread(slot->has_failed);
+	eal_leave_lcores();
+	log_listen((struct log_listener){ .is_alone = slot->has_failed });
 	device_close(&slot->device);
-	device_open(&slot->device);
+	if (slot->is_to_open)
+		device_open(&slot->device);
 	atomic_store(&slot->is_done, true);
 	return NULL;
 }
@@ -70,22 +74,32 @@ static bool is_any_opening(const struct devices *devices)
 {
 	for (const struct device_slot *slot = devices->slots; slot < devices->slots + MAX_PORTS;
 	     slot++)
-		if (slot->state == SLOT_BUSY &&
-		    (!slot->device.blocks || devices->timers->now - slot->since < RETRY_MS))
+		if (slot->state == SLOT_BUSY && (!slot->device.blocks || !slot->is_to_open ||
+						 devices->timers->now - slot->since < RETRY_MS))
 			return true;
 	return false;
+}
+
+/* A retired device goes first: the next one may be its successor on the same interface. */
+static bool goes_before(const struct device_slot *a, const struct device_slot *b)
+{
+	return a->is_retired != b->is_retired ? a->is_retired : a->since < b->since;
 }
 
 static void start_next_attempt(struct devices *devices)
 {
 	struct device_slot *next = NULL;
 
-	for (struct device_slot *slot = devices->slots; slot < devices->slots + MAX_PORTS; slot++)
-		if (slot->state == SLOT_WAITING && (next == NULL || slot->since < next->since))
+	for (struct device_slot *slot = devices->slots; slot < devices->slots + MAX_PORTS; slot++) {
+		if (slot->state == SLOT_OPEN && slot->is_retired)
+			return;
+		if (slot->state == SLOT_WAITING && (next == NULL || goes_before(slot, next)))
 			next = slot;
+	}
 	if (next == NULL || is_any_opening(devices) ||
 	    (next->has_failed && devices->timers->now - next->since < RETRY_MS))
 		return;
+	next->is_to_open = !next->is_retired;
 	atomic_store(&next->is_done, false);
 	if (pthread_create(&next->thread, NULL, open_anew, next) == 0)
 		enter(devices, next, SLOT_BUSY);
@@ -105,12 +119,20 @@ static void tend(struct devices *devices, uint32_t port)
 
 	if (slot->state == SLOT_BUSY && atomic_load(&slot->is_done)) {
 		pthread_join(slot->thread, NULL);
-		if (slot->device.is_attached)
+		if (slot->is_retired)
+			enter(devices, slot, slot->device.is_attached ? SLOT_WAITING : SLOT_FREE);
+		else if (slot->device.is_attached)
 			take_into_use(devices, port);
 		else
 			wait_for_turn(devices, slot, "it cannot be opened");
 	}
-	if (slot->state != SLOT_OPEN)
+	/* Its last Hellos have had time to leave. */
+	if (slot->state == SLOT_OPEN && slot->is_retired &&
+	    devices->timers->now - slot->since >= FAREWELL_MS) {
+		port_pause(devices->dataplane, port);
+		enter(devices, slot, SLOT_WAITING);
+	}
+	if (slot->state != SLOT_OPEN || slot->is_retired)
 		return;
 	if (devices->polls % POLLS_PER_COUNT == 0)
 		count_losses(devices, &slot->device);
@@ -137,18 +159,47 @@ static void on_timer(struct timer *timer)
 	devices_poll(OWNER_OF(timer, struct devices, timer));
 }
 
-bool devices_open(struct devices *devices, uint32_t port)
+void devices_add(struct devices *devices, uint32_t port, const struct device *device)
 {
 	struct device_slot *slot = &devices->slots[port];
 
+	*slot = (struct device_slot){ .device = *device };
 	slot->device.link_event_fd = devices->links.event_fd;
+	enter(devices, slot, SLOT_WAITING);
+}
+
+bool devices_open_now(struct devices *devices, uint32_t port)
+{
+	struct device_slot *slot = &devices->slots[port];
+
 	if (slot->device.blocks)
-		enter(devices, slot, SLOT_WAITING);
-	else if (device_open(&slot->device))
+		return true;
+	if (device_open(&slot->device))
 		take_into_use(devices, port);
 	else if (slot->device.dials)
 		wait_for_turn(devices, slot, "nothing answers at its socket");
-	return slot->state != SLOT_FREE;
+	return slot->state == SLOT_OPEN || slot->device.dials;
+}
+
+void devices_retire(struct devices *devices, uint32_t port)
+{
+	struct device_slot *slot = &devices->slots[port];
+
+	link_watch_remove(&devices->links, port);
+	slot->is_retired = true;
+	slot->is_up = false;
+	slot->since = devices->timers->now;
+}
+
+bool devices_are_settled(const struct devices *devices)
+{
+	for (const struct device_slot *slot = devices->slots; slot < devices->slots + MAX_PORTS;
+	     slot++)
+		if (slot->state != SLOT_FREE && (slot->state != SLOT_OPEN || slot->is_retired) &&
+		    !slot->has_failed && !slot->device.blocks &&
+		    devices->timers->now - slot->since < LONGEST_OPENING_MS)
+			return false;
+	return true;
 }
 
 bool devices_init(struct devices *devices)

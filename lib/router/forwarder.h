@@ -20,12 +20,31 @@ struct forwarder {
 	struct timers timers;
 	struct ip_stack stack;
 	struct rib rib;
+
+	struct bitmap shut;  /* interfaces that the operator has taken down */
+	uint32_t next_index; /* for a new interface */
+	struct rte_mempool *first_pool;
+	bool can_share_memory;
 };
 
-/* Starts DPDK, so it works once in a process. Links are down, and workers not yet running. */
-bool forwarder_start(struct forwarder *forwarder, const struct config *config,
+/*
+ * Starts DPDK, so it works once in a process. Links are down, workers are not yet running, and
+ * static routes are left to the caller.
+ */
+bool forwarder_start(struct forwarder *forwarder, struct config *config,
 		     const struct forwarder_hooks *hooks);
 void forwarder_stop(struct forwarder *forwarder);
+
+/* The steps to another configuration, after wiring_plan(). Only the last changes anything. */
+struct wiring_plan;
+bool forwarder_can_follow(const struct forwarder *forwarder, const struct wiring_plan *plan);
+bool forwarder_provide(struct forwarder *forwarder, struct wiring_plan *plan);
+bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
+		      const struct wiring_plan *plan);
+
+/* Calls on_link() if the interface should be up and is not, or the other way round. */
+void forwarder_review_link(struct forwarder *forwarder, uint32_t interface);
+void forwarder_shut(struct forwarder *forwarder, uint32_t interface, bool is_shut);
 
 /* Takes a bounded number of frames from each ring. Returns how many in all. */
 uint32_t forwarder_serve_punts(struct forwarder *forwarder);

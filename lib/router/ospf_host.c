@@ -69,6 +69,15 @@ static void write_log(void *context, enum log_level level, const char *line)
 	log_line(level, "%s", line);
 }
 
+static void on_spf(void *context, const struct spf_report *report)
+{
+	char trigger[SPF_TRIGGER_SIZE];
+
+	events_add_spf(&((struct router *)context)->view.events, report);
+	log_line(LEVEL_DEBUG, "SPF for %s took %lu us", spf_trigger_format(trigger, report),
+		 report->elapsed_us);
+}
+
 static void on_corruption(void *context)
 {
 	((struct router *)context)->has_failed = true;
@@ -93,7 +102,7 @@ static void on_link(void *context, uint32_t interface, bool is_up)
 	struct router *router = context;
 
 	log_line(LEVEL_INFO, "interface %s: link %s",
-		 router->config->interfaces.items[interface].name, is_up ? "up" : "down");
+		 router->forwarder.config->by_index[interface]->name, is_up ? "up" : "down");
 	rib_set_link(rib_of(router), interface, is_up);
 	ospf_set_link(router->ospf, interface, is_up, router->now);
 	static_routes_note_link(router, interface);
@@ -122,25 +131,14 @@ bool ospf_host_start(struct router *router)
 		.wall_time = wall_time,
 		.stopwatch = stopwatch,
 		.log = write_log,
+		.on_spf = on_spf,
 		.on_corruption = on_corruption,
 	};
 
+	struct ospf_params params = config_ospf_params(config);
+
 	auth_sequence_init(&router->auth_sequence, config->state_dir);
-	router->ospf_params = config->ospf;
-	vec_each(interface, &config->interfaces) {
-		struct interface_params params = interface->ospf;
-
-		params.mtu = router->forwarder.dataplane->interfaces[params.index].mtu;
-		if (interface->has_ospf)
-			vec_push(&router->ospf_params.interfaces, params);
-	}
-	router->ospf = ospf_create(&router->ospf_params, &host, router->now);
-	if (router->ospf == NULL)
-		return false;
-	static_routes_start(router);
-	vec_each(interface, &config->interfaces)
-		if (interface->ospf.loopback)
-			on_link(router, interface->ospf.index, true);
-
-	return true;
+	router->ospf = ospf_create(&params, &host, router->now);
+	vec_free(&params.interfaces);
+	return router->ospf != NULL;
 }

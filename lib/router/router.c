@@ -2,16 +2,25 @@
 
 #include <signal.h>
 #include <sys/signalfd.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "router/controls.h"
+#include "router/host_link.h"
 #include "router/ospf_host.h"
+#include "router/reload.h"
+#include "router/static_routes.h"
 
 /* How long a stopping router waits for its flushes to be acknowledged. */
 #define STOP_PATIENCE_MS 1250
 
+#define HEARTBEAT_MS 1000
+
 enum {
 	WAIT_DOORBELL,
+	WAIT_TAP,
+	WAIT_EXPORTER,
 	WAIT_SIGNAL,
 	WAIT_NETLINK,
 	WAIT_LINK_EVENT,
@@ -39,10 +48,11 @@ static void read_signal(struct router *router)
 	if (read(router->signal_fd, &info, sizeof(info)) != sizeof(info) || router->stop_by != 0)
 		return;
 	if (info.ssi_signo == SIGHUP) {
-		log_line(LEVEL_WARNING, "SIGHUP ignored: a changed configuration needs a restart");
+		reload_soon(router);
 		return;
 	}
 	log_line(LEVEL_INFO, "stopping: withdrawing our LSAs");
+	sd_notify(false, "STOPPING=1");
 	router->stop_by = router->now + STOP_PATIENCE_MS;
 	ospf_begin_stop(router->ospf, router->now);
 }
@@ -58,6 +68,7 @@ static int time_to_sleep(const struct router *router)
 	uint64_t deadline = LESSER(ospf_next_deadline(router->ospf),
 				   timers_next_deadline(&router->forwarder.timers));
 
+	deadline = LESSER(deadline, server_next_deadline(&router->server));
 	if (router->stop_by != 0)
 		deadline = LESSER(deadline, router->stop_by);
 	if (deadline <= router->now || router->config->idle == IDLE_POLL)
@@ -71,6 +82,8 @@ static void wait_for_work(struct router *router, struct pollfd *waits)
 	struct doorbell *doorbell = &forwarder->dataplane->doorbell;
 	const int fds[WAIT_SERVER] = {
 		[WAIT_DOORBELL] = doorbell->fd,
+		[WAIT_TAP] = router->tap.fd,
+		[WAIT_EXPORTER] = router->exporter.request_fd,
 		[WAIT_SIGNAL] = router->signal_fd,
 		[WAIT_NETLINK] = forwarder->devices.links.netlink_fd,
 		[WAIT_LINK_EVENT] = forwarder->devices.links.event_fd,
@@ -104,7 +117,11 @@ static void take_turn(struct router *router)
 	forwarder_serve_punts(forwarder);
 	timers_run(&forwarder->timers, router->now);
 	ospf_advance(router->ospf, router->now);
-	server_serve(&router->server, waits + WAIT_SERVER, router->now);
+	if (waits[WAIT_TAP].revents != 0)
+		host_link_serve(router);
+	if (waits[WAIT_EXPORTER].revents != 0)
+		exporter_serve(&router->exporter, &router->view);
+	server_serve(&router->server, waits + WAIT_SERVER);
 
 	uint64_t taken = clock_us() - started;
 
@@ -118,6 +135,30 @@ static bool is_finished(const struct router *router)
 		(router->now >= router->stop_by || ospf_is_all_acknowledged(router->ospf)));
 }
 
+/* systemd's watchdog hears from the control loop itself, so a stuck one is restarted. */
+static void beat(struct timer *timer)
+{
+	struct router *router = OWNER_OF(timer, struct router, heartbeat);
+
+	sd_notify(false, "WATCHDOG=1");
+	log_report_losses();
+	timer_start(&router->forwarder.timers, timer, HEARTBEAT_MS);
+}
+
+static void open_view(struct router *router)
+{
+	struct view *view = &router->view;
+
+	view->config = router->config;
+	view->dataplane = router->forwarder.dataplane;
+	view->stack = &router->forwarder.stack;
+	view->rib = &router->forwarder.rib;
+	view->ospf = router->ospf;
+	view->shut_interfaces = &router->forwarder.shut;
+	view->controls = controls_of(router);
+	view->started_at = router->now;
+}
+
 static bool start(struct router *router)
 {
 	struct forwarder *forwarder = &router->forwarder;
@@ -126,30 +167,37 @@ static bool start(struct router *router)
 	if (!forwarder_start(forwarder, router->config, &hooks))
 		return false;
 	read_clock(router);
-	if (!ospf_host_start(router))
+	if (!ospf_host_start(router) || !host_link_start(router) ||
+	    !exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores))
 		return false;
-	router->view = (struct view){
-		.config = router->config,
-		.dataplane = forwarder->dataplane,
-		.rib = &forwarder->rib,
-		.ospf = router->ospf,
-		.started_at = router->now,
-	};
-	/* Links are known before the first frame is taken, so that it finds its route. */
+	open_view(router);
+	/* Links and routes are known before the first frame is taken. */
+	static_routes_follow_config(router);
+	vec_each(interface, &router->config->interfaces)
+		forwarder_review_link(forwarder, interface->ospf.index);
 	devices_poll(&forwarder->devices);
+	static_routes_finish(router);
 	dataplane_start(forwarder->dataplane);
 	log_line(LEVEL_INFO, "spated %s is running as router %s", SPATE_VERSION,
 		 ADDRESS_TEXT(router->config->ospf.router_id));
+	sd_notify(false, "READY=1");
+	router->heartbeat.expire = beat;
+	beat(&router->heartbeat);
 	return true;
 }
 
-bool router_run(const struct config *config)
+bool router_run(struct config *config, const char *path)
 {
 	/* It outlives the call, since DPDK's tables are left to the end of the process. */
 	static struct router router;
 
 	router.config = config;
+	router.config_path = path;
 	router.signal_fd = catch_signals();
+	router.tap.fd = -1;
+	log_set_level(config->log_level);
+	log_listen(
+		(struct log_listener){ .hear = events_add_line, .context = &router.view.events });
 
 	bool ok =
 		server_open(&router.server, config->control_socket, &router.view) && start(&router);
@@ -159,7 +207,8 @@ bool router_run(const struct config *config)
 			take_turn(&router);
 		ospf_say_farewell(router.ospf);
 	}
-	forwarder_stop(&router.forwarder);
 	server_close(&router.server);
+	host_tap_close(&router.tap);
+	forwarder_stop(&router.forwarder);
 	return ok && !router.has_failed;
 }

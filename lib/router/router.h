@@ -1,6 +1,8 @@
 /* The daemon's parts, and the loop of the control lcore. */
 #pragma once
 
+#include "drivers/host_tap.h"
+#include "mgmt/metrics/exporter.h"
 #include "mgmt/server.h"
 #include "router/auth_sequence.h"
 #include "router/forwarder.h"
@@ -8,25 +10,51 @@
 struct static_review {
 	struct bitmap changed_links;
 	uint32_t next, left; /* among the configuration's routes */
+	uint32_t stamp;	     /* marks the RIB's routes that the configuration still has */
+	uint32_t unswept;    /* how many of the RIB's local routes may still lack it */
 	struct timer timer;
 };
 
+struct reload {
+	struct timer timer; /* runs while one is under way */
+	bool is_dry_run, is_accepted, is_wanted_again;
+	uint32_t new_ports;
+	struct reload_outcome *outcome;
+
+	/* The thread's, until it sets `is_read`. */
+	struct config *next;
+	struct changes changes;
+	FILE *errors; /* writes `faults` */
+	char *faults;
+	size_t faults_size;
+	atomic_bool is_read;
+};
+
 struct router {
-	const struct config *config;
+	const char *config_path;
+	struct config *config;
+	struct reload reload;
+
 	struct forwarder forwarder;
-	struct ospf_params ospf_params;
+	struct host_tap tap;
 	struct ospf *ospf;
 	struct auth_sequence auth_sequence;
 	struct static_review statics;
+
 	struct view view;
 	struct server server;
+	struct exporter exporter;
 
 	uint64_t now;
 	int signal_fd;
+	struct timer heartbeat;
 
 	uint64_t stop_by; /* 0 while running */
 	bool has_failed;
 };
 
-/* Runs until SIGTERM or SIGINT. Returns false, after logging why, on failure. */
-bool router_run(const struct config *config);
+/*
+ * Takes over the configuration, and runs until SIGTERM or SIGINT. Returns false, after logging why,
+ * on failure.
+ */
+bool router_run(struct config *config, const char *path);

@@ -4,12 +4,13 @@
 #include "ospf/store/lsdb.h"
 #include "rib/rib.h"
 
+#define LATER_INTERFACES 64 /* a reload may add more, at the cost of learned routes */
 #define MBUF_CACHE 256
 #define MBUF_OVERHEAD 256 /* the structure, and the pool's header */
 
 struct dataplane_params sizes_of_dataplane(const struct config *config)
 {
-	uint32_t locals = config->interfaces.count * LOCALS_PER_INTERFACE;
+	uint32_t locals = (config->interfaces.count + LATER_INTERFACES) * LOCALS_PER_INTERFACE;
 	struct dataplane_params params = {
 		.fib_kind = config->lpm,
 		.routes = config->route_limit + locals,
@@ -38,18 +39,17 @@ struct pool_size {
 };
 
 /* Its frames may fill any port's queues, so each pool is large enough for all. */
-static struct pool_size pool_size(const struct config *config, const struct devices *devices)
+static struct pool_size pool_size(const struct device *devices, uint32_t count)
 {
-	uint32_t workers = eal_worker_count(&config->eal);
+	uint32_t workers = devices[0].workers;
 	struct pool_size size = {
-		.count = (workers + 1) * MBUF_CACHE * 2 +
-			 dataplane_mbufs_needed(config->port_count, workers),
+		.count = (workers + 1) * MBUF_CACHE * 2 + dataplane_mbufs_needed(count, workers),
 		.room = RTE_MBUF_DEFAULT_DATAROOM,
 		.is_packed = true,
 	};
 
-	for (uint32_t port = 0; port < config->port_count; port++) {
-		const struct device *device = &devices->slots[port].device;
+	for (uint32_t port = 0; port < count; port++) {
+		const struct device *device = &devices[port];
 
 		size.count += device_mbufs_needed(device);
 		size.room = GREATER(size.room, device_frame_room(device));
@@ -60,21 +60,21 @@ static struct pool_size pool_size(const struct config *config, const struct devi
 }
 
 /* The first port that this one shares a pool with. Those on no node in particular join port 0. */
-static uint32_t pool_owner(const struct devices *devices, uint32_t port)
+static uint32_t pool_owner(const struct device *devices, uint32_t port)
 {
-	int node = devices->slots[port].device.node;
+	int node = devices[port].node;
 	uint32_t first = 0;
 
-	while (node != SOCKET_ID_ANY && GREATER(devices->slots[first].device.node, 0) != node)
+	while (node != SOCKET_ID_ANY && GREATER(devices[first].node, 0) != node)
 		first++;
 	return first;
 }
 
-void sizes_add_needs(const struct config *config, const struct devices *devices,
+void sizes_add_needs(const struct config *config, const struct device *devices,
 		     struct eal_needs *needs)
 {
 	struct dataplane_params params = sizes_of_dataplane(config);
-	struct pool_size size = pool_size(config, devices);
+	struct pool_size size = pool_size(devices, config->port_count);
 
 	needs->node = SOCKET_ID_ANY;
 	needs->memory = dataplane_memory_needed(&params);
@@ -82,7 +82,7 @@ void sizes_add_needs(const struct config *config, const struct devices *devices,
 			lsdb_memory_needed(config->ospf.lsa_limit);
 	for (uint32_t port = 0; port < config->port_count; port++) {
 		if (needs->node == SOCKET_ID_ANY)
-			needs->node = devices->slots[port].device.node;
+			needs->node = devices[port].node;
 		if (pool_owner(devices, port) == port)
 			needs->buffers += (size_t)size.count * (size.room + MBUF_OVERHEAD);
 	}
@@ -107,14 +107,11 @@ static struct rte_mempool *create_pool_on(int node, const char *name, struct poo
 	return pool;
 }
 
-static struct rte_mempool *create_pool(const struct device *device, uint32_t port,
+static struct rte_mempool *create_pool(const struct device *device, const char *name,
 				       struct pool_size size)
 {
 	/* Without hugepages DPDK has one heap. */
 	int node = rte_eal_has_hugepages() ? device->node : SOCKET_ID_ANY;
-	char name[RTE_MEMPOOL_NAMESIZE];
-
-	snprintf(name, sizeof(name), "frames%u", port);
 
 	struct rte_mempool *pool = create_pool_on(node, name, size);
 
@@ -127,18 +124,40 @@ static struct rte_mempool *create_pool(const struct device *device, uint32_t por
 	return create_pool_on(SOCKET_ID_ANY, name, size);
 }
 
-bool sizes_create_pools(const struct config *config, struct devices *devices)
+bool sizes_create_pools(const struct config *config, struct device *devices)
 {
-	struct pool_size size = pool_size(config, devices);
+	struct pool_size size = pool_size(devices, config->port_count);
 
 	for (uint32_t port = 0; port < config->port_count; port++) {
-		struct device *device = &devices->slots[port].device;
+		struct device *device = &devices[port];
 		uint32_t owner = pool_owner(devices, port);
 
-		device->mbufs = owner == port ? create_pool(device, port, size)
-					      : devices->slots[owner].device.mbufs;
+		char name[RTE_MEMPOOL_NAMESIZE];
+
+		snprintf(name, sizeof(name), "frames%u", port);
+		device->mbufs =
+			owner == port ? create_pool(device, name, size) : devices[owner].mbufs;
 		if (device->mbufs == NULL)
 			return false;
 	}
 	return true;
+}
+
+bool sizes_find_pool(struct device *device, uint32_t port, struct rte_mempool *first)
+{
+	struct pool_size size = pool_size(device, 1);
+	char name[RTE_MEMPOOL_NAMESIZE];
+
+	if (first != NULL && device_mbufs_needed(device) == 0 &&
+	    size.room <= rte_pktmbuf_data_room_size(first)) {
+		device->mbufs = first;
+		return true;
+	}
+	/* Its frames may be anywhere, so no pool is freed. It serves the port's next such device.
+	 */
+	snprintf(name, sizeof(name), "f%u-%u-%u-%d", port, size.count, size.room, size.is_packed);
+	device->mbufs = rte_mempool_lookup(name);
+	if (device->mbufs == NULL)
+		device->mbufs = create_pool(device, name, size);
+	return device->mbufs != NULL;
 }

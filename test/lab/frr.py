@@ -132,7 +132,8 @@ class Frr(Router):
         wait_for((folder / f"{name}.vty").exists, 20)
 
     def start(self) -> None:
-        (self.folder / "vtysh.conf").touch()
+        # An unpacked FRR has no PAM file of its own, so vtysh would ask for a password.
+        (self.folder / "vtysh.conf").write_text("username root nopassword\n")
         self._start_daemon("zebra", [], *self.zebra_arguments)
         wait_for((self.folder / "zserv").exists, 20)
         if self.externals:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 from typing import Any
 
@@ -17,7 +18,7 @@ def libconfig(value: object) -> str:
         return "{ " + settings(value) + " }"
     if isinstance(value, list):
         return "( " + ",\n".join(libconfig(item) for item in value) + " )"
-    return json.dumps(value)
+    return json.dumps(value, ensure_ascii=False)
 
 
 def settings(group: dict[str, Any]) -> str:
@@ -113,18 +114,29 @@ class Spate(Router):
         wait_for(lambda: self.daemon.poll() is not None or self.ask("show status").returncode == 0)
         assert self.daemon.poll() is None, self.log("spated")
 
+    def spatectl(self, command: str) -> list[str]:
+        return [str(self.programs / "spatectl"), "--socket", self.socket, *shlex.split(command)]
+
     def ask(self, command: str) -> "subprocess.CompletedProcess[str]":
         return subprocess.run(
-            [self.programs / "spatectl", "--socket", self.socket, *command.split()],
+            self.spatectl(command),
             capture_output=True,
             text=True,
             timeout=60,
         )
 
-    def show(self, what: str) -> Any:
-        result = self.ask(f"--json show {what}")
-        assert result.returncode == 0, result.stderr
+    def json(self, command: str) -> Any:
+        result = self.ask(f"--json {command}")
+        assert result.returncode == 0, result.stdout + result.stderr
         return json.loads(result.stdout)
+
+    def show(self, what: str) -> Any:
+        return self.json(f"show {what}")
+
+    def reload(self, options: str = "") -> set[str]:
+        """Writes the configuration as it is now. Returns each change as "SETTING CHANGE"."""
+        self.command()
+        return {f"{row['setting']} {row['change']}" for row in self.json(f"reload {options}")}
 
     def neighbors(self) -> list[tuple[str, str]]:
         return [(row["router_id"], row["state"]) for row in self.show("neighbors")]

@@ -169,6 +169,57 @@ TEST(keys_roll_over_by_reloads_without_a_reset)
 	sim_destroy(sim);
 }
 
+TEST(a_range_comes_and_goes_without_a_gap)
+{
+	static const char *const ranges[] = { "{ prefix = \"10.0.2.0/23\"; }", "",
+					      "{ prefix = \"10.0.0.0/16\"; }",
+					      "{ prefix = \"10.0.2.0/23\"; }" };
+	static const char border[] = ROUTER(2, 0, WIRE(1, 2, "") WIRE(2, 2, "area = 1;"),
+					    AREAS("{ id = 1; ranges = (%s); }"));
+	struct sim *sim = sim_create(1);
+	struct sim_router *one = sim_add(sim, ROUTER(1, 0, WIRE(1, 1, ""), ""));
+	struct sim_router *two = sim_add(sim, border, "");
+	char file[1024];
+
+	sim_start_all(sim);
+	sim_run(sim, SECONDS(30));
+	for (size_t i = 0; i < COUNT_OF(ranges); i++) {
+		snprintf(file, sizeof(file), border, ranges[i]);
+		sim_reload(two, config_from_text(file));
+		for (int ms = 0; ms < 20000; ms++) {
+			sim_run(sim, 1);
+			CHECK(sim_route(one, net("10.0.2.0/24")) != NULL ||
+			      sim_route(one, net("10.0.2.0/23")) != NULL ||
+			      sim_route(one, net("10.0.0.0/16")) != NULL);
+		}
+		CHECK((sim_route(one, net("10.0.2.0/24")) != NULL) == (*ranges[i] == '\0'));
+	}
+	sim_destroy(sim);
+}
+
+#define BRISK "hello_interval = 1; dead_interval = 4;"
+
+TEST(timers_change_at_one_end_and_then_the_other_without_a_reset)
+{
+	struct sim *sim = sim_create(1);
+	struct sim_router *one = sim_add(sim, ROUTER(1, 0, WIRE(1, 1, BRISK), ""));
+	struct sim_router *two = sim_add(sim, ROUTER(2, 0, WIRE(1, 2, BRISK), ""));
+
+	sim_start_all(sim);
+	sim_run(sim, SECONDS(30));
+	sim_reload(one, config_from_text(ROUTER(1, 0, WIRE(1, 1, ""), "")));
+	sim_run(sim, SECONDS(2));
+	sim_reload(two, config_from_text(ROUTER(2, 0, WIRE(1, 2, ""), "")));
+	sim_run(sim, SECONDS(60));
+	sim_reload(one, config_from_text(ROUTER(1, 0, WIRE(1, 1, BRISK), "")));
+	sim_run(sim, SECONDS(20));
+	sim_reload(two, config_from_text(ROUTER(2, 0, WIRE(1, 2, BRISK), "")));
+	sim_run(sim, SECONDS(60));
+	CHECK_EQUAL(one->ospf->counters.adjacencies_lost + two->ospf->counters.adjacencies_lost, 0);
+	CHECK_TEXT(problems_text(two), "");
+	sim_destroy(sim);
+}
+
 TEST(an_unchanged_file_changes_nothing)
 {
 	struct sim *sim = two_boundary_routers("", "");

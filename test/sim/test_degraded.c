@@ -239,7 +239,7 @@ TEST(a_third_router_on_a_point_to_point_link_is_refused)
 	}
 	CHECK_EQUAL(missing, 0);
 	CHECK_EQUAL(descriptions, 0);
-	CHECK_EQUAL(a->ospf->problems.items[0].reason, OSPF_DROP_SECOND_PEER);
+	CHECK_TEXT(a->ospf->problems.items[0].reason, "second router on a point-to-point link");
 	sim_destroy(sim);
 }
 

@@ -259,7 +259,10 @@ TEST(a_flush_that_overtakes_its_lsa_leaves_no_route)
 	must_take(line.west, PACKET_ACK);
 	peer_update(line.west, external(0, 1));
 	CHECK_TEXT(route_text(line.router, FIRST "/24"), "none");
-	script_wait(line.script, SECONDS(4));
+	script_wait(line.script, SECONDS(5));
+	peer_update(line.west, external(0, 1)); /* its retransmission */
+	CHECK_TEXT(route_text(line.router, FIRST "/24"), "none");
+	script_wait(line.script, SECONDS(14));
 	CHECK(take(line.east, PACKET_UPDATE) == NULL &&
 	      find_lsa(line.router, LSA_EXTERNAL, FIRST, "2.2.2.2") == NULL);
 	script_end(line.script);

@@ -1,12 +1,13 @@
 """The programs as an operator meets them."""
 
+import shutil
 import signal
 import socket
 import subprocess
 
 import pytest
 
-from lab.network import ROOT, wait_for
+from lab.network import wait_for
 from lab.settings import External, Key, Ospf
 from lab.spate import PROGRAMS, Spate
 
@@ -93,7 +94,7 @@ def test_bad_and_silent_clients_stall_nothing(lab):
     a.start()
     clients = [socket.socket(socket.AF_UNIX) for _ in range(40)]
     for client, request in zip(
-        clients, [b"\xff\0\n", b"x" * 5000, b'["show","database"]\n', b""] * 10
+        clients, [b"\xff\0\n", b"x" * 5000, b'{"command":"show database"}\n', b""] * 10
     ):
         client.connect(a.socket)
         client.sendall(request)
@@ -149,8 +150,49 @@ def test_only_interfaces_need_be_set(lab):
     assert a.show("status")["router_id"] == "10.0.0.9"
 
 
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "config").glob("*.conf")), ids=lambda path: path.name
-)
-def test_the_examples_are_valid(path):
-    subprocess.run([PROGRAMS / "spated", "--config", path, "--check"], check=True)
+def test_only_the_daemons_user_may_connect(lab):
+    a, _ = pair(lab, Ospf())
+    a.socket = f"/run/{a.namespace}.sock"
+    a.start()
+    program = shutil.copy(PROGRAMS / "spatectl", f"/run/{a.namespace}.spatectl")
+    result = subprocess.run(
+        [program, "--socket", a.socket, "show", "status"], user=65534, capture_output=True
+    )
+    assert result.returncode == 1 and b"only the daemon's user may" in result.stderr
+
+
+def test_systemd_hears_readiness_the_watchdog_and_priorities(lab):
+    a, _ = pair(lab, Ospf())
+    a.overrides["log_level"] = "debug"
+    log = a.folder / "spated.log"
+    log.touch()
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(str(a.folder / "notify"))
+        manager.settimeout(30)
+        journal = f"JOURNAL_STREAM={log.stat().st_dev}:{log.stat().st_ino}"
+        a.daemon = a.spawn(
+            "spated", "env", f"NOTIFY_SOCKET={a.folder}/notify", journal, *a.command()
+        )
+        assert manager.recv(99) == b"READY=1" and a.show("status")
+        assert [manager.recv(99) for _ in range(2)] == [b"WATCHDOG=1"] * 2
+        a.kill(signal.SIGTERM)
+        wait_for(lambda: manager.recv(99) == b"STOPPING=1")
+    assert "<6>interface wire: link up\n" in a.log("spated") and "\n<7>SPF for" in a.log("spated")
+
+
+def test_a_flood_of_log_lines_is_cut_and_a_stuck_reader_stalls_nothing(lab):
+    a, _ = pair(lab, Ospf())
+    a.more_interfaces = [
+        {"name": f"lo{n}", "address": f"10.9.{n // 250}.{n % 250}/32", "ospf": {}}
+        for n in range(900)
+    ]
+    with a.entered():
+        a.daemon = subprocess.Popen(a.command(), stderr=subprocess.PIPE, pipesize=4096)
+    a.processes.append(a.daemon)
+    wait_for(lambda: len(a.show("interfaces")) == 901)
+    assert any(b"lines were left out of the log" in line for line in a.daemon.stderr)
+    a.kill()
+
+    a.start()
+    wait_for(lambda: "lines were left out" in a.log("spated"))
+    assert 1000 <= len(a.log("spated").splitlines()) < 1800

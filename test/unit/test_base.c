@@ -1,6 +1,7 @@
 /* The containers, each against a plain array. */
 #include "base/fifo.h"
 #include "base/hops.h"
+#include "base/printable.h"
 #include "base/random.h"
 #include "base/timer.h"
 #include "support/check.h"
@@ -105,4 +106,15 @@ TEST(equal_hop_sets_share_a_number_across_a_sweep_and_keep_their_lowest_64)
 	      hops_of(&sets, up)->hops[63].interface == 63);
 	bitmap_free(&used);
 	hop_sets_free(&sets);
+}
+
+TEST(text_that_could_steer_a_terminal_is_made_printable)
+{
+	char text[] = "a\033[2J\n caf\xc3\xa9 \xc2\x9b \xe2\x80\xae \xff \xc0\x80 \xed\xa0\x80 "
+		      "\xf0\x9f\x8c\x8a \xe2\x82";
+
+	CHECK(!text_is_printable(text));
+	CHECK_TEXT(text_make_printable(text),
+		   "a?[2J? caf\xc3\xa9 ?? ??? ? ?? ??? \xf0\x9f\x8c\x8a ??");
+	CHECK(text_is_printable(text));
 }

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "config/changes.h"
 #include "config/keys.h"
 #include "support/check.h"
 #include "support/text.h"
@@ -86,6 +87,22 @@ TEST(each_fault_is_named_once_with_its_line)
 		  ":3: cost: 4294967306 is out of range; it must be 1 to 65535" },
 		{ WITH_OSPF("cost = 99999999999999999999999;"), "out of range" },
 		{ WITH_OSPF("cost = -1;"), "out of range" },
+		{ WITH_OSPF("cost = 1;\ncost = 2;"), ":2: duplicate key \"cost\"" },
+		{ WITH_OSPF("cost 1;"), "'=' is missing" },
+		{ WITH_OSPF("cost = ;"), "a key has no value" },
+		{ WITH_OSPF("cost = 1;;"), "stray semicolon" },
+		{ WITH_OSPF("network = 'nbma';"), "single quotes" },
+		{ WAN "cost = 1; } );", "it belongs inside ospf = { }" },
+		{ WAN "} { name = \"b\"; address = \"10.9.0.1/32\"; } );", "a comma is missing" },
+		{ WAN "},, { name = \"b\"; address = \"10.9.0.1/32\"; } );", "stray comma" },
+		{ WAN "}; { name = \"b\"; address = \"10.9.0.1/32\"; } );",
+		  "a semicolon inside a list" },
+		{ "interfaces = [ { name = \"b\"; address = \"10.9.0.1/32\"; } ];",
+		  "takes ( ), not [ ]" },
+		{ AND("hostname = \"a\xc2\x9b\";"), "control character" },
+		{ AND("metrics = \"9589\";"), "not an address and a port" },
+		{ AND("host_interface = \"eth1\";"), "is an interface's device" },
+		{ AND("host_interface = \"a/b\";"), "Linux refuses the name" },
 		{ WITH_OSPF("cost = 1.5;"), "not a whole number" },
 		{ WITH_OSPF("cost = 1 0;"), "side by side" },
 		{ WITH_OSPF("cost = [ 1 ];"), "a single value" },
@@ -157,6 +174,57 @@ TEST(each_fault_is_named_once_with_its_line)
 			FAIL("got %s", text_of(&errors));
 		text_free(&errors);
 	}
+}
+
+TEST(slips_of_syntax_hide_no_other_fault)
+{
+	static const char file[] = "router_id = 10.0.0.1;\n"
+				   "hostname = \xe2\x80\x9c"
+				   "a\xe2\x80\x9d;\n" WAN "ospf { cots = 1; };\n},\n);\n"
+				   "limits = { routes = 0; };";
+	struct text errors = { 0 };
+
+	CHECK(config_from_bytes(file, strlen(file), &errors) == NULL);
+	CHECK_TEXT(text_of(&errors), ":1: an address needs double quotes: \"10.0.0.1\"\n"
+				     ":2: curly quotes; write plain double quotes (\")\n"
+				     ":3: '=' is missing after the key\n"
+				     ":3: unknown key \"cots\"; the nearest one here is \"cost\"\n"
+				     ":4: stray comma before ')'; remove it\n"
+				     ":6: routes: 0 is out of range; it must be 1 to 8000000\n");
+	text_free(&errors);
+}
+
+TEST(changes_are_named_by_setting_and_hide_secrets)
+{
+	struct config *old = config_from_text(
+		WITH_OSPF("password = \"before\";") "static_routes = ( { prefix = \"20.0.0.0/8\"; "
+						    "blackhole = true; }, { prefix = "
+						    "\"30.0.0.0/8\"; blackhole = true; } );");
+	struct config *new = config_from_text(WITH_OSPF(
+		"cost = 5; password = \"after\";") "static_routes = ( { prefix = \"30.0.0.0/8\"; "
+						   "blackhole = true; ospf = { }; } ); dataplane = "
+						   "{ worker_cpus = [ 1 ]; };");
+	struct changes changes = changes_between(old, new);
+	struct text text = { 0 };
+	size_t index;
+	json_t *row;
+
+	json_array_foreach(changes.list, index, row)
+		text_add(&text, "%s %s;", json_string_value(json_object_get(row, "setting")),
+			 json_string_value(json_object_get(row, "change")));
+	CHECK_TEXT(text_of(&text),
+		   "dataplane.worker_cpus changed;interfaces[wan].ospf.cost changed;"
+		   "interfaces[wan].ospf.password changed;"
+		   "static_routes[30.0.0.0/8].ospf added;static_routes[20.0.0.0/8] removed;");
+	CHECK_TEXT(json_string_value(json_object_get(json_array_get(changes.list, 2), "new")),
+		   "(secret)");
+	CHECK_EQUAL(changes.restart_count, 1);
+	changes_swap_fixed(old, new);
+	CHECK(new->eal.worker_cpus.count == 0 && new->interfaces.items[0].ospf.cost == 5);
+	json_decref(changes.list);
+	text_free(&text);
+	config_unload(old);
+	config_unload(new);
 }
 
 TEST(faults_in_included_files_carry_their_own_names_and_lines)

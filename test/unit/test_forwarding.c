@@ -215,7 +215,7 @@ TEST(connected_then_static_then_learned)
 	rib_set_link(&rig->rib, EAST, false);
 	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), NORTH);
 	rib_set_link(&rig->rib, NORTH, false);
-	rib_review_static(&rig->rib, net("10.0.1.0/24"));
+	rib_set_static(&rig->rib, net("10.0.1.0/24"), &HOP(NORTH), 0);
 	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), WEST);
 	rib_set_route(&rig->rib, net("10.0.1.0/24"), 0, false);
 	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), -1);
@@ -247,7 +247,7 @@ TEST(routes_that_wait_for_a_block_hold_no_other_back)
 
 		rib_add_local(&rig->rib, net("40.0.0.1/32"), LOCAL_STATIC, HOP(EAST));
 		rib_set_link(&rig->rib, EAST, false);
-		rib_review_static(&rig->rib, net("40.0.0.1/32"));
+		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST), 0);
 		rib_set_group(&rig->rib, 1, &HOP(NORTH), 1);
 		while (rig->rib.waiting.count < 100)
 			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, hosts++, 1), 32), 1, true);
@@ -259,7 +259,7 @@ TEST(routes_that_wait_for_a_block_hold_no_other_back)
 		CHECK_EQUAL(rig_way(rig, IPV4(30, 0, 0, 1) + 256 * (networks - 1), 0), NORTH);
 
 		rib_set_link(&rig->rib, EAST, true);
-		rib_review_static(&rig->rib, net("40.0.0.1/32"));
+		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST), 0);
 		CHECK(rib_is_waiting(&rig->rib, net("40.0.0.1/32")));
 		for (uint32_t i = 1; i < hosts; i++)
 			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, i, 1), 32), 0, false);

@@ -71,6 +71,7 @@ TEST(each_class_is_policed_and_counted_apart)
 		[PUNT_ARP_REPLY] = arp_frame(ARP_REPLY, "10.0.0.2"),
 		[PUNT_OSPF] = make_frame("224.0.0.5", PROTOCOL_OSPF, 8),
 		[PUNT_ARP] = arp_frame(ARP_REPLY, "10.0.0.3"),
+		[PUNT_HOST] = make_frame("10.0.0.1", IPPROTO_TCP, 20),
 		[PUNT_LOCAL] = make_frame("10.0.0.1", IPPROTO_ICMP, 8),
 		[PUNT_UNRESOLVED] = make_frame("10.0.2.3", IPPROTO_UDP, 8),
 		[PUNT_OVERSIZE] = make_frame("10.0.1.2", IPPROTO_UDP, 700),

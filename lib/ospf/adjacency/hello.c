@@ -266,8 +266,9 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 	bool declarations_changed = note_declarations(neighbor, &hello);
 
 	neighbor_event(neighbor, NEIGHBOR_HELLO_RECEIVED);
-	if (is_new || is_owed_reply(neighbor))
+	if (is_new || neighbor->is_owed_hello || is_owed_reply(neighbor))
 		hello_send_to(neighbor);
+	neighbor->is_owed_hello = false;
 	neighbor_event(neighbor, lists_us ? NEIGHBOR_TWO_WAY_RECEIVED : NEIGHBOR_ONE_WAY_RECEIVED);
 	symptoms_examine(neighbor);
 	if (!lists_us)

@@ -179,9 +179,17 @@ void interface_revise(struct interface *interface, const struct interface_params
 				      : params->mtu;
 	auth_replace(&interface->auth, &interface->params.auth);
 	interface->warned_of_keys = false;
-	vec_each(neighbor, &interface->neighbors)
+	vec_each(neighbor, &interface->neighbors) {
 		if (interface->auth.type != old_auth)
 			(*neighbor)->auth_sequence = 0;
+		/* Until it follows, it refuses our Hellos, and its old dead interval runs on. */
+		(*neighbor)->is_owed_hello |=
+			params->timing.hello_interval != old.timing.hello_interval ||
+			params->timing.dead_interval != old.timing.dead_interval;
+		if ((*neighbor)->state >= NEIGHBOR_INIT &&
+		    params->timing.dead_interval > old.timing.dead_interval)
+			neighbor_event(*neighbor, NEIGHBOR_HELLO_RECEIVED);
+	}
 	neighbors_follow_params(interface);
 	if (params->priority != old.priority)
 		interface_schedule(interface, INTERFACE_NEIGHBOR_CHANGE);

@@ -138,6 +138,7 @@ static void enter(struct neighbor *neighbor, enum neighbor_state state, enum nei
 
 	neighbor->state = state;
 	neighbor->state_since = ospf_now(ospf);
+	ospf->counters.adjacencies_lost += old == NEIGHBOR_FULL;
 	ospf->exchanging_count += is_exchanging(state) - is_exchanging(old);
 	ospf_log(ospf, LEVEL_INFO, "neighbor %s (%s) on %s: %s -> %s (%s)",
 		 ADDRESS_TEXT(neighbor->router_id), ADDRESS_TEXT(neighbor->address),

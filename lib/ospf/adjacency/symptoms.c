@@ -61,4 +61,8 @@ void symptoms_examine(struct neighbor *neighbor)
 		problem_report_numbers(interface, neighbor->address, OSPF_DROP_MTU, params->mtu,
 				       exchange->peer_mtu);
 	examine_network_type(neighbor);
+	/* This Hello got past every check of settings. */
+	for (enum ospf_drop reason = OSPF_DROP_AREA; reason <= OSPF_DROP_AREA_TYPE; reason++)
+		if (ospf_drop_info[reason].problem != NULL)
+			problems_forget(neighbor, ospf_drop_info[reason].problem);
 }

@@ -150,7 +150,7 @@ static void issue_first(struct ospf *ospf, struct lsa_key key, struct lsa_conten
 		lsdb_has_room_for_own(&ospf->lsdb, key.type) ? lsdb_add(&ospf->lsdb, &key) : NULL;
 
 	if (lsa != NULL) {
-		issue(ospf, lsa, contents, INITIAL_SEQUENCE);
+		issue(ospf, lsa, contents, ospf->origination.first_sequence);
 		return;
 	}
 	ospf->overload.own_are_missing = true;
@@ -197,6 +197,15 @@ void originate_withdraw_all(struct ospf *ospf)
 		withdraw(ospf, lsa);
 }
 
+/* The checksum cannot tell 0x00 from 0xff, so two masks under one number may pass for the same. */
+void originate_outdo(struct ospf *ospf, const struct lsa *lsa)
+{
+	int32_t *first = &ospf->origination.first_sequence;
+
+	if (lsa->header.router == ospf->params.router_id && lsa->header.sequence < 0)
+		*first = GREATER(*first, lsa->header.sequence + 1);
+}
+
 void originate_refresh(struct ospf *ospf, struct lsa *lsa)
 {
 	if (!lsa->deferred)
@@ -234,6 +243,7 @@ void originate_answer(struct ospf *ospf, struct lsa *lsa)
 void originate_init(struct ospf *ospf)
 {
 	ospf->origination.drafts = POOL_OF(struct draft);
+	ospf->origination.first_sequence = INITIAL_SEQUENCE;
 }
 
 void originate_free(struct ospf *ospf)

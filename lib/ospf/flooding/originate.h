@@ -28,6 +28,9 @@ bool originate_withdraw(struct ospf *ospf, struct lsa_key key);
 /* What was last asked for, even if it has not gone out yet. `body` is NULL if nothing is. */
 struct lsa_contents originate_wanted(const struct ospf *ospf, struct lsa_key key);
 
+/* For an LSA that is discarded while others may hold it: if it is ours, its number is not reused.
+ */
+void originate_outdo(struct ospf *ospf, const struct lsa *lsa);
 void originate_discard_draft(struct ospf *ospf, struct lsa *lsa);
 void originate_refresh(struct ospf *ospf, struct lsa *lsa);
 void originate_withdraw_all(struct ospf *ospf);

@@ -27,6 +27,16 @@ static bool holder_of(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t i
 	return wanted.body != NULL;
 }
 
+/* A new instance under that ID would wait for MinLSInterval, and traffic with it. */
+static bool was_just_anothers(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t id)
+{
+	struct lsa_key key = key_for(ospf, lsa, id);
+	const struct lsa *old = lsdb_find(&ospf->lsdb, &key);
+
+	return old != NULL && lsa_is_flushed(old) &&
+	       get32(lsa_body(old)) != mask_of(lsa.prefix.length);
+}
+
 /* Gives the prefix a free ID of its own, with as many host bits as possible. */
 static bool displace(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 {
@@ -61,7 +71,12 @@ static bool assign_id(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 	if (*id != 0)
 		return true;
 	*id = lsa.prefix.address;
-	if (!holder_of(ospf, lsa, *id, &other.prefix) || prefix_equal(other.prefix, lsa.prefix))
+	if (!holder_of(ospf, lsa, *id, &other.prefix)) {
+		if (was_just_anothers(ospf, lsa, *id) && !displace(ospf, lsa, id))
+			*id = lsa.prefix.address;
+		return true;
+	}
+	if (prefix_equal(other.prefix, lsa.prefix))
 		return true;
 
 	uint32_t moved_to;

@@ -1,6 +1,7 @@
 #include "ospf/routing/routing.h"
 
 #include "ospf/routing/claims.h"
+#include "ospf/routing/ranges.h"
 #include "ospf/routing/topology.h"
 #include "ospf/routing/tree.h"
 
@@ -208,6 +209,22 @@ static void pin(struct area *area, struct prefix prefix)
 		source_add(routing, prefix, (struct source){ .anchor = anchor_fixed(routing, 0) }));
 }
 
+/* What a range has hidden must be advertised before the range is withdrawn. */
+static void touch_components(struct routing *routing, const struct area_params *area)
+{
+	for (uint32_t index = 1; area->ranges.count > 0 && index < routing->destinations.end;
+	     index++) {
+		const struct destination *destination = destination_at(routing, index);
+
+		if (!destination->is_internal)
+			continue;
+		vec_each(range, &area->ranges)
+			if (destination->length > range->prefix.length &&
+			    prefix_contains(range->prefix, destination->address))
+				destination_touch(routing, index, QUEUE_INTERNAL);
+	}
+}
+
 void routing_revise_area(struct area *area, const struct area_params *old)
 {
 	struct area_routing *state = area->routing;
@@ -215,6 +232,7 @@ void routing_revise_area(struct area *area, const struct area_params *old)
 	__typeof__(state->pins) old_pins = state->pins;
 
 	memset(&state->pins, 0, sizeof(state->pins));
+	touch_components(area->ospf->routing, old);
 	state->ranges = memory_zeroed(area->params.ranges.count, sizeof(*state->ranges));
 	for (uint32_t i = 0; i < area->params.ranges.count; i++) {
 		struct prefix prefix = area->params.ranges.items[i].prefix;
@@ -232,6 +250,9 @@ void routing_revise_area(struct area *area, const struct area_params *old)
 		source_remove(area->ospf->routing, *source);
 	vec_free(&old_pins);
 	free(old_ranges);
+	/* And a new range before what it hides is withdrawn. */
+	if (area->ospf->routing->step == STEP_NONE)
+		ranges_update(area);
 }
 
 void routing_add_area(struct area *area)

@@ -134,6 +134,15 @@ static const struct lsa *network_lsa(const struct area *area, const struct verte
 	return live_lsa(area, LSA_NETWORK, info->id, chosen);
 }
 
+const struct lsa *topology_network_lsa(const struct area *area, uint32_t id)
+{
+	const struct graph *graph = &area->routing->graph;
+
+	if (own_network(area, id) != NULL)
+		return live_lsa(area, LSA_NETWORK, id, area->ospf->params.router_id);
+	return network_lsa(area, &graph->info.items[graph_find(graph, true, id)]);
+}
+
 /* Gives a described vertex an anchor without sources, and takes it from any other. */
 static uint32_t reset_anchor(struct area *area, uint32_t vertex, bool is_described)
 {

@@ -16,3 +16,5 @@ bool topology_read(struct area *area, uint32_t budget);
 
 /* The live router-LSA of a router, or NULL. */
 const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_id);
+/* The live network-LSA behind a vertex, or NULL. */
+const struct lsa *topology_network_lsa(const struct area *area, uint32_t id);

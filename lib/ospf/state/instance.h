@@ -94,6 +94,7 @@ struct neighbor {
 	uint8_t options;
 	const struct neighbor_params *configured;
 	uint32_t auth_sequence;
+	bool is_owed_hello;
 	uint32_t hellos_without_dr; /* in a row, since it has known of ours */
 	struct timer inactivity;
 
@@ -162,6 +163,7 @@ struct aging {
 struct origination {
 	struct pool drafts; /* instances that wait for MinLSInterval */
 	struct map draft_of_slot;
+	int32_t first_sequence;
 	struct map displaced_ids; /* prefixes whose Link State ID has host bits (appendix E) */
 	bool lacks_ids;		  /* some prefix has found none free */
 };
@@ -175,6 +177,7 @@ struct overload {
 struct ospf_counters {
 	uint64_t drops[OSPF_DROP_COUNT];
 	uint64_t retransmissions;
+	uint64_t adjacencies_lost;
 	uint64_t spf_runs;
 	uint64_t last_spf_us;
 };
@@ -225,10 +228,15 @@ static inline void ospf_review_own_lsas(struct ospf *ospf)
 }
 
 struct area *ospf_area(const struct ospf *ospf, uint32_t id);
-/* NULL for an LSA of the whole AS. Not for one of a single link. */
+/* NULL for the whole AS. Not for the scope of a single link. */
+static inline struct area *ospf_scope_area(const struct ospf *ospf, uint32_t scope)
+{
+	return scope == SCOPE_AS ? NULL : ospf->areas.items[scope - SCOPE_AREA(0)];
+}
+
 static inline struct area *ospf_area_of(const struct ospf *ospf, const struct lsa *lsa)
 {
-	return lsa->scope == SCOPE_AS ? NULL : ospf->areas.items[lsa->scope - SCOPE_AREA(0)];
+	return ospf_scope_area(ospf, lsa->scope);
 }
 
 /* The interface that the host knows by this number, or NULL. */

@@ -29,16 +29,27 @@ uint32_t router_info_write(uint8_t *body, const char *hostname)
 	return length == 0 ? size : size + tlv_write(body + size, TLV_HOSTNAME, hostname, length);
 }
 
+bool tlv_next(const uint8_t *body, uint32_t size, uint32_t *at, struct tlv *tlv)
+{
+	if (*at + TLV_HEADER_SIZE > size || *at + TLV_HEADER_SIZE + get16(body + *at + 2) > size)
+		return false;
+	*tlv = (struct tlv){ get16(body + *at), get16(body + *at + 2),
+			     body + *at + TLV_HEADER_SIZE };
+	*at += TLV_HEADER_SIZE + padded(tlv->length);
+	return true;
+}
+
 bool router_info_hostname(const uint8_t *body, uint32_t size, char hostname[HOSTNAME_SIZE])
 {
-	for (uint32_t at = 0, length; at + TLV_HEADER_SIZE <= size;
-	     at += TLV_HEADER_SIZE + padded(length)) {
-		const uint8_t *value = body + at + TLV_HEADER_SIZE;
+	uint32_t at = 0;
 
-		length = get16(body + at + 2);
-		if (get16(body + at) != TLV_HOSTNAME)
+	for (struct tlv tlv; tlv_next(body, size, &at, &tlv);) {
+		const uint8_t *value = tlv.value;
+		uint32_t length = tlv.length;
+
+		if (tlv.type != TLV_HOSTNAME)
 			continue;
-		if (length >= HOSTNAME_SIZE || at + TLV_HEADER_SIZE + length > size)
+		if (length >= HOSTNAME_SIZE)
 			return false;
 		/* Some routers count their padding in the length. */
 		while (length > 0 && value[length - 1] == '\0')

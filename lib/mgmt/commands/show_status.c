@@ -1,13 +1,12 @@
 /* The router as a whole. */
 #include "dataplane/vector.h"
 #include "mgmt/commands.h"
-#include "ospf/flooding/overload.h"
 
-void show_status(struct reply *reply, const char *argument)
+void show_status(struct reply *reply)
 {
 	const struct view *view = reply->view;
 	const struct ospf *ospf = view->ospf;
-	bool is_overloaded = overload_is_current(ospf) || view->rib->waiting.count > 0;
+
 	json_t *status =
 		JSON_FIELDS({ "router_id", json_address(ospf->params.router_id) },
 			    { "hostname", json_text(view->config->hostname) },
@@ -22,30 +21,35 @@ void show_status(struct reply *reply, const char *argument)
 			    { "spf_runs", json_count(ospf->counters.spf_runs) },
 			    { "last_spf_us", json_count(ospf->counters.last_spf_us) },
 			    { "longest_stall_us", json_count(view->longest_turn_us) },
-			    { "retransmissions", json_count(ospf->counters.retransmissions) },
-			    { "overloaded", json_boolean(is_overloaded) });
+			    { "retransmissions", json_count(ospf->counters.retransmissions -
+							    view->marks.ospf.retransmissions) },
+			    { "overloaded", json_boolean(view_is_overloaded(view)) });
 
-	(void)argument;
-	reply_object(reply, status, NULL);
+	reply_head(reply, JSON_FIELDS({ "object", status }));
 }
 
-void show_policers(struct reply *reply, const char *argument)
+static uint64_t drops_of(const struct view *view, enum drop drop)
 {
-	const struct dataplane *dataplane = reply->view->dataplane;
+	return dataplane_drops(view->dataplane, drop) - view->marks.drops[drop];
+}
 
-	(void)argument;
+void show_policers(struct reply *reply)
+{
+	const struct view *view = reply->view;
+	const struct dataplane *dataplane = view->dataplane;
+
 	reply_columns(reply, "class limit passed policed ring_full packets");
 	for (enum punt punt = 0; punt < PUNT_COUNT; punt++)
-		reply_row(reply, punt, 0,
-			  JSON_FIELDS(
-				  { "class", json_text(punt_info[punt].name) },
-				  { "limit", json_count(dataplane->params.punt_rates[punt]) },
-				  { "passed", json_count(dataplane_punted(dataplane, punt)) },
-				  { "policed",
-				    json_count(dataplane_drops(dataplane, DROP_POLICED + punt)) },
-				  { "ring_full",
-				    json_count(dataplane_drops(dataplane, DROP_RING_FULL + punt)) },
-				  { "packets", json_text(punt_info[punt].what) }));
+		reply_row(
+			reply, punt, 0,
+			JSON_FIELDS(
+				{ "class", json_text(punt_info[punt].name) },
+				{ "limit", json_count(dataplane->params.punt_rates[punt]) },
+				{ "passed", json_count(dataplane_punted(dataplane, punt) -
+						       view->marks.punted[punt]) },
+				{ "policed", json_count(drops_of(view, DROP_POLICED + punt)) },
+				{ "ring_full", json_count(drops_of(view, DROP_RING_FULL + punt)) },
+				{ "packets", json_text(punt_info[punt].what) }));
 }
 
 static void add_drop(json_t *counts, json_t *notes, const char *name, uint64_t count,
@@ -55,16 +59,17 @@ static void add_drop(json_t *counts, json_t *notes, const char *name, uint64_t c
 	json_object_set_new(notes, name, json_string(help));
 }
 
-void show_drops(struct reply *reply, const char *argument)
+void show_drops(struct reply *reply)
 {
+	const struct view *view = reply->view;
 	json_t *counts = json_object(), *notes = json_object();
 
-	(void)argument;
 	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
-		add_drop(counts, notes, drop_info[drop].name,
-			 dataplane_drops(reply->view->dataplane, drop), drop_info[drop].help);
+		add_drop(counts, notes, drop_info[drop].name, drops_of(view, drop),
+			 drop_info[drop].help);
 	for (enum ospf_drop drop = OSPF_ACCEPTED + 1; drop < OSPF_DROP_COUNT; drop++)
 		add_drop(counts, notes, ospf_drop_info[drop].name,
-			 reply->view->ospf->counters.drops[drop], ospf_drop_info[drop].help);
-	reply_object(reply, counts, notes);
+			 view->ospf->counters.drops[drop] - view->marks.ospf.drops[drop],
+			 ospf_drop_info[drop].help);
+	reply_head(reply, JSON_FIELDS({ "object", counts }, { "notes", notes }));
 }

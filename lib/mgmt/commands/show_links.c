@@ -35,20 +35,10 @@ static json_t *ospf_fields(const struct interface *interface)
 			   { "bdr_id", json_router_at(interface, interface->bdr) });
 }
 
-static json_t *json_mac(uint64_t packed)
-{
-	uint8_t b[sizeof(packed)];
-
-	memcpy(b, &packed, sizeof(packed));
-	return packed == 0 ? json_null()
-			   : json_sprintf("%02x:%02x:%02x:%02x:%02x:%02x", b[0], b[1], b[2], b[3],
-					  b[4], b[5]);
-}
-
 struct link_facts {
 	const char *name, *device;
 	struct prefix address;
-	bool is_up;
+	bool is_up, is_shut;
 	uint64_t mac;
 	uint32_t mtu, vlan;
 	const struct port_device *port; /* NULL unless it is open */
@@ -75,8 +65,8 @@ static void add_interface(struct reply *reply, uint32_t order, struct link_facts
 		{ "name", json_text(link.name) },
 		{ "address", link.address.address != 0 ? json_prefix(link.address) : json_null() },
 		{ "link", json_text(link.is_up ? "up" : "down") },
-		{ "device", json_text(link.device) }, { "mac", json_mac(link.mac) },
-		{ "mtu", json_count(link.mtu) },
+		{ "enabled", json_boolean(!link.is_shut) }, { "device", json_text(link.device) },
+		{ "mac", json_mac(link.mac) }, { "mtu", json_count(link.mtu) },
 		{ "vlan", link.vlan != 0 ? json_count(link.vlan) : json_null() },
 		{ "queues", json_count(link.port != NULL ? link.port->queues : 0) },
 		{ "offloads", json_offloads(link.port) },
@@ -87,20 +77,21 @@ static void add_interface(struct reply *reply, uint32_t order, struct link_facts
 	reply_row(reply, order, 0, row);
 }
 
-void show_interfaces(struct reply *reply, const char *argument)
+void show_interfaces(struct reply *reply)
 {
 	const struct view *view = reply->view;
 
-	(void)argument;
-	reply_columns(reply,
-		      "name address link area network state cost dr bdr rx_packets tx_packets");
-	for (uint32_t i = 0; i < view->config->interfaces.count; i++) {
-		const struct interface_config *config = &view->config->interfaces.items[i];
+	reply_columns(
+		reply,
+		"name address link enabled area network state cost dr bdr rx_packets tx_packets");
+	vec_each(config, &view->config->interfaces) {
+		const uint32_t i = config->ospf.index;
 		struct link_facts link = {
 			.name = config->name,
 			.device = config->device,
 			.address = config->address,
 			.is_up = dataplane_link_is_up(view->dataplane, i),
+			.is_shut = bitmap_has(view->shut_interfaces, i),
 			.mac = view->dataplane->interfaces[i].mac,
 			.mtu = view->dataplane->interfaces[i].mtu,
 			.vlan = config->vlan,
@@ -108,10 +99,14 @@ void show_interfaces(struct reply *reply, const char *argument)
 						(view->dataplane->running_ports >> config->port & 1)
 					? &view->dataplane->ports[config->port].device
 					: NULL,
-			.traffic = dataplane_traffic(view->dataplane, i),
 		};
 
-		add_interface(reply, i, link, ospf_interface(view->ospf, i));
+		for (uint32_t worker = 0; worker < view->dataplane->params.worker_count; worker++) {
+			link.traffic.received += view_traffic(view, worker, i).received;
+			link.traffic.sent += view_traffic(view, worker, i).sent;
+		}
+		add_interface(reply, (uint32_t)(config - view->config->interfaces.items), link,
+			      ospf_interface(view->ospf, i));
 	}
 	vec_each(each, &view->ospf->interfaces) {
 		const struct interface_params *params = &(*each)->params;
@@ -127,23 +122,23 @@ void show_interfaces(struct reply *reply, const char *argument)
 	}
 }
 
-void show_workers(struct reply *reply, const char *argument)
+void show_workers(struct reply *reply)
 {
 	const struct dataplane *dataplane = reply->view->dataplane;
 
-	(void)argument;
 	reply_columns(reply, "worker interface rx_packets tx_packets");
 	for (uint32_t i = 0; i < dataplane->params.worker_count; i++) {
 		vec_each(interface, &reply->view->config->interfaces) {
-			uint64_t received = dataplane->workers[i].received[interface->ospf.index];
-			uint64_t sent = dataplane->workers[i].sent[interface->ospf.index];
+			struct traffic traffic =
+				view_traffic(reply->view, i, interface->ospf.index);
 
-			if (received + sent > 0)
-				reply_row(reply, i, interface->ospf.index,
-					  JSON_FIELDS({ "worker", json_count(i) },
-						      { "interface", json_text(interface->name) },
-						      { "rx_packets", json_count(received) },
-						      { "tx_packets", json_count(sent) }));
+			if (traffic.received + traffic.sent > 0)
+				reply_row(
+					reply, i, interface->ospf.index,
+					JSON_FIELDS({ "worker", json_count(i) },
+						    { "interface", json_text(interface->name) },
+						    { "rx_packets", json_count(traffic.received) },
+						    { "tx_packets", json_count(traffic.sent) }));
 		}
 	}
 }
@@ -179,9 +174,8 @@ static json_t *neighbor_row(const struct view *view, const struct neighbor *neig
 			   { "requested", json_count(request_list_count(&neighbor->requests)) });
 }
 
-void show_neighbors(struct reply *reply, const char *argument)
+void show_neighbors(struct reply *reply)
 {
-	(void)argument;
 	reply_columns(reply, "router_id hostname address interface state role priority dead_in");
 	vec_each(interface, &reply->view->ospf->interfaces)
 		vec_each(neighbor, &(*interface)->neighbors)
@@ -189,9 +183,8 @@ void show_neighbors(struct reply *reply, const char *argument)
 				  neighbor_row(reply->view, *neighbor));
 }
 
-void show_problems(struct reply *reply, const char *argument)
+void show_problems(struct reply *reply)
 {
-	(void)argument;
 	reply_columns(reply, "interface source reason ours theirs count");
 	vec_each(problem, &reply->view->ospf->problems)
 		if (problem_is_current(problem))

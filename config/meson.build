@@ -1,0 +1,10 @@
+configure_file(
+  input: 'spate.service.in',
+  output: 'spate.service',
+  configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+  install_dir: get_option('unit_dir'),
+)
+install_data('spatectl.bash', rename: 'spatectl',
+  install_dir: get_option('datadir') / 'bash-completion/completions')
+install_data('spate.conf', 'border-router.conf', 'alerts.yml',
+  install_dir: get_option('datadir') / 'doc/spate/examples')

@@ -1,0 +1,12 @@
+/* Text from the network or a file must stay text wherever it is shown. */
+#pragma once
+
+#include <stdbool.h>
+
+/*
+ * Not printable are control characters of both ranges, those that break a line or turn the
+ * direction of writing, and bytes that are not UTF-8.
+ */
+bool text_is_printable(const char *text);
+/* Writes '?' over each byte of those. */
+char *text_make_printable(char *text);

@@ -1,0 +1,93 @@
+#include "config/describe.h"
+
+#include <time.h>
+
+#include "config/keys.h"
+
+static json_t *describe_time(time_t time)
+{
+	struct tm calendar;
+	char text[32];
+
+	strftime(text, sizeof(text), "%FT%TZ", gmtime_r(&time, &calendar));
+	return time != 0 ? json_string(text) : NULL;
+}
+
+static json_t *describe_list(const struct config_key *key, const struct schema_list *list)
+{
+	json_t *items = list->count > 0 ? json_array() : NULL;
+
+	for (uint32_t i = 0; i < list->count; i++)
+		json_array_append_new(items, describe_key(key->members, schema_item(key, list, i)));
+	return items;
+}
+
+static json_t *describe_group(const struct config_key *keys, const void *target)
+{
+	json_t *group = json_object();
+
+	for (const struct config_key *key = keys; key->name != NULL; key++) {
+		json_t *value = describe_key(key, target);
+
+		if (value != NULL)
+			json_object_set_new(group, key->name, value);
+	}
+	return group;
+}
+
+json_t *describe_key(const struct config_key *key, const void *target)
+{
+	const void *field = (const char *)target + key->offset;
+	const uint32_t *number = field;
+	const char *const *text = field;
+
+	switch (key->kind) {
+	case KIND_TEXT:
+		return *text != NULL ? json_string(*text) : NULL;
+	case KIND_SECRET:
+		return *text != NULL ? json_string("(secret)") : NULL;
+	case KIND_NUMBER:
+		return *number >= key->least && *number <= key->most ? json_integer(*number) : NULL;
+	case KIND_BOOLEAN:
+		return json_boolean(*(const bool *)field);
+	case KIND_CHOICE:
+		return json_string(key->choices[*number]);
+	case KIND_ADDRESS:
+		return *number != 0 ? json_string(ADDRESS_TEXT(*number)) : NULL;
+	case KIND_ID:
+		return json_string(ADDRESS_TEXT(*number));
+	case KIND_PREFIX:
+	case KIND_INTERFACE_ADDRESS:
+		return json_string(PREFIX_TEXT(*(const struct prefix *)field));
+	case KIND_MAC:
+		return mac_is_zero(field) ? NULL : json_string(MAC_TEXT(field));
+	case KIND_TIME:
+		return describe_time(*(const int64_t *)field);
+	case KIND_GROUP:
+		return schema_has_group(key, target) ? describe_group(key->members, field) : NULL;
+	default:
+		return describe_list(key, field);
+	}
+}
+
+json_t *describe_config(const struct config *config)
+{
+	struct config brief = *config;
+	json_t *interface;
+	size_t index;
+
+	brief.static_routes.count = 0;
+
+	json_t *all = describe_group(config_keys, &brief);
+
+	/* A loopback may not have the key. */
+	json_array_foreach(json_object_get(all, "interfaces"), index, interface)
+		if (json_object_get(interface, "device") == NULL)
+			json_object_del(interface, "driver");
+	return all;
+}
+
+json_t *describe_static_route(const struct static_route_config *route)
+{
+	return describe_group(static_route_keys, route);
+}

@@ -1,0 +1,98 @@
+/* The configuration in force, and reading it again. */
+#include "config/describe.h"
+#include "mgmt/commands.h"
+
+#define ROUTES_PER_SLICE 128
+#define POLL_MS 2
+
+static bool add_static_routes(struct reply *reply)
+{
+	const struct view *view = reply->view;
+
+	if (*(uint64_t *)reply->state != view->reloads[true])
+		return reply_failure(reply, "the configuration was reloaded meanwhile; ask again");
+	for (int count = 0; count < ROUTES_PER_SLICE; count++, reply->cursor++) {
+		if (reply->cursor >= view->config->static_routes.count)
+			return false;
+		reply_row(reply, reply->cursor, 0,
+			  describe_static_route(&view->config->static_routes.items[reply->cursor]));
+	}
+	return true;
+}
+
+void show_config(struct reply *reply)
+{
+	*(uint64_t *)reply_keep_state(reply, sizeof(uint64_t), NULL) = reply->view->reloads[true];
+	reply_head(reply, JSON_FIELDS({ "object", describe_config(reply->view->config) },
+				      { "style", json_text("settings") },
+				      { "rows_are", json_text("static_routes") }));
+	reply->more = add_static_routes;
+}
+
+static void release_outcome(struct reply *reply)
+{
+	struct reload_outcome *outcome = reply->state;
+
+	reply->view->controls.abandon_reload(reply->view->controls.context, outcome);
+	free(outcome->faults);
+	json_decref(outcome->changes.list);
+}
+
+static void tell_changes(struct reply *reply, const struct changes *changes, bool is_dry_run)
+{
+	const uint32_t applied = changes->count - changes->restart_count;
+	size_t index;
+	json_t *row;
+
+	reply_head(reply,
+		   JSON_FIELDS({ "columns", json_words("setting change old new needs_restart") },
+			       { "hides_empty", json_true() }));
+	json_array_foreach(changes->list, index, row)
+		reply_row(reply, index, 0, json_incref(row));
+	if (changes->count == 0) {
+		reply_summary(reply, "The file is sound, and nothing differs.");
+		return;
+	}
+	reply_summary(reply, "%u change%s %s.", applied, applied == 1 ? "" : "s",
+		      is_dry_run ? "would be applied" : "applied");
+	if (changes->count > json_array_size(changes->list))
+		reply_summary(reply, "Only the first %d are listed.", MAX_LISTED_CHANGES);
+	if (changes->restart_count > 0)
+		reply_summary(reply, "%u more need%s a restart; until then the old value stays.",
+			      changes->restart_count, changes->restart_count == 1 ? "s" : "");
+}
+
+static bool await_outcome(struct reply *reply)
+{
+	const struct reload_outcome *outcome = reply->state;
+
+	if (!outcome->is_done)
+		return reply_pause(reply, POLL_MS);
+	if (outcome->is_accepted)
+		tell_changes(reply, &outcome->changes, argument_value(reply, "dry-run") != NULL);
+	if (*outcome->faults != '\0')
+		reply_head(reply,
+			   JSON_FIELDS({ "error", json_text(outcome->is_accepted
+								    ? "the rest is in force"
+								    : "the file is refused, and "
+								      "nothing has changed") },
+				       { "faults", json_text(outcome->faults) }));
+	return false;
+}
+
+static bool await_turn(struct reply *reply)
+{
+	const struct controls *controls = &reply->view->controls;
+
+	if (controls->begin_reload(controls->context, argument_value(reply, "dry-run") != NULL,
+				   reply->state))
+		reply->more = await_outcome;
+	return reply_pause(reply, POLL_MS);
+}
+
+void run_reload(struct reply *reply)
+{
+	reply_keep_state(reply, sizeof(struct reload_outcome), release_outcome);
+	reply->more = await_turn;
+	await_turn(reply);
+}

@@ -1,0 +1,184 @@
+#include "mgmt/lsa_json.h"
+#include "mgmt/metrics/samples.h"
+#include "ospf/state/problems.h"
+
+static struct sample *add_sample(struct samples *samples, enum metric metric, double value,
+				 const char *const labels[MAX_LABELS])
+{
+	struct sample sample = { .metric = metric, .suffix = "", .value = value };
+
+	for (uint32_t i = 0; i < MAX_LABELS && labels[i] != NULL; i++) {
+		uint32_t size = (uint32_t)strlen(labels[i]) + 1;
+
+		vec_reserve(&samples->texts, samples->texts.count + size);
+		memcpy(samples->texts.items + samples->texts.count, labels[i], size);
+		sample.labels[sample.label_count++] = samples->texts.count;
+		samples->texts.count += size;
+	}
+	vec_push(&samples->list, sample);
+	return &samples->list.items[samples->list.count - 1];
+}
+
+/* The values of its labels follow, in the order of metric_list.h. */
+#define ADD(metric, value, ...) \
+	add_sample(samples, METRIC_##metric, (double)(value), \
+		   (const char *const[MAX_LABELS + 1]){ __VA_ARGS__ __VA_OPT__(, ) NULL })
+
+static void add_router(struct samples *samples, const struct view *view)
+{
+	ADD(INFO, 1, SPATE_VERSION, ADDRESS_TEXT(view->ospf->params.router_id),
+	    view->config->hostname);
+	ADD(UPTIME, (double)(view_now(view) - view->started_at) / 1000);
+	ADD(OVERLOADED, view_is_overloaded(view));
+	ADD(LONGEST_STALL, (double)view->longest_turn_us / 1e6);
+	ADD(RELOADS, view->reloads[true], "accepted");
+	ADD(RELOADS, view->reloads[false], "refused");
+	ADD(RELOAD_OK, !view->last_reload_failed);
+	ADD(ROUTES, rib_route_count(view->rib));
+	ADD(ROUTES_WAITING, view->rib->waiting.count);
+}
+
+static void add_neighbors(struct samples *samples, const struct ospf *ospf)
+{
+	uint32_t counts[NEIGHBOR_STATE_COUNT] = { 0 }, problems = 0;
+
+	vec_each(interface, &ospf->interfaces) {
+		vec_each(each, &(*interface)->neighbors) {
+			const struct neighbor *neighbor = *each;
+
+			counts[neighbor->state]++;
+			ADD(NEIGHBOR_STATE, neighbor->state, (*interface)->params.name,
+			    ADDRESS_TEXT(neighbor->router_id), ADDRESS_TEXT(neighbor->address));
+		}
+	}
+	for (int state = 0; state < NEIGHBOR_STATE_COUNT; state++)
+		ADD(NEIGHBORS, counts[state], neighbor_state_names[state]);
+	vec_each(problem, &ospf->problems)
+		problems += problem_is_current(problem);
+	ADD(PROBLEMS, problems);
+	ADD(ADJACENCIES_LOST, ospf->counters.adjacencies_lost);
+	ADD(RETRANSMISSIONS, ospf->counters.retransmissions);
+}
+
+static void add_lsas(struct samples *samples, const struct ospf *ospf)
+{
+	for (uint32_t scope = 0; scope < ospf->lsdb.counts.count; scope++) {
+		const struct area *area = ospf_scope_area(ospf, scope);
+
+		for (uint32_t type = 0; type <= LSA_OPAQUE_AS; type++) {
+			uint32_t count = ospf->lsdb.counts.items[scope].by_type[type];
+
+			if (count > 0)
+				ADD(LSAS, count, area != NULL ? ADDRESS_TEXT(area->params.id) : "",
+				    lsa_type_names[type]);
+		}
+	}
+}
+
+static void add_spf(struct samples *samples, const struct events *events)
+{
+	char bound[16];
+
+	for (int i = 0; i < SPF_BUCKETS; i++) {
+		snprintf(bound, sizeof(bound), "%g", (double)spf_bucket_bounds[i] / 1e6);
+		ADD(SPF, events->spf_within[i], bound)->suffix = "_bucket";
+	}
+	ADD(SPF, events->run_count, "+Inf")->suffix = "_bucket";
+	ADD(SPF, (double)events->spf_total_us / 1e6)->suffix = "_sum";
+	ADD(SPF, events->run_count)->suffix = "_count";
+}
+
+static void add_ring(struct samples *samples, const struct rte_ring *ring, const char *name,
+		     const char *interface)
+{
+	ADD(RING_ENTRIES, rte_ring_count(ring), name, interface);
+	ADD(RING_CAPACITY, rte_ring_get_capacity(ring), name, interface);
+}
+
+/* A port's rings go by the name of its first interface. */
+static void add_interfaces(struct samples *samples, const struct view *view)
+{
+	const struct dataplane *dataplane = view->dataplane;
+	uint32_t seen_ports = 0;
+
+	vec_each(interface, &view->config->interfaces) {
+		const uint32_t index = interface->ospf.index, port = interface->port;
+		const struct traffic traffic = dataplane_traffic(dataplane, index);
+
+		ADD(INTERFACE_UP, dataplane_link_is_up(dataplane, index), interface->name);
+		ADD(INTERFACE_ENABLED, !bitmap_has(view->shut_interfaces, index), interface->name);
+		ADD(RECEIVED, traffic.received, interface->name);
+		ADD(SENT, traffic.sent, interface->name);
+		if (port == NO_PORT || (seen_ports >> port & 1))
+			continue;
+		seen_ports |= 1U << port;
+		add_ring(samples, dataplane->ports[port].outbox, "outbox", interface->name);
+		add_ring(samples, dataplane->ports[port].handover, "handover", interface->name);
+	}
+}
+
+static void add_packets(struct samples *samples, const struct view *view)
+{
+	for (enum punt punt = 0; punt < PUNT_COUNT; punt++) {
+		ADD(PUNTED, dataplane_punted(view->dataplane, punt), punt_info[punt].name);
+		add_ring(samples, view->dataplane->punts[punt], punt_info[punt].name, "");
+	}
+	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
+		ADD(DROPS, dataplane_drops(view->dataplane, drop), drop_info[drop].name);
+	for (enum ospf_drop drop = OSPF_ACCEPTED + 1; drop < OSPF_DROP_COUNT; drop++)
+		ADD(DROPS, view->ospf->counters.drops[drop], ospf_drop_info[drop].name);
+}
+
+static void add_table(struct samples *samples, const char *name, uint32_t entries,
+		      uint32_t capacity)
+{
+	ADD(TABLE_ENTRIES, entries, name);
+	ADD(TABLE_CAPACITY, capacity, name);
+}
+
+static void add_ids(struct samples *samples, const char *name, const struct id_pool *ids)
+{
+	add_table(samples, name, ids->next - fifo_count(&ids->retired), ids->end);
+}
+
+/* The fullest pool is the one that matters. */
+static void add_buffers(struct samples *samples, const struct dataplane *dataplane)
+{
+	uint64_t used = 0, size = 1;
+
+	each_bit(port, dataplane->running_ports) {
+		const struct rte_mempool *pool = dataplane->ports[port].mbufs;
+
+		if (rte_mempool_in_use_count(pool) * size >= used * pool->size) {
+			used = rte_mempool_in_use_count(pool);
+			size = pool->size;
+		}
+	}
+	add_table(samples, "packet_buffers", (uint32_t)used, (uint32_t)size);
+}
+
+static void add_tables(struct samples *samples, const struct view *view)
+{
+	const struct config *config = view->config;
+
+	add_table(samples, "routes", view->rib->installed_count + config->static_routes.count,
+		  config->route_limit);
+	add_table(samples, "lsas", view->ospf->lsdb.records.count, view->ospf->lsdb.limit);
+	add_table(samples, "neighbors", view->ospf->neighbor_count, MAX_NEIGHBORS);
+	add_table(samples, "arp", view->stack->arp_entries.count, MAX_STATIONS - 1);
+	add_ids(samples, "next_hop_groups", &view->dataplane->groups.group_ids);
+	add_ids(samples, "multipaths", &view->dataplane->groups.multipath_ids);
+	add_buffers(samples, view->dataplane);
+}
+
+void samples_collect(struct samples *samples, const struct view *view)
+{
+	samples->list.count = samples->texts.count = 0;
+	add_router(samples, view);
+	add_neighbors(samples, view->ospf);
+	add_lsas(samples, view->ospf);
+	add_spf(samples, &view->events);
+	add_interfaces(samples, view);
+	add_packets(samples, view);
+	add_tables(samples, view);
+}

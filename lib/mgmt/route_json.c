@@ -1,0 +1,203 @@
+#include "mgmt/route_json.h"
+
+#include "ospf/routing/table.h"
+
+const char *const path_type_names[PATH_NONE] = {
+	[PATH_INTRA_AREA] = "intra-area", [PATH_DISCARD] = "discard",
+	[PATH_INTER_AREA] = "inter-area", [PATH_EXTERNAL_1] = "external-1",
+	[PATH_EXTERNAL_2] = "external-2",
+};
+
+json_t *json_hop(const struct view *view, struct next_hop hop)
+{
+	return JSON_FIELDS({ "via", json_address_or_null(hop.via) },
+			   { "interface", json_text(view_interface_name(view, hop.interface)) });
+}
+
+static json_t *json_hops(const struct view *view, uint32_t hops)
+{
+	const struct hop_set *set = hops_of(&view->ospf->routing->hop_sets, hops);
+	json_t *list = json_array();
+
+	for (uint32_t i = 0; i < set->count; i++)
+		json_array_append_new(list, json_hop(view, set->hops[i]));
+	return list;
+}
+
+/* Each pair of a next hop and an advertising router is a path. */
+static void add_paths(const struct view *view, const struct route *route, json_t *row)
+{
+	json_t *paths = json_array(), *advertisers = json_array(), *path;
+	size_t index;
+
+	for (uint32_t i = 0; i < route->path_count; i++) {
+		const struct anchor *anchor =
+			anchor_at(view->ospf->routing, route->paths[i]->anchor);
+		uint32_t advertiser = route->type == PATH_INTRA_AREA ? 0 : anchor->key.id;
+		json_t *hops = json_hops(view, route_path_hops(view->ospf->routing, route, i));
+
+		json_array_foreach(hops, index, path) {
+			json_object_set_new(path, "advertising_router",
+					    json_address_or_null(advertiser));
+			if (anchor->key.kind == ANCHOR_EXTERNAL)
+				json_object_set_new(path, "tag",
+						    json_integer(route->paths[i]->detail));
+		}
+		json_array_extend(paths, hops);
+		json_decref(hops);
+		if (advertiser != 0)
+			json_array_append_new(advertisers, json_address(advertiser));
+	}
+	json_object_set_new(row, "advertising_routers", advertisers);
+	if (route->type == PATH_INTRA_AREA) {
+		/* Several stub links may give the same next hop, and nothing tells those apart. */
+		json_decref(paths);
+		paths = json_hops(view, route->hops);
+		json_array_foreach(paths, index, path)
+			json_object_set_new(path, "advertising_router", json_null());
+	}
+	json_object_set_new(row, "paths", paths);
+}
+
+static json_t *json_origin(const struct view *view, const struct route *route)
+{
+	if (route->origin == NULL)
+		return json_null();
+
+	const struct anchor_key *key = &anchor_at(view->ospf->routing, route->origin->anchor)->key;
+	bool is_network = key->kind == ANCHOR_NETWORK;
+	uint32_t id = key->kind == ANCHOR_ATTACHED ? view->ospf->params.router_id : key->id;
+
+	return JSON_FIELDS({ "type", json_count(is_network ? LSA_NETWORK : LSA_ROUTER) },
+			   { "id", json_address(id) },
+			   { "router", json_address(is_network ? route->origin->detail : id) });
+}
+
+json_t *json_add_route(const struct view *view, const struct route *route, json_t *row)
+{
+	json_object_set_new(row, "type", json_string(path_type_names[route->type]));
+	json_object_set_new(row, "cost", json_integer(route->cost));
+	json_object_set_new(row, "type2_cost",
+			    route->type == PATH_EXTERNAL_2 ? json_integer(route->type2_cost)
+							   : json_null());
+	json_object_set_new(row, "next_hops", json_hops(view, route->hops));
+	json_object_set_new(row, "area",
+			    route->area != NULL ? json_address(route->area->params.id)
+						: json_null());
+	json_object_set_new(row, "origin", json_origin(view, route));
+	add_paths(view, route, row);
+	return row;
+}
+
+bool view_ospf_route(const struct view *view, struct prefix prefix, struct route *route)
+{
+	const struct destination *destination = destination_find(view->ospf->routing, prefix);
+
+	if (destination == NULL || destination->group == 0)
+		return false;
+	table_route(view->ospf->routing, destination, route);
+	return route->type != PATH_NONE;
+}
+
+json_t *json_local_route(const struct view *view, const struct local_route *local)
+{
+	bool is_static = local_is_static(local);
+	json_t *hops = json_array();
+	struct route route;
+	/* A connected network shows the cost and the area that OSPF gives it, if it agrees. */
+	bool is_in_ospf = !is_static && view_ospf_route(view, local->prefix, &route) &&
+			  route.type == PATH_INTRA_AREA &&
+			  hops_of(&view->ospf->routing->hop_sets, route.hops)->direct_count > 0;
+
+	if (local->kind != LOCAL_BLACKHOLE)
+		json_array_append_new(hops, json_hop(view, local->hop));
+	return JSON_FIELDS(
+		{ "prefix", json_prefix(local->prefix) },
+		{ "type", json_text(is_static ? "static" : "connected") },
+		{ "cost", json_count(is_in_ospf ? route.cost : 0) }, { "type2_cost", json_null() },
+		{ "next_hops", hops },
+		{ "area", is_in_ospf ? json_address(route.area->params.id) : json_null() },
+		{ "blackhole", json_boolean(local->kind == LOCAL_BLACKHOLE) },
+		{ "installed", json_boolean(!rib_is_waiting(view->rib, local->prefix)) });
+}
+
+json_t *json_learned_route(const struct view *view, struct prefix prefix)
+{
+	struct route route;
+
+	if (rib_local_winner(view->rib, prefix) != NULL || !view_ospf_route(view, prefix, &route))
+		return NULL;
+
+	json_t *row = json_add_route(view, &route, JSON_FIELDS({ "prefix", json_prefix(prefix) }));
+
+	json_object_set_new(row, "installed", json_boolean(!rib_is_waiting(view->rib, prefix)));
+	return row;
+}
+
+/* 11.1 */
+json_t *json_longest_match(const struct view *view, uint32_t address, struct prefix *prefix)
+{
+	for (int length = 32; length >= 0; length--) {
+		*prefix = prefix_of(address, (uint32_t)length);
+
+		const struct local_route *local = rib_local_winner(view->rib, *prefix);
+		json_t *row = NULL;
+
+		if (rib_is_waiting(view->rib, *prefix))
+			continue;
+		if (local != NULL && rib_is_listed(view->rib, local))
+			return json_local_route(view, local);
+		if ((row = json_learned_route(view, *prefix)) != NULL)
+			return row;
+	}
+	return NULL;
+}
+
+static json_t *json_hops_text(const struct view *view, const char *start,
+			      const struct next_hop *hops, uint32_t count)
+{
+	char *text;
+	size_t size;
+	FILE *stream = memory_open_stream(&text, &size);
+
+	fputs(start, stream);
+	for (uint32_t i = 0; i < count; i++)
+		fprintf(stream, "%s to %s on %s", i > 0 ? "," : "",
+			hops[i].via != 0 ? ADDRESS_TEXT(hops[i].via) : "the host",
+			view_interface_name(view, hops[i].interface));
+	fclose(stream);
+
+	json_t *string = json_text(text);
+
+	free(text);
+	return string;
+}
+
+json_t *json_way(const struct view *view, const struct way *way)
+{
+	static const char *const fates[] = {
+		[ACTION_AGAIN] = "undefined",
+		[ACTION_STATION] = "sent",
+		[ACTION_CONNECTED] = "sent",
+		[ACTION_LOCAL] = "taken by the router itself",
+		[ACTION_UNREACHABLE] = "refused as unreachable",
+		[ACTION_BLACKHOLE] = "dropped in silence",
+		[ACTION_BROADCAST] = "dropped as a directed broadcast",
+	};
+
+	if (way->kind == ACTION_STATION && way->count == 0)
+		return json_text("dropped, since the link is down");
+	return json_hops_text(view, fates[way->kind], way->hops, way->count);
+}
+
+json_t *json_audited_route(const struct view *view, struct audited_route route)
+{
+	char start[64];
+
+	if (route.type == PATH_NONE)
+		return json_text("no route");
+	snprintf(start, sizeof(start),
+		 route.type == PATH_EXTERNAL_2 ? "%s, cost %u/%u," : "%s, cost %u,",
+		 path_type_names[route.type], route.cost, route.type2_cost);
+	return json_hops_text(view, start, route.hops->hops, route.hops->count);
+}

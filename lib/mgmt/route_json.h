@@ -1,0 +1,26 @@
+/* Routes, as the commands show them. */
+#pragma once
+
+#include "mgmt/view.h"
+#include "ospf/routing/audit.h"
+#include "rib/audit.h"
+
+#define ROUTE_COLUMNS "prefix type area cost type2_cost next_hops advertising_routers"
+
+extern const char *const path_type_names[PATH_NONE];
+
+/* OSPF's route for exactly this prefix, in force or not. Returns false if it has none. */
+bool view_ospf_route(const struct view *view, struct prefix prefix, struct route *route);
+
+json_t *json_hop(const struct view *view, struct next_hop hop);
+/* Adds the fields of an entry of OSPF's table to a row, and returns that. */
+json_t *json_add_route(const struct view *view, const struct route *route, json_t *row);
+json_t *json_local_route(const struct view *view, const struct local_route *local);
+
+/* These are NULL if there is no such route in force. */
+json_t *json_learned_route(const struct view *view, struct prefix prefix);
+json_t *json_longest_match(const struct view *view, uint32_t address, struct prefix *prefix);
+
+/* In words. */
+json_t *json_way(const struct view *view, const struct way *way);
+json_t *json_audited_route(const struct view *view, struct audited_route route);

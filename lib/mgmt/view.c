@@ -1,0 +1,51 @@
+#include "mgmt/view.h"
+
+#include "ospf/flooding/overload.h"
+
+bool view_is_overloaded(const struct view *view)
+{
+	return overload_is_current(view->ospf) || view->rib->waiting.count > 0;
+}
+
+const char *view_interface_name(const struct view *view, uint32_t index)
+{
+	const struct interface_config *interface = view->config->by_index[index];
+
+	return interface != NULL ? interface->name : "(removed)";
+}
+
+json_t *json_hostname(const struct view *view, uint32_t router_id)
+{
+	char hostname[HOSTNAME_SIZE];
+
+	return ospf_hostname(view->ospf, router_id, hostname) ? json_string(hostname) : json_null();
+}
+
+struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t interface)
+{
+	const struct worker *counters = &view->dataplane->workers[worker];
+	const struct traffic *mark = &view->marks.traffic[worker][interface];
+
+	return (struct traffic){ counters->received[interface] - mark->received,
+				 counters->sent[interface] - mark->sent };
+}
+
+void view_clear_traffic(struct view *view, uint32_t interface)
+{
+	for (uint32_t i = 0; i < view->dataplane->params.worker_count; i++)
+		view->marks.traffic[i][interface] =
+			(struct traffic){ view->dataplane->workers[i].received[interface],
+					  view->dataplane->workers[i].sent[interface] };
+}
+
+void view_clear_counters(struct view *view)
+{
+	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
+		view->marks.drops[drop] = dataplane_drops(view->dataplane, drop);
+	for (enum punt punt = 0; punt < PUNT_COUNT; punt++)
+		view->marks.punted[punt] = dataplane_punted(view->dataplane, punt);
+	vec_each(interface, &view->config->interfaces)
+		view_clear_traffic(view, interface->ospf.index);
+	view->marks.ospf = view->ospf->counters;
+	view->longest_turn_us = 0;
+}

@@ -1,0 +1,63 @@
+/* What commands and metrics may look at, and what commands may do. */
+#pragma once
+
+#include "config/changes.h"
+#include "mgmt/events.h"
+#include "mgmt/json.h"
+#include "ospf/ospf.h"
+#include "rib/rib.h"
+
+struct reload_outcome {
+	bool is_done, is_accepted;
+	char *faults; /* a line each */
+	struct changes changes;
+};
+
+struct controls {
+	void *context;
+	/* Returns false while another is under way. The caller frees what the outcome holds. */
+	bool (*begin_reload)(void *context, bool is_dry_run, struct reload_outcome *outcome);
+	/* The reload goes on, but leaves the outcome alone. */
+	void (*abandon_reload)(void *context, const struct reload_outcome *outcome);
+	void (*shut_interface)(void *context, uint32_t index, bool is_shut);
+	bool (*has_settled_statics)(void *context);
+};
+
+/* The counters as they were when last cleared. They never go back themselves, for metrics' sake. */
+struct counter_marks {
+	uint64_t drops[DROP_COUNT], punted[PUNT_COUNT];
+	struct ospf_counters ospf;
+	struct traffic traffic[MAX_WORKERS][MAX_INTERFACES];
+};
+
+struct view {
+	const struct config *config;
+	struct dataplane *dataplane;
+	struct ip_stack *stack;
+	const struct rib *rib;
+	struct ospf *ospf;
+	const struct bitmap *shut_interfaces;
+	struct controls controls;
+
+	struct events events;
+	struct counter_marks marks;
+	uint64_t started_at;
+	uint64_t longest_turn_us; /* of the control loop, without its sleep */
+	uint64_t reloads[2];	  /* refused and accepted */
+	bool last_reload_failed;
+	bool is_verifying;
+};
+
+static inline uint64_t view_now(const struct view *view)
+{
+	return view->stack->timers->now;
+}
+
+bool view_is_overloaded(const struct view *view);
+const char *view_interface_name(const struct view *view, uint32_t index);
+json_t *json_hostname(const struct view *view, uint32_t router_id);
+
+/* Since the counters were last cleared. */
+struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t interface);
+void view_clear_traffic(struct view *view, uint32_t interface);
+void view_clear_counters(struct view *view);

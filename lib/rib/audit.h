@@ -1,0 +1,36 @@
+/*
+ * Compares what the workers' tables do with an address against what the routes say. Both are
+ * constant between their edges, so trying every edge of both tries every address.
+ */
+#pragma once
+
+#include "rib/rib.h"
+
+/* What happens to a packet. Only ACTION_STATION, for any number, and ACTION_CONNECTED have hops. */
+struct way {
+	enum action_kind kind;
+	uint32_t count;
+	struct next_hop hops[MAX_NEXT_HOPS];
+};
+
+/* What the workers' tables do with an address. */
+void table_way(const struct dataplane *dataplane, uint32_t address, struct way *way);
+
+struct table_audit {
+	/* Set by the caller. */
+	const struct rib *rib;
+	/* The next hops of the learned route for exactly this prefix, or NULL. */
+	const struct hop_set *(*find_learned)(void *context, struct prefix prefix);
+	void (*on_difference)(void *context, uint32_t address, const struct way *expected,
+			      const struct way *found);
+	void *context;
+
+	uint64_t address_count;
+	uint32_t next_block, last_group;
+};
+
+/* Tries the edges of one route. */
+void table_audit_prefix(struct table_audit *audit, struct prefix prefix);
+
+/* Tries the next edges of the table itself. Returns false after the last. */
+bool table_audit_scan(struct table_audit *audit);

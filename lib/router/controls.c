@@ -1,0 +1,44 @@
+#include "router/controls.h"
+
+#include "router/reload.h"
+#include "router/static_routes.h"
+
+static bool begin_reload(void *router, bool is_dry_run, struct reload_outcome *outcome)
+{
+	return reload_begin(router, is_dry_run, outcome);
+}
+
+static void abandon_reload(void *context, const struct reload_outcome *outcome)
+{
+	struct reload *reload = &((struct router *)context)->reload;
+
+	if (reload->outcome == outcome)
+		reload->outcome = NULL;
+}
+
+static void shut_interface(void *context, uint32_t index, bool is_shut)
+{
+	struct router *router = context;
+
+	log_line(LEVEL_INFO, "interface %s: taken %s by the operator",
+		 router->config->by_index[index]->name, is_shut ? "down" : "up");
+	if (is_shut)
+		ospf_leave_link(router->ospf, index);
+	forwarder_shut(&router->forwarder, index, is_shut);
+}
+
+static bool has_settled_statics(void *router)
+{
+	return static_routes_are_settled(router);
+}
+
+struct controls controls_of(struct router *router)
+{
+	return (struct controls){
+		.context = router,
+		.begin_reload = begin_reload,
+		.abandon_reload = abandon_reload,
+		.shut_interface = shut_interface,
+		.has_settled_statics = has_settled_statics,
+	};
+}

@@ -1,0 +1,77 @@
+#include "router/host_link.h"
+
+#define PACKETS_PER_TURN 64
+
+static void pass_to_kernel(void *context, const uint8_t *ip)
+{
+	struct router *router = context;
+
+	if (!host_tap_write(&router->tap, ip, ip_length(ip)))
+		ip_drop(&router->forwarder.stack, DROP_HOST);
+}
+
+void host_link_follow_config(struct router *router)
+{
+	struct host_addresses addresses = { .mtu = DEFAULT_MTU };
+	bool prefers_loopback = false;
+
+	if (router->tap.fd < 0)
+		return;
+	vec_each(interface, &router->config->interfaces) {
+		bool is_loopback = interface->port == NO_PORT;
+
+		vec_push(&addresses.list,
+			 (struct prefix){ interface->address.address,
+					  is_loopback ? 32 : interface->address.length });
+		addresses.mtu = LESSER(addresses.mtu, interface->ospf.mtu);
+		/* Other routers must have a route back to it. */
+		if (addresses.preferred == 0 ||
+		    (is_loopback && interface->has_ospf && !prefers_loopback)) {
+			addresses.preferred = interface->address.address;
+			prefers_loopback = is_loopback && interface->has_ospf;
+		}
+	}
+	host_tap_set_addresses(&router->tap, addresses);
+}
+
+bool host_link_start(struct router *router)
+{
+	if (router->config->host_interface == NULL)
+		return true;
+	if (!host_tap_open(&router->tap, router->config->host_interface))
+		return false;
+	router->forwarder.stack.to_host = pass_to_kernel;
+	router->forwarder.stack.host = router;
+	host_link_follow_config(router);
+	return true;
+}
+
+static bool can_be_routed(const uint8_t *ip, uint32_t length)
+{
+	return length >= IP_SIZE && ip_header_length(ip) >= IP_SIZE &&
+	       ip_header_length(ip) <= ip_length(ip) && ip_length(ip) <= length &&
+	       address_is_unicast(ip_source(ip)) && address_is_unicast(ip_destination(ip));
+}
+
+void host_link_serve(struct router *router)
+{
+	uint8_t ip[UINT16_MAX];
+
+	for (int count = 0; count < PACKETS_PER_TURN; count++) {
+		int length = host_tap_read(&router->tap, ip, sizeof(ip));
+
+		if (length < 0 && errno != EAGAIN) {
+			log_line(LEVEL_ERROR,
+				 "host_interface %s has been deleted; a restart creates it again",
+				 router->config->host_interface);
+			host_tap_close(&router->tap);
+			router->forwarder.stack.to_host = NULL;
+		}
+		if (length < 0)
+			return;
+		if (can_be_routed(ip, (uint32_t)length))
+			ip_stack_send(&router->forwarder.stack, ip);
+		else if (length > 0)
+			ip_drop(&router->forwarder.stack, DROP_HOST);
+	}
+}

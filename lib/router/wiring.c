@@ -1,0 +1,273 @@
+#include "router/wiring.h"
+
+#include "base/log.h"
+#include "dataplane/ports.h"
+#include "ip/arp.h"
+
+static void describe_device(const struct config *config, uint32_t port, struct device *device)
+{
+	*device = (struct device){ .workers = eal_worker_count(&config->eal),
+				   .shields_kernel = config->host_interface != NULL };
+	vec_each(interface, &config->interfaces) {
+		if (interface->port != port)
+			continue;
+		device->mtu = GREATER(device->mtu, interface->mtu);
+		if (device->name[0] != '\0')
+			continue;
+		snprintf(device->owner, sizeof(device->owner), "%s", interface->name);
+		snprintf(device->name, sizeof(device->name), "%s", interface->device);
+		device->driver = interface->driver;
+		device->wanted_mac = interface->mac;
+	}
+}
+
+/* Buffers are sized as a device opens, so a larger MTU needs it opened anew. */
+static uint32_t port_serving(const struct devices *devices, const struct device *wanted)
+{
+	for (uint32_t port = 0; port < MAX_PORTS; port++) {
+		const struct device *device = &devices->slots[port].device;
+
+		if (devices_is_in_use(devices, port) && strcmp(device->name, wanted->name) == 0 &&
+		    device->driver == wanted->driver &&
+		    wanted->mtu <= GREATER(device->mtu, device->usual_mtu))
+			return port;
+	}
+	return NO_PORT;
+}
+
+static bool plan_port(const struct forwarder *forwarder, struct device *wanted,
+		      struct wiring_plan *plan, uint32_t *port)
+{
+	const struct devices *devices = &forwarder->devices;
+
+	*port = port_serving(devices, wanted);
+	if (*port != NO_PORT) {
+		plan->kept_ports |= 1U << *port;
+		return true;
+	}
+	if (forwarder->dataplane != NULL && device_is_pci_address(wanted->name))
+		return device_failure(wanted,
+				      "adding a PCI device, or raising its MTU, needs a restart");
+	for (*port = 0; *port < MAX_PORTS; ++*port) {
+		if (devices->slots[*port].state != SLOT_FREE || (plan->new_ports >> *port & 1))
+			continue;
+		plan->new_ports |= 1U << *port;
+		plan->devices[*port] = *wanted;
+		return device_prepare(&plan->devices[*port], &plan->needs);
+	}
+	return device_failure(wanted,
+			      "all %d ports are in use; remove a device in a reload of its own",
+			      MAX_PORTS);
+}
+
+static bool is_same_link(const struct interface_config *a, const struct interface_config *b)
+{
+	return a != NULL && b != NULL && a->port == b->port && a->vlan == b->vlan &&
+	       prefix_equal(a->address, b->address);
+}
+
+bool wiring_keeps(const struct config *old, const struct config *new, uint32_t index)
+{
+	return is_same_link(old->by_index[index], new->by_index[index]);
+}
+
+/* Routes through a removed interface last a moment, so its number is used again as late as can be.
+ */
+static uint32_t free_index(const struct forwarder *forwarder, const struct config *config)
+{
+	for (uint32_t tried = 0;; tried++) {
+		uint32_t index = (forwarder->next_index + tried) % MAX_INTERFACES;
+
+		if (config->by_index[index] == NULL &&
+		    (forwarder->config->by_index[index] == NULL || tried >= MAX_INTERFACES))
+			return index;
+	}
+}
+
+static void number_interfaces(const struct forwarder *forwarder, struct config *config)
+{
+	memset(config->by_index, 0, sizeof(config->by_index));
+	vec_each(interface, &config->interfaces) {
+		interface->ospf.index = NO_INTERFACE;
+		vec_each(old, &forwarder->config->interfaces)
+			if (is_same_link(old, interface))
+				config->by_index[interface->ospf.index = old->ospf.index] =
+					interface;
+	}
+	vec_each(interface, &config->interfaces)
+		if (interface->ospf.index == NO_INTERFACE)
+			config->by_index[interface->ospf.index = free_index(forwarder, config)] =
+				interface;
+	vec_each(route, &config->static_routes)
+		if (!route->blackhole)
+			route->interface = config->interfaces.items[route->interface].ospf.index;
+}
+
+bool wiring_plan(struct forwarder *forwarder, struct config *config, struct wiring_plan *plan)
+{
+	uint32_t ports[MAX_PORTS] = { 0 };
+	struct device wanted;
+	bool ok = true;
+
+	*plan = (struct wiring_plan){ .devices = memory_zeroed(MAX_PORTS, sizeof(struct device)) };
+	for (uint32_t i = 0; i < config->port_count; i++) {
+		describe_device(config, i, &wanted);
+		ok &= plan_port(forwarder, &wanted, plan, &ports[i]);
+	}
+	if (!ok)
+		return false;
+	vec_each(interface, &config->interfaces) {
+		uint32_t usual_mtu = DEFAULT_MTU;
+
+		if (interface->port != NO_PORT) {
+			interface->port = ports[interface->port];
+			usual_mtu = plan->new_ports >> interface->port & 1
+					    ? plan->devices[interface->port].usual_mtu
+					    : forwarder->devices.slots[interface->port]
+						      .device.usual_mtu;
+		}
+		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : usual_mtu;
+	}
+	number_interfaces(forwarder, config);
+	return true;
+}
+
+void wiring_plan_free(struct wiring_plan *plan)
+{
+	vec_free(&plan->needs.pci_devices);
+	free(plan->devices);
+}
+
+/* A point-to-point peer outside the subnet is as connected as the subnet is. 0 if there is none. */
+static uint32_t outside_peer(const struct interface_config *interface)
+{
+	const struct interface_params *ospf = &interface->ospf;
+	uint32_t peer = ospf->neighbors.count > 0 ? ospf->neighbors.items[0].address : 0;
+
+	return ospf->loopback || prefix_contains(ospf->address, peer) ? 0 : peer;
+}
+
+static bool has_arp_entry(const struct interface_config *interface, uint32_t address)
+{
+	vec_each(entry, &interface->arp)
+		if (entry->address == address)
+			return true;
+	return false;
+}
+
+/* The ARP entries and the peer's route, from one form of an interface to another. */
+static bool change_entries(struct forwarder *forwarder, uint32_t index,
+			   const struct interface_config *old, const struct interface_config *new)
+{
+	bool ok = true;
+
+	vec_each(entry, &old->arp)
+		if (!has_arp_entry(new, entry->address))
+			arp_remove_static(&forwarder->stack,
+					  (struct next_hop){ index, entry->address });
+	vec_each(entry, &new->arp)
+		ok = ok &&
+		     (arp_add_static(&forwarder->stack, (struct next_hop){ index, entry->address },
+				     entry->mac) ||
+		      log_failure("interface %s: the ARP table is full", new->name));
+	if (outside_peer(old) == outside_peer(new))
+		return ok;
+	rib_remove_local(&forwarder->rib, prefix_of(outside_peer(old), 32), LOCAL_CONNECTED, index);
+	return (outside_peer(new) == 0 ||
+		rib_add_local(&forwarder->rib, prefix_of(outside_peer(new), 32), LOCAL_CONNECTED,
+			      (struct next_hop){ .interface = index })) &&
+	       ok;
+}
+
+static const struct interface_config no_interface;
+
+static void remove_interface(struct forwarder *forwarder, const struct interface_config *interface)
+{
+	const uint32_t index = interface->ospf.index;
+
+	change_entries(forwarder, index, interface, &no_interface);
+	if (dataplane_link_is_up(forwarder->dataplane, index))
+		forwarder->hooks.on_link(forwarder->hooks.context, index, false);
+	rib_remove_interface(&forwarder->rib, index);
+	port_detach_interface(forwarder->dataplane, index);
+	bitmap_remove(&forwarder->shut, index);
+}
+
+static bool add_interface(struct forwarder *forwarder, const struct interface_config *interface)
+{
+	const uint32_t index = interface->ospf.index;
+
+	forwarder->next_index = index + 1;
+	port_attach_interface(forwarder->dataplane, index,
+			      &(struct link_params){
+				      .address = interface->address,
+				      .mac = interface->mac,
+				      .mtu = (uint16_t)interface->ospf.mtu,
+				      .port = (uint16_t)interface->port,
+				      .vlan = (uint16_t)interface->vlan,
+			      });
+
+	bool has_routes = rib_add_interface(&forwarder->rib, index);
+
+	return change_entries(forwarder, index, &no_interface, interface) && has_routes;
+}
+
+static bool revise_interface(struct forwarder *forwarder, const struct interface_config *old,
+			     const struct interface_config *interface)
+{
+	const uint32_t index = interface->ospf.index;
+
+	forwarder->dataplane->interfaces[index].mtu = (uint16_t)interface->ospf.mtu;
+	port_set_link(forwarder->dataplane, index,
+		      dataplane_link_is_up(forwarder->dataplane, index));
+	return change_entries(forwarder, index, old, interface);
+}
+
+static void admit(struct forwarder *forwarder, const struct interface_config *interface)
+{
+	const uint32_t index = interface->ospf.index;
+	struct device *device = &forwarder->devices.slots[interface->port].device;
+	struct mac mac = mac_is_zero(&interface->mac) ? device->mac : interface->mac;
+
+	forwarder->dataplane->interfaces[index].mac = mac_pack(mac.bytes);
+	device_admit(device, mac, (uint16_t)interface->vlan);
+	if (dataplane_link_is_up(forwarder->dataplane, index))
+		arp_announce(&forwarder->stack, index);
+}
+
+void wiring_admit(struct forwarder *forwarder, uint32_t port)
+{
+	vec_each(interface, &forwarder->config->interfaces)
+		if (interface->port == port)
+			admit(forwarder, interface);
+}
+
+bool wiring_apply(struct forwarder *forwarder, const struct config *config,
+		  const struct wiring_plan *plan)
+{
+	const struct config *old = forwarder->config;
+	struct devices *devices = &forwarder->devices;
+	bool ok = true;
+
+	vec_each(interface, &old->interfaces)
+		if (!wiring_keeps(old, config, interface->ospf.index))
+			remove_interface(forwarder, interface);
+	each_bit(port, ~plan->kept_ports)
+		if (devices_is_in_use(devices, port))
+			devices_retire(devices, port);
+	each_bit(port, plan->new_ports)
+		devices_add(devices, port, &plan->devices[port]);
+	forwarder->config = config;
+	vec_each(interface, &config->interfaces) {
+		const struct interface_config *before = old->by_index[interface->ospf.index];
+		bool stays = wiring_keeps(old, config, interface->ospf.index);
+
+		ok &= stays ? revise_interface(forwarder, before, interface)
+			    : add_interface(forwarder, interface);
+		if (interface->port != NO_PORT &&
+		    devices->slots[interface->port].state == SLOT_OPEN &&
+		    (!stays || memcmp(&before->mac, &interface->mac, sizeof(struct mac)) != 0))
+			admit(forwarder, interface);
+	}
+	return ok;
+}
