@@ -65,21 +65,21 @@ static bool read_options(struct options *options, char **argv)
 }
 
 /* It outlasts a restart of the daemon, and ends with Ctrl-C. */
-static bool watch(struct options *options)
+static bool watch(const struct options *options)
 {
-	struct exchange *exchange = &options->exchange;
-	const char *name = exchange->command->name;
+	struct exchange exchange = options->exchange;
+	const char *name = exchange.command->name;
 	const uint64_t ns = (uint64_t)(options->watch_seconds * 1e9);
 	char heading[128], time[CALENDAR_TEXT_SIZE];
 
 	if (strncmp(name, "show ", strlen("show ")) != 0 && strcmp(name, "explain") != 0)
 		return fail("--watch is for show and explain");
-	exchange->before_text = exchange->as_json ? NULL : heading;
+	exchange.before_text = exchange.as_json ? NULL : heading;
 	for (bool has_worked = false; !ferror(stdout);) {
 		snprintf(heading, sizeof(heading), "%s%s  %s\n\n",
 			 isatty(STDOUT_FILENO) ? CLEAR_SCREEN : "\n",
 			 calendar_format(time, calendar_ns()), name);
-		has_worked |= exchange_run(exchange);
+		has_worked |= exchange_run(&exchange);
 		if (!has_worked)
 			break;
 		nanosleep(&(struct timespec){ (time_t)(ns / 1000000000), (long)(ns % 1000000000) },

@@ -176,6 +176,13 @@ static uint64_t count_sent(const struct dataplane *dataplane)
 	return sent;
 }
 
+/* On a busy machine the worker may get no CPU for a whole short round. */
+static void await_traffic(struct stand *stand, const struct trial *trial, uint64_t sent_before)
+{
+	for (int ms = 0; ms < 5000 && count_sent(stand->forwarder.dataplane) == sent_before; ms++)
+		pass_time(stand, trial, 1);
+}
+
 static void measure_rate(struct stand *stand, const struct trial *trial, struct report *report)
 {
 	struct dataplane *dataplane = stand->forwarder.dataplane;
@@ -186,6 +193,7 @@ static void measure_rate(struct stand *stand, const struct trial *trial, struct 
 	uint64_t started = clock_ns(), sent = count_sent(dataplane), changes = stand->changes;
 
 	pass_time(stand, trial, stand->options->round_ms);
+	await_traffic(stand, trial, sent);
 
 	double packets = (double)(count_sent(dataplane) - sent);
 	double seconds = (double)(clock_ns() - started) / 1e9;
@@ -214,9 +222,12 @@ static void measure_latency(struct stand *stand, const struct trial *trial, stru
 	const void *arrival = rte_eth_add_rx_callback(in, 0, note_arrival, stand);
 	const void *departure = rte_eth_add_tx_callback(out, 0, note_departure, stand);
 
+	const uint64_t sent = count_sent(dataplane);
+
 	memset(&stand->latencies, 0, sizeof(stand->latencies));
 	set_running(dataplane, trial->mix, true);
 	pass_time(stand, trial, stand->options->round_ms / 5 + 1);
+	await_traffic(stand, trial, sent);
 	set_running(dataplane, trial->mix, false);
 	rte_eth_remove_rx_callback(in, 0, arrival);
 	rte_eth_remove_tx_callback(out, 0, departure);

@@ -37,4 +37,4 @@ struct scatter load_scatter_of(uint32_t routes, uint32_t seed);
 
 /* A receive callback that sends each frame to a random one of the large table's routes. */
 uint16_t load_scatter(uint16_t port, uint16_t queue, struct rte_mbuf **frames, uint16_t count,
-		      uint16_t room, void *scatter);
+		      uint16_t room, void *argument);

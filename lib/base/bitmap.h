@@ -29,7 +29,7 @@ static inline bool bitmap_add(struct bitmap *set, uint32_t bit)
 /* Returns whether the bit was set. */
 static inline bool bitmap_remove(struct bitmap *set, uint32_t bit)
 {
-	if (!bitmap_has(set, bit))
+	if (set->words.items == NULL || !bitmap_has(set, bit))
 		return false;
 	set->words.items[bit / 64] &= ~(1ULL << (bit % 64));
 	return true;

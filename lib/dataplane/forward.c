@@ -68,11 +68,10 @@ static void hash_flows(const struct dataplane *dataplane, struct burst *burst, u
 }
 
 /* Station 0, which is never resolved, stands for all that is not simply sent on. */
-static void find_stations(const struct dataplane *dataplane, struct burst *burst,
+static void find_stations(const struct dataplane *dataplane, struct burst *burst, uint32_t count,
 			  uint32_t *stations)
 {
 	const struct groups groups = dataplane->groups;
-	const uint32_t count = burst->count;
 	bool has_flows = false;
 
 	fib_lookup_burst(&dataplane->fib, burst->destinations, stations, count);
@@ -99,11 +98,11 @@ static void find_stations(const struct dataplane *dataplane, struct burst *burst
 		stations[__builtin_ctzll(rest)] = 0;
 }
 
-static void send_all(struct worker *worker, const struct burst *burst, const uint32_t *stations)
+static void send_all(struct worker *worker, const struct burst *burst, uint32_t count,
+		     const uint32_t *stations)
 {
 	const struct dataplane_interface *interfaces = worker->dataplane->interfaces;
 	const struct station *table = worker->dataplane->stations.table;
-	const uint32_t count = burst->count;
 
 	for (uint32_t i = 0; i < count; i++) {
 		const struct station *station = &table[stations[i]];
@@ -143,12 +142,13 @@ void forward_begin(struct worker *worker, struct burst *burst)
 void forward_finish(struct worker *worker, struct burst *burst)
 {
 	const struct dataplane *dataplane = worker->dataplane;
+	const uint32_t count = burst->count;
 	uint32_t stations[BURST];
 	if (!takes_vectors(worker, burst)) {
-		for (uint32_t i = 0; i < burst->count; i++)
+		for (uint32_t i = 0; i < count; i++)
 			take_general_way(worker, burst, i);
 		return;
 	}
-	find_stations(dataplane, burst, stations);
-	send_all(worker, burst, stations);
+	find_stations(dataplane, burst, count, stations);
+	send_all(worker, burst, count, stations);
 }

@@ -5,9 +5,9 @@
 
 /* A port begins paused. Returns false if DPDK has too little memory. */
 bool port_prepare(struct dataplane *dataplane, uint32_t port, struct rte_mempool *mbufs);
-void port_resume(struct dataplane *dataplane, uint32_t port, const struct port_device *device);
+void port_resume(struct dataplane *dataplane, uint32_t index, const struct port_device *device);
 /* Returns when no worker touches the device any more. */
-void port_pause(struct dataplane *dataplane, uint32_t port);
+void port_pause(struct dataplane *dataplane, uint32_t index);
 
 struct link_params {
 	struct prefix address;
@@ -18,12 +18,12 @@ struct link_params {
 };
 
 /* The interface must be new or detached. It begins down. */
-void port_attach_interface(struct dataplane *dataplane, uint32_t interface,
+void port_attach_interface(struct dataplane *dataplane, uint32_t index,
 			   const struct link_params *params);
 /* It must be down. Returns when no worker touches it any more. */
-void port_detach_interface(struct dataplane *dataplane, uint32_t interface);
-void port_set_receiving(struct dataplane *dataplane, uint32_t interface, bool receives);
-void port_set_link(struct dataplane *dataplane, uint32_t interface, bool is_up);
+void port_detach_interface(struct dataplane *dataplane, uint32_t index);
+void port_set_receiving(struct dataplane *dataplane, uint32_t index, bool receives);
+void port_set_link(struct dataplane *dataplane, uint32_t index, bool is_up);
 
 enum precedence {
 	PRECEDENCE_DATA,
@@ -32,7 +32,7 @@ enum precedence {
 };
 
 /* Takes the mbuf, and counts it if it is lost. Frames of one precedence stay in order. */
-void port_send(struct dataplane *dataplane, uint32_t interface, struct rte_mbuf *frame,
+void port_send(struct dataplane *dataplane, uint32_t index, struct rte_mbuf *frame,
 	       enum precedence precedence);
 bool port_is_congested(const struct dataplane *dataplane, uint32_t interface);
 

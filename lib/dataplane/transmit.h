@@ -7,4 +7,4 @@
 void transmit_batches(struct worker *worker, uint32_t from_port);
 
 /* For a port's keeper: sends some of what waits in its rings. Returns how many frames. */
-uint32_t transmit_mail(struct worker *worker, uint32_t port);
+uint32_t transmit_mail(struct worker *worker, uint32_t index);

@@ -30,8 +30,8 @@ struct events {
 	uint64_t spf_within[SPF_BUCKETS];
 };
 
-/* A listener for the log. */
-void events_add_line(void *events, enum log_level level, const char *text);
+/* A listener for the log, whose context is the events. */
+void events_add_line(void *context, enum log_level level, const char *text);
 void events_add_spf(struct events *events, const struct spf_report *report);
 
 #define SPF_TRIGGER_SIZE 80

@@ -236,11 +236,11 @@ void rib_remove_interface(struct rib *rib, uint32_t interface)
 			remove_local(rib, index);
 }
 
-static uint32_t find_static(const struct rib *rib, struct prefix prefix)
+static struct local_route *find_static(const struct rib *rib, struct prefix prefix)
 {
-	each_local(route, rib,
-		   prefix) if (local_is_static(route)) return (uint32_t)(route - rib->locals.items);
-	return 0;
+	each_local(route, rib, prefix) if (local_is_static(route)) return &rib->locals
+		.items[route - rib->locals.items];
+	return NULL;
 }
 
 void rib_set_static(struct rib *rib, struct prefix prefix, const struct next_hop *hop,
@@ -248,17 +248,20 @@ void rib_set_static(struct rib *rib, struct prefix prefix, const struct next_hop
 {
 	const enum local_kind kind = hop != NULL ? LOCAL_STATIC : LOCAL_BLACKHOLE;
 	const struct next_hop way = hop != NULL ? *hop : (struct next_hop){ 0 };
-	const uint32_t old = find_static(rib, prefix);
-	const struct local_route *route = &rib->locals.items[old];
+	const struct local_route *route = find_static(rib, prefix);
+	const uint32_t old = route != NULL ? (uint32_t)(route - rib->locals.items) : 0;
 
-	if (old != 0 && route->kind == kind && memcmp(&route->hop, &way, sizeof(way)) == 0) {
+	if (route != NULL && route->kind == kind && memcmp(&route->hop, &way, sizeof(way)) == 0) {
 		reinstall_local(rib, prefix);
 	} else {
 		rib_add_local(rib, prefix, kind, way);
 		if (old != 0)
 			remove_local(rib, old);
 	}
-	rib->locals.items[find_static(rib, prefix)].stamp = stamp;
+	struct local_route *set = find_static(rib, prefix);
+
+	if (set != NULL)
+		set->stamp = stamp;
 }
 
 bool rib_add_interface(struct rib *rib, uint32_t index)

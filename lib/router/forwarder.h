@@ -43,8 +43,8 @@ bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 		      const struct wiring_plan *plan);
 
 /* Calls on_link() if the interface should be up and is not, or the other way round. */
-void forwarder_review_link(struct forwarder *forwarder, uint32_t interface);
-void forwarder_shut(struct forwarder *forwarder, uint32_t interface, bool is_shut);
+void forwarder_review_link(struct forwarder *forwarder, uint32_t index);
+void forwarder_shut(struct forwarder *forwarder, uint32_t index, bool is_shut);
 
 /* Takes a bounded number of frames from each ring. Returns how many in all. */
 uint32_t forwarder_serve_punts(struct forwarder *forwarder);

@@ -2,9 +2,10 @@
 
 import shlex
 import shutil
-import socket
 import subprocess
 from pathlib import Path
+from socket import AF_UNIX
+from socket import socket as Socket
 
 from lab.network import ROOT, Lab, wait_for
 from lab.router import PEERS
@@ -76,8 +77,8 @@ class Guest(Spate):
             ]
         return options
 
-    def _connect(self, name: str) -> socket.SocketType:
-        line = socket.socket(socket.AF_UNIX)
+    def _connect(self, name: str) -> Socket:
+        line = Socket(AF_UNIX)
         wait_for(lambda: line.connect_ex(str(self.folder / name)) == 0)
         line.settimeout(300)
         return line
@@ -92,7 +93,8 @@ class Guest(Spate):
             -device intel-iommu,intremap=on -kernel {kernel} -initrd {initramfs}
             -virtfs local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap
             -virtfs local,path={self.folder},mount_tag=folder,security_model=none
-            -serial file:console.log -serial unix:shell,server=on -monitor unix:monitor,server=on,wait=off
+            -serial file:console.log -serial unix:shell,server=on
+            -monitor unix:monitor,server=on,wait=off
             -append"""
         self.daemon = self.spawn(
             "qemu", *machine.split(), "console=ttyS0 intel_iommu=on quiet panic=1", *self._nics()

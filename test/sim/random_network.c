@@ -205,7 +205,7 @@ static void install(struct sim *sim, uint32_t router, struct config *config)
 		return;
 	}
 	sim_reload(sim->routers.items[router], config);
-	sim_run(sim, random_below(&sim->random, 2) * random_below(&sim->random, 3000));
+	sim_run(sim, random_below(&sim->random, 2) ? random_below(&sim->random, 3000) : 0);
 }
 
 void random_network(struct sim *sim)

@@ -110,7 +110,7 @@ TEST(equal_hop_sets_share_a_number_across_a_sweep_and_keep_their_lowest_64)
 
 TEST(text_that_could_steer_a_terminal_is_made_printable)
 {
-	char text[] = "a\033[2J\n caf\xc3\xa9 \xc2\x9b \xe2\x80\xae \xff \xc0\x80 \xed\xa0\x80 "
+	char text[] = "a\033[2J\n caf\xc3\xa9 \xc2\x9b \xe2\x80\xa8 \xff \xc0\x80 \xed\xa0\x80 "
 		      "\xf0\x9f\x8c\x8a \xe2\x82";
 
 	CHECK(!text_is_printable(text));

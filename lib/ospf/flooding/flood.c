@@ -156,8 +156,7 @@ static void send_multicasts(struct timer *timer)
 			interface->multicast_is_stalled = true;
 			break;
 		}
-		if (output.packets_sent >= PACKETS_PER_SLICE &&
-		    !output_fits(&output, lsa->header.length)) {
+		if (output_ends_slice(&output, lsa)) {
 			timer_start(&ospf->timers, timer, 0);
 			break;
 		}

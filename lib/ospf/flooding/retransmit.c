@@ -107,8 +107,7 @@ static void send_backlog(struct timer *timer)
 			continue;
 		if (!retransmit_has_room(neighbor, lsa))
 			break;
-		if (output.packets_sent >= PACKETS_PER_SLICE &&
-		    !output_fits(&output, lsa->header.length)) {
+		if (output_ends_slice(&output, lsa)) {
 			timer_start(&ospf->timers, timer, 0);
 			break;
 		}

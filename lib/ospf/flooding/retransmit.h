@@ -6,9 +6,6 @@
 
 #include "ospf/state/instance.h"
 
-/* Packets that one sender may emit before other work gets its turn. */
-#define PACKETS_PER_SLICE 64
-
 /* Read or not: what a neighbour that is late with its acknowledgements may be sent again. */
 #define MOST_IN_FLIGHT 131072
 

@@ -3,6 +3,9 @@
 
 #include "ospf/state/instance.h"
 
+/* Packets that one sender may emit before other work gets its turn. */
+#define PACKETS_PER_SLICE 64
+
 struct output {
 	struct interface *interface;
 	enum packet_type type;
@@ -35,6 +38,13 @@ void output_send(struct output *output);
 void output_add_lsa(struct output *output, const struct lsa *lsa);
 void output_add_ack(struct output *output, const struct lsa_header *header);
 void output_flush(struct output *output);
+
+/* Whether this LSA would begin a packet too many for one turn. */
+static inline bool output_ends_slice(const struct output *output, const struct lsa *lsa)
+{
+	return output->packets_sent >= PACKETS_PER_SLICE &&
+	       !output_fits(output, lsa->header.length);
+}
 
 bool output_is_congested(const struct interface *interface);
 
