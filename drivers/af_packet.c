@@ -15,6 +15,8 @@
 #define PAGE_BYTES 4096U
 #define MAX_DRIVER_QUEUES 16
 #define PROTOCOL_OSPF 89
+#define BFD_TTL_AND_PROTOCOL (255 << 8 | 17)
+#define BFD_PORT 3784
 
 static _Thread_local struct device *attaching;
 
@@ -81,15 +83,20 @@ static bool attach(struct device *device)
 #define KEEP BPF_STMT(BPF_MISC | BPF_TAX, 0)
 #define MIX_KEPT BPF_STMT(BPF_ALU | BPF_XOR | BPF_X, 0)
 
-/* OSPF and ARP go to the last queue, where data cannot crowd them out; flows to the others. */
+/* ARP, OSPF and BFD go to the last queue, where data cannot crowd them out; flows to the others. */
 static bool steer(const struct device *device)
 {
 	struct sock_filter steps[] = {
 		LOAD(W, SKF_AD_OFF + SKF_AD_PROTOCOL),
-		JUMP(JEQ, ETH_P_ARP, 2, 0),
+		JUMP(JEQ, ETH_P_ARP, 6, 0),
 		IP_FIELD(B, 9),
-		JUMP(JEQ, PROTOCOL_OSPF, 0, 1),
+		JUMP(JEQ, PROTOCOL_OSPF, 4, 0),
+		IP_FIELD(H, 8),
+		JUMP(JEQ, BFD_TTL_AND_PROTOCOL, 0, 3),
+		IP_FIELD(H, 22),
+		JUMP(JEQ, BFD_PORT, 0, 1),
 		BPF_STMT(BPF_RET | BPF_K, device->queues),
+		IP_FIELD(B, 9),
 		/* The ports, if it is TCP or UDP and no fragment. */
 		BPF_STMT(BPF_LDX | BPF_IMM, 0),
 		JUMP(JEQ, 6, 1, 0),

@@ -16,10 +16,11 @@ PROTOCOL = [
     "ospf/adjacency",
     "ospf",
 ]
-BELOW_MANAGEMENT = ["base", "config", "dataplane", "ip", "rib", *PROTOCOL]
+BELOW_MANAGEMENT = ["base", "bfd", "config", "dataplane", "ip", "rib", *PROTOCOL]
 MAY_USE: dict[str, list[str]] = {
     "base": [],
     "drivers": ["base"],
+    "bfd": ["base"],
     "dataplane": ["base"],
     "ip": ["base", "dataplane"],
     "rib": ["base", "dataplane", "ip"],

@@ -58,7 +58,7 @@ char *files_read(const char *path, size_t limit, size_t *length)
 	return text.items;
 }
 
-static bool write_durably(const char *path, const char *text)
+static bool write_durably(const char *path, const void *bytes, size_t size)
 {
 	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0600);
 
@@ -66,9 +66,14 @@ static bool write_durably(const char *path, const char *text)
 		return false;
 	errno = ENOSPC; /* what a short write means */
 
-	bool written = write(fd, text, strlen(text)) == (ssize_t)strlen(text) && fsync(fd) == 0;
+	bool written = write(fd, bytes, size) == (ssize_t)size && fsync(fd) == 0;
+	int cause = errno;
 
-	close_keeping_errno(fd);
+	close(fd);
+	/* A part would only keep a full disk full. */
+	if (!written)
+		unlink(path);
+	errno = cause;
 	return written;
 }
 
@@ -86,10 +91,16 @@ long files_read_number(const char *path, long otherwise)
 
 bool files_replace(const char *path, const char *text)
 {
+	return files_replace_bytes(path, text, strlen(text));
+}
+
+bool files_replace_bytes(const char *path, const void *bytes, size_t size)
+{
 	char draft[PATH_MAX];
 
 	snprintf(draft, sizeof(draft), "%s.new", path);
-	if (!files_make_parents(path) || !write_durably(draft, text) || rename(draft, path) != 0)
+	if (!files_make_parents(path) || !write_durably(draft, bytes, size) ||
+	    rename(draft, path) != 0)
 		return false;
 
 	int folder = open(dirname(draft), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

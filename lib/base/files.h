@@ -15,3 +15,4 @@ long files_read_number(const char *path, long otherwise);
 
 /* After a crash the file holds the old text or the new, never a part. */
 bool files_replace(const char *path, const char *text);
+bool files_replace_bytes(const char *path, const void *bytes, size_t size);

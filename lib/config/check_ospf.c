@@ -79,6 +79,9 @@ static void check_interface(const struct interface_params *ospf, const config_se
 	    !ospf->loopback && !ospf->passive)
 		fault_at(faults, tree_line(group, "network"),
 			 "a /32 on a device is unnumbered, and needs network = \"point-to-point\"");
+	if (ospf->has_bfd && (ospf->loopback || ospf->passive))
+		fault_at(faults, tree_line(group, "bfd"),
+			 "bfd: a loopback or a passive interface has no neighbours; remove this");
 	if (ospf->loopback && ospf->hosts.count > 0)
 		fault_at(faults, tree_line(group, "hosts"), "hosts: a loopback has none attached");
 }

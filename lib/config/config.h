@@ -44,6 +44,7 @@ struct config {
 	char *metrics;	      /* NULL for none */
 	char *host_interface; /* NULL for none */
 	enum log_level log_level;
+	uint32_t grace_period;
 	uint32_t route_limit;
 	uint32_t block_limit;
 	uint32_t icmp_errors_per_second;

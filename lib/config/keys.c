@@ -83,6 +83,12 @@ static const struct config_key host_keys[] = {
 #undef IN
 
 #define IN struct interface_params
+static const struct config_key bfd_keys[] = {
+	NUMBER("interval_ms", bfd_interval_ms, 10, 60000, "100"),
+	NUMBER("multiplier", bfd_multiplier, 1, 255, "3"),
+	END,
+};
+
 static const struct config_key interface_ospf_keys[] = {
 	KEY("area", ID, area, .most = UINT32_MAX, .fallback = "0.0.0.0"),
 	CHOICE("network", network, network_type_names, "broadcast"),
@@ -93,6 +99,7 @@ static const struct config_key interface_ospf_keys[] = {
 	NUMBER("poll_interval", poll_interval, 1, 65535, "120"),
 	GROUPS("neighbors", neighbors, MAX_NEIGHBORS_PER_INTERFACE, neighbor_keys),
 	GROUPS("hosts", hosts, 1024, host_keys),
+	{ .name = "bfd", .kind = KIND_GROUP, .members = bfd_keys, .presence = offsetof(IN, has_bfd) },
 	LINK_KEYS,
 	END,
 };
@@ -183,10 +190,18 @@ static const struct config_key spf_delay_keys[] = {
 #undef IN
 
 #define IN struct config
+static const struct config_key restart_keys[] = {
+	NUMBER("grace_period", grace_period, 10, LS_REFRESH_TIME, "120"),
+	BOOLEAN("helper", ospf.helps_restarts, "true"),
+	END,
+};
+
 static const struct config_key ospf_keys[] = {
 	BOOLEAN("rfc1583_compatibility", ospf.rfc1583_compatibility, "false"),
 	NUMBER("min_ls_interval_ms", ospf.min_ls_interval_ms, 0, MAX_DELAY_MS, "5000"),
 	NUMBER("min_ls_arrival_ms", ospf.min_ls_arrival_ms, 0, MAX_DELAY_MS, "1000"),
+	NUMBER("start_drained", ospf.start_drained_seconds, 0, 86400, "0"),
+	SECTION("graceful_restart", restart_keys),
 	KEY("spf_delay", GROUP, ospf.spf_delay, .members = spf_delay_keys),
 	GROUPS("areas", ospf.areas, MAX_INTERFACES, area_keys),
 	END,

@@ -6,6 +6,7 @@
  * also the policer's burst, and the usual limit in packets a second.
  */
 #define PUNT_CLASSES(X) \
+	X(BFD, "bfd", 2048, 100000, "BFD packets") \
 	X(HELLO, "hello", 2048, 100000, "Hellos and acknowledgements") \
 	X(ARP_REPLY, "arp_reply", 512, 20000, "ARP replies that we may have asked for") \
 	X(OSPF, "ospf", 4096, 200000, "other OSPF packets") \

@@ -17,7 +17,7 @@ enum punt classify_local(const uint8_t *ip)
 	const uint8_t *ospf = ip + ip_header_length(ip);
 
 	if (ip[IP_PROTOCOL_AT] == IPPROTO_TCP || ip[IP_PROTOCOL_AT] == IPPROTO_UDP)
-		return PUNT_HOST;
+		return ip_is_bfd(ip) ? PUNT_BFD : PUNT_HOST;
 	if (ip[IP_PROTOCOL_AT] != PROTOCOL_OSPF)
 		return PUNT_LOCAL;
 	/* A numbered packet must not overtake another, or that one would look replayed. */

@@ -44,6 +44,9 @@
 	X(ICMP_IGNORED, "icmp_ignored", "ICMP to the router other than an echo request") \
 	X(ICMP_LIMITED, "icmp_rate_limited", \
 	  "An ICMP error was not sent because of the rate limit") \
+	X(BFD_MALFORMED, "bfd_malformed", "BFD with impossible fields, or with authentication") \
+	X(BFD_SESSION, "bfd_no_session", "BFD from a router that is no 2-Way neighbour") \
+	X(BFD_LIMIT, "bfd_limit", "No room for another BFD session") \
 	X(HOST, "host_interface", "The kernel did not take it, or sent what is not unicast IPv4") \
 	X(PROTOCOL, "no_service", "To the router, for a protocol or port that it does not serve")
 

@@ -43,6 +43,13 @@
 
 #define PROTOCOL_OSPF 89
 
+#define UDP_SIZE 8
+#define UDP_DESTINATION_AT 2
+
+/* RFC 5881 4 and 5 */
+#define BFD_PORT 3784
+#define BFD_TTL 255
+
 static inline uint32_t ip_header_length(const uint8_t *ip)
 {
 	return (ip[0] & 0x0fU) * 4;
@@ -71,6 +78,13 @@ static inline uint32_t ip_fragment_offset(const uint8_t *ip)
 static inline bool ip_is_fragment(const uint8_t *ip)
 {
 	return get16(ip + IP_FRAGMENT_AT) & (IP_MORE_FRAGMENTS | IP_OFFSET_MASK);
+}
+
+static inline bool ip_is_bfd(const uint8_t *ip)
+{
+	return ip[IP_PROTOCOL_AT] == IPPROTO_UDP && ip[IP_TTL_AT] == BFD_TTL &&
+	       !ip_is_fragment(ip) && ip_length(ip) >= ip_header_length(ip) + UDP_SIZE &&
+	       get16(ip + ip_header_length(ip) + UDP_DESTINATION_AT) == BFD_PORT;
 }
 
 static inline void ip_seal(uint8_t *ip)

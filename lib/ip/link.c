@@ -41,7 +41,7 @@ static enum precedence precedence_of(const struct ip_stack *stack, uint32_t ethe
 {
 	if (ether_type == ETHER_TYPE_ARP)
 		return PRECEDENCE_ARP;
-	return payload[IP_PROTOCOL_AT] == PROTOCOL_OSPF &&
+	return (payload[IP_PROTOCOL_AT] == PROTOCOL_OSPF || ip_is_bfd(payload)) &&
 			       fib_lookup(&stack->dataplane->fib, ip_source(payload)) == GROUP_LOCAL
 		       ? PRECEDENCE_ROUTING
 		       : PRECEDENCE_DATA;

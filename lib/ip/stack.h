@@ -20,6 +20,8 @@ struct ip_stack {
 	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
 	void *context;
 
+	/* Returns whether it has taken the packet. It may be NULL, and is given `context`. */
+	bool (*on_bfd)(void *context, uint32_t interface, const uint8_t *ip);
 	/* Gets what is for the router and not served here. NULL if nothing does. */
 	void (*to_host)(void *host, const uint8_t *ip);
 	void *host;

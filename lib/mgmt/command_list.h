@@ -11,6 +11,8 @@
 	  "With --json also the device, Ethernet address, MTU, VLAN, queues and offloads.") \
 	X("show neighbors", "", show_neighbors, "OSPF neighbours and their states", \
 	  "If one is missing or stuck, see show problems.") \
+	X("show bfd", "", show_bfd, "BFD sessions", \
+	  "There is one with each neighbour from 2-Way on, where the interface has a bfd group.") \
 	X("show problems", "", show_problems, "Why a neighbour does not come up", \
 	  "Each row names a setting or a symptom, with our value and theirs.") \
 	X("show routes", "[ADDRESS]", show_routes, "The routes in use", \
@@ -59,6 +61,14 @@
 	X("reload", "[--dry-run]", run_reload, "Read the configuration again", \
 	  "Applies only what differs, and lists it. A faulty file changes nothing.\n" \
 	  "--dry-run only lists.") \
+	X("drain", "", run_drain, "Have other routers go around this one", \
+	  "It still forwards what has no other way. Returns when the neighbours have\n" \
+	  "acknowledged, or after 20 s.") \
+	X("undrain", "", run_undrain, "Take traffic again", \
+	  "Also ends the time set by ospf.start_drained.") \
+	X("restart", "", run_restart, "Start the installed spated again, gracefully", \
+	  "The neighbours keep their routes, and forwarding pauses only while DPDK starts.\n" \
+	  "Settings that a reload cannot change take effect. Returns when spated answers again.") \
 	X("interface", "NAME up|down", run_interface, "Take an interface out of service, or back", \
 	  "It stays down across reloads, until spated restarts.") \
 	X("clear neighbor", "NEIGHBOR [--interface NAME]", clear_neighbor, "Begin an adjacency anew", \

@@ -1,5 +1,7 @@
 #include "mgmt/lsa_json.h"
 
+#include "ospf/wire/tlv.h"
+
 const char *const lsa_type_names[LSA_OPAQUE_AS + 1] = {
 	[LSA_ROUTER] = "router",	   [LSA_NETWORK] = "network",
 	[LSA_SUMMARY] = "summary",	   [LSA_ASBR_SUMMARY] = "asbr-summary",

@@ -72,6 +72,11 @@ void reply_style(struct reply *reply, const char *style)
 	reply_head(reply, JSON_FIELDS({ "style", json_text(style) }));
 }
 
+void reply_outcome(struct reply *reply, json_t *object)
+{
+	reply_head(reply, JSON_FIELDS({ "object", object }, { "style", json_text("summary") }));
+}
+
 void reply_row(struct reply *reply, uint64_t major, uint64_t minor, json_t *row)
 {
 	char key[40];

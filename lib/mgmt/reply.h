@@ -40,5 +40,7 @@ void reply_head(struct reply *reply, json_t *head);
 void reply_columns(struct reply *reply, const char *columns);
 /* Rows that are no table: "records", "lines", "graphviz" or "pcapng". */
 void reply_style(struct reply *reply, const char *style);
+/* JSON gets the object, and a terminal the summary that follows. */
+void reply_outcome(struct reply *reply, json_t *object);
 /* Rows are shown in the order of `major`, then `minor`. */
 void reply_row(struct reply *reply, uint64_t major, uint64_t minor, json_t *row);

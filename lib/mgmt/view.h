@@ -1,6 +1,7 @@
 /* What commands and metrics may look at, and what commands may do. */
 #pragma once
 
+#include "bfd/bfd.h"
 #include "config/changes.h"
 #include "mgmt/events.h"
 #include "mgmt/json.h"
@@ -13,6 +14,12 @@ struct reload_outcome {
 	struct changes changes;
 };
 
+struct restart_outcome {
+	bool is_done, is_acknowledged;
+	uint32_t route_count;
+	char *faults; /* a line each; NULL if the restart goes ahead */
+};
+
 struct controls {
 	void *context;
 	/* Returns false while another is under way. The caller frees what the outcome holds. */
@@ -20,7 +27,11 @@ struct controls {
 	/* The reload goes on, but leaves the outcome alone. */
 	void (*abandon_reload)(void *context, const struct reload_outcome *outcome);
 	void (*shut_interface)(void *context, uint32_t index, bool is_shut);
-	bool (*has_settled_statics)(void *context);
+	/* Returns why not, or NULL. spated goes once the outcome is released. */
+	const char *(*begin_restart)(void *context, struct restart_outcome *outcome);
+	void (*release_restart)(void *context, const struct restart_outcome *outcome);
+	/* Whether no static or restored route is still to be set or removed. */
+	bool (*has_settled_routes)(void *context);
 };
 
 /* The counters as they were when last cleared. They never go back themselves, for metrics' sake. */
@@ -36,6 +47,7 @@ struct view {
 	struct ip_stack *stack;
 	const struct rib *rib;
 	struct ospf *ospf;
+	const struct bfd *bfd;
 	const struct bitmap *shut_interfaces;
 	struct controls controls;
 
@@ -44,6 +56,7 @@ struct view {
 	uint64_t started_at;
 	uint64_t longest_turn_us; /* of the control loop, without its sleep */
 	uint64_t reloads[2];	  /* refused and accepted */
+	uint64_t bfd_failures;
 	bool last_reload_failed;
 	bool is_verifying;
 };

@@ -5,6 +5,7 @@
 #include "ospf/adjacency/own_lsas.h"
 #include "ospf/adjacency/receive.h"
 #include "ospf/adjacency/recovery.h"
+#include "ospf/adjacency/restart.h"
 #include "ospf/adjacency/virtual_link.h"
 #include "ospf/configure.h"
 #include "ospf/flooding/aging.h"
@@ -12,6 +13,13 @@
 #include "ospf/flooding/retransmit.h"
 #include "ospf/routing/claims.h"
 #include "ospf/routing/routing.h"
+
+static void undrain(struct timer *timer)
+{
+	struct ospf *ospf = OWNER_OF(timer, struct ospf, undrain_timer);
+
+	ospf_set_drained(ospf, false, ospf_now(ospf));
+}
 
 struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_host *host,
 			 uint64_t now)
@@ -39,6 +47,11 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_hos
 	virtual_links_init(ospf);
 	routing_create(ospf);
 	configure_links(ospf, params);
+	ospf->undrain_timer.expire = undrain;
+	ospf->is_drained = params->start_drained_seconds > 0;
+	if (ospf->is_drained)
+		timer_start(&ospf->timers, &ospf->undrain_timer,
+			    SECONDS(params->start_drained_seconds));
 	return ospf;
 }
 
@@ -71,6 +84,7 @@ void ospf_destroy(struct ospf *ospf)
 	vec_free(&ospf->interfaces);
 	vec_free(&ospf->by_index);
 	vec_free(&ospf->problems);
+	vec_free(&ospf->restart.adjacencies);
 	timers_free(&ospf->timers);
 	free(ospf);
 }
@@ -109,6 +123,50 @@ void ospf_reset_neighbor(struct neighbor *neighbor, uint64_t now)
 	neighbor_event(neighbor, NEIGHBOR_KILL);
 	/* A Hello without its ID makes the neighbour begin again too. */
 	hello_send_to(neighbor);
+}
+
+void ospf_lose_neighbor(struct ospf *ospf, struct next_hop peer, uint64_t now)
+{
+	const struct interface *interface = ospf_interface(ospf, peer.interface);
+
+	ospf->timers.now = now;
+	if (interface == NULL)
+		return;
+	/* RFC 5882 4.3.2.1: one that restarts is expected to fall silent. */
+	vec_each(neighbor, &interface->neighbors)
+		if ((*neighbor)->address == peer.via && !(*neighbor)->is_helped)
+			neighbor_event(*neighbor, NEIGHBOR_LL_DOWN);
+	routing_hurry(ospf->routing);
+}
+
+void ospf_set_drained(struct ospf *ospf, bool is_drained, uint64_t now)
+{
+	ospf->timers.now = now;
+	timer_stop(&ospf->timers, &ospf->undrain_timer);
+	if (is_drained == ospf->is_drained)
+		return;
+	ospf_log(ospf, LEVEL_INFO, "%s", is_drained ? "drained" : "no longer drained");
+	ospf->is_drained = is_drained;
+	ospf_review_own_lsas(ospf);
+	destination_touch_all(ospf->routing);
+}
+
+void ospf_announce_restart(struct ospf *ospf, uint32_t grace_period, uint64_t now)
+{
+	ospf->timers.now = now;
+	restart_announce(ospf, grace_period);
+}
+
+void ospf_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint32_t count,
+		 uint64_t grace_ms)
+{
+	restart_resume(ospf, adjacencies, count, grace_ms);
+}
+
+bool ospf_has_told_all(const struct ospf *ospf)
+{
+	return routing_is_settled(ospf->routing) && ospf->origination.drafts.count == 0 &&
+	       ospf_is_all_acknowledged(ospf);
 }
 
 void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,

@@ -28,6 +28,20 @@ void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now);
 void ospf_leave_link(struct ospf *ospf, uint32_t index);
 void ospf_reset_neighbor(struct neighbor *neighbor, uint64_t now);
 
+/* BFD has lost the way to it. */
+void ospf_lose_neighbor(struct ospf *ospf, struct next_hop peer, uint64_t now);
+
+/* While drained, others route around this router wherever they can (RFC 6987). */
+void ospf_set_drained(struct ospf *ospf, bool is_drained, uint64_t now);
+/* Whether all that we have to say has been said and acknowledged. */
+bool ospf_has_told_all(const struct ospf *ospf);
+
+/* Graceful restart (RFC 3623). A period of 0 takes the announcement back. */
+void ospf_announce_restart(struct ospf *ospf, uint32_t grace_period, uint64_t now);
+/* For the new instance, before its links come up. The host keeps the old routes meanwhile. */
+void ospf_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint32_t count,
+		 uint64_t grace_ms);
+
 /* Announces an external route, or with NULL `params` withdraws it. `gateway` may be 0. */
 void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
 		   const struct external_params *params, uint64_t now);

@@ -1,6 +1,7 @@
 #include "router/controls.h"
 
 #include "router/reload.h"
+#include "router/restart.h"
 #include "router/static_routes.h"
 
 static bool begin_reload(void *router, bool is_dry_run, struct reload_outcome *outcome)
@@ -27,9 +28,21 @@ static void shut_interface(void *context, uint32_t index, bool is_shut)
 	forwarder_shut(&router->forwarder, index, is_shut);
 }
 
-static bool has_settled_statics(void *router)
+static const char *begin_restart(void *router, struct restart_outcome *outcome)
 {
-	return static_routes_are_settled(router);
+	return restart_begin(router, outcome);
+}
+
+static void release_restart(void *router, const struct restart_outcome *outcome)
+{
+	restart_release(router, outcome);
+}
+
+static bool has_settled_routes(void *context)
+{
+	const struct router *router = context;
+
+	return static_routes_are_settled(router) && !timer_is_running(&router->restored.timer);
 }
 
 struct controls controls_of(struct router *router)
@@ -39,6 +52,8 @@ struct controls controls_of(struct router *router)
 		.begin_reload = begin_reload,
 		.abandon_reload = abandon_reload,
 		.shut_interface = shut_interface,
-		.has_settled_statics = has_settled_statics,
+		.begin_restart = begin_restart,
+		.release_restart = release_restart,
+		.has_settled_routes = has_settled_routes,
 	};
 }

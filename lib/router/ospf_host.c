@@ -3,6 +3,8 @@
 #include "base/clock.h"
 #include "dataplane/ports.h"
 #include "ip/output.h"
+#include "router/bfd_host.h"
+#include "router/saved_state.h"
 #include "router/static_routes.h"
 
 static struct rib *rib_of(void *router)
@@ -33,17 +35,23 @@ static bool is_congested(void *context, uint32_t interface)
 
 static void set_group(void *context, uint32_t group, const struct next_hop *hops, uint32_t count)
 {
-	rib_set_group(rib_of(context), group, hops, count);
+	rib_set_group(rib_of(context), saved_state_group(context, group), hops, count);
 }
 
 static void release_group(void *context, uint32_t group)
 {
-	rib_release_group(rib_of(context), group);
+	rib_release_group(rib_of(context), saved_state_group(context, group));
 }
 
 static void set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
 {
-	rib_set_route(rib_of(context), prefix, group, is_new);
+	rib_set_route(rib_of(context), prefix, saved_state_group(context, group),
+		      is_new && !saved_state_supersede(context, prefix));
+}
+
+static void on_neighbors(void *router)
+{
+	bfd_host_review(router);
 }
 
 static int64_t wall_time(void *context)
@@ -131,6 +139,7 @@ bool ospf_host_start(struct router *router)
 		.wall_time = wall_time,
 		.stopwatch = stopwatch,
 		.log = write_log,
+		.on_neighbors = on_neighbors,
 		.on_spf = on_spf,
 		.on_corruption = on_corruption,
 	};

@@ -1,6 +1,7 @@
 #include "router/reload.h"
 
 #include "ospf/configure.h"
+#include "router/bfd_host.h"
 #include "router/host_link.h"
 #include "router/static_routes.h"
 #include "router/wiring.h"
@@ -93,6 +94,7 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 	}
 	static_routes_follow_config(router);
 	host_link_follow_config(router);
+	bfd_host_review(router);
 	log_set_level(next->log_level);
 	bitmap_free(&shut);
 	router->reload.next = old;

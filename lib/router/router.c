@@ -6,10 +6,13 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "router/bfd_host.h"
 #include "router/controls.h"
 #include "router/host_link.h"
 #include "router/ospf_host.h"
 #include "router/reload.h"
+#include "router/restart.h"
+#include "router/saved_state.h"
 #include "router/static_routes.h"
 
 /* How long a stopping router waits for its flushes to be acknowledged. */
@@ -130,7 +133,7 @@ static void take_turn(struct router *router)
 
 static bool is_finished(const struct router *router)
 {
-	return router->has_failed ||
+	return router->has_failed || restart_is_due(&router->restarter) ||
 	       (router->stop_by != 0 &&
 		(router->now >= router->stop_by || ospf_is_all_acknowledged(router->ospf)));
 }
@@ -154,6 +157,7 @@ static void open_view(struct router *router)
 	view->stack = &router->forwarder.stack;
 	view->rib = &router->forwarder.rib;
 	view->ospf = router->ospf;
+	view->bfd = &router->bfd;
 	view->shut_interfaces = &router->forwarder.shut;
 	view->controls = controls_of(router);
 	view->started_at = router->now;
@@ -171,6 +175,8 @@ static bool start(struct router *router)
 	    !exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores))
 		return false;
 	open_view(router);
+	bfd_host_start(router);
+	saved_state_restore(router);
 	/* Links and routes are known before the first frame is taken. */
 	static_routes_follow_config(router);
 	vec_each(interface, &router->config->interfaces)
@@ -199,16 +205,24 @@ bool router_run(struct config *config, const char *path)
 	log_listen(
 		(struct log_listener){ .hear = events_add_line, .context = &router.view.events });
 
-	bool ok =
-		server_open(&router.server, config->control_socket, &router.view) && start(&router);
+	restart_init(&router.restarter);
 
-	if (ok) {
-		while (!is_finished(&router))
-			take_turn(&router);
+	bool ok = server_open(&router.server, config->control_socket, &router.view) &&
+		  saved_state_claim_folder(&router) && start(&router);
+
+	while (ok && !is_finished(&router))
+		take_turn(&router);
+
+	bool restarts = ok && router.stop_by == 0 && restart_is_due(&router.restarter);
+
+	if (ok)
+		bfd_host_leave(&router, restarts);
+	if (ok && !restarts)
 		ospf_say_farewell(router.ospf);
-	}
 	server_close(&router.server);
 	host_tap_close(&router.tap);
 	forwarder_stop(&router.forwarder);
-	return ok && !router.has_failed;
+	if (restarts)
+		restart_execute(&router);
+	return ok && !router.has_failed && !restarts;
 }

@@ -1,6 +1,8 @@
 /* The daemon's parts, and the loop of the control lcore. */
 #pragma once
 
+#include <sched.h>
+
 #include "drivers/host_tap.h"
 #include "mgmt/metrics/exporter.h"
 #include "mgmt/server.h"
@@ -30,16 +32,47 @@ struct reload {
 	atomic_bool is_read;
 };
 
+enum restarter_stage {
+	RESTARTER_IDLE,
+	RESTARTER_CHECKING, /* the installed program reads the configuration */
+	RESTARTER_ASKING,   /* the neighbours for help */
+	RESTARTER_READY,    /* the routes are saved */
+};
+
+struct restarter {
+	char program[PATH_MAX];
+	cpu_set_t cpus;
+
+	enum restarter_stage stage;
+	uint64_t deadline, grace_ends_at;
+	pid_t checker;
+	int complaints_fd;
+	struct restart_outcome *outcome;
+	struct timer timer;
+};
+
+/* The routes from before a restart that OSPF has not yet confirmed. */
+struct restored {
+	struct map prefixes;
+	uint32_t group_count, cursor;
+	struct timer timer; /* runs while there are any */
+};
+
 struct router {
 	const char *config_path;
 	struct config *config;
 	struct reload reload;
+	struct restarter restarter;
+	struct restored restored;
 
 	struct forwarder forwarder;
 	struct host_tap tap;
 	struct ospf *ospf;
 	struct auth_sequence auth_sequence;
 	struct static_review statics;
+	struct bfd bfd;
+	struct timer bfd_review;
+	uint32_t bfd_stamp; /* marks the sessions that the last review wanted */
 
 	struct view view;
 	struct server server;

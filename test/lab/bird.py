@@ -35,6 +35,8 @@ def _interface(port: Port, ospf: Ospf) -> str:
         f"stub {'yes' if ospf.passive else 'no'}",
         "rx buffer large",
     ]
+    if ospf.bfd_ms:
+        lines.append("bfd yes")
     if ospf.neighbors:
         lines.append("neighbors { " + " ".join(f"{ip} eligible;" for ip in ospf.neighbors) + " }")
     if ospf.password:
@@ -76,6 +78,11 @@ class Bird(Router):
 
     def _write_configuration(self) -> None:
         exported = "where source = RTS_STATIC" if self.externals else "none"
+        bfd = "".join(
+            f'interface "{port.name}" {{ interval {ospf.bfd_ms} ms; multiplier 3; }};'
+            for port, ospf in self.ospf_ports()
+            if ospf.bfd_ms
+        )
         (self.folder / "bird.conf").write_text(
             f"""
             router id {self.router_id};
@@ -86,7 +93,10 @@ class Bird(Router):
                 ipv4 {{ export where source != RTS_STATIC; }};
             }}
             protocol static {{ ipv4; {"".join(_external(route) for route in self.externals)} }}
+            {f"protocol bfd {{ {bfd} }}" if bfd else ""}
             protocol ospf v2 o {{
+                graceful restart {"on" if self.restarts_gracefully else "aware"};
+                graceful restart time 25;
                 merge external yes;
                 ecmp yes limit 64;
                 ipv4 {{ import all; export {exported}; }};
@@ -99,11 +109,18 @@ class Bird(Router):
             str(PEERS / "usr/sbin/birdc"), "-s", str(self.folder / "bird.sock"), command
         )
 
-    def start(self) -> None:
+    def stop_gracefully(self) -> None:
+        self.ask("graceful restart")
+        self.processes.pop().wait(timeout=20)
+
+    def resume(self) -> None:
+        self.start("-R")
+
+    def start(self, *options: str) -> None:
         self._write_configuration()
         # It overruns the usual stack at 87,000 routes.
         command = ["prlimit", "--stack=unlimited", str(PEERS / "usr/sbin/bird")]
-        self.spawn("bird", *command, "-f", "-c", "bird.conf", "-s", "bird.sock")
+        self.spawn("bird", *command, "-f", "-c", "bird.conf", "-s", "bird.sock", *options)
         wait_for(lambda: self.ask("show status"), 20)
 
     def withdraw(self, route: External) -> None:

@@ -1,6 +1,7 @@
 """FRR's zebra, staticd and ospfd in a namespace."""
 
 import json
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,6 +30,8 @@ def _interface(port: Port, ospf: Ospf) -> list[str]:
     ]
     if ospf.passive:
         lines.append("passive")
+    if ospf.bfd_ms:
+        lines += ["bfd", f"bfd profile every{ospf.bfd_ms}"]
     if ospf.mtu_ignore:
         lines.append("mtu-ignore")
     if ospf.password:
@@ -87,6 +90,8 @@ class Frr(Router):
             " capability opaque",
             " router-info area",
             " log-adjacency-changes detail",
+            " graceful-restart helper enable",
+            *([" graceful-restart"] if self.restarts_gracefully else []),
             *(f" {option}" for option in self.ospf_options),
         ]
         for number, area in self.areas.items():
@@ -106,8 +111,11 @@ class Frr(Router):
         (folder / f"{name}.conf").write_text("\n".join(lines) + "\n")
         for stale in (f"{name}.vty", f"{name}.pid"):
             (folder / stale).unlink(missing_ok=True)
+        # It notes a graceful restart at one fixed path, where another FRR would find it.
+        private = ["unshare", "-m", "sh", "-c", f'mount --bind {folder} /run/frr; exec "$@"', "-"]
         self.spawn(
             name,
+            *(private if self.restarts_gracefully else []),
             "env",
             LIBRARIES,
             str(PEERS / "usr/lib/frr" / name),
@@ -138,6 +146,22 @@ class Frr(Router):
         wait_for((self.folder / "zserv").exists, 20)
         if self.externals:
             self._start_daemon("staticd", [_static(route) for route in self.externals])
+        if intervals := {ospf.bfd_ms for _, ospf in self.ospf_ports() if ospf.bfd_ms}:
+            profiles = [
+                f" profile every{ms}\n  receive-interval {ms}\n  transmit-interval {ms}\n exit"
+                for ms in intervals
+            ]
+            self._start_daemon("bfdd", ["bfd", *profiles], "--bfdctl", f"{self.folder}/bfdd.sock")
+        self.resume()
+
+    def stop_gracefully(self) -> None:
+        self.ask("graceful-restart prepare ip ospf")
+        time.sleep(1)  # it does not say when its grace-LSAs have left
+        ospfd = self.processes.pop()
+        ospfd.kill()
+        ospfd.wait()
+
+    def resume(self) -> None:
         self._start_daemon("ospfd", self._ospfd_lines())
 
     def ask(self, *commands: str, daemon: str = "ospfd") -> str:

@@ -9,6 +9,8 @@ PEERS = ROOT / "build/peers"
 
 
 class Router(Node, ABC):
+    restarts_gracefully = False
+
     def __init__(self, lab: Lab, name: str, router_id: str) -> None:
         super().__init__(lab, name)
         self.router_id = router_id

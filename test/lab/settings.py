@@ -24,6 +24,7 @@ class Ospf:
     neighbors: tuple[str, ...] = ()
     password: str | None = None
     keys: tuple[Key, ...] = ()
+    bfd_ms: int | None = None  # with a multiplier of 3
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ def _ospf(ospf: Ospf, peer: list[str]) -> dict[str, Any]:
         "mtu_ignore": ospf.mtu_ignore,
         "password": ospf.password,
         "neighbors": [{"address": address} for address in [*ospf.neighbors, *peer]],
+        "bfd": ospf.bfd_ms and {"interval_ms": ospf.bfd_ms},
         "keys": [vars(key) for key in ospf.keys],
     }
 

@@ -128,6 +128,7 @@ static void host_set_group(void *context, uint32_t number, const struct next_hop
 
 	struct sim_group *group = &router->groups.items[number];
 
+	router->group_changes++;
 	free(group->hops);
 	group->hops = memory_copy(hops, count * sizeof(*hops));
 	group->count = count;

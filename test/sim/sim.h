@@ -46,7 +46,7 @@ struct sim_router {
 	/* What it has told its host. */
 	struct map routes;
 	VEC(struct sim_group) groups;
-	uint32_t route_changes;
+	uint32_t route_changes, group_changes;
 };
 
 struct sim_faults {

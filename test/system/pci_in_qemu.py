@@ -62,5 +62,5 @@ def test_ospf_and_traffic_cross_vfio_pci(lab):
     guest.set_link("east", "on")
     wait_for(lambda: guest.is_full_with(bird) and left.pings("10.2.0.2"))
 
-    guest.overrides["control_socket"] = "/run/second.sock"
+    guest.overrides |= {"control_socket": "/run/second.sock", "state_dir": "/run/second"}
     assert "another process holds it" in refusal(guest)

@@ -53,6 +53,7 @@ def test_metrics_satisfy_promtool_the_alerts_and_the_manual(lab):
     assert set(documented) == set(re.findall(r"^# TYPE (\w+)", page, re.M))
 
     spate.overrides["control_socket"] = str(spate.folder / "second.sock")
+    spate.overrides["state_dir"] = str(spate.folder / "second")
     spate.ports.clear()
     spate.more_interfaces = [{"name": "lo", "address": "10.9.9.9/32"}]
     assert "cannot listen on 127.0.0.1:9589" in spate.attempt(*spate.command()).stderr

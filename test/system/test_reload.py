@@ -10,26 +10,13 @@ from lab.frr import Frr
 from lab.network import wait_for
 from lab.settings import Area, External, Key, Ospf
 from lab.spate import Spate
+from lab.stream import Stream
 
 DIRECT = Ospf(network="point-to-point", dead=10)
 OLD, NEW = Key(1, "md5", "old-secret"), Key(2, "md5", "new-secret")
 
 
-class Stream:
-    """Pings without a pause, and knows whether any went missing."""
 
-    def __init__(self, host, address):
-        self.host = host
-        wait_for(lambda: host.pings(address))
-        self.process = host.spawn("stream", "ping", "-n", "-i0.005", "-c40000", address)
-
-    def lost(self):
-        self.process.send_signal(signal.SIGINT)
-        self.process.wait(timeout=20)
-        lines = self.host.log("stream").splitlines()
-        heard = {int(line.split("icmp_seq=")[1].split()[0]) for line in lines if "ttl=" in line}
-        assert len(heard) > 100
-        return sorted(set(range(1, max(heard))) - heard)
 
 
 def test_changes_of_every_kind_lose_no_packet_and_no_neighbor(lab):

@@ -67,6 +67,9 @@ TEST(each_class_is_policed_and_counted_apart)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	struct frame frames[PUNT_COUNT] = {
+		[PUNT_BFD] = frame_with(frame_with(make_frame("10.0.0.1", 0, 32), IP_TTL_AT,
+						   BFD_TTL << 8 | IPPROTO_UDP),
+					IP_SIZE + UDP_DESTINATION_AT, BFD_PORT),
 		[PUNT_HELLO] = make_frame("224.0.0.5", PROTOCOL_OSPF, 44), /* byte 1 is 1 */
 		[PUNT_ARP_REPLY] = arp_frame(ARP_REPLY, "10.0.0.2"),
 		[PUNT_OSPF] = make_frame("224.0.0.5", PROTOCOL_OSPF, 8),

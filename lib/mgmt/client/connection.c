@@ -12,19 +12,45 @@
 
 #define PATIENCE_SECONDS 120
 
+#define RESTART_PATIENCE_MS 30000
+#define RETRY_MS 20
+
 static int followed_fd;
 
-static bool connect_to(int fd, const char *path)
+static bool try_to_connect(int fd, const char *path)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 	const struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
 
-	if (strlen(path) >= sizeof(address.sun_path))
-		return fail("the socket path %s is too long", path);
-	memcpy(address.sun_path, path, strlen(path));
+	snprintf(address.sun_path, sizeof(address.sun_path), "%s", path);
 	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
 	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
-	if (connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0)
+	return connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0;
+}
+
+bool connection_await(const char *socket_path)
+{
+	static const char request[] = "{\"command\":\"show status\"}\n";
+
+	for (int waited = 0; waited < RESTART_PATIENCE_MS; waited += RETRY_MS) {
+		int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+		bool answers = try_to_connect(fd, socket_path) &&
+			       send(fd, request, strlen(request), MSG_NOSIGNAL) > 0 &&
+			       read(fd, &(char){ 0 }, 1) == 1;
+
+		close(fd);
+		if (answers)
+			return true;
+		usleep(RETRY_MS * 1000);
+	}
+	return fail("spated has not come back at %s; see its log", socket_path);
+}
+
+static bool connect_to(int fd, const char *path)
+{
+	if (strlen(path) >= sizeof((struct sockaddr_un){ 0 }.sun_path))
+		return fail("the socket path %s is too long", path);
+	if (try_to_connect(fd, path))
 		return true;
 	return fail("cannot reach spated at %s: %s; %s", path, strerror(errno),
 		    errno == EACCES ? "only the daemon's user may"

@@ -13,3 +13,6 @@ FILE *connection_open(const char *socket_path, const json_t *request);
  * words. A second one ends spatectl.
  */
 void connection_follow(FILE *stream);
+
+/* Returns when a daemon that is restarting answers again. */
+bool connection_await(const char *socket_path);

@@ -46,6 +46,9 @@ static bool print_answer(const struct exchange *exchange, struct answer *answer,
 			      : exchange->as_json ? render_json_row
 						  : render_line))
 		return false;
+	if (strcmp(exchange->command->name, "restart") == 0 &&
+	    !connection_await(exchange->socket_path))
+		return false;
 	if (exchange->before_text != NULL)
 		fputs(exchange->before_text, stdout);
 	(exchange->as_json ? render_json : render_text)(answer);

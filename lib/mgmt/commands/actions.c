@@ -1,12 +1,6 @@
 /* Commands that change something at once. */
 #include "mgmt/commands.h"
 
-/* JSON gets the object, and a terminal the summary that follows. */
-static void reply_done(struct reply *reply, json_t *object)
-{
-	reply_head(reply, JSON_FIELDS({ "object", object }, { "style", json_text("summary") }));
-}
-
 void run_interface(struct reply *reply)
 {
 	const struct view *view = reply->view;
@@ -26,9 +20,9 @@ void run_interface(struct reply *reply)
 
 	const char *link = dataplane_link_is_up(view->dataplane, index) ? "up" : "down";
 
-	reply_done(reply,
-		   JSON_FIELDS({ "name", json_text(view_interface_name(view, index)) },
-			       { "enabled", json_boolean(!is_shut) }, { "link", json_text(link) }));
+	reply_outcome(reply, JSON_FIELDS({ "name", json_text(view_interface_name(view, index)) },
+					 { "enabled", json_boolean(!is_shut) },
+					 { "link", json_text(link) }));
 	reply_summary(reply, "%s is %s, and its link is %s.", view_interface_name(view, index),
 		      is_shut ? "disabled" : "enabled", link);
 }
@@ -68,13 +62,13 @@ void clear_neighbor(struct reply *reply)
 			    ADDRESS_TEXT(which));
 		return;
 	}
-	reply_done(reply, JSON_FIELDS({ "cleared", json_count(count) }));
+	reply_outcome(reply, JSON_FIELDS({ "cleared", json_count(count) }));
 	reply_summary(reply, "%u neighbour%s cleared.", count, count == 1 ? "" : "s");
 }
 
 void clear_counters(struct reply *reply)
 {
 	view_clear_counters(reply->view);
-	reply_done(reply, JSON_FIELDS({ "cleared", json_true() }));
+	reply_outcome(reply, JSON_FIELDS({ "cleared", json_true() }));
 	reply_summary(reply, "The counters are cleared.");
 }

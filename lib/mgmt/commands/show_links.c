@@ -167,6 +167,7 @@ static json_t *neighbor_row(const struct view *view, const struct neighbor *neig
 			   { "area", json_address(neighbor->interface->area->params.id) },
 			   { "state", json_text(neighbor_state_names[neighbor->state]) },
 			   { "role", json_text(role_of(neighbor)) },
+			   { "restarting", json_boolean(neighbor->is_helped) },
 			   { "priority", json_count(neighbor->priority) },
 			   { "state_age", json_count((now - neighbor->state_since) / 1000) },
 			   { "dead_in", json_count((dead_at - now + 999) / 1000) },

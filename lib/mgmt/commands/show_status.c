@@ -14,6 +14,8 @@ void show_status(struct reply *reply)
 			    { "uptime", json_count((ospf_now(ospf) - view->started_at) / 1000) },
 			    { "workers", json_count(view->dataplane->params.worker_count) },
 			    { "vectors", json_text(vector_names[view->dataplane->params.vectors]) },
+			    { "drained", json_boolean(ospf->is_drained) },
+			    { "restarting", json_boolean(ospf->restart.stage != RESTART_NONE) },
 			    { "border_router", json_boolean(ospf_is_border(ospf)) },
 			    { "lsas", json_count(ospf->lsdb.records.count) },
 			    { "routes", json_count(rib_route_count(view->rib)) },

@@ -107,7 +107,7 @@ static bool try_addresses(struct reply *reply)
 	const struct routing *routing = view->ospf->routing;
 	struct verification *state = reply->state;
 
-	if (!view->controls.has_settled_statics(view->controls.context))
+	if (!view->controls.has_settled_routes(view->controls.context))
 		return wait_for_calm(reply);
 	for (int count = 0; count < ROUTES_PER_SLICE; count++) {
 		uint32_t index = ++reply->cursor;

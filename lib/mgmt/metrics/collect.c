@@ -29,6 +29,7 @@ static void add_router(struct samples *samples, const struct view *view)
 	ADD(INFO, 1, SPATE_VERSION, ADDRESS_TEXT(view->ospf->params.router_id),
 	    view->config->hostname);
 	ADD(UPTIME, (double)(view_now(view) - view->started_at) / 1000);
+	ADD(DRAINED, view->ospf->is_drained);
 	ADD(OVERLOADED, view_is_overloaded(view));
 	ADD(LONGEST_STALL, (double)view->longest_turn_us / 1e6);
 	ADD(RELOADS, view->reloads[true], "accepted");
@@ -58,6 +59,17 @@ static void add_neighbors(struct samples *samples, const struct ospf *ospf)
 	ADD(PROBLEMS, problems);
 	ADD(ADJACENCIES_LOST, ospf->counters.adjacencies_lost);
 	ADD(RETRANSMISSIONS, ospf->counters.retransmissions);
+}
+
+static void add_bfd(struct samples *samples, const struct view *view)
+{
+	uint32_t counts[BFD_STATE_COUNT] = { 0 }, cursor = 0;
+
+	for (const struct bfd_session *session; (session = bfd_next(view->bfd, &cursor)) != NULL;)
+		counts[session->ours.state]++;
+	for (int state = 0; state < BFD_STATE_COUNT; state++)
+		ADD(BFD_SESSIONS, counts[state], bfd_state_names[state]);
+	ADD(BFD_FAILURES, view->bfd_failures);
 }
 
 static void add_lsas(struct samples *samples, const struct ospf *ospf)
@@ -176,6 +188,7 @@ void samples_collect(struct samples *samples, const struct view *view)
 	samples->list.count = samples->texts.count = 0;
 	add_router(samples, view);
 	add_neighbors(samples, view->ospf);
+	add_bfd(samples, view);
 	add_lsas(samples, view->ospf);
 	add_spf(samples, &view->events);
 	add_interfaces(samples, view);

@@ -13,6 +13,9 @@
 	  "0 Down, 1 Attempt, 2 Init, 3 2-Way, 4 ExStart, 5 Exchange, 6 Loading, 7 Full") \
 	X(NEIGHBORS, "neighbors", "gauge", "state", "Neighbours in each state") \
 	X(ADJACENCIES_LOST, "adjacencies_lost_total", "counter", "", "Times that a neighbour left Full") \
+	X(BFD_SESSIONS, "bfd_sessions", "gauge", "state", "BFD sessions in each state") \
+	X(BFD_FAILURES, "bfd_failures_total", "counter", "", "Times that a BFD session lost its peer") \
+	X(DRAINED, "drained", "gauge", "", "1 while other routers are told to go around this one") \
 	X(PROBLEMS, "problems", "gauge", "", "Rows in show problems") \
 	X(RETRANSMISSIONS, "retransmissions_total", "counter", "", "LSAs sent again") \
 	X(LSAS, "lsas", "gauge", "area type", "LSAs held; those of the AS and of single links have no area") \

@@ -1,6 +1,7 @@
 #include "ospf/adjacency/hello.h"
 
 #include "ospf/adjacency/neighbor.h"
+#include "ospf/adjacency/restart.h"
 #include "ospf/adjacency/symptoms.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
@@ -218,6 +219,9 @@ static void note_identity(struct neighbor *neighbor, uint32_t router_id, uint32_
 /* Returns whether the election must be run again. */
 static bool note_declarations(struct neighbor *neighbor, const struct hello *hello)
 {
+	if (neighbor->is_helped)
+		return false;
+
 	uint32_t self = neighbor->address;
 	bool changed = hello->priority != neighbor->priority ||
 		       (hello->dr == self) != (neighbor->dr == self) ||
@@ -275,7 +279,9 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 		return OSPF_ACCEPTED;
 	if (declarations_changed)
 		interface_schedule(interface, INTERFACE_NEIGHBOR_CHANGE);
-	if (hello.bdr == source || (hello.dr == source && hello.bdr == 0))
+	if (ospf_is_restarting(interface->ospf)
+		    ? restart_recall_roles(neighbor)
+		    : hello.bdr == source || (hello.dr == source && hello.bdr == 0))
 		interface_schedule(interface, INTERFACE_BACKUP_SEEN);
 	return OSPF_ACCEPTED;
 }

@@ -76,8 +76,45 @@ static enum neighbor_state load_or_finish(struct neighbor *neighbor)
 	return request_list_count(&neighbor->requests) > 0 ? NEIGHBOR_LOADING : NEIGHBOR_FULL;
 }
 
+static void note_two_way_change(struct neighbor *neighbor)
+{
+	const struct ospf_host *host = &neighbor_ospf(neighbor)->host;
+
+	interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
+	if (host->on_neighbors != NULL)
+		host->on_neighbors(host->context);
+}
+
+/* RFC 3623 3.2 */
+static void end_help(struct neighbor *neighbor, const char *reason)
+{
+	struct ospf *ospf = neighbor_ospf(neighbor);
+
+	if (!neighbor->is_helped)
+		return;
+	ospf_log(ospf, LEVEL_INFO, "neighbor %s on %s: no longer helping, since %s",
+		 ADDRESS_TEXT(neighbor->router_id), neighbor->interface->params.name, reason);
+	neighbor->is_helped = false;
+	neighbor->help_ends_for = NULL;
+	ospf->helped_count--;
+	timer_stop(&ospf->timers, &neighbor->grace);
+	note_two_way_change(neighbor);
+	ospf_review_own_lsas(ospf);
+}
+
+static void on_grace(struct timer *timer)
+{
+	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, grace);
+
+	end_help(neighbor,
+		 neighbor->help_ends_for != NULL ? neighbor->help_ends_for : "its time is up");
+	if (!timer_is_running(&neighbor->inactivity))
+		neighbor_event(neighbor, NEIGHBOR_INACTIVITY_TIMER);
+}
+
 static enum neighbor_state tear_down(struct neighbor *neighbor)
 {
+	end_help(neighbor, "it is down");
 	clear_lists(neighbor);
 	neighbor->auth_sequence = 0; /* D.3 */
 	neighbor->dr = neighbor->bdr = 0;
@@ -145,7 +182,7 @@ static void enter(struct neighbor *neighbor, enum neighbor_state state, enum nei
 		 neighbor->interface->params.name, neighbor_state_names[old],
 		 neighbor_state_names[state], event_names[cause]);
 	if ((old >= NEIGHBOR_TWO_WAY) != (state >= NEIGHBOR_TWO_WAY))
-		interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
+		note_two_way_change(neighbor);
 	if (old == NEIGHBOR_FULL || state == NEIGHBOR_FULL)
 		ospf_review_own_lsas(ospf);
 	if (state == NEIGHBOR_FULL || (old < NEIGHBOR_TWO_WAY && state >= NEIGHBOR_TWO_WAY))
@@ -170,6 +207,8 @@ static void on_inactivity(struct timer *timer)
 {
 	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, inactivity);
 
+	if (neighbor->is_helped)
+		return;
 	if (neighbor->state != NEIGHBOR_DOWN)
 		neighbor_event(neighbor, NEIGHBOR_INACTIVITY_TIMER);
 	else if (neighbor->configured == NULL)
@@ -191,6 +230,7 @@ struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id
 	neighbor->address = address;
 	neighbor->state_since = ospf_now(ospf);
 	neighbor->inactivity.expire = on_inactivity;
+	neighbor->grace.expire = on_grace;
 	neighbor->exchange.sequence = random_next(&ospf->random) >> 1;
 	description_init(neighbor);
 	request_init(neighbor);
@@ -235,6 +275,7 @@ void neighbor_destroy(struct neighbor *neighbor)
 
 	clear_lists(neighbor);
 	timer_stop(&interface->ospf->timers, &neighbor->inactivity);
+	timer_stop(&interface->ospf->timers, &neighbor->grace);
 	/* The order stays, or our LSAs would change for nothing. */
 	vec_erase(&interface->neighbors, neighbor);
 	interface->ospf->neighbor_count--;

@@ -20,8 +20,13 @@ static void originate_router_lsa(const struct area *area)
 	uint8_t *body = memory_resize(NULL, size, 1);
 
 	router_body_write(body, roles_router_flags(area), count);
-	for (uint32_t i = 0; i < count; i++)
-		router_link_write(body, i, &links.list.items[i].link);
+	for (uint32_t i = 0; i < count; i++) {
+		struct router_link link = links.list.items[i].link;
+
+		if (ospf->is_drained && link.type != LINK_STUB)
+			link.metric = MAX_LINK_METRIC;
+		router_link_write(body, i, &link);
+	}
 	if (originate(ospf, own_key(ospf, area_scope(area), LSA_ROUTER, ospf->params.router_id),
 		      (struct lsa_contents){ area_options(area), body, size }) &&
 	    count < links.list.count)
@@ -45,7 +50,7 @@ static bool originate_network_lsa(const struct interface *interface)
 	put32(body, mask_of(interface->params.address.length));
 	put32(body + 4, ospf->params.router_id);
 	vec_each(neighbor, &interface->neighbors) {
-		if ((*neighbor)->state == NEIGHBOR_FULL) {
+		if (neighbor_counts_as_full(*neighbor)) {
 			put32(body + size, (*neighbor)->router_id);
 			size += 4;
 		}

@@ -1,6 +1,7 @@
 #include "ospf/flooding/flood.h"
 
 #include "ospf/flooding/aging.h"
+#include "ospf/flooding/helper.h"
 #include "ospf/flooding/retransmit.h"
 #include "ospf/state/output.h"
 
@@ -20,6 +21,12 @@ static void retire_instance(struct ospf *ospf, struct lsa *lsa)
 	lsa->originated = lsa->flooded = lsa->returned = lsa->is_tombstone = false;
 }
 
+static void note_change(struct ospf *ospf, struct lsa *lsa)
+{
+	ospf->on_lsa_change(ospf, lsa);
+	helper_note_change(ospf, lsa);
+}
+
 void flood_install(struct ospf *ospf, struct lsa *lsa, const struct lsa_header *header,
 		   const uint8_t *body)
 {
@@ -27,8 +34,9 @@ void flood_install(struct ospf *ospf, struct lsa *lsa, const struct lsa_header *
 
 	retire_instance(ospf, lsa);
 	lsdb_store(&ospf->lsdb, lsa, header, body, ospf_now(ospf));
+	lsa->is_news = differs;
 	if (differs)
-		ospf->on_lsa_change(ospf, lsa);
+		note_change(ospf, lsa);
 }
 
 void flood_flush(struct ospf *ospf, struct lsa *lsa)
@@ -36,7 +44,8 @@ void flood_flush(struct ospf *ospf, struct lsa *lsa)
 	retire_instance(ospf, lsa);
 	lsa->header.age = MAX_AGE;
 	lsa->installed_at = (uint32_t)ospf_now(ospf);
-	ospf->on_lsa_change(ospf, lsa);
+	lsa->is_news = true;
+	note_change(ospf, lsa);
 	aging_schedule(ospf, lsa);
 	flood(ospf, lsa, NULL);
 }

@@ -162,7 +162,7 @@ bool originate(struct ospf *ospf, struct lsa_key key, struct lsa_contents conten
 	struct lsa *lsa = lsdb_find(&ospf->lsdb, &key);
 	struct lsa_contents wanted = wanted_of(ospf, lsa);
 
-	if (ospf->is_stopping || contents_equal(wanted, contents))
+	if (ospf->is_stopping || ospf_is_restarting(ospf) || contents_equal(wanted, contents))
 		return false;
 	if (lsa == NULL) {
 		issue_first(ospf, key, contents);
@@ -193,8 +193,12 @@ void originate_withdraw_all(struct ospf *ospf)
 {
 	uint32_t cursor = 0;
 
-	for (struct lsa *lsa; (lsa = lsdb_next(&ospf->lsdb, &cursor)) != NULL;)
+	for (struct lsa *lsa; (lsa = lsdb_next(&ospf->lsdb, &cursor)) != NULL;) {
 		withdraw(ospf, lsa);
+		/* One from before a restart. */
+		if (lsa->header.router == ospf->params.router_id && !lsa_is_flushed(lsa))
+			flood_flush(ospf, lsa);
+	}
 }
 
 /* The checksum cannot tell 0x00 from 0xff, so two masks under one number may pass for the same. */
@@ -228,7 +232,10 @@ void originate_remember(struct ospf *ospf, struct lsa *lsa)
 void originate_answer(struct ospf *ospf, struct lsa *lsa)
 {
 	if (!lsa->deferred) {
-		if (!lsa_is_flushed(lsa))
+		/* RFC 3623 2 (1). Those that are not originated again are flushed at the end. */
+		bool is_kept = ospf_is_restarting(ospf) || ospf->restart.stage == RESTART_SETTLING;
+
+		if (!lsa_is_flushed(lsa) && !is_kept)
 			flood_flush(ospf, lsa);
 		return;
 	}

@@ -21,6 +21,15 @@ static inline struct lsa_key own_key(const struct ospf *ospf, uint32_t scope, ui
 	return (struct lsa_key){ scope, type, id, ospf->params.router_id };
 }
 
+/*
+ * For summaries and externals. The way to a border router does not cross its own links, so their
+ * metric alone would leave a drained one all traffic between areas.
+ */
+static inline uint32_t originate_metric(const struct ospf *ospf, uint32_t metric)
+{
+	return ospf->is_drained ? LESSER(metric + MAX_LINK_METRIC, LS_INFINITY - 1) : metric;
+}
+
 /* Each returns whether that changes anything. */
 bool originate(struct ospf *ospf, struct lsa_key key, struct lsa_contents contents);
 bool originate_withdraw(struct ospf *ospf, struct lsa_key key);

@@ -103,6 +103,7 @@ void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t opti
 		return;
 	}
 	body.mask = mask_of(lsa.prefix.length);
+	body.metric = originate_metric(ospf, body.metric);
 	originate(
 		ospf, key_for(ospf, lsa, id),
 		(struct lsa_contents){ options, bytes, prefix_body_write(lsa.type, bytes, &body) });

@@ -3,12 +3,14 @@
 #include "ospf/flooding/ack.h"
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/flood.h"
+#include "ospf/flooding/helper.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/overload.h"
 #include "ospf/flooding/retransmit.h"
 #include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 #include "ospf/wire/fletcher.h"
+#include "ospf/wire/grace.h"
 
 /* One packet's processing. Its answers are gathered, since only one packet is built at a time. */
 struct reception {
@@ -94,6 +96,8 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	/* (f) */
 	if (is_ours)
 		originate_answer(ospf, lsa);
+	else if (lsa_is_grace(header))
+		helper_note_grace(interface, lsa);
 	return OSPF_ACCEPTED;
 }
 

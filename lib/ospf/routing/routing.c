@@ -141,6 +141,22 @@ void routing_review_everything(struct routing *routing)
 	destination_touch_all(routing);
 }
 
+void routing_resume(struct routing *routing)
+{
+	note_cause(routing, (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
+	routing_recalculate(routing);
+	/* Before any waiting timer: no route may come from the trees of a moment ago. */
+	if (routing->step == STEP_NONE) {
+		timer_stop(&routing->ospf->timers, &routing->spf_timer);
+		begin_calculation(&routing->spf_timer);
+	}
+}
+
+void routing_hurry(struct routing *routing)
+{
+	timer_hasten(&routing->ospf->timers, &routing->spf_timer, 0);
+}
+
 static void end_translator_grace(struct timer *timer)
 {
 	struct routing *routing = OWNER_OF(timer, struct routing, translator_timer);
@@ -196,7 +212,8 @@ void routing_note_own_network(struct interface *interface)
 bool routing_is_settled(const struct routing *routing)
 {
 	return !timer_is_running(&routing->spf_timer) && !timer_is_running(&routing->work_timer) &&
-	       routing->step == STEP_NONE && !timer_is_running(&routing->ospf->own_lsas_timer);
+	       routing->step == STEP_NONE && !timer_is_running(&routing->ospf->own_lsas_timer) &&
+	       !ospf_is_restarting(routing->ospf);
 }
 
 /* Keeps a destination that no LSA need claim, but that we may advertise. */

@@ -28,5 +28,10 @@ void routing_note_own_network(struct interface *interface);
 /* Has every tree calculated from nothing, at once. */
 void routing_recalculate(struct routing *routing);
 
+/* The same, at the end of a restart. */
+void routing_resume(struct routing *routing);
+/* Has the next calculation wait for no back-off. */
+void routing_hurry(struct routing *routing);
+
 /* Whether every change so far has reached the host. */
 bool routing_is_settled(const struct routing *routing);

@@ -122,8 +122,9 @@ bool summaries_for_router(struct routing *routing, uint32_t router_id)
 			originate_withdraw(ospf, key);
 			continue;
 		}
-		prefix_body_write(LSA_ASBR_SUMMARY, body,
-				  &(struct prefix_body){ .metric = route.cost });
+		prefix_body_write(
+			LSA_ASBR_SUMMARY, body,
+			&(struct prefix_body){ .metric = originate_metric(ospf, route.cost) });
 		originate(ospf, key,
 			  (struct lsa_contents){ area_options(area), body, sizeof(body) });
 		any = true;

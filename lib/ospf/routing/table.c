@@ -79,8 +79,8 @@ static void work(struct timer *timer)
 {
 	struct routing *routing = OWNER_OF(timer, struct routing, work_timer);
 
-	/* The catalog is half changed. The calculation starts this timer again when it ends. */
-	if (routing->step != STEP_NONE)
+	/* The catalog is half changed. The calculation, or the restart, starts this timer again. */
+	if (routing->step != STEP_NONE || ospf_is_restarting(routing->ospf))
 		return;
 
 	bool is_done = claims_read(routing, DESTINATIONS_PER_SLICE) < DESTINATIONS_PER_SLICE;

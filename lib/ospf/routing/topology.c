@@ -109,7 +109,7 @@ static void read_own_network(struct area *area, const struct interface *interfac
 
 	add_edge(area, edges, false, router_id, 0);
 	vec_each(neighbor, &interface->neighbors)
-		if ((*neighbor)->state == NEIGHBOR_FULL)
+		if (neighbor_counts_as_full(*neighbor))
 			add_edge(area, edges, false, (*neighbor)->router_id, 0);
 	add_prefix(area, interface_address(interface), mask_of(interface->params.address.length),
 		   (struct source){ .anchor = anchor, .detail = router_id });
@@ -138,9 +138,11 @@ const struct lsa *topology_network_lsa(const struct area *area, uint32_t id)
 {
 	const struct graph *graph = &area->routing->graph;
 
+	const uint32_t vertex = graph_find(graph, true, id);
+
 	if (own_network(area, id) != NULL)
 		return live_lsa(area, LSA_NETWORK, id, area->ospf->params.router_id);
-	return network_lsa(area, &graph->info.items[graph_find(graph, true, id)]);
+	return vertex != 0 ? network_lsa(area, &graph->info.items[vertex]) : NULL;
 }
 
 /* Gives a described vertex an anchor without sources, and takes it from any other. */

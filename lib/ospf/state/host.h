@@ -59,7 +59,8 @@ struct ospf_host {
 	uint64_t (*stopwatch)(void *context);
 
 	void (*log)(void *context, enum log_level level, const char *line);
-	/* May be NULL. */
+	/* These two may be NULL. The first tells that a neighbour has reached or left 2-Way. */
+	void (*on_neighbors)(void *context);
 	void (*on_spf)(void *context, const struct spf_report *report);
 	/* A stored LSA no longer fits its checksum; RFC 2328 14 asks for a restart. */
 	void (*on_corruption)(void *context);

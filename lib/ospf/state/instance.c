@@ -143,7 +143,7 @@ uint32_t interface_full_neighbors(const struct interface *interface)
 	uint32_t count = 0;
 
 	vec_each(neighbor, &interface->neighbors)
-		count += (*neighbor)->state == NEIGHBOR_FULL;
+		count += neighbor_counts_as_full(*neighbor);
 	return count;
 }
 

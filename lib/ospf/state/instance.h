@@ -98,6 +98,11 @@ struct neighbor {
 	uint32_t hellos_without_dr; /* in a row, since it has known of ours */
 	struct timer inactivity;
 
+	/* RFC 3623 3: through its restart it counts as Full, and keeps its office. */
+	bool is_helped;
+	const char *help_ends_for; /* NULL unless it is about to */
+	struct timer grace;
+
 	struct exchange exchange;
 	struct request_list requests;
 	struct timer request_timer;
@@ -174,6 +179,25 @@ struct overload {
 	struct timer retry_timer;
 };
 
+struct adjacency {
+	uint32_t router_id, address;
+};
+
+enum restart_stage {
+	RESTART_NONE,
+	RESTART_WAITING,  /* for the adjacencies; this is RFC 3623's graceful restart */
+	RESTART_SETTLING, /* routes and LSAs are made anew */
+	RESTART_FLUSHING, /* our old LSAs go */
+};
+
+struct restart {
+	enum restart_stage stage;
+	VEC(struct adjacency) adjacencies; /* from before */
+	uint64_t deadline;
+	uint32_t cursor;
+	struct timer timer;
+};
+
 struct ospf_counters {
 	uint64_t drops[OSPF_DROP_COUNT];
 	uint64_t retransmissions;
@@ -188,13 +212,17 @@ struct ospf {
 	struct timers timers;
 	uint64_t random;
 	bool is_stopping;
+	bool is_drained; /* RFC 6987 */
+	struct timer undrain_timer;
+	struct restart restart;
 
 	VEC(struct area *) areas; /* with those that a reload has left without interfaces */
 	VEC(struct interface *) interfaces;
 	VEC(struct interface *) by_index; /* those that the host numbers; has gaps */
 	uint32_t neighbor_count;
 	uint32_t exchanging_count; /* neighbours in Exchange or Loading */
-	uint32_t announced_count;  /* our own external routes */
+	uint32_t helped_count;
+	uint32_t announced_count; /* our own external routes */
 
 	struct lsdb lsdb;
 	struct overload overload;
@@ -219,6 +247,11 @@ void ospf_log(const struct ospf *ospf, enum log_level level, const char *format,
 static inline uint64_t ospf_now(const struct ospf *ospf)
 {
 	return ospf->timers.now;
+}
+
+static inline bool ospf_is_restarting(const struct ospf *ospf)
+{
+	return ospf->restart.stage == RESTART_WAITING;
 }
 
 /* Asks for our router- and network-LSAs to be looked at again (12.4, events 2 to 4 and 8). */
@@ -319,6 +352,12 @@ struct lsa *interface_find_lsa(const struct interface *interface, const struct l
 static inline struct ospf *neighbor_ospf(const struct neighbor *neighbor)
 {
 	return neighbor->interface->ospf;
+}
+
+/* For our LSAs and our routes. */
+static inline bool neighbor_counts_as_full(const struct neighbor *neighbor)
+{
+	return neighbor->state == NEIGHBOR_FULL || neighbor->is_helped;
 }
 
 static inline bool neighbor_is_dr_or_backup(const struct neighbor *neighbor)

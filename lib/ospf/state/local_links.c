@@ -29,7 +29,7 @@ static void add_adjacencies(struct local_links *links, const struct interface *i
 		struct router_link link = { LINK_POINT_TO_POINT, neighbor->router_id, data,
 					    interface->params.cost };
 
-		if (neighbor->state == NEIGHBOR_FULL)
+		if (neighbor_counts_as_full(neighbor))
 			add(links, interface, link, neighbor->address);
 	}
 }
@@ -62,7 +62,7 @@ static void describe_multi_access(struct local_links *links, const struct interf
 	struct router_link link = { LINK_TRANSIT, interface->dr, interface_address(interface),
 				    interface->params.cost };
 
-	if (local_links_is_network_origin(interface) || (dr != NULL && dr->state == NEIGHBOR_FULL))
+	if (local_links_is_network_origin(interface) || (dr != NULL && neighbor_counts_as_full(dr)))
 		add(links, interface, link, 0);
 	else
 		add_stub(links, interface, interface->params.address, interface->params.cost);

@@ -61,6 +61,10 @@ struct interface_params {
 	struct auth_params auth;
 	VEC(struct neighbor_params) neighbors;
 	VEC(struct host_params) hosts;
+
+	/* The host runs BFD. */
+	bool has_bfd;
+	uint32_t bfd_interval_ms, bfd_multiplier;
 };
 
 struct range_params {
@@ -97,6 +101,8 @@ struct ospf_params {
 	bool rfc1583_compatibility;
 	uint32_t min_ls_interval_ms;
 	uint32_t min_ls_arrival_ms;
+	uint32_t start_drained_seconds;
+	bool helps_restarts;
 	struct spf_delay_params spf_delay;
 	VEC(struct area_params) areas; /* those that are not plain normal areas */
 	VEC(struct interface_params) interfaces;

@@ -37,6 +37,7 @@ struct lsa {
 	bool is_unread : 1;    /* the routing table has yet to look at this instance */
 	bool is_tombstone : 1; /* the flush of an LSA that we never had */
 	bool deferred : 1;     /* a successor waits for its turn */
+	bool is_news : 1;      /* it is no mere refresh */
 };
 
 struct lsa_counts {

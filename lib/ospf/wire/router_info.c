@@ -1,24 +1,9 @@
 #include "ospf/wire/router_info.h"
 
-#include "base/bytes.h"
+#include "ospf/wire/tlv.h"
 
-#define TLV_HEADER_SIZE 4
 #define TLV_CAPABILITIES 1
 #define TLV_HOSTNAME 7
-
-static uint32_t padded(uint32_t length)
-{
-	return (length + 3) & ~3U;
-}
-
-static uint32_t tlv_write(uint8_t *at, uint32_t type, const void *value, uint32_t length)
-{
-	put16(at, type);
-	put16(at + 2, length);
-	memset(at + TLV_HEADER_SIZE, 0, padded(length));
-	memcpy(at + TLV_HEADER_SIZE, value, length);
-	return TLV_HEADER_SIZE + padded(length);
-}
 
 uint32_t router_info_write(uint8_t *body, const char *hostname)
 {
@@ -27,16 +12,6 @@ uint32_t router_info_write(uint8_t *body, const char *hostname)
 	uint32_t length = (uint32_t)strnlen(hostname, HOSTNAME_SIZE - 1);
 
 	return length == 0 ? size : size + tlv_write(body + size, TLV_HOSTNAME, hostname, length);
-}
-
-bool tlv_next(const uint8_t *body, uint32_t size, uint32_t *at, struct tlv *tlv)
-{
-	if (*at + TLV_HEADER_SIZE > size || *at + TLV_HEADER_SIZE + get16(body + *at + 2) > size)
-		return false;
-	*tlv = (struct tlv){ get16(body + *at), get16(body + *at + 2),
-			     body + *at + TLV_HEADER_SIZE };
-	*at += TLV_HEADER_SIZE + padded(tlv->length);
-	return true;
 }
 
 bool router_info_hostname(const uint8_t *body, uint32_t size, char hostname[HOSTNAME_SIZE])

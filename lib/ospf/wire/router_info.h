@@ -9,14 +9,6 @@
 #define HOSTNAME_SIZE 256
 #define ROUTER_INFO_MAX_SIZE (12 + HOSTNAME_SIZE)
 
-struct tlv {
-	uint32_t type, length;
-	const uint8_t *value;
-};
-
-/* Reads the one at `*at` in an opaque LSA's body, and moves on. Returns false if none fits. */
-bool tlv_next(const uint8_t *body, uint32_t size, uint32_t *at, struct tlv *tlv);
-
 /* Returns the body's size. An empty hostname is left out. */
 uint32_t router_info_write(uint8_t *body, const char *hostname);
 

@@ -1,0 +1,10 @@
+/* When we help a neighbour through its restart (RFC 3623 3). neighbor.c acts on the end of that. */
+#pragma once
+
+#include "ospf/state/instance.h"
+
+/* For a grace-LSA that has just been installed, or flushed. */
+void helper_note_grace(struct interface *interface, const struct lsa *lsa);
+
+/* For an LSA whose contents have changed. */
+void helper_note_change(struct ospf *ospf, const struct lsa *lsa);

@@ -1,0 +1,127 @@
+#include "router/bfd_host.h"
+
+#include "base/clock.h"
+#include "ip/udp.h"
+
+#define RESTART_POLL_MS 100
+
+static void send_packet(void *context, const struct bfd_session *session, const uint8_t *packet)
+{
+	struct ip_stack *stack = &((struct router *)context)->forwarder.stack;
+	uint8_t datagram[UDP_SIZE + BFD_PACKET_SIZE];
+	const struct ip_fields fields = {
+		.source = ip_own_address(stack, session->peer.interface),
+		.destination = session->peer.via,
+		.protocol = IPPROTO_UDP,
+		.tos = TOS_INTERNETWORK_CONTROL,
+		.ttl = BFD_TTL,
+	};
+
+	if (!dataplane_link_is_up(stack->dataplane, session->peer.interface))
+		return;
+	memcpy(datagram + UDP_SIZE, packet, BFD_PACKET_SIZE);
+	udp_seal(datagram, sizeof(datagram), &fields, bfd_source_port(session), BFD_PORT);
+	output_on_link(stack, session->peer, &fields, datagram, sizeof(datagram));
+}
+
+static void on_change(void *context, const struct bfd_session *session, bool has_failed)
+{
+	struct router *router = context;
+	const char *cause = session->ours.diagnostic == BFD_TIME_EXPIRED ? " (it fell silent)"
+									 : " (it said Down)";
+
+	log_line(has_failed ? LEVEL_WARNING : LEVEL_INFO, "BFD with %s on %s: %s%s",
+		 ADDRESS_TEXT(session->peer.via),
+		 view_interface_name(&router->view, session->peer.interface),
+		 bfd_state_names[session->ours.state], has_failed ? cause : "");
+	router->view.bfd_failures += has_failed;
+	if (has_failed)
+		ospf_lose_neighbor(router->ospf, session->peer, router->now);
+}
+
+/* Without BFD on the interface, it may be for a program on this machine. */
+static bool on_packet(void *context, uint32_t index, const uint8_t *ip)
+{
+	struct router *router = context;
+	const struct interface_config *interface = router->config->by_index[index];
+	const int size = udp_check(ip);
+	enum bfd_verdict verdict = BFD_MALFORMED;
+
+	if (interface == NULL || !interface->ospf.has_bfd)
+		return false;
+	if (size >= 0)
+		verdict = bfd_receive(&router->bfd, (struct next_hop){ index, ip_source(ip) },
+				      ip + ip_header_length(ip) + UDP_SIZE, (uint32_t)size);
+	if (verdict != BFD_ACCEPTED)
+		ip_drop(&router->forwarder.stack,
+			verdict == BFD_MALFORMED ? DROP_BFD_MALFORMED : DROP_BFD_SESSION);
+	return true;
+}
+
+struct bfd_session *bfd_host_want(struct router *router, struct next_hop peer)
+{
+	const struct interface *interface = ospf_interface(router->ospf, peer.interface);
+
+	if (interface == NULL || !interface->params.has_bfd)
+		return NULL;
+
+	struct bfd_session *session =
+		bfd_want(&router->bfd, peer,
+			 (struct bfd_params){ interface->params.bfd_interval_ms,
+					      interface->params.bfd_multiplier },
+			 interface_has_one_peer(interface));
+
+	if (session == NULL)
+		ip_drop(&router->forwarder.stack, DROP_BFD_LIMIT);
+	else
+		session->stamp = router->bfd_stamp;
+	return session;
+}
+
+/* Through a restart, ours or a neighbour's, a session outlasts the neighbour's state. */
+static void review(struct timer *timer)
+{
+	struct router *router = OWNER_OF(timer, struct router, bfd_review);
+	uint32_t cursor = 0;
+
+	router->bfd_stamp++;
+	vec_each(interface, &router->ospf->interfaces)
+		vec_each(neighbor, &(*interface)->neighbors)
+			if ((*neighbor)->state >= NEIGHBOR_TWO_WAY || (*neighbor)->is_helped)
+				bfd_host_want(router, (struct next_hop){ (*interface)->params.index,
+									 (*neighbor)->address });
+	if (ospf_is_restarting(router->ospf)) {
+		timer_start(&router->forwarder.timers, timer, RESTART_POLL_MS);
+		return;
+	}
+	for (struct bfd_session *session; (session = bfd_next(&router->bfd, &cursor)) != NULL;)
+		if (session->stamp != router->bfd_stamp)
+			bfd_release(session);
+}
+
+void bfd_host_review(struct router *router)
+{
+	timer_hasten(&router->forwarder.timers, &router->bfd_review, 0);
+}
+
+void bfd_host_leave(struct router *router, bool comes_back)
+{
+	uint32_t cursor = 0;
+
+	for (struct bfd_session *session; (session = bfd_next(&router->bfd, &cursor)) != NULL;)
+		(comes_back ? bfd_suspend : bfd_release)(session);
+}
+
+void bfd_host_start(struct router *router)
+{
+	router->bfd = (struct bfd){
+		.timers = &router->forwarder.timers,
+		.random = hash_mix(calendar_ns()),
+		.context = router,
+		.send = send_packet,
+		.on_change = on_change,
+	};
+	bfd_init(&router->bfd);
+	router->bfd_review.expire = review;
+	router->forwarder.stack.on_bfd = on_packet;
+}

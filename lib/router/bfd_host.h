@@ -1,0 +1,16 @@
+/* Keeps a BFD session with each neighbour that has reached 2-Way where one is configured. */
+#pragma once
+
+#include "router/router.h"
+
+void bfd_host_start(struct router *router);
+
+/* Neighbours or settings have changed. */
+void bfd_host_review(struct router *router);
+
+/* NULL if the interface has no BFD. The session lasts until the next review that has no use for it.
+ */
+struct bfd_session *bfd_host_want(struct router *router, struct next_hop peer);
+
+/* Before spated goes, so that no peer takes that for a failure. */
+void bfd_host_leave(struct router *router, bool comes_back);

@@ -1,0 +1,186 @@
+#include "router/restart.h"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/printable.h"
+#include "router/saved_state.h"
+
+#define POLL_MS 5
+#define CHECK_PATIENCE_SECONDS 100
+/* Long enough for MinLSInterval, or for one retransmission. */
+#define HELP_PATIENCE_SECONDS 6
+#define CLIENT_PATIENCE_MS 500
+#define LONGEST_COMPLAINT (1 << 20)
+
+void restart_init(struct restarter *restarter)
+{
+	if (readlink("/proc/self/exe", restarter->program, sizeof(restarter->program) - 1) < 0)
+		restarter->program[0] = '\0';
+	sched_getaffinity(0, sizeof(restarter->cpus), &restarter->cpus);
+}
+
+/* Takes over the text. */
+static void give_up(struct router *router, char *faults)
+{
+	struct restarter *restarter = &router->restarter;
+
+	log_line(LEVEL_ERROR, "not restarting: %.*s", (int)strcspn(faults, "\n"), faults);
+	restarter->stage = RESTARTER_IDLE;
+	if (restarter->outcome != NULL)
+		*restarter->outcome = (struct restart_outcome){ .is_done = true, .faults = faults };
+	else
+		free(faults);
+	restarter->outcome = NULL;
+}
+
+static char *describe_failure(const char *what, const char *path, int cause)
+{
+	char line[PATH_MAX + 256];
+
+	snprintf(line, sizeof(line), "%s %s: %s ", what, path, strerror(cause));
+	text_make_printable(line)[strlen(line) - 1] = '\n';
+	return memory_copy(line, strlen(line) + 1);
+}
+
+static void enter(struct router *router, enum restarter_stage stage, uint64_t patience)
+{
+	router->restarter.stage = stage;
+	router->restarter.deadline = router->now + patience;
+}
+
+static void await_check(struct router *router)
+{
+	struct restarter *restarter = &router->restarter;
+	char path[32];
+	size_t size;
+	int status;
+
+	if (router->now >= restarter->deadline)
+		kill(restarter->checker, SIGKILL);
+	if (waitpid(restarter->checker, &status, WNOHANG) != restarter->checker)
+		return;
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", restarter->complaints_fd);
+
+	char *complaints = files_read(path, LONGEST_COMPLAINT, &size);
+
+	close(restarter->complaints_fd);
+	if (status != 0 && complaints != NULL && size > 0) {
+		give_up(router, complaints);
+		return;
+	}
+	free(complaints);
+	if (status != 0) {
+		give_up(router,
+			describe_failure("the check failed in", restarter->program, ECANCELED));
+		return;
+	}
+	log_line(LEVEL_INFO, "restarting: asking the neighbours for help");
+	restarter->grace_ends_at = router->now + SECONDS(router->config->grace_period);
+	ospf_announce_restart(router->ospf, router->config->grace_period, router->now);
+	enter(router, RESTARTER_ASKING, SECONDS(HELP_PATIENCE_SECONDS));
+}
+
+static void await_help(struct router *router)
+{
+	struct restarter *restarter = &router->restarter;
+	struct restart_outcome outcome = { .is_done = true,
+					   .is_acknowledged = ospf_has_told_all(router->ospf) };
+
+	if (!outcome.is_acknowledged && router->now < restarter->deadline)
+		return;
+	if (!saved_state_write(router, restarter->grace_ends_at, &outcome.route_count)) {
+		give_up(router, describe_failure("cannot save the routes in",
+						 router->config->state_dir, errno));
+		ospf_announce_restart(router->ospf, 0, router->now);
+		return;
+	}
+	if (restarter->outcome != NULL)
+		*restarter->outcome = outcome;
+	enter(router, RESTARTER_READY, CLIENT_PATIENCE_MS);
+}
+
+static void go_on(struct timer *timer)
+{
+	struct router *router = OWNER_OF(timer, struct router, restarter.timer);
+	struct restarter *restarter = &router->restarter;
+
+	if (restarter->stage == RESTARTER_CHECKING)
+		await_check(router);
+	else if (restarter->stage == RESTARTER_ASKING && router->stop_by == 0)
+		await_help(router);
+	else if (restarter->stage == RESTARTER_READY && router->now >= restarter->deadline)
+		restarter->outcome = NULL;
+	if (restarter->stage != RESTARTER_IDLE)
+		timer_start(&router->forwarder.timers, timer, POLL_MS);
+}
+
+/* Returns an errno. */
+static int start_check(struct router *router)
+{
+	struct restarter *restarter = &router->restarter;
+	char *const words[] = { restarter->program, "--config", (char *)router->config_path,
+				"--check", NULL };
+	posix_spawn_file_actions_t actions;
+
+	restarter->complaints_fd = memfd_create("complaints", MFD_CLOEXEC);
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_adddup2(&actions, restarter->complaints_fd, STDERR_FILENO);
+
+	int error = posix_spawn(&restarter->checker, restarter->program, &actions, NULL, words,
+				environ);
+
+	posix_spawn_file_actions_destroy(&actions);
+	if (error != 0)
+		close(restarter->complaints_fd);
+	return error;
+}
+
+const char *restart_begin(struct router *router, struct restart_outcome *outcome)
+{
+	struct restarter *restarter = &router->restarter;
+
+	if (restarter->stage != RESTARTER_IDLE || router->stop_by != 0)
+		return "spated is already restarting or stopping";
+	if (router->ospf->restart.stage != RESTART_NONE ||
+	    timer_is_running(&router->restored.timer))
+		return "the last restart has not ended; see restarting in show status";
+	restarter->outcome = outcome;
+
+	int error = start_check(router);
+
+	if (error != 0) {
+		give_up(router, describe_failure("cannot run", restarter->program, error));
+		return NULL;
+	}
+	enter(router, RESTARTER_CHECKING, SECONDS(CHECK_PATIENCE_SECONDS));
+	restarter->timer.expire = go_on;
+	timer_start(&router->forwarder.timers, &restarter->timer, POLL_MS);
+	return NULL;
+}
+
+void restart_release(struct router *router, const struct restart_outcome *outcome)
+{
+	if (router->restarter.outcome == outcome)
+		router->restarter.outcome = NULL;
+}
+
+void restart_execute(const struct router *router)
+{
+	const struct restarter *restarter = &router->restarter;
+
+	sd_notify(false, "RELOADING=1");
+	sched_setaffinity(0, sizeof(restarter->cpus), &restarter->cpus);
+	/* DPDK leaves its files open across an exec, and its threads abort if those are closed now.
+	 */
+	if (close_range(STDERR_FILENO + 1, UINT_MAX, CLOSE_RANGE_CLOEXEC) != 0)
+		for (int fd = STDERR_FILENO + 1; fd < LESSER(getdtablesize(), UINT16_MAX); fd++)
+			fcntl(fd, F_SETFD, FD_CLOEXEC);
+	execl(restarter->program, restarter->program, "--config", router->config_path, NULL);
+	log_line(LEVEL_ERROR, "cannot run %s: %s", restarter->program, strerror(errno));
+}

@@ -1,0 +1,303 @@
+#include "router/saved_state.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "ospf/routing/routing.h"
+#include "router/bfd_host.h"
+#include "router/snapshot.h"
+
+#define LARGEST_FILE (1U << 30)
+#define POLL_MS 50
+#define ENTRIES_PER_SLICE 1024
+
+static const char *path_in_folder(char path[PATH_MAX], const struct router *router,
+				  const char *name)
+{
+	snprintf(path, PATH_MAX, "%s/%s", router->config->state_dir, name);
+	return path;
+}
+
+/* The lock goes with the process, however that ends. */
+bool saved_state_claim_folder(struct router *router)
+{
+	char path[PATH_MAX];
+	int fd = files_make_parents(path_in_folder(path, router, "lock"))
+			 ? open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600)
+			 : -1;
+
+	if (fd < 0)
+		log_line(LEVEL_WARNING,
+			 "cannot write to state_dir %s: %s; nothing is kept across a restart",
+			 router->config->state_dir, strerror(errno));
+	return fd < 0 || flock(fd, LOCK_EX | LOCK_NB) == 0 ||
+	       log_failure("another spated is using state_dir %s; choose another",
+			   router->config->state_dir);
+}
+
+static void read_boot_id(char boot_id[BOOT_ID_SIZE])
+{
+	size_t length;
+	char *text = files_read("/proc/sys/kernel/random/boot_id", 64, &length);
+
+	memset(boot_id, 0, BOOT_ID_SIZE);
+	if (text != NULL)
+		memcpy(boot_id, text, LESSER(length, BOOT_ID_SIZE));
+	free(text);
+}
+
+static void save_links(const struct router *router, struct snapshot *snapshot)
+{
+	vec_each(interface, &router->config->interfaces) {
+		struct saved_interface saved = {
+			.address = interface->address,
+			.is_shut = bitmap_has(&router->forwarder.shut, interface->ospf.index),
+		};
+
+		snprintf(saved.name, sizeof(saved.name), "%s", interface->name);
+		vec_push(&snapshot->interfaces, saved);
+	}
+	vec_each(interface, &router->ospf->interfaces)
+		vec_each(neighbor, &(*interface)->neighbors)
+			if ((*neighbor)->state == NEIGHBOR_FULL)
+				vec_push(&snapshot->adjacencies,
+					 (struct adjacency){ (*neighbor)->router_id,
+							     (*neighbor)->address });
+}
+
+/* Returns false if its interface has just been removed. */
+static bool renumber(const struct config *config, struct next_hop *hop)
+{
+	const struct interface_config *interface = config->by_index[hop->interface];
+
+	if (interface != NULL)
+		hop->interface = (uint32_t)(interface - config->interfaces.items);
+	return interface != NULL;
+}
+
+static void save_sessions(const struct router *router, struct snapshot *snapshot)
+{
+	uint32_t cursor = 0;
+
+	for (const struct bfd_session *session;
+	     (session = bfd_next(&router->bfd, &cursor)) != NULL;) {
+		struct saved_session saved = { session->peer, session->ours.my_discriminator,
+					       session->ours.your_discriminator };
+
+		if (session->ours.state == BFD_UP && renumber(router->config, &saved.peer))
+			vec_push(&snapshot->sessions, saved);
+	}
+}
+
+static void save_group(const struct config *config, const struct hop_set *set,
+		       struct snapshot *snapshot)
+{
+	struct saved_group group = { .first = snapshot->hops.count };
+
+	for (uint32_t i = 0; i < set->count; i++) {
+		struct next_hop hop = set->hops[i];
+
+		if (renumber(config, &hop))
+			vec_push(&snapshot->hops, hop);
+	}
+	group.count = snapshot->hops.count - group.first;
+	vec_push(&snapshot->groups, group);
+}
+
+static void save_routes(const struct router *router, struct snapshot *snapshot)
+{
+	const struct routing *routing = router->ospf->routing;
+	VEC(uint32_t) group_of_set = { 0 }; /* plus one */
+
+	for (uint32_t index = 1; index < routing->destinations.end; index++) {
+		const struct destination *destination = destination_at(routing, index);
+
+		if (destination->group == 0)
+			continue;
+
+		const uint32_t set = anchor_at(routing, destination->group)->hops;
+
+		vec_cover(&group_of_set, set);
+		if (group_of_set.items[set] == 0) {
+			save_group(router->config, hops_of(&routing->hop_sets, set), snapshot);
+			group_of_set.items[set] = snapshot->groups.count;
+		}
+		vec_push(&snapshot->routes, (struct saved_route){ destination_prefix(destination),
+								  group_of_set.items[set] - 1 });
+	}
+	vec_free(&group_of_set);
+}
+
+bool saved_state_write(struct router *router, uint64_t grace_ends_at, uint32_t *route_count)
+{
+	struct snapshot snapshot = {
+		.ends_at_ms = grace_ends_at,
+		.router_id = router->ospf->params.router_id,
+		.is_drained =
+			router->ospf->is_drained && !timer_is_running(&router->ospf->undrain_timer),
+	};
+	char path[PATH_MAX];
+	size_t size;
+
+	read_boot_id(snapshot.boot_id);
+	save_links(router, &snapshot);
+	save_sessions(router, &snapshot);
+	save_routes(router, &snapshot);
+	*route_count = snapshot.routes.count;
+
+	uint8_t *bytes = snapshot_encode(&snapshot, &size);
+	bool ok = files_replace_bytes(path_in_folder(path, router, "restart"), bytes, size);
+	int cause = errno;
+
+	free(bytes);
+	snapshot_free(&snapshot);
+	errno = cause;
+	return ok;
+}
+
+static struct map_key prefix_key(struct prefix prefix)
+{
+	return (struct map_key){ .a = prefix.address, .b = prefix.length };
+}
+
+bool saved_state_supersede(struct router *router, struct prefix prefix)
+{
+	if (map_get(&router->restored.prefixes, prefix_key(prefix)) == 0)
+		return false;
+	map_remove(&router->restored.prefixes, prefix_key(prefix));
+	return true;
+}
+
+/* RFC 3623 2.3 (4) */
+static void remove_some_remnants(struct timer *timer)
+{
+	struct router *router = OWNER_OF(timer, struct router, restored.timer);
+	struct restored *restored = &router->restored;
+	const bool must_wait = router->ospf->restart.stage == RESTART_WAITING ||
+			       (router->ospf->restart.stage == RESTART_SETTLING &&
+				!routing_is_settled(router->ospf->routing));
+
+	for (int count = 0; !must_wait && restored->prefixes.count > 0 && count < ENTRIES_PER_SLICE;
+	     count++) {
+		struct map_entry entry =
+			restored->prefixes.entries[restored->cursor %= restored->prefixes.capacity];
+		struct prefix prefix = { entry.key.a, entry.key.b };
+
+		/* A removal may move another entry into this place. */
+		if (entry.value == 0)
+			restored->cursor++;
+		else if (saved_state_supersede(router, prefix))
+			rib_set_route(&router->forwarder.rib, prefix, 0, false);
+	}
+	if (must_wait || restored->prefixes.count > 0) {
+		timer_start(&router->forwarder.timers, timer, must_wait ? POLL_MS : 0);
+		return;
+	}
+	for (uint32_t group = 1; group <= restored->group_count; group++)
+		rib_release_group(&router->forwarder.rib, group);
+	map_free(&restored->prefixes);
+}
+
+/* The file may have changed as well, so an interface must have kept its name and its address. */
+static uint32_t successor_of(const struct config *config, const struct saved_interface *saved)
+{
+	vec_each(interface, &config->interfaces)
+		if (strcmp(interface->name, saved->name) == 0 &&
+		    prefix_equal(interface->address, saved->address))
+			return interface->ospf.index;
+	return NO_INTERFACE;
+}
+
+static void restore_routes(struct router *router, const struct snapshot *snapshot,
+			   const uint32_t *indices)
+{
+	struct restored *restored = &router->restored;
+	struct rib *rib = &router->forwarder.rib;
+
+	vec_each(group, &snapshot->groups) {
+		struct next_hop hops[MAX_NEXT_HOPS];
+		uint32_t count = 0;
+
+		for (uint32_t i = 0; i < group->count; i++) {
+			struct next_hop hop = snapshot->hops.items[group->first + i];
+
+			if ((hop.interface = indices[hop.interface]) != NO_INTERFACE)
+				hops[count++] = hop;
+		}
+		rib_set_group(rib, ++restored->group_count, hops, count);
+	}
+	map_reserve(&restored->prefixes, snapshot->routes.count);
+	vec_each(route, &snapshot->routes) {
+		bool is_new = map_get(&restored->prefixes, prefix_key(route->prefix)) == 0;
+
+		map_put(&restored->prefixes, prefix_key(route->prefix), 1);
+		rib_set_route(rib, route->prefix, route->group + 1, is_new);
+	}
+	restored->timer.expire = remove_some_remnants;
+	timer_start(&router->forwarder.timers, &restored->timer, POLL_MS);
+}
+
+static void restore(struct router *router, const struct snapshot *snapshot)
+{
+	uint32_t indices[MAX_INTERFACES];
+
+	for (uint32_t i = 0; i < snapshot->interfaces.count; i++) {
+		indices[i] = successor_of(router->config, &snapshot->interfaces.items[i]);
+		if (indices[i] != NO_INTERFACE && snapshot->interfaces.items[i].is_shut)
+			forwarder_shut(&router->forwarder, indices[i], true);
+	}
+	ospf_resume(router->ospf, snapshot->adjacencies.items, snapshot->adjacencies.count,
+		    snapshot->ends_at_ms - router->now);
+	ospf_set_drained(router->ospf, snapshot->is_drained, router->now);
+	vec_each(saved, &snapshot->sessions) {
+		struct bfd_session *session =
+			bfd_host_want(router, (struct next_hop){ indices[saved->peer.interface],
+								 saved->peer.via });
+
+		if (session != NULL)
+			bfd_resume(session, saved->my_discriminator, saved->your_discriminator);
+	}
+	bfd_host_review(router);
+	restore_routes(router, snapshot, indices);
+	log_line(LEVEL_INFO, "graceful restart: %u routes restored, %u adjacencies awaited",
+		 snapshot->routes.count, snapshot->adjacencies.count);
+}
+
+static const char *why_outdated(const struct router *router, const struct snapshot *snapshot)
+{
+	char boot_id[BOOT_ID_SIZE];
+
+	read_boot_id(boot_id);
+	if (memcmp(boot_id, snapshot->boot_id, BOOT_ID_SIZE) != 0 ||
+	    snapshot->ends_at_ms <= router->now ||
+	    snapshot->ends_at_ms > router->now + SECONDS(LS_REFRESH_TIME))
+		return "its grace period is over";
+	return snapshot->router_id != router->config->ospf.router_id ? "the router ID has changed"
+								     : NULL;
+}
+
+void saved_state_restore(struct router *router)
+{
+	char path[PATH_MAX];
+	struct snapshot snapshot = { 0 };
+	size_t size;
+	char *bytes = files_read(path_in_folder(path, router, "restart"), LARGEST_FILE, &size);
+
+	if (bytes == NULL && (errno == ENOENT || errno == ENOTDIR))
+		return;
+
+	const char *fault = bytes == NULL ? strerror(errno)
+					  : snapshot_decode((uint8_t *)bytes, size, &snapshot);
+
+	/* It is true only once: after a crash from here on, the start is a plain one. */
+	unlink(path);
+	free(bytes);
+	if (fault == NULL && (fault = why_outdated(router, &snapshot)) == NULL)
+		restore(router, &snapshot);
+	else
+		log_line(LEVEL_WARNING, "%s is not used, since %s; starting without routes", path,
+			 fault);
+	snapshot_free(&snapshot);
+}
