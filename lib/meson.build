@@ -139,6 +139,7 @@ router_sources = files(
   'ospf/wire/packet.c',
   'ospf/wire/router_info.c',
   'rib/audit.c',
+  'rib/grouping.c',
   'rib/paths.c',
   'rib/rib.c',
   'router/auth_sequence.c',

@@ -1,10 +1,35 @@
-executable('spate-test',
+harness = static_library('harness',
   files(
+    'fuzz/adjacency.c',
+    'fuzz/config.c',
+    'fuzz/daemon.c',
+    'fuzz/forwarding.c',
+    'fuzz/packets.c',
+    'fuzz/target.c',
     'sim/inspect.c',
     'sim/random_network.c',
     'sim/reference.c',
     'sim/script.c',
     'sim/sim.c',
+    'support/check.c',
+    'support/text.c',
+    'unit/rig.c',
+    'whole/whole.c',
+  ),
+  dependencies: spate,
+)
+needed = [spate, spate_client, meson.get_compiler('c').find_library('rte_net_ring')]
+
+# What whole/faults.c can make fail.
+wraps = []
+foreach name : ['calloc', 'reallocarray', 'posix_memalign', 'rte_fib_add', 'rte_lpm_add',
+                'rte_hash_add_key_data', 'id_pool_take']
+  wraps += '-Wl,--wrap=' + name
+endforeach
+
+executable('spate-test',
+  files(
+    'fuzz/test_targets.c',
     'sim/test_answers.c',
     'sim/test_areas.c',
     'sim/test_authentication.c',
@@ -13,6 +38,7 @@ executable('spate-test',
     'sim/test_flooding.c',
     'sim/test_full_database.c',
     'sim/test_hello.c',
+    'sim/test_hostile.c',
     'sim/test_incremental.c',
     'sim/test_isp_maps.c',
     'sim/test_maintenance.c',
@@ -23,9 +49,7 @@ executable('spate-test',
     'sim/test_routing.c',
     'sim/test_scale.c',
     'sim/test_state_machines.c',
-    'support/check.c',
-    'support/text.c',
-    'unit/rig.c',
+    'support/main.c',
     'unit/test_arp.c',
     'unit/test_auth_sequence.c',
     'unit/test_base.c',
@@ -33,13 +57,25 @@ executable('spate-test',
     'unit/test_config.c',
     'unit/test_forwarding.c',
     'unit/test_ip.c',
+    'unit/test_limits.c',
     'unit/test_ports.c',
     'unit/test_rib_changes.c',
     'unit/test_snapshot.c',
     'unit/test_vectors.c',
     'unit/test_wire.c',
+    'whole/faults.c',
+    'whole/test_faults.c',
   ),
-  dependencies: [spate, dependency('cunit'), meson.get_compiler('c').find_library('rte_net_ring')],
+  link_with: harness,
+  link_args: wraps,
+  dependencies: [needed, dependency('cunit')],
 )
+
+# Only clang can link it. The object is built everywhere, so that the linter knows it.
+fuzzer = static_library('fuzzer', 'fuzz/main.c', dependencies: spate)
+if meson.get_compiler('c').get_id() == 'clang'
+  executable('spate-fuzz', link_whole: fuzzer, link_with: harness, link_args: '-fsanitize=fuzzer',
+    dependencies: needed)
+endif
 
 executable('decode', 'system/decode.c', dependencies: spate)

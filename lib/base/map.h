@@ -5,7 +5,8 @@
 #pragma once
 
 #include <stddef.h>
-#include <stdint.h>
+
+#include "base/address.h"
 
 struct map_key {
 	uint32_t a, b, c;
@@ -20,6 +21,11 @@ struct map {
 	struct map_entry *entries;
 	uint32_t count, capacity;
 };
+
+static inline struct map_key prefix_key(struct prefix prefix)
+{
+	return (struct map_key){ .a = prefix.address, .b = prefix.length };
+}
 
 /* Returns 0 if the key is absent. */
 uint32_t map_get(const struct map *map, struct map_key key);

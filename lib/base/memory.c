@@ -4,16 +4,21 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #define CACHE_LINE_SIZE 64
 
-static void *or_exit(void *block)
+#define LONGEST_NAP_US (1U << 22)
+
+/* Each nap is twice as long as the last. */
+static void wait_for_memory(uint32_t *nap_us)
 {
-	if (block == NULL) {
-		fputs("out of memory\n", stderr);
+	if (*nap_us > LONGEST_NAP_US) {
+		fputs("out of memory; lower limits, or give spated more\n", stderr);
 		_Exit(EXIT_FAILURE);
 	}
-	return block;
+	usleep(*nap_us);
+	*nap_us *= 2;
 }
 
 static void *prefer_huge_pages(char *block, size_t size)
@@ -27,33 +32,49 @@ static void *prefer_huge_pages(char *block, size_t size)
 
 void *memory_zeroed(size_t count, size_t size)
 {
-	return prefer_huge_pages(or_exit(calloc(GREATER(count, 1), GREATER(size, 1))),
-				 count * size);
+	void *block;
+
+	for (uint32_t nap_us = 1; (block = calloc(GREATER(count, 1), GREATER(size, 1))) == NULL;)
+		wait_for_memory(&nap_us);
+	return prefer_huge_pages(block, count * size);
 }
 
 void *memory_aligned(size_t size)
 {
-	void *block = NULL;
+	const size_t alignment = size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : CACHE_LINE_SIZE;
+	void *block;
 
-	if (posix_memalign(&block, size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : CACHE_LINE_SIZE,
-			   size) != 0)
-		block = NULL;
-	return prefer_huge_pages(or_exit(block), size);
+	for (uint32_t nap_us = 1; posix_memalign(&block, alignment, size) != 0;)
+		wait_for_memory(&nap_us);
+	return prefer_huge_pages(block, size);
 }
 
 void *memory_resize(void *block, size_t count, size_t size)
 {
-	return or_exit(reallocarray(block, GREATER(count, 1), size));
+	void *resized;
+
+	for (uint32_t nap_us = 1; (resized = reallocarray(block, GREATER(count, 1), size)) == NULL;)
+		wait_for_memory(&nap_us);
+	return resized;
+}
+
+void *memory_plain(size_t size)
+{
+	return memory_resize(NULL, size, 1);
 }
 
 void *memory_copy(const void *bytes, size_t size)
 {
-	void *copy = memory_resize(NULL, size, 1);
+	void *copy = memory_plain(size);
 
 	return size == 0 ? copy : memcpy(copy, bytes, size);
 }
 
 FILE *memory_open_stream(char **text, size_t *size)
 {
-	return or_exit(open_memstream(text, size));
+	FILE *stream;
+
+	for (uint32_t nap_us = 1; (stream = open_memstream(text, size)) == NULL;)
+		wait_for_memory(&nap_us);
+	return stream;
 }

@@ -1,4 +1,8 @@
-/* Heap allocation. Every caller's size is bounded by a limit, so exhaustion ends the process. */
+/*
+ * Heap allocation that no caller sees fail. Every size is bounded by a limit, so a shortage is the
+ * machine's: the thread waits for it to pass while the workers forward, and after 8 s the process
+ * ends.
+ */
 #pragma once
 
 #include <stddef.h>
@@ -19,5 +23,6 @@ __attribute__((returns_nonnull)) void *memory_zeroed(size_t count, size_t size);
 /* Not zeroed. It begins on a cache line, and a large one on a huge page. */
 __attribute__((returns_nonnull)) void *memory_aligned(size_t size);
 __attribute__((returns_nonnull)) void *memory_resize(void *block, size_t count, size_t size);
+__attribute__((returns_nonnull)) void *memory_plain(size_t size);
 __attribute__((returns_nonnull)) void *memory_copy(const void *bytes, size_t size);
 __attribute__((returns_nonnull)) FILE *memory_open_stream(char **text, size_t *size);

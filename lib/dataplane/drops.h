@@ -1,4 +1,4 @@
-/* Why a frame was neither forwarded nor used. */
+/* Why a frame was neither forwarded nor used, and what else a limit has refused. */
 #pragma once
 
 #include "dataplane/classes.h"
@@ -47,6 +47,9 @@
 	X(BFD_MALFORMED, "bfd_malformed", "BFD with impossible fields, or with authentication") \
 	X(BFD_SESSION, "bfd_no_session", "BFD from a router that is no 2-Way neighbour") \
 	X(BFD_LIMIT, "bfd_limit", "No room for another BFD session") \
+	X(ROUTE_LIMIT, "route_limit", "A route had to wait for room in the forwarding table") \
+	X(NEXT_HOP_LIMIT, "next_hop_limit", "No room for all the next hops of a route") \
+	X(CLIENT_LIMIT, "client_limit", "A control client had to make room for another") \
 	X(HOST, "host_interface", "The kernel did not take it, or sent what is not unicast IPv4") \
 	X(PROTOCOL, "no_service", "To the router, for a protocol or port that it does not serve")
 

@@ -89,11 +89,11 @@ bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group)
 
 void fib_remove(struct fib *fib, struct prefix prefix)
 {
-	if (fib->lpm != NULL)
-		rte_lpm_delete(fib->lpm, prefix.address, (uint8_t)prefix.length);
-	else
-		rte_fib_delete(fib->fib, prefix.address, (uint8_t)prefix.length);
-	if (prefix.length > 24)
+	const uint8_t length = (uint8_t)prefix.length;
+	const int error = fib->lpm != NULL ? rte_lpm_delete(fib->lpm, prefix.address, length)
+					   : rte_fib_delete(fib->fib, prefix.address, length);
+
+	if (error == 0 && length > 24)
 		fib->block_freed = rte_rcu_qsbr_start(fib->rcu);
 }
 

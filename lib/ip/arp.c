@@ -195,8 +195,9 @@ void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *pack
 		ip_drop(stack, DROP_ARP_CONFLICT);
 		return;
 	}
-	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via))
-		entry = create(stack, sender, MAX_HOST_ENTRIES);
+	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via) &&
+	    (entry = create(stack, sender, MAX_HOST_ENTRIES)) == NULL)
+		ip_drop(stack, DROP_ARP_TABLE);
 	/* Whoever asks is answered: on an unnumbered link the peer lies outside any subnet. */
 	if (is_for_us && get16(packet + ARP_OPERATION_AT) == ARP_REQUEST)
 		send_arp(stack, interface, ARP_REPLY, mac_pack(packet + ARP_SENDER_MAC_AT),

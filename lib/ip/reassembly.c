@@ -111,7 +111,7 @@ static bool store(struct reassembly *reassembly, const uint8_t *ip)
 static uint8_t *assemble(const struct reassembly *reassembly)
 {
 	uint32_t header = ip_header_length(reassembly->start);
-	uint8_t *ip = memory_resize(NULL, header + reassembly->size, 1);
+	uint8_t *ip = memory_plain(header + reassembly->size);
 
 	memcpy(ip, reassembly->start, header);
 	memcpy(ip + header, reassembly->data, reassembly->size);

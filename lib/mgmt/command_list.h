@@ -70,7 +70,7 @@
 	  "The neighbours keep their routes, and forwarding pauses only while DPDK starts.\n" \
 	  "Settings that a reload cannot change take effect. Returns when spated answers again.") \
 	X("interface", "NAME up|down", run_interface, "Take an interface out of service, or back", \
-	  "It stays down across reloads, until spated restarts.") \
+	  "It stays down across reload and restart, until spated stops.") \
 	X("clear neighbor", "NEIGHBOR [--interface NAME]", clear_neighbor, "Begin an adjacency anew", \
 	  "NEIGHBOR is a router ID, an address, or all.") \
 	X("clear counters", "", clear_counters, "Set the counters of the show commands to zero", \

@@ -173,6 +173,20 @@ static bool write_answer(struct client *client)
 	return reply->more != NULL || client->sent < reply->text.count;
 }
 
+static void turn_away(struct client *client)
+{
+	struct reply *reply = &client->reply;
+
+	dataplane_count_drop(reply->view->dataplane, DROP_CLIENT_LIMIT);
+	if (client->sent == reply->text.count && !reply->is_binary) {
+		reply_error(reply, "spated has %d clients, and this one was idle longest",
+			    MAX_CLIENTS);
+		end_answer(reply);
+		write_answer(client);
+	}
+	dismiss(client);
+}
+
 /* When there is no room, the client that has been idle longest makes some. */
 static void admit(struct server *server, uint64_t now)
 {
@@ -186,7 +200,7 @@ static void admit(struct server *server, uint64_t now)
 		vec_each(other, &server->clients)
 			if ((*other)->last_progress < (*idlest)->last_progress)
 				idlest = other;
-		dismiss(*idlest);
+		turn_away(*idlest);
 		vec_remove(&server->clients, idlest);
 	}
 

@@ -4,7 +4,8 @@
 
 bool view_is_overloaded(const struct view *view)
 {
-	return overload_is_current(view->ospf) || view->rib->waiting.count > 0;
+	return overload_is_current(view->ospf) || view->rib->waiting.count > 0 ||
+	       view->rib->paths.partial_count > 0;
 }
 
 const char *view_interface_name(const struct view *view, uint32_t index)

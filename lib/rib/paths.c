@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "ip/arp.h"
 
+#define COMPLETIONS_PER_TRY 256
+
 static void spread(struct paths *paths, const struct hop_set *set, uint32_t multipath)
 {
 	struct dataplane *dataplane = paths->stack->dataplane;
@@ -24,6 +26,7 @@ static uint32_t direct_action(const struct paths *paths, const struct hop_set *s
 	return ACTION(ACTION_CONNECTED, hop->interface);
 }
 
+/* Returns 0 if there is no room. */
 static uint32_t create_action(struct paths *paths, const struct hop_set *set)
 {
 	uint32_t stations[MAX_NEXT_HOPS], held = 0, multipath = 0;
@@ -32,18 +35,34 @@ static uint32_t create_action(struct paths *paths, const struct hop_set *set)
 		return direct_action(paths, set);
 	while (held < set->count && (stations[held] = arp_hold(paths->stack, set->hops[held])) != 0)
 		held++;
-	if (held == set->count && held > 1)
+	if (held == set->count && held == 1)
+		return ACTION(ACTION_STATION, stations[0]);
+	if (held == set->count)
 		multipath = multipath_create(&paths->stack->dataplane->groups, stations, held);
 	if (multipath != 0) {
 		spread(paths, set, multipath);
 		return ACTION(ACTION_MULTIPATH, multipath);
 	}
-	if (set->count != 1 || held != 1)
-		log_line(LEVEL_WARNING, "no room for more next hops; a route uses %s of its %u",
-			 held > 0 ? "one" : "none", set->count);
-	while (held > 1)
+	while (held > 0)
 		arp_release(paths->stack, stations[--held]);
-	return held == 1 ? ACTION(ACTION_STATION, stations[0]) : ACTION_UNREACHABLE;
+	return 0;
+}
+
+static void begin_path(struct paths *paths, struct path *path, const struct hop_set *set)
+{
+	path->action = create_action(paths, set);
+	path->is_partial = path->action == 0;
+	if (!path->is_partial)
+		return;
+
+	const uint32_t station = arp_hold(paths->stack, set->hops[0]);
+
+	path->action = station != 0 ? ACTION(ACTION_STATION, station) : ACTION_UNREACHABLE;
+	ip_drop(paths->stack, DROP_NEXT_HOP_LIMIT);
+	if (paths->partial_count++ == 0)
+		log_line(LEVEL_ERROR,
+			 "no room for more next hops; a route uses %s of its %u for now",
+			 station != 0 ? "one" : "none", set->count);
 }
 
 static void destroy_action(struct paths *paths, uint32_t action)
@@ -87,14 +106,38 @@ uint32_t paths_hold(struct paths *paths, const struct next_hop *hops, uint32_t c
 
 	vec_cover(&paths->by_set, set);
 	if (paths->by_set.items[set].users++ == 0)
-		paths->by_set.items[set].action = create_action(paths, hops_of(&paths->sets, set));
+		begin_path(paths, &paths->by_set.items[set], hops_of(&paths->sets, set));
 	return set;
 }
 
 void paths_release(struct paths *paths, uint32_t set)
 {
-	if (set != 0 && --paths->by_set.items[set].users == 0)
-		destroy_action(paths, paths->by_set.items[set].action);
+	if (set == 0 || --paths->by_set.items[set].users > 0)
+		return;
+	destroy_action(paths, paths->by_set.items[set].action);
+	paths->partial_count -= paths->by_set.items[set].is_partial;
+	paths->by_set.items[set].is_partial = false;
+}
+
+bool paths_complete(struct paths *paths)
+{
+	const uint32_t before = paths->partial_count;
+	uint32_t tries = LESSER(before, COMPLETIONS_PER_TRY);
+
+	while (tries > 0) {
+		const uint32_t set = ++paths->partial_cursor % paths->by_set.count;
+		struct path *path = &paths->by_set.items[set];
+		uint32_t action;
+
+		tries -= path->is_partial;
+		if (!path->is_partial ||
+		    (action = create_action(paths, hops_of(&paths->sets, set))) == 0)
+			continue;
+		destroy_action(paths, path->action);
+		*path = (struct path){ .users = path->users, .action = action };
+		paths->partial_count--;
+	}
+	return paths->partial_count < before;
 }
 
 static bool leaves_by(const struct hop_set *set, uint32_t interface)

@@ -7,12 +7,14 @@
 struct path {
 	uint32_t users;
 	uint32_t action;
+	bool is_partial; /* there was no room for all its next hops, so it uses one or none */
 };
 
 struct paths {
 	struct ip_stack *stack;
 	struct hop_sets sets;
 	VEC(struct path) by_set;
+	uint32_t partial_count, partial_cursor;
 };
 
 void paths_init(struct paths *paths, struct ip_stack *stack);
@@ -26,6 +28,9 @@ static inline uint32_t paths_action(const struct paths *paths, uint32_t set)
 {
 	return set == 0 ? ACTION_UNREACHABLE : paths->by_set.items[set].action;
 }
+
+/* Tries some partial ones again. Returns whether an action has changed. */
+bool paths_complete(struct paths *paths);
 
 /* Moves flows off a link that has fallen, or back onto it, without waiting for new routes. */
 void paths_note_link(struct paths *paths, uint32_t interface);

@@ -3,22 +3,26 @@
 #include "base/log.h"
 #include "dataplane/ports.h"
 #include "ip/arp.h"
+#include "rib/grouping.h"
 
 #define ADMISSIONS_PER_SLICE 1024
 
-static struct map_key prefix_key(struct prefix prefix)
+static const char *limit_in_the_way(const struct rib *rib, uint32_t handle)
 {
-	return (struct map_key){ .a = prefix.address, .b = prefix.length };
+	return rib->installed_count >= rib->learned_limit || handle >= MAX_GROUPS ? "routes"
+										  : "split_blocks";
 }
 
-static void put_to_wait(struct rib *rib, struct prefix prefix, uint32_t group)
+static void put_to_wait(struct rib *rib, struct prefix prefix, uint32_t handle)
 {
-	if (!rib_is_waiting(rib, prefix) &&
-	    rate_limit_allow(&rib->complaints, rib->paths.stack->timers->now))
-		log_line(LEVEL_ERROR, "no room in the forwarding table for %s; raise limits.%s",
-			 PREFIX_TEXT(prefix),
-			 rib->installed_count >= rib->learned_limit ? "routes" : "split_blocks");
-	map_put(&rib->waiting, prefix_key(prefix), group);
+	if (!rib_is_waiting(rib, prefix)) {
+		ip_drop(rib->paths.stack, DROP_ROUTE_LIMIT);
+		if (rate_limit_allow(&rib->complaints, rib->paths.stack->timers->now))
+			log_line(LEVEL_ERROR,
+				 "no room in the forwarding table for %s; raise limits.%s",
+				 PREFIX_TEXT(prefix), limit_in_the_way(rib, handle));
+	}
+	map_put(&rib->waiting, prefix_key(prefix), handle);
 }
 
 static void admit_soon(struct rib *rib)
@@ -28,22 +32,41 @@ static void admit_soon(struct rib *rib)
 		timer_hasten(rib->paths.stack->timers, &rib->admission, 0);
 }
 
-static void make_room(struct rib *rib, struct prefix prefix)
+static void retry(struct timer *timer)
 {
-	fib_remove(&rib->dataplane->fib, prefix);
+	struct rib *rib = OWNER_OF(timer, struct rib, retry);
+
+	grouping_complete(rib);
+	if (rib->paths.partial_count > 0)
+		rib_retry_later(rib);
 	admit_soon(rib);
 }
 
-/* Group 0 removes the prefix. */
-static bool install(struct rib *rib, struct prefix prefix, uint32_t group)
+static void uninstall(struct rib *rib, struct prefix prefix)
 {
 	if (prefix.length == 0)
-		groups_set_default(&rib->dataplane->groups, group != 0 ? group : GROUP_UNREACHABLE);
-	else if (group == 0)
-		make_room(rib, prefix);
+		groups_set_default(&rib->dataplane->groups, GROUP_UNREACHABLE);
 	else
-		return fib_set(&rib->dataplane->fib, prefix, group);
-	return true;
+		fib_remove(&rib->dataplane->fib, prefix);
+}
+
+/* Handle 0 removes the prefix. So does a failure, since the group that it had may soon be gone. */
+static bool install(struct rib *rib, struct prefix prefix, uint32_t handle)
+{
+	const uint32_t group = grouping_redeem(rib, handle);
+
+	if (group != 0 && prefix.length == 0) {
+		groups_set_default(&rib->dataplane->groups, group);
+		return true;
+	}
+	if (group != 0 && fib_set(&rib->dataplane->fib, prefix, group))
+		return true;
+	uninstall(rib, prefix);
+	if (handle == 0)
+		admit_soon(rib);
+	else
+		rib_retry_later(rib);
+	return handle == 0;
 }
 
 static bool is_active(const struct rib *rib, const struct local_route *route)
@@ -87,59 +110,6 @@ static bool reinstall_local(struct rib *rib, struct prefix prefix)
 	return is_in;
 }
 
-static struct map_key hop_key(struct next_hop hop)
-{
-	return (struct map_key){ .a = hop.interface, .b = hop.via };
-}
-
-/* Returns 0 if none is free. */
-static uint32_t hold_group(struct rib *rib, enum local_kind kind, struct next_hop hop)
-{
-	static const uint32_t fixed_groups[LOCAL_KINDS] = {
-		[LOCAL_ADDRESS] = GROUP_LOCAL,
-		[LOCAL_BROADCAST] = GROUP_BROADCAST,
-		[LOCAL_BLACKHOLE] = GROUP_BLACKHOLE,
-	};
-	struct groups *groups = &rib->dataplane->groups;
-	uint32_t index = map_get(&rib->local_group_by_hop, hop_key(hop)), group;
-
-	if (fixed_groups[kind] != 0)
-		return fixed_groups[kind];
-	if (index == 0) {
-		if ((group = group_create(groups)) == 0)
-			return 0;
-
-		uint32_t set = paths_hold(&rib->paths, &hop, 1);
-
-		group_set(groups, group, paths_action(&rib->paths, set));
-		index = pool_take(&rib->local_groups);
-		*(struct local_group *)pool_at(&rib->local_groups, index) =
-			(struct local_group){ group, set, 0 };
-		map_put(&rib->local_group_by_hop, hop_key(hop), index);
-	}
-
-	struct local_group *shared = pool_at(&rib->local_groups, index);
-
-	shared->users++;
-	return shared->group;
-}
-
-static void release_group(struct rib *rib, const struct local_route *route)
-{
-	if (route->group < FIRST_FREE_GROUP)
-		return;
-
-	uint32_t index = map_get(&rib->local_group_by_hop, hop_key(route->hop));
-	struct local_group *shared = pool_at(&rib->local_groups, index);
-
-	if (--shared->users > 0)
-		return;
-	group_retire(&rib->dataplane->groups, shared->group);
-	paths_release(&rib->paths, shared->set);
-	map_remove(&rib->local_group_by_hop, hop_key(route->hop));
-	pool_give(&rib->local_groups, index);
-}
-
 /* Learned routes are kept nowhere here, so the table is asked for one that is to be overridden. */
 static uint32_t take_over_learned(struct rib *rib, struct prefix prefix)
 {
@@ -162,12 +132,10 @@ bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind, 
 		.prefix = prefix,
 		.kind = kind,
 		.hop = hop,
-		.group = hold_group(rib, kind, hop),
+		.group = grouping_hold_local(rib, kind, hop),
 		.next = map_get(&rib->first_local, prefix_key(prefix)),
 	};
 
-	if (route.group == 0)
-		return log_failure("no next-hop group is free for %s", PREFIX_TEXT(prefix));
 	route.learned = first != NULL ? first->learned : take_over_learned(rib, prefix);
 	route.is_counted = first != NULL && first->is_counted;
 
@@ -211,7 +179,7 @@ static void remove_local(struct rib *rib, uint32_t index)
 		hand_back(rib, &route);
 	else
 		reinstall_local(rib, route.prefix);
-	release_group(rib, &route);
+	grouping_release_local(rib, &route);
 	locals[index] = (struct local_route){ .kind = LOCAL_UNUSED };
 	vec_push(&rib->unused_locals, index);
 }
@@ -258,10 +226,7 @@ void rib_set_static(struct rib *rib, struct prefix prefix, const struct next_hop
 		if (old != 0)
 			remove_local(rib, old);
 	}
-	struct local_route *set = find_static(rib, prefix);
-
-	if (set != NULL)
-		set->stamp = stamp;
+	find_static(rib, prefix)->stamp = stamp;
 }
 
 bool rib_add_interface(struct rib *rib, uint32_t index)
@@ -290,34 +255,6 @@ void rib_set_link(struct rib *rib, uint32_t interface, bool is_up)
 		if (rib->locals.items[index].kind < LOCAL_STATIC &&
 		    rib->locals.items[index].hop.interface == interface)
 			reinstall_local(rib, rib->locals.items[index].prefix);
-}
-
-void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count)
-{
-	vec_cover(&rib->learned_groups, number);
-
-	struct learned_group *learned = &rib->learned_groups.items[number];
-	uint32_t old = learned->set;
-
-	if (learned->group == 0)
-		learned->group = group_create(&rib->dataplane->groups);
-	if (learned->group == 0) {
-		log_line(LEVEL_ERROR, "no next-hop group is free; raise limits.routes");
-		return;
-	}
-	learned->set = paths_hold(&rib->paths, hops, count);
-	group_set(&rib->dataplane->groups, learned->group, paths_action(&rib->paths, learned->set));
-	paths_release(&rib->paths, old);
-}
-
-void rib_release_group(struct rib *rib, uint32_t number)
-{
-	struct learned_group *learned = &rib->learned_groups.items[number];
-
-	if (learned->group != 0)
-		group_retire(&rib->dataplane->groups, learned->group);
-	paths_release(&rib->paths, learned->set);
-	*learned = (struct learned_group){ 0 };
 }
 
 static bool try_to_add(struct rib *rib, struct prefix prefix, uint32_t group)
@@ -365,8 +302,11 @@ static void admit_some(struct timer *timer)
 static void set_unshadowed(struct rib *rib, struct prefix prefix, uint32_t group, bool is_new)
 {
 	if (!is_new && !rib_is_waiting(rib, prefix)) {
-		install(rib, prefix, group);
-		rib->installed_count -= group == 0;
+		bool is_done = install(rib, prefix, group);
+
+		rib->installed_count -= group == 0 || !is_done;
+		if (!is_done)
+			put_to_wait(rib, prefix, group);
 	} else if (group == 0 || try_to_add(rib, prefix, group)) {
 		map_remove(&rib->waiting, prefix_key(prefix));
 	} else {
@@ -377,10 +317,7 @@ static void set_unshadowed(struct rib *rib, struct prefix prefix, uint32_t group
 void rib_set_route(struct rib *rib, struct prefix prefix, uint32_t number, bool is_new)
 {
 	struct local_route *local = rib_first_local(rib, prefix);
-	uint32_t group = number == 0 ? 0 : rib->learned_groups.items[number].group;
-
-	if (number != 0 && group == 0)
-		group = GROUP_UNREACHABLE;
+	uint32_t group = number == 0 ? 0 : grouping_learned(rib, number);
 	if (local == NULL) {
 		set_unshadowed(rib, prefix, group, is_new);
 		return;
@@ -411,8 +348,9 @@ void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit)
 	*rib = (struct rib){ .dataplane = stack->dataplane, .learned_limit = learned_limit };
 	rib->complaints = (struct rate_limit){ .per_second = 1, .burst = 1 };
 	rib->admission.expire = admit_some;
+	rib->retry.expire = retry;
 	paths_init(&rib->paths, stack);
-	rib->local_groups = POOL_OF(struct local_group);
+	rib->local_groups = POOL_OF(struct rib_group);
 	vec_cover(&rib->locals, 0);
 }
 
@@ -425,6 +363,7 @@ void rib_set_limit(struct rib *rib, uint32_t learned_limit)
 void rib_free(struct rib *rib)
 {
 	timer_stop(rib->paths.stack->timers, &rib->admission);
+	timer_stop(rib->paths.stack->timers, &rib->retry);
 	paths_free(&rib->paths);
 	vec_free(&rib->locals);
 	vec_free(&rib->learned_groups);

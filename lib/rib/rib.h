@@ -28,13 +28,10 @@ struct local_route {
 	uint32_t stamp;	  /* of a static route: the caller's, from when it was last set */
 };
 
-/* One for all local routes with the same next hop. */
-struct local_group {
-	uint32_t group, set, users;
-};
-
-struct learned_group {
-	uint32_t group, set;
+struct rib_group {
+	uint32_t group; /* in the workers' tables; 0 while none is free */
+	uint32_t set;
+	uint32_t users; /* of a local one, which serves all local routes with the same next hop */
 };
 
 struct rib {
@@ -48,12 +45,12 @@ struct rib {
 	struct pool local_groups;
 	struct map local_group_by_hop;
 
-	VEC(struct learned_group) learned_groups; /* by the protocol's number */
+	VEC(struct rib_group) learned_groups; /* by the protocol's number */
 	uint32_t learned_limit;
 	uint32_t installed_count; /* learned routes in the table, without those in `locals` */
 	struct map waiting;	  /* routes that found no room, with their groups */
 	uint32_t waiting_cursor, left_to_try;
-	struct timer admission;
+	struct timer admission, retry;
 	struct rate_limit complaints;
 };
 
@@ -64,7 +61,7 @@ void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit);
 void rib_set_limit(struct rib *rib, uint32_t learned_limit);
 void rib_free(struct rib *rib);
 
-/* Local routes come before any learned one. Each returns false if the table has no room. */
+/* Local routes come before any learned one. Each returns false if a route must wait for room. */
 bool rib_add_interface(struct rib *rib, uint32_t interface);
 bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind,
 		   struct next_hop hop);
@@ -104,4 +101,11 @@ const struct local_route *rib_local_winner(const struct rib *rib, struct prefix 
 bool rib_is_listed(const struct rib *rib, const struct local_route *route);
 
 bool rib_is_waiting(const struct rib *rib, struct prefix prefix);
+
+/* For what the workers' tables have refused, and may take later without a route going. */
+static inline void rib_retry_later(struct rib *rib)
+{
+	timer_hasten(rib->paths.stack->timers, &rib->retry, SECONDS(1));
+}
+
 uint32_t rib_route_count(const struct rib *rib);

@@ -45,9 +45,19 @@ static bool has_settled_routes(void *context)
 	return static_routes_are_settled(router) && !timer_is_running(&router->restored.timer);
 }
 
-struct controls controls_of(struct router *router)
+void controls_open_view(struct router *router)
 {
-	return (struct controls){
+	struct view *view = &router->view;
+
+	view->config = router->config;
+	view->dataplane = router->forwarder.dataplane;
+	view->stack = &router->forwarder.stack;
+	view->rib = &router->forwarder.rib;
+	view->ospf = router->ospf;
+	view->bfd = &router->bfd;
+	view->shut_interfaces = &router->forwarder.shut;
+	view->started_at = router->now;
+	view->controls = (struct controls){
 		.context = router,
 		.begin_reload = begin_reload,
 		.abandon_reload = abandon_reload,

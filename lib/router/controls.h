@@ -1,6 +1,6 @@
-/* What commands on the control socket may do to the router. */
+/* What commands on the control socket may see of the router, and do to it. */
 #pragma once
 
 #include "router/router.h"
 
-struct controls controls_of(struct router *router);
+void controls_open_view(struct router *router);

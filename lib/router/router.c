@@ -148,21 +148,6 @@ static void beat(struct timer *timer)
 	timer_start(&router->forwarder.timers, timer, HEARTBEAT_MS);
 }
 
-static void open_view(struct router *router)
-{
-	struct view *view = &router->view;
-
-	view->config = router->config;
-	view->dataplane = router->forwarder.dataplane;
-	view->stack = &router->forwarder.stack;
-	view->rib = &router->forwarder.rib;
-	view->ospf = router->ospf;
-	view->bfd = &router->bfd;
-	view->shut_interfaces = &router->forwarder.shut;
-	view->controls = controls_of(router);
-	view->started_at = router->now;
-}
-
 static bool start(struct router *router)
 {
 	struct forwarder *forwarder = &router->forwarder;
@@ -174,7 +159,7 @@ static bool start(struct router *router)
 	if (!ospf_host_start(router) || !host_link_start(router) ||
 	    !exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores))
 		return false;
-	open_view(router);
+	controls_open_view(router);
 	bfd_host_start(router);
 	saved_state_restore(router);
 	/* Links and routes are known before the first frame is taken. */
@@ -201,6 +186,7 @@ bool router_run(struct config *config, const char *path)
 	router.config_path = path;
 	router.signal_fd = catch_signals();
 	router.tap.fd = -1;
+	json_set_alloc_funcs(memory_plain, free);
 	log_set_level(config->log_level);
 	log_listen(
 		(struct log_listener){ .hear = events_add_line, .context = &router.view.events });

@@ -157,11 +157,6 @@ bool saved_state_write(struct router *router, uint64_t grace_ends_at, uint32_t *
 	return ok;
 }
 
-static struct map_key prefix_key(struct prefix prefix)
-{
-	return (struct map_key){ .a = prefix.address, .b = prefix.length };
-}
-
 bool saved_state_supersede(struct router *router, struct prefix prefix)
 {
 	if (map_get(&router->restored.prefixes, prefix_key(prefix)) == 0)

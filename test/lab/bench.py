@@ -6,7 +6,7 @@ import json
 import sys
 from pathlib import Path
 
-from lab import bench_forwarding, plot
+from lab import bench_failures, bench_forwarding, plot
 from lab.network import ROOT, Lab, Node
 from lab.results import Results, Target
 from lab.spate import Spate
@@ -148,17 +148,21 @@ def main() -> int:
     parser.add_argument("--lsas", type=sizes, default="10000,100000,1000000", metavar="N,...")
     parser.add_argument("--routers", type=sizes, default="1000,10000,100000", metavar="N,...")
     parser.add_argument("--routes", type=int, default=1000000, help="in the large table")
-    parser.add_argument("--only", choices=["protocol", "forwarding"])
+    parts = ["protocol", "forwarding", "failures"]
+    parser.add_argument("--only", choices=parts, help="without it, the first two")
     parser.add_argument("--repeats", type=int, default=3, help="at the largest size (3)")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--output", type=Path, default=ROOT / "build/results", metavar="FOLDER")
     options = parser.parse_args()
     results = Results()
     reached: list[Target] = []
-    if options.only != "forwarding":
+    if options.only == "failures":
+        bench_failures.measure(results, options.lsas[-1], options.repeats)
+        reached += bench_failures.targets(results)
+    if options.only in (None, "protocol"):
         measure_protocol(results, options)
         reached += targets(results, options.lsas[-1], options.routers[-1])
-    if options.only != "protocol":
+    if options.only in (None, "forwarding"):
         bench_forwarding.measure(results, options.routes, options.repeats, options.seed)
         reached += bench_forwarding.targets(results, options.routes)
     show(results, reached)

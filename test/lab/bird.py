@@ -3,7 +3,7 @@
 import re
 
 from lab.network import Port, wait_for
-from lab.router import PEERS, Router
+from lab.router import PEERS, Instance, Router, live_instances
 from lab.settings import Area, External, Ospf, Route, dotted
 
 NETWORKS = {
@@ -96,7 +96,6 @@ class Bird(Router):
             {f"protocol bfd {{ {bfd} }}" if bfd else ""}
             protocol ospf v2 o {{
                 graceful restart {"on" if self.restarts_gracefully else "aware"};
-                graceful restart time 25;
                 merge external yes;
                 ecmp yes limit 64;
                 ipv4 {{ import all; export {exported}; }};
@@ -123,10 +122,13 @@ class Bird(Router):
         self.spawn("bird", *command, "-f", "-c", "bird.conf", "-s", "bird.sock", *options)
         wait_for(lambda: self.ask("show status"), 20)
 
-    def withdraw(self, route: External) -> None:
-        self.externals.remove(route)
+    def reload(self) -> None:
         self._write_configuration()
         self.ask("configure")
+
+    def withdraw(self, route: External) -> None:
+        self.externals.remove(route)
+        self.reload()
 
     def neighbors(self) -> list[tuple[str, str]]:
         return re.findall(r"^([\d.]+)\s+\d+\s+([\w-]+)/", self.ask("show ospf neighbors"), re.M)
@@ -144,6 +146,11 @@ class Bird(Router):
                 pattern, self.ask("show route protocol o"), re.M
             )
         }
+
+    def database(self) -> set[Instance]:
+        pattern = r"^ 000[1-7] +(\S+) +(\S+) +(\w+) +(\d+) +(\w+)"
+        rows = re.findall(pattern, self.ask("show ospf lsadb"), re.M)
+        return live_instances((row[0], row[1], row[3], row[2], row[4]) for row in rows)
 
     def role(self, interface: str) -> str:
         state = re.findall(r"State: (\w+)", self.ask(f'show ospf interface "{interface}"'))

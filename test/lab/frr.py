@@ -1,12 +1,13 @@
 """FRR's zebra, staticd and ospfd in a namespace."""
 
 import json
+import re
 import time
 from collections.abc import Sequence
 from typing import Any
 
 from lab.network import Port, wait_for
-from lab.router import PEERS, Router
+from lab.router import PEERS, Instance, Router, live_instances
 from lab.settings import Area, External, Ospf, Route, dotted
 
 LIBRARIES = f"LD_LIBRARY_PATH={PEERS}/usr/lib/x86_64-linux-gnu/frr"
@@ -205,6 +206,11 @@ class Frr(Router):
             for prefix, row in self.show("route").items()
             if "/" in prefix
         }
+
+    def database(self) -> set[Instance]:
+        sections = re.split(r"\n(?= {8,}\S.*(?:States|Opaque))", self.ask("show ip ospf database"))
+        text = "\n".join(section for section in sections if "Opaque" not in section)
+        return live_instances(re.findall(r"^([\d.]+) +([\d.]+) +(\d+) (0x\w+) (0x\w+)", text, re.M))
 
     def role(self, interface: str) -> str:
         row = self.show(f"interface {interface}").get("interfaces", {}).get(interface, {})

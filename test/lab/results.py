@@ -6,7 +6,7 @@ from typing import Any
 
 from lab.stand import Outcome
 
-# A name, the measured value and its target. A negative target is a ceiling.
+# A name, the measured value and its target. A target that is not positive is a ceiling.
 Target = tuple[str, float, float]
 
 

@@ -1,11 +1,23 @@
 """What spate, FRR and BIRD have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 
 from lab.network import ROOT, Lab, Node, Port
 from lab.settings import Area, External, Ospf, Route
 
 PEERS = ROOT / "build/peers"
+# An LSA's ID, its router, its sequence number and its checksum.
+Instance = tuple[str, str, int, int]
+
+
+def live_instances(rows: Iterable[Sequence[str]]) -> set[Instance]:
+    """From an ID, a router, an age, and the last two in hexadecimal."""
+    return {
+        (link_id, router, int(sequence, 16), int(checksum, 16))
+        for link_id, router, age, sequence, checksum in rows
+        if int(age) < 3600
+    }
 
 
 class Router(Node, ABC):
@@ -39,6 +51,10 @@ class Router(Node, ABC):
     @abstractmethod
     def routes(self) -> dict[str, Route]:
         """OSPF's routes by prefix. A connected network has an empty `via`."""
+
+    @abstractmethod
+    def database(self) -> set[Instance]:
+        """The live LSAs that are not opaque."""
 
     @abstractmethod
     def role(self, interface: str) -> str:

@@ -4,10 +4,11 @@ import json
 import os
 import shlex
 import subprocess
+from pathlib import Path
 from typing import Any
 
 from lab.network import ROOT, Lab, Port, wait_for
-from lab.router import Router
+from lab.router import Instance, Router, live_instances
 from lab.settings import Area, External, Ospf, Route
 
 PROGRAMS = ROOT / os.environ.get("SPATE_BUILD", "build") / "app"
@@ -153,6 +154,15 @@ class Spate(Router):
             for row in self.show("ospf-routes")
             if row["kind"] == "network"
         }
+
+    def database(self) -> set[Instance]:
+        fields = ("id", "router", "age", "sequence", "checksum")
+        rows = (row for row in self.show("database") if row["type"] < 9)
+        return live_instances([row[field] for field in fields] for row in rows)
+
+    def memory_kb(self, field: str) -> int:
+        status = Path(f"/proc/{self.daemon.pid}/status").read_text()
+        return int(status.split(f"{field}:")[1].split()[0])
 
     def role(self, interface: str) -> str:
         return str(

@@ -27,14 +27,9 @@ static void on_wake(struct timer *timer)
 	sim_wake(router);
 }
 
-static struct map_key key_of(struct prefix prefix)
-{
-	return (struct map_key){ .a = prefix.address, .b = prefix.length };
-}
-
 const struct sim_group *sim_route(const struct sim_router *router, struct prefix prefix)
 {
-	uint32_t group = map_get(&router->routes, key_of(prefix));
+	uint32_t group = map_get(&router->routes, prefix_key(prefix));
 
 	return group == 0 ? NULL : &router->groups.items[group];
 }
@@ -146,19 +141,19 @@ static void host_release_group(void *context, uint32_t number)
 static void host_set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
 {
 	struct sim_router *router = context;
-	uint32_t old = map_get(&router->routes, key_of(prefix));
+	uint32_t old = map_get(&router->routes, prefix_key(prefix));
 
 	CHECK(is_new == (old == 0) && group != old);
 	router->route_changes++;
 	if (old != 0)
 		router->groups.items[old].routes--;
 	if (group == 0) {
-		map_remove(&router->routes, key_of(prefix));
+		map_remove(&router->routes, prefix_key(prefix));
 		return;
 	}
 	CHECK(router->groups.items[group].is_set);
 	router->groups.items[group].routes++;
-	map_put(&router->routes, key_of(prefix), group);
+	map_put(&router->routes, prefix_key(prefix), group);
 }
 
 static uint32_t host_next_auth_sequence(void *context)

@@ -1,9 +1,9 @@
 /* Tests on CUnit that register themselves, in a suite named after their file. */
 #pragma once
 
-#include <CUnit/CUnit.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/address.h"
 #include "base/log.h"
@@ -18,6 +18,8 @@ void test_register(const char *file, const char *name, void (*run)(void));
 	} \
 	static void name(void)
 
+void test_pass(const char *file, int line);
+
 /* Ends the test. */
 __attribute__((noreturn))
 PRINTF_LIKE(3) void test_fail(const char *file, int line, const char *format, ...);
@@ -26,10 +28,7 @@ PRINTF_LIKE(3) void test_fail(const char *file, int line, const char *format, ..
 PRINTF_LIKE(1) void test_context(const char *format, ...);
 
 #define FAIL(...) test_fail(__FILE__, __LINE__, __VA_ARGS__)
-#define CHECK(condition) \
-	((condition) \
-		 ? (void)CU_assertImplementation(CU_TRUE, __LINE__, "", __FILE__, "", CU_FALSE) \
-		 : FAIL("%s", #condition))
+#define CHECK(condition) ((condition) ? test_pass(__FILE__, __LINE__) : FAIL("%s", #condition))
 #define CHECK_EQUAL(actual, expected) \
 	test_equal(__FILE__, __LINE__, #actual, (long long)(actual), (long long)(expected))
 #define CHECK_TEXT(actual, expected) test_text(__FILE__, __LINE__, actual, expected)

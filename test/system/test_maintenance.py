@@ -119,7 +119,8 @@ def test_a_restart_moves_no_neighbors_route(lab, kind, network):
 
 @pytest.mark.parametrize("kind", [Frr, Bird])
 def test_a_peer_is_helped_through_its_restart(lab, kind):
-    spate, peer = Spate(lab, "spate", "1.1.1.1"), kind(lab, "peer", "2.2.2.2")
+    router_id, role = ("1.1.1.1", "Backup") if kind is Frr else ("9.9.9.9", "DR")
+    spate, peer = Spate(lab, "spate", router_id), kind(lab, "peer", "2.2.2.2")
     lab.link("wire", spate, "10.0.0.1/24", peer, "10.0.0.2/24", Ospf())
     lab.host("far", peer, "10.2.0")
     peer.restarts_gracefully = True
@@ -130,11 +131,11 @@ def test_a_peer_is_helped_through_its_restart(lab, kind):
     peer.stop_gracefully()
     time.sleep(5)  # longer than the dead interval
     assert spate.show("routes 10.2.0.2") and spate.show("neighbors")[0]["restarting"]
-    assert spate.role("wire") == "Backup"
+    assert spate.role("wire") == role
     peer.resume()
-    wait_for(lambda: "no longer helping" in spate.log("spated") and spate.is_full_with(peer))
+    wait_for(lambda: "since it has finished" in spate.log("spated") and spate.is_full_with(peer))
     wait_for(lambda: spate.show("routes 10.2.0.2"))
-    assert spate.role("wire") == "Backup"
+    assert spate.role("wire") == role
 
 
 def test_state_that_cannot_be_used_or_written_is_safe(lab):
@@ -168,3 +169,27 @@ def test_after_a_kill_authenticated_neighbors_take_it_back_at_once(lab):
         spate.start()
         wait_for(lambda: spate.is_full_with(bird) and bird.is_full_with(spate))
         spate.kill()
+
+
+def test_steps_of_the_wall_clock_change_nothing(lab):
+    spate, bird = Spate(lab, "spate", "1.1.1.1"), Bird(lab, "bird", "2.2.2.2")
+    ospf = replace(DIRECT, keys=(Key(1, "hmac-sha-256", "secret"),), bfd_ms=700)
+    lab.link("wire", spate, "10.0.0.1/24", bird, "10.0.0.2/24", ospf)
+    left, _ = lab.host("left", spate, "10.1.0"), lab.host("right", bird, "10.2.0")
+    offset = spate.folder / "offset"
+    offset.write_text("+0\n")
+    faked = ["LD_PRELOAD=/usr/$LIB/faketime/libfaketimeMT.so.1", "FAKETIME_NO_CACHE=1"]
+    faked += [f"FAKETIME_TIMESTAMP_FILE={offset}", "FAKETIME_DONT_FAKE_MONOTONIC=1"]
+    spate.daemon = spate.spawn("spated", "env", *faked, *spate.command())
+    bird.start()
+    wait_for(lambda: left.pings("10.2.0.2"))
+    wait_for_calm(spate)
+    before = spate.database()
+    for step in ("+3y", "-3y"):
+        offset.write_text(f"{step}\n")
+        time.sleep(2.5)  # longer than BFD's detection time
+        assert left.pings("10.2.0.2") and spate.database() == before
+    assert "Full ->" not in spate.log("spated") and spate.show("status")["uptime"] < 600
+    spate.json("restart")
+    wait_for(lambda: "graceful restart ends: every adjacency is back" in spate.log("spated"))
+    assert int(spate.log("spated").splitlines()[-1][:4]) < time.gmtime().tm_year - 1

@@ -2,16 +2,45 @@
 
 import random
 import struct
+import time
 
 import pytest
 
 from lab import wire
+from lab.bird import Bird
 from lab.network import Node, wait_for
-from lab.settings import Ospf
+from lab.settings import External, Ospf
 from lab.speaker import UPDATE, Speaker
 from lab.spate import Spate
+from lab.stream import Stream
 
 WEST, EAST = "10.255.1.1", "10.255.1.2"
+
+
+def ospf_drops(router):
+    return sum(count for name, count in router.show("drops").items() if name.startswith("ospf_"))
+
+
+def spoiled(rolls, data):
+    data = bytearray(data)
+    for _ in range(rolls.randint(1, 3)):
+        data[rolls.randrange(len(data))] = rolls.randrange(256)
+    return bytes(data[: rolls.choice([len(data), rolls.randint(1, len(data))])])
+
+
+def damaged_packet(rolls):
+    """Spoiled inside the LSA, inside the packet or on the wire, with the checksums around it right."""
+    kind = rolls.choice([1, 2, 3, 4, 5, 7, 10])
+    body = spoiled(rolls, wire.router_body(0, [(3, "172.16.0.0", "255.255.0.0", 1)]))
+    lsa = wire.lsa(kind, WEST, WEST, rolls.randrange(1, 1000), body)
+    update = struct.pack("!I", 1) + lsa
+    return rolls.choice(
+        [
+            wire.ospf_packet(UPDATE, WEST, 0, update),
+            wire.ospf_packet(rolls.choice([1, 4, 4, 5, 6]), WEST, 0, spoiled(rolls, update)),
+            spoiled(rolls, wire.ospf_packet(UPDATE, WEST, 0, update)),
+        ]
+    )
 
 
 @pytest.fixture
@@ -67,18 +96,42 @@ def test_damaged_packets_are_counted_and_dropped(middle):
     lsa = wire.lsa(5, "172.16.0.0", WEST, 1, wire.external_body("172.16.0.0/16", 1, True))
     good = wire.ospf_packet(UPDATE, WEST, 0, struct.pack("!I", 1) + lsa)
 
-    def dropped():
-        return sum(
-            count for name, count in router.show("drops").items() if name.startswith("ospf_")
-        )
-
-    before = dropped()
+    before = ospf_drops(router)
     for _ in range(300):
         damaged = bytearray(good)
         damaged[rolls.choice([*range(16), *range(24, len(good))])] ^= 1 << rolls.randrange(8)
         west.send_raw(rolls.choice([bytes(damaged), good[: rolls.randrange(1, len(good))]]))
-    wait_for(lambda: dropped() >= before + 300)
+    wait_for(lambda: ospf_drops(router) >= before + 300)
     assert not [row for row in router.show("database") if row["type"] == 5]
     assert "Full ->" not in router.log("spated")
     west.send_raw(good)
     wait_for(lambda: [row for row in router.show("database") if row["type"] == 5])
+
+
+def test_a_stream_of_damage_from_one_neighbor_touches_nothing_else(lab):
+    spate, bird, noisy = (
+        Spate(lab, "spate", "10.255.0.1"),
+        Bird(lab, "bird", "2.2.2.2"),
+        Node(lab, "noisy"),
+    )
+    direct = Ospf(network="point-to-point")
+    _, port = lab.link("noise", spate, "10.0.0.1/24", noisy, "10.0.0.2/24", direct)
+    lab.link("wire", spate, "10.0.1.1/24", bird, "10.0.1.2/24", direct)
+    left, _ = lab.host("left", spate, "10.1.0"), lab.host("right", bird, "10.2.0")
+    spate.start()
+    bird.start()
+    speaker, rolls = Speaker(port, WEST), random.Random(1)
+    wait_for(lambda: (WEST, "Full") in spate.neighbors())
+    stream = Stream(left, "10.2.0.2")
+    bird.externals = [External("192.0.2.0/24")]
+    for batch in range(100):
+        for _ in range(300):
+            speaker.send_raw(damaged_packet(rolls))
+        if batch == 20:
+            bird.reload()
+        assert spate.is_full_with(bird)
+        time.sleep(0.02)
+    wait_for(lambda: spate.show("routes 192.0.2.1"))
+    speaker.close()
+    assert stream.lost() == [] and "on wire: Full ->" not in spate.log("spated")
+    assert ospf_drops(spate) > 15000 and spate.json("verify")["ok"]

@@ -56,53 +56,61 @@ static struct mac unpack(uint64_t packed)
 	return mac;
 }
 
-static void drain(void)
+void rig_discard_output(void)
 {
 	for (uint32_t port = 0; port < RIG_PORTS; port++)
 		while (rig_output(port).length > 0)
 			continue;
 }
 
-struct rig *rig_create_with_blocks(enum fib_kind kind, uint32_t routes, uint32_t blocks)
+void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint32_t routes,
+	       uint32_t blocks)
 {
 	static const char *const addresses[] = { "10.0.0.1/24", "10.0.1.1/24", "10.0.2.1/24",
 						 "10.0.3.0/31", "10.255.0.1/32" };
-	struct rig *rig = memory_zeroed(1, sizeof(*rig));
 
 	if (ports.mbufs == NULL)
 		create_ports();
-	rig->dataplane = dataplane_create(&(struct dataplane_params){ .fib_kind = kind,
-								      .routes = routes + 32,
-								      .blocks = blocks,
-								      .groups = 256,
-								      .worker_count = 1,
-								      .flow_seed = 1 });
-	CHECK(rig->dataplane != NULL);
-	rig->stack = (struct ip_stack){ .dataplane = rig->dataplane,
-					.timers = &rig->timers,
-					.on_ospf = note_ospf,
-					.context = rig };
-	ip_stack_init(&rig->stack, 100);
-	rib_init(&rig->rib, &rig->stack, routes);
-	for (uint32_t i = 0; i < COUNT_OF(addresses); i++) {
+	stack->dataplane =
+		dataplane_create(&(struct dataplane_params){ .fib_kind = kind,
+							     .routes = routes + 32,
+							     .blocks = blocks,
+							     .groups = GREATER(routes / 8, 256),
+							     .worker_count = 1,
+							     .flow_seed = 1 });
+	CHECK(stack->dataplane != NULL);
+	ip_stack_init(stack, 100);
+	rib_init(rib, stack, routes);
+	for (uint32_t i = 0; i <= RIG_PORTS; i++) {
 		if (i < RIG_PORTS) {
-			CHECK(port_prepare(rig->dataplane, i, ports.mbufs));
-			port_resume(rig->dataplane, i,
+			CHECK(port_prepare(stack->dataplane, i, ports.mbufs));
+			port_resume(stack->dataplane, i,
 				    &(struct port_device){ .id = ports.ids[i], .queues = 1 });
 		}
-		port_attach_interface(rig->dataplane, i,
+		port_attach_interface(stack->dataplane, i,
 				      &(struct link_params){ .address = net(addresses[i]),
 							     .mac = unpack(OWN_MAC(i)),
 							     .mtu = i == EAST ? 600 : 1500,
 							     .port = i < RIG_PORTS ? i : NO_PORT });
-		CHECK(rib_add_interface(&rig->rib, i));
+		CHECK(rib_add_interface(rib, i));
 		if (i < SOUTH)
-			arp_add_static(&rig->stack, (struct next_hop){ i, IPV4(10, 0, i, 2) },
+			arp_add_static(stack, (struct next_hop){ i, IPV4(10, 0, i, 2) },
 				       unpack(HOST_MAC(i)));
-		rib_set_link(&rig->rib, i, true);
 	}
+}
+
+struct rig *rig_create_with_blocks(enum fib_kind kind, uint32_t routes, uint32_t blocks)
+{
+	struct rig *rig = memory_zeroed(1, sizeof(*rig));
+
+	rig->stack =
+		(struct ip_stack){ .timers = &rig->timers, .on_ospf = note_ospf, .context = rig };
+	rig_equip(&rig->stack, &rig->rib, kind, routes, blocks);
+	rig->dataplane = rig->stack.dataplane;
+	for (uint32_t i = 0; i <= RIG_PORTS; i++)
+		rib_set_link(&rig->rib, i, true);
 	rig_wait(rig, 0);
-	drain();
+	rig_discard_output();
 	return rig;
 }
 
@@ -119,25 +127,31 @@ void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan)
 		       unpack(HOST_MAC(vlan)));
 	rib_set_link(&rig->rib, vlan, true);
 	rig_wait(rig, 0);
-	drain();
+	rig_discard_output();
+}
+
+void rig_dismantle(struct ip_stack *stack, struct rib *rib)
+{
+	rig_discard_output();
+	rib_free(rib);
+	ip_stack_free(stack);
+	timers_free(stack->timers);
+	dataplane_destroy(stack->dataplane);
+	CHECK_EQUAL(rte_mempool_avail_count(ports.mbufs), MBUFS);
 }
 
 void rig_destroy(struct rig *rig)
 {
-	drain();
-	rib_free(&rig->rib);
-	ip_stack_free(&rig->stack);
-	timers_free(&rig->timers);
-	dataplane_destroy(rig->dataplane);
+	rig_dismantle(&rig->stack, &rig->rib);
 	free(rig);
-	CHECK_EQUAL(rte_mempool_avail_count(ports.mbufs), MBUFS);
 }
 
-void rig_enqueue(struct rig *rig, uint32_t port, const struct frame *frame)
+void rig_enqueue(uint32_t port, const struct frame *frame)
 {
-	struct rte_mbuf *mbuf = rte_pktmbuf_alloc(rig->dataplane->ports[port].mbufs);
+	struct rte_mbuf *mbuf = rte_pktmbuf_alloc(ports.mbufs);
 
-	CHECK(mbuf != NULL);
+	if (mbuf == NULL)
+		return;
 	mbuf->ol_flags = frame->flags;
 	mbuf->packet_type = frame->packet_type;
 	mbuf->hash.rss = frame->rss;
@@ -147,17 +161,17 @@ void rig_enqueue(struct rig *rig, uint32_t port, const struct frame *frame)
 }
 
 /* On a copy of exactly its size, so that the sanitizer sees any reading past the end. */
-static bool serve_punts(struct rig *rig)
+static bool serve_punts(struct ip_stack *stack)
 {
 	bool any = false;
 	struct rte_mbuf *mbuf;
 
 	for (int punt = 0; punt < PUNT_COUNT; punt++) {
-		while (rte_ring_dequeue(rig->dataplane->punts[punt], (void **)&mbuf) == 0) {
+		while (rte_ring_dequeue(stack->dataplane->punts[punt], (void **)&mbuf) == 0) {
 			uint8_t *copy = memory_copy(rte_pktmbuf_mtod(mbuf, void *), mbuf->data_len);
 
-			ip_stack_receive(&rig->stack, punted_interface(mbuf), punted_flow(mbuf),
-					 copy, mbuf->data_len);
+			ip_stack_receive(stack, punted_interface(mbuf), punted_flow(mbuf), copy,
+					 mbuf->data_len);
 			free(copy);
 			rte_pktmbuf_free(mbuf);
 			any = true;
@@ -166,20 +180,28 @@ static bool serve_punts(struct rig *rig)
 	return any;
 }
 
+bool rig_poll(struct ip_stack *stack)
+{
+	bool had_work = false;
+
+	while (worker_poll(stack->dataplane->workers) + serve_punts(stack) > 0)
+		had_work = true;
+	return had_work;
+}
+
 void rig_wait(struct rig *rig, uint64_t milliseconds)
 {
 	uint64_t end = rig->timers.now + milliseconds;
 
 	do {
 		timers_run(&rig->timers, LESSER(timers_next_deadline(&rig->timers), end));
-		while (worker_poll(rig->dataplane->workers) + serve_punts(rig) > 0)
-			continue;
+		rig_poll(&rig->stack);
 	} while (rig->timers.now < end);
 }
 
 void rig_input(struct rig *rig, uint32_t port, struct frame frame)
 {
-	rig_enqueue(rig, port, &frame);
+	rig_enqueue(port, &frame);
 	rig_wait(rig, 0);
 }
 
@@ -238,6 +260,34 @@ struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size
 	ip_seal(packet);
 	for (uint32_t i = 0; i < size; i++)
 		packet[IP_SIZE + i] = (uint8_t)(i % 251);
+	return frame;
+}
+
+struct frame frame_around(const char *destination, uint8_t protocol, const uint8_t *payload,
+			  size_t size)
+{
+	size = LESSER(size, 1500 - IP_SIZE);
+
+	struct frame frame = make_frame(destination, protocol, (uint32_t)size);
+
+	memcpy(IP_OF(frame) + IP_SIZE, payload, size);
+	return frame;
+}
+
+struct frame make_arp(uint32_t operation, uint32_t station, uint32_t sender, uint32_t target)
+{
+	struct frame frame = { .length = ETHER_SIZE + ARP_SIZE };
+	uint8_t *arp = frame.bytes + ETHER_SIZE;
+
+	memset(frame.bytes, 0xff, MAC_LENGTH);
+	frame.bytes[ETHER_SOURCE_AT] = 6;
+	put32(frame.bytes + ETHER_SOURCE_AT + 2, station);
+	put16(frame.bytes + ETHER_TYPE_AT, ETHER_TYPE_ARP);
+	put32(arp, 1 << 16 | ETHER_TYPE_IP);
+	put32(arp + 4, MAC_LENGTH << 24 | 4 << 16 | operation);
+	memcpy(arp + ARP_SENDER_MAC_AT, frame.bytes + ETHER_SOURCE_AT, MAC_LENGTH);
+	put32(arp + ARP_SENDER_AT, sender);
+	put32(arp + ARP_TARGET_AT, target);
 	return frame;
 }
 

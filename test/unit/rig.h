@@ -52,8 +52,19 @@ void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan);
 /* Fails if an mbuf is missing. */
 void rig_destroy(struct rig *rig);
 
-/* Only puts it in the port's queue. */
-void rig_enqueue(struct rig *rig, uint32_t port, const struct frame *frame);
+/*
+ * For a stack and a RIB that lie elsewhere. The caller sets the stack's timers and hooks, and
+ * brings the links up. There is one data plane at a time.
+ */
+void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint32_t routes,
+	       uint32_t blocks);
+void rig_dismantle(struct ip_stack *stack, struct rib *rib);
+/* Runs the worker and the control side until both are idle. Returns whether there was work. */
+bool rig_poll(struct ip_stack *stack);
+void rig_discard_output(void);
+
+/* Only puts it in the port's queue. Like a NIC, it loses the frame if there is no mbuf. */
+void rig_enqueue(uint32_t port, const struct frame *frame);
 /* These run the worker and the control side until both are idle. */
 void rig_input(struct rig *rig, uint32_t port, struct frame frame);
 void rig_wait(struct rig *rig, uint64_t milliseconds);
@@ -67,6 +78,11 @@ int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port);
 
 /* From the west's host to the router's port, with `size` counting bytes after the IP header. */
 struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size);
+/* The same with given bytes, as many as fit. */
+struct frame frame_around(const char *destination, uint8_t protocol, const uint8_t *payload,
+			  size_t size);
+/* From station number `station`, to all. */
+struct frame make_arp(uint32_t operation, uint32_t station, uint32_t sender, uint32_t target);
 void frame_add_options(struct frame *frame, const uint8_t *options, uint32_t size);
 struct frame frame_tagged(struct frame frame, uint32_t vlan);
 /* Changes a 16-bit field of the IP header, and mends the checksum. */

@@ -159,13 +159,13 @@ TEST(pitfall_06_hellos_have_their_own_ring_unless_they_are_numbered)
 
 	ospf[1] = 4;
 	for (int i = 0; i < 5000; i++) {
-		rig_enqueue(rig, WEST, &frame);
+		rig_enqueue(WEST, &frame);
 		worker_poll(rig->dataplane->workers);
 	}
 	ospf[1] = 1;
-	rig_enqueue(rig, WEST, &frame);
+	rig_enqueue(WEST, &frame);
 	put16(ospf + 14, 2);
-	rig_enqueue(rig, WEST, &frame);
+	rig_enqueue(WEST, &frame);
 	worker_poll(rig->dataplane->workers);
 	CHECK_EQUAL(rte_ring_count(rig->dataplane->punts[PUNT_HELLO]), 1);
 	rig_wait(rig, 0);
@@ -374,7 +374,7 @@ TEST(a_running_worker_never_takes_a_third_way)
 			rib_set_route(&rig->rib, host, WEST + 1, true);
 			CHECK_EQUAL(rig->rib.waiting.count, 0);
 			for (int i = 0; i < 4 && sent - arrived < 512; i++, sent++)
-				rig_enqueue(rig, WEST, &probe);
+				rig_enqueue(WEST, &probe);
 			rib_set_route(&rig->rib, host, 0, false);
 			while (rig_output(NORTH).length > 0)
 				arrived++;
@@ -411,7 +411,7 @@ static void change_under_traffic(uint64_t seed)
 
 		for (int i = 0; step < 2000 && i < 8 && sent - arrived < 512; i++) {
 			put32(IP_OF(probe) + IP_SIZE + 4, ++sent);
-			rig_enqueue(rig, WEST, &probe);
+			rig_enqueue(WEST, &probe);
 		}
 		rib_set_route(&rig->rib, net(nested[which]), group, !is_present[which]);
 		is_present[which] = group != 0;

@@ -91,7 +91,7 @@ TEST(each_class_is_policed_and_counted_apart)
 		/* So dear that none comes back while the test runs. */
 		rig->dataplane->punt_costs[punt] = 1ULL << 44;
 		for (uint32_t i = 0; i < burst + 100; i++) {
-			rig_enqueue(rig, WEST, &frames[punt]);
+			rig_enqueue(WEST, &frames[punt]);
 			worker_poll(rig->dataplane->workers);
 		}
 		CHECK_EQUAL(dataplane_punted(rig->dataplane, punt), burst - 1);
@@ -99,7 +99,7 @@ TEST(each_class_is_policed_and_counted_apart)
 		CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_POLICED + punt), 100);
 	}
 	/* Another port has its own allowance. */
-	rig_enqueue(rig, NORTH, (struct frame[]){ to_mac(frames[PUNT_HELLO], OWN_MAC(NORTH)) });
+	rig_enqueue(NORTH, (struct frame[]){ to_mac(frames[PUNT_HELLO], OWN_MAC(NORTH)) });
 	worker_poll(rig->dataplane->workers);
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_POLICED + PUNT_HELLO), 100);
 	rig_destroy(rig);

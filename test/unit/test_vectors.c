@@ -130,7 +130,7 @@ static uint64_t run_burst(struct rig *rig, enum vector_kind kind, uint64_t seed)
 		if (random_below(&seed, 2))
 			bend(&frame, &seed);
 		add_reports(&frame, &seed);
-		rig_enqueue(rig, WEST, &frame);
+		rig_enqueue(WEST, &frame);
 	}
 	worker_poll(rig->dataplane->workers);
 	return digest_outcome(rig);

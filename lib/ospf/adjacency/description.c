@@ -10,6 +10,10 @@
 
 #define FIRST_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
 #define SMALLEST_MTU 576
+/* A request list may always be this long. Beyond it, all together hold at most so many databases.
+ */
+#define SHORT_LIST 4096
+#define DATABASES_IN_LISTS 4
 
 static void transmit(struct neighbor *neighbor)
 {
@@ -134,9 +138,25 @@ void description_clear(struct neighbor *neighbor)
 	neighbor->exchange.is_incomplete = false;
 }
 
+/* More than the database could ever hold is not worth asking for. */
+static uint32_t longest_request_list(const struct neighbor *neighbor)
+{
+	const struct ospf *ospf = neighbor_ospf(neighbor);
+	const uint32_t capacity = ospf->lsdb.capacity;
+	uint64_t total = 0;
+
+	if (fifo_count(&neighbor->requests.entries) < SHORT_LIST)
+		return capacity;
+	vec_each(interface, &ospf->interfaces)
+		vec_each(other, &(*interface)->neighbors)
+			total += fifo_count(&(*other)->requests.entries);
+	return total < (uint64_t)DATABASES_IN_LISTS * capacity ? capacity
+							       : LESSER(SHORT_LIST, capacity);
+}
+
 /* Returns false for an LSA that does not belong on this link. */
 static bool take_header(struct neighbor *neighbor, const struct lsa_header *header,
-			const struct lsa *lsa)
+			const struct lsa *lsa, uint32_t longest_list)
 {
 	struct ospf *ospf = neighbor_ospf(neighbor);
 
@@ -157,11 +177,12 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 	}
 	if (order <= 0)
 		return true;
-	/* More than the database could ever hold is not worth asking for. */
-	if (neighbor->requests.entries.tail - neighbor->requests.entries.head <
-	    ospf->lsdb.capacity) {
+	/* Externals must not keep out what the routes inside the AS rest on. */
+	if (fifo_count(&neighbor->requests.entries) <
+	    longest_list * (header->type < LSA_EXTERNAL ? 2 : 1)) {
 		request_list_add(&neighbor->requests, header);
 	} else {
+		ospf->counters.drops[OSPF_DROP_REQUEST_LIMIT]++;
 		neighbor->exchange.is_incomplete = true;
 		overload_note(ospf);
 	}
@@ -174,12 +195,13 @@ static void accept_next(struct neighbor *neighbor, const struct packet *packet,
 {
 	struct exchange *exchange = &neighbor->exchange;
 	bool they_have_more = received->flags & DD_MORE;
+	const uint32_t longest_list = longest_request_list(neighbor);
 	struct lsa_reader reader;
 
 	exchange->last_received = *received;
 	lsa_reader_begin(&reader, neighbor->interface, packet);
 	for (const struct named_lsa *item; (item = lsa_reader_next(&reader)) != NULL;) {
-		if (!take_header(neighbor, &item->header, item->held)) {
+		if (!take_header(neighbor, &item->header, item->held, longest_list)) {
 			neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
 			return;
 		}

@@ -17,7 +17,7 @@ static void originate_router_lsa(const struct area *area)
 
 	uint32_t count = LESSER(links.list.count, MAX_ROUTER_LINKS);
 	uint32_t size = ROUTER_BODY_SIZE + count * ROUTER_LINK_SIZE;
-	uint8_t *body = memory_resize(NULL, size, 1);
+	uint8_t *body = memory_plain(size);
 
 	router_body_write(body, roles_router_flags(area), count);
 	for (uint32_t i = 0; i < count; i++) {

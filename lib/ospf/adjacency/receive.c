@@ -76,6 +76,15 @@ static enum ospf_drop dispatch(struct neighbor *neighbor, const struct packet *p
 	return OSPF_ACCEPTED;
 }
 
+/* D.5.3. A digest leaves out the source, by which a copy could move a point-to-point neighbour. */
+static bool is_replay(const struct neighbor *neighbor, uint32_t source, uint32_t sequence)
+{
+	return sequence < neighbor->auth_sequence ||
+	       (sequence != 0 && sequence == neighbor->auth_sequence &&
+		source != neighbor->address &&
+		neighbor->interface->params.network == NETWORK_POINT_TO_POINT);
+}
+
 /* For a packet that is known to be authentic, but for the test against replay (D.5.3). */
 static enum ospf_drop deliver(struct interface *interface, uint32_t source,
 			      const struct packet *packet)
@@ -85,7 +94,7 @@ static enum ospf_drop deliver(struct interface *interface, uint32_t source,
 		interface->auth.type == AUTH_CRYPTOGRAPHIC ? packet_auth_sequence(packet) : 0;
 	enum ospf_drop verdict;
 
-	if (neighbor != NULL && sequence < neighbor->auth_sequence)
+	if (neighbor != NULL && is_replay(neighbor, source, sequence))
 		return OSPF_DROP_AUTH_REPLAY;
 	if (packet->type == PACKET_HELLO) {
 		verdict = hello_receive(interface, source, packet);

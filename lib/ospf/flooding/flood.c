@@ -88,7 +88,7 @@ static bool flood_interface(struct interface *interface, struct lsa *lsa,
 			retransmit_queue(neighbor, lsa);
 	}
 	if (multicast) {
-		lsa_queue_push(&interface->multicast_queue, lsa, lsa_is_topology(lsa));
+		lsa_queue_push(&interface->multicast_queue, lsa);
 		timer_hasten(&interface->ospf->timers, &interface->multicast_timer, 0);
 	}
 	return multicast;

@@ -229,15 +229,16 @@ void originate_remember(struct ospf *ospf, struct lsa *lsa)
 		keep_draft(ospf, lsa, contents_of(lsa));
 }
 
-void originate_answer(struct ospf *ospf, struct lsa *lsa)
+bool originate_answer(struct ospf *ospf, struct lsa *lsa)
 {
 	if (!lsa->deferred) {
 		/* RFC 3623 2 (1). Those that are not originated again are flushed at the end. */
-		bool is_kept = ospf_is_restarting(ospf) || ospf->restart.stage == RESTART_SETTLING;
-
-		if (!lsa_is_flushed(lsa) && !is_kept)
-			flood_flush(ospf, lsa);
-		return;
+		if (lsa_is_flushed(lsa) || ospf_is_restarting(ospf) ||
+		    ospf->restart.stage == RESTART_SETTLING)
+			return false;
+		flood_flush(ospf, lsa);
+		lsa->flooded = true; /* so MinLSArrival bounds how often it can be drawn from us */
+		return true;
 	}
 
 	/* At once if allowed, so that the stale instance never leaves our queues. */
@@ -245,6 +246,7 @@ void originate_answer(struct ospf *ospf, struct lsa *lsa)
 
 	if (timer->deadline <= ospf_now(ospf))
 		issue_draft(timer);
+	return true;
 }
 
 void originate_init(struct ospf *ospf)

@@ -47,4 +47,5 @@ void originate_withdraw_all(struct ospf *ospf);
 /* 13.4. The last two come before and after such an instance is installed. */
 bool originate_is_ours(const struct ospf *ospf, const struct lsa_header *header);
 void originate_remember(struct ospf *ospf, struct lsa *lsa);
-void originate_answer(struct ospf *ospf, struct lsa *lsa);
+/* Returns whether the instance is flushed or replaced. */
+bool originate_answer(struct ospf *ospf, struct lsa *lsa);

@@ -177,7 +177,7 @@ void retransmit_owe(struct neighbor *neighbor, struct lsa *lsa)
 
 void retransmit_queue(struct neighbor *neighbor, const struct lsa *lsa)
 {
-	lsa_queue_push(&neighbor->retransmission.backlog, lsa, lsa_is_topology(lsa));
+	lsa_queue_push(&neighbor->retransmission.backlog, lsa);
 	timer_hasten(&neighbor_ospf(neighbor)->timers, &neighbor->retransmission.sender, 0);
 }
 

@@ -8,6 +8,7 @@
 
 /* Read or not: what a neighbour that is late with its acknowledgements may be sent again. */
 #define MOST_IN_FLIGHT 131072
+#define SUMMARY_HEADROOM 128
 
 void retransmit_init(struct neighbor *neighbor);
 void retransmit_clear(struct neighbor *neighbor);
@@ -45,12 +46,16 @@ static inline uint32_t retransmit_unread(const struct retransmission *list)
 	return LESSER(list->in_flight_count, list->flights.tail - list->read_to);
 }
 
-/* A change of topology is never held back by the window. */
+/* Externals, which a full neighbour never acknowledges, cannot hold back the routes inside the AS.
+ */
 static inline bool retransmit_has_room(const struct neighbor *neighbor, const struct lsa *lsa)
 {
 	const struct retransmission *list = &neighbor->retransmission;
 
 	if (lsa_is_topology(lsa))
 		return retransmit_unread(list) < 2 * list->window;
+	if (lsa_rank_of(lsa) == RANK_SUMMARY)
+		return retransmit_unread(list) < list->window + SUMMARY_HEADROOM &&
+		       list->in_flight_count < 2 * MOST_IN_FLIGHT;
 	return retransmit_unread(list) < list->window && list->in_flight_count < MOST_IN_FLIGHT;
 }

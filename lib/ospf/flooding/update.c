@@ -95,8 +95,8 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 
 	/* (f) */
 	if (is_ours)
-		originate_answer(ospf, lsa);
-	else if (lsa_is_grace(header))
+		return originate_answer(ospf, lsa) ? OSPF_DROP_LSA_IN_OUR_NAME : OSPF_ACCEPTED;
+	if (lsa_is_grace(header))
 		helper_note_grace(interface, lsa);
 	return OSPF_ACCEPTED;
 }

@@ -6,11 +6,6 @@
 #define BY_ANCHOR offsetof(struct source, by_anchor)
 #define GATEWAYS offsetof(struct anchor, gateways)
 
-static struct map_key prefix_key(struct prefix prefix)
-{
-	return (struct map_key){ .a = prefix.address, .b = prefix.length };
-}
-
 static struct map_key anchor_map_key(struct anchor_key key)
 {
 	uint32_t scope = key.area != NULL ? area_scope(key.area) : SCOPE_AS;

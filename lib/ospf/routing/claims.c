@@ -90,7 +90,7 @@ void claims_note_lsa(struct routing *routing, struct lsa *lsa)
 	if (lsa->is_unread)
 		return;
 	lsa->is_unread = true;
-	lsa_queue_push(&routing->unread, lsa, lsa->header.type < LSA_EXTERNAL);
+	lsa_queue_push(&routing->unread, lsa);
 	timer_hasten(&routing->ospf->timers, &routing->work_timer, 0);
 }
 

@@ -44,8 +44,10 @@ void problem_note(struct interface *interface, uint32_t source, const char *reas
 {
 	struct problem *problem = record_for(interface, source, reason);
 
-	if (problem == NULL)
+	if (problem == NULL) {
+		interface->ospf->counters.drops[OSPF_DROP_PROBLEM_LIMIT]++;
 		return;
+	}
 	snprintf(problem->ours, sizeof(problem->ours), "%s", ours);
 	snprintf(problem->theirs, sizeof(problem->theirs), "%s", theirs);
 	problem->last_seen = ospf_now(interface->ospf);

@@ -1,34 +1,47 @@
-/* LSAs that wait for something, each at most once. Urgent ones go before all others. */
+/* LSAs that wait for something, each at most once: those of the area, then summaries, then the
+ * rest. */
 #pragma once
 
 #include "base/bitmap.h"
 #include "base/fifo.h"
 #include "ospf/store/lsdb.h"
 
+enum lsa_rank {
+	RANK_TOPOLOGY,
+	RANK_SUMMARY,
+	RANK_OTHER,
+	RANK_COUNT
+};
+
+static inline enum lsa_rank lsa_rank_of(const struct lsa *lsa)
+{
+	if (lsa->header.type >= LSA_EXTERNAL)
+		return RANK_OTHER;
+	return lsa_is_topology(lsa) ? RANK_TOPOLOGY : RANK_SUMMARY;
+}
+
 struct lsa_queue {
-	FIFO(uint32_t) urgent, others;
+	FIFO(uint32_t) ranks[RANK_COUNT];
 	struct bitmap queued;
 };
 
-static inline void lsa_queue_push(struct lsa_queue *queue, const struct lsa *lsa, bool is_urgent)
+static inline void lsa_queue_push(struct lsa_queue *queue, const struct lsa *lsa)
 {
-	if (!bitmap_add(&queue->queued, lsa->slot))
-		return;
-	if (is_urgent)
-		fifo_push(&queue->urgent, lsa->slot);
-	else
-		fifo_push(&queue->others, lsa->slot);
+	const enum lsa_rank rank = lsa_rank_of(lsa);
+
+	if (bitmap_add(&queue->queued, lsa->slot))
+		fifo_push(&queue->ranks[rank], lsa->slot);
 }
 
 /* A slot some places behind the front, or 0. Its LSA may have gone since it was queued. */
 static inline uint32_t lsa_queue_peek(const struct lsa_queue *queue, uint32_t place)
 {
-	if (place < fifo_count(&queue->urgent))
-		return *fifo_at(&queue->urgent, queue->urgent.head + place);
-	place -= fifo_count(&queue->urgent);
-	return place < fifo_count(&queue->others)
-		       ? *fifo_at(&queue->others, queue->others.head + place)
-		       : 0;
+	for (int rank = 0; rank < RANK_COUNT; rank++) {
+		if (place < fifo_count(&queue->ranks[rank]))
+			return *fifo_at(&queue->ranks[rank], queue->ranks[rank].head + place);
+		place -= fifo_count(&queue->ranks[rank]);
+	}
+	return 0;
 }
 
 static inline uint32_t lsa_queue_front(const struct lsa_queue *queue)
@@ -38,13 +51,16 @@ static inline uint32_t lsa_queue_front(const struct lsa_queue *queue)
 
 static inline void lsa_queue_pop(struct lsa_queue *queue)
 {
-	bitmap_remove(&queue->queued, fifo_is_empty(&queue->urgent) ? fifo_pop(&queue->others)
-								    : fifo_pop(&queue->urgent));
+	int rank = 0;
+
+	while (rank < RANK_OTHER && fifo_is_empty(&queue->ranks[rank]))
+		rank++;
+	bitmap_remove(&queue->queued, fifo_pop(&queue->ranks[rank]));
 }
 
 static inline void lsa_queue_free(struct lsa_queue *queue)
 {
-	fifo_free(&queue->urgent);
-	fifo_free(&queue->others);
+	for (int rank = 0; rank < RANK_COUNT; rank++)
+		fifo_free(&queue->ranks[rank]);
 	bitmap_free(&queue->queued);
 }

@@ -95,9 +95,22 @@ static uint64_t byte_limit(const struct lsdb *lsdb)
 	return (uint64_t)lsdb->limit * LARGE_BYTES_PER_LSA + LARGE_BYTES_FLOOR;
 }
 
+static uint32_t half_way_into_reserve(const struct lsdb *lsdb)
+{
+	return (lsdb->limit + lsdb->capacity) / 2;
+}
+
 bool lsdb_has_room_for_own(const struct lsdb *lsdb, uint32_t type)
 {
-	return type <= LSA_NETWORK || lsdb->records.count < (lsdb->limit + lsdb->capacity) / 2;
+	return type <= LSA_NETWORK || lsdb->records.count < half_way_into_reserve(lsdb);
+}
+
+/* The reserve is for the routes inside the AS, and half of it for those inside the area. */
+static uint32_t count_limit(const struct lsdb *lsdb, uint32_t type)
+{
+	if (type <= LSA_NETWORK)
+		return lsdb->capacity;
+	return type < LSA_EXTERNAL ? half_way_into_reserve(lsdb) : lsdb->limit;
 }
 
 bool lsdb_is_nearly_full(const struct lsdb *lsdb)
@@ -115,7 +128,7 @@ bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header, con
 	    lsdb->large_bytes - freed + large_size(header) >
 		    byte_limit(lsdb) + (is_topology ? byte_limit(lsdb) / 4 : 0))
 		return false;
-	return held != NULL || lsdb->records.count < (is_topology ? lsdb->capacity : lsdb->limit);
+	return held != NULL || lsdb->records.count < count_limit(lsdb, header->type);
 }
 
 static uint32_t *count_of(struct lsdb *lsdb, const struct lsa_key *key)

@@ -38,6 +38,10 @@
 	X(LSA_TOO_SOON, "lsa_too_soon", NULL, "A new instance came within MinLSArrival") \
 	X(LSA_OLD, "lsa_old", NULL, "We hold a newer instance") \
 	X(LSA_LIMIT, "lsa_limit", NULL, "The database is full; raise limits.lsas") \
+	X(LSA_IN_OUR_NAME, "lsa_in_our_name", NULL, \
+	  "An LSA in our name was replaced: from before a restart, or a duplicate router ID") \
+	X(REQUEST_LIMIT, "request_limit", NULL, "A described LSA found the request list full") \
+	X(PROBLEM_LIMIT, "problem_limit", NULL, "No room for another row in show problems") \
 	X(ACK_MISMATCH, "ack_other_instance", NULL, "Acknowledges another instance than we sent")
 
 #define AS_ENUM(id, name, problem, help) OSPF_DROP_##id,

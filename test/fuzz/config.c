@@ -1,0 +1,67 @@
+/* A configuration is refused with a reason, or can be described and equals itself. */
+#include <glob.h>
+
+#include "base/files.h"
+#include "config/changes.h"
+#include "config/describe.h"
+#include "fuzz/target.h"
+#include "support/text.h"
+
+static void run(const uint8_t *bytes, size_t size)
+{
+	struct text errors = { 0 };
+	struct config *config = config_from_bytes((const char *)bytes, size, &errors);
+
+	CHECK((config == NULL) == (errors.chars.count > 0));
+	text_free(&errors);
+	if (config == NULL)
+		return;
+
+	json_t *description = describe_config(config);
+	const struct changes changes = changes_between(config, config);
+
+	CHECK(json_dumpb(description, NULL, 0, 0) > 0 && changes.count == 0);
+	json_decref(description);
+	json_decref(changes.list);
+	config_unload(config);
+}
+
+static void seed_as_utf16(struct seeds *seeds, const char *text)
+{
+	seed_begin(seeds);
+	seed_bytes(seeds, "\xff\xfe", 2);
+	for (; *text != '\0'; text++)
+		seed_bytes(seeds, (char[]){ *text, 0 }, 2);
+}
+
+static void sow(struct seeds *seeds)
+{
+	static const char rarer_keys[] =
+		"metrics = \"[::1]:9589\"; host_interface = \"tap\"; dataplane = { worker_cpus = [ "
+		"1, 0x2 ];"
+		"police = { arp = 5; }; eal_args = [ \"-v\" ]; }; interfaces = ( { name = \"a\"; "
+		"vlan = 5;"
+		"device = \"net_memif0,role=server\"; address = \"10.0.0.1/255.255.255.0\"; /* c */"
+		"arp = ( { address = \"10.0.0.2\"; mac = \"02:00:00:00:00:02\"; } ); ospf = { bfd "
+		"= { };"
+		"keys = ( { id = 1; secret = \"s\\x41\"; send_from = \"2030-01-31T18:00:00Z\"; } "
+		"); }; } );";
+	glob_t found;
+
+	glob("config/{,rfc2328/}*.conf", GLOB_BRACE, NULL, &found);
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		size_t size;
+		char *text = files_read(found.gl_pathv[i], 1 << 20, &size);
+
+		seed_begin(seeds);
+		seed_bytes(seeds, text, size);
+		free(text);
+	}
+	globfree(&found);
+	seed_begin(seeds);
+	seed_bytes(seeds, rarer_keys, strlen(rarer_keys));
+	seed_as_utf16(seeds, rarer_keys);
+	seed_as_utf16(seeds, "@include \"absent\"\n");
+}
+
+const struct target config_target = { .name = "config", .run = run, .sow = sow };
