@@ -57,6 +57,8 @@ void tokens_add_key(struct tokens *tokens, const char *name, size_t length)
 	}
 	if (group->key_count < COUNT_OF(group->keys))
 		group->keys[group->key_count++] = hash;
+	else /* libconfig's time grows with the square of their number */
+		tokens_give_up(tokens, "a group has more than %zu keys", COUNT_OF(group->keys));
 	note(tokens, TOKEN_KEY);
 	tokens_write(tokens, name, length);
 	tokens_write(tokens, suffix, strlen(suffix));

@@ -11,6 +11,13 @@
 #define HELD_BYTES (1U << 20)
 /* Hosts leave the rest of the table to next hops, so that a scan cannot cost a route. */
 #define MAX_HOST_ENTRIES (MAX_STATIONS - 8192)
+/* And those of one interface leave as much to the others. */
+#define MAX_HOSTS_PER_INTERFACE (MAX_HOST_ENTRIES - 8192)
+
+enum purpose {
+	FOR_HOST,
+	FOR_ROUTES
+};
 
 /* Ethernet, IPv4, and the lengths of their addresses. */
 static const uint8_t preamble[ARP_OPERATION_AT] = { 0, 1, 8, 0, MAC_LENGTH, 4 };
@@ -104,6 +111,7 @@ static void destroy(struct arp_entry *entry)
 	}
 	vec_free(&entry->held);
 	timer_stop(stack->timers, &entry->timer);
+	stack->arp_counts[station_of(entry)->interface]--;
 	stations_remove(&stack->dataplane->stations, entry->station);
 	pool_give(&stack->arp_entries, stack->arp_entry_of_station.items[entry->station]);
 }
@@ -127,14 +135,21 @@ static void on_timer(struct timer *timer)
 		destroy(entry);
 }
 
-static struct arp_entry *create(struct ip_stack *stack, struct next_hop hop, uint32_t limit)
+static bool has_room_for_host(const struct ip_stack *stack, uint32_t interface)
 {
-	uint32_t station = stack->arp_entries.count < limit
+	return stack->arp_entries.count < MAX_HOST_ENTRIES &&
+	       stack->arp_counts[interface] < MAX_HOSTS_PER_INTERFACE;
+}
+
+static struct arp_entry *create(struct ip_stack *stack, struct next_hop hop, enum purpose purpose)
+{
+	uint32_t station = purpose == FOR_ROUTES || has_room_for_host(stack, hop.interface)
 				   ? stations_add(&stack->dataplane->stations, hop)
 				   : 0;
 
 	if (station == 0)
 		return NULL;
+	stack->arp_counts[hop.interface]++;
 	vec_cover(&stack->arp_entry_of_station, station);
 	stack->arp_entry_of_station.items[station] = pool_take(&stack->arp_entries);
 
@@ -144,11 +159,12 @@ static struct arp_entry *create(struct ip_stack *stack, struct next_hop hop, uin
 	return entry;
 }
 
-static struct arp_entry *find_or_ask(struct ip_stack *stack, struct next_hop hop, uint32_t limit)
+static struct arp_entry *find_or_ask(struct ip_stack *stack, struct next_hop hop,
+				     enum purpose purpose)
 {
 	struct arp_entry *entry = find(stack, hop);
 
-	if (entry == NULL && (entry = create(stack, hop, limit)) != NULL)
+	if (entry == NULL && (entry = create(stack, hop, purpose)) != NULL)
 		ask(entry);
 	return entry;
 }
@@ -196,7 +212,7 @@ void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *pack
 		return;
 	}
 	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via) &&
-	    (entry = create(stack, sender, MAX_HOST_ENTRIES)) == NULL)
+	    (entry = create(stack, sender, FOR_HOST)) == NULL)
 		ip_drop(stack, DROP_ARP_TABLE);
 	/* Whoever asks is answered: on an unnumbered link the peer lies outside any subnet. */
 	if (is_for_us && get16(packet + ARP_OPERATION_AT) == ARP_REQUEST)
@@ -213,7 +229,7 @@ void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip)
 		return;
 	}
 
-	struct arp_entry *entry = find_or_ask(stack, hop, MAX_HOST_ENTRIES);
+	struct arp_entry *entry = find_or_ask(stack, hop, FOR_HOST);
 
 	if (entry == NULL) {
 		ip_drop(stack, DROP_ARP_TABLE);
@@ -236,7 +252,7 @@ void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip)
 
 uint32_t arp_hold(struct ip_stack *stack, struct next_hop hop)
 {
-	struct arp_entry *entry = find_or_ask(stack, hop, MAX_STATIONS);
+	struct arp_entry *entry = find_or_ask(stack, hop, FOR_ROUTES);
 
 	if (entry == NULL)
 		return 0;
@@ -253,7 +269,7 @@ bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac)
 {
 	struct arp_entry *entry = find(stack, hop);
 
-	if (entry == NULL && (entry = create(stack, hop, MAX_STATIONS)) == NULL)
+	if (entry == NULL && (entry = create(stack, hop, FOR_ROUTES)) == NULL)
 		return false;
 	entry->is_static = false;
 	learn(entry, mac.bytes);

@@ -29,6 +29,7 @@ struct ip_stack {
 	VEC(struct ping *) pings;
 	struct pool arp_entries;
 	VEC(uint32_t) arp_entry_of_station;
+	uint32_t arp_counts[MAX_INTERFACES];
 	uint32_t held_bytes;
 	struct reassembly *reassemblies[MAX_REASSEMBLIES];
 	struct rate_limit icmp_limits[ICMP_ERROR_KINDS];

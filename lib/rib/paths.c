@@ -29,7 +29,7 @@ static uint32_t direct_action(const struct paths *paths, const struct hop_set *s
 /* Returns 0 if there is no room. */
 static uint32_t create_action(struct paths *paths, const struct hop_set *set)
 {
-	uint32_t stations[MAX_NEXT_HOPS], held = 0, multipath = 0;
+	uint32_t stations[MAX_NEXT_HOPS] = { 0 }, held = 0, multipath = 0;
 
 	if (set->direct_count > 0)
 		return direct_action(paths, set);

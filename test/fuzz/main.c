@@ -74,8 +74,10 @@ int LLVMFuzzerInitialize(const int *argc, char ***argv)
 	CHECK(eal_start(&params, &(struct eal_needs){ .memory = 1U << 27, .tables = 1U << 27 }));
 	sched_setaffinity(0, sizeof(cpus), &cpus);
 	write_seeds((*argv)[1]);
-	if (target->begin != NULL)
+	if (target->begin != NULL) {
 		target->begin();
+		atexit(target->end);
+	}
 	return 0;
 }
 

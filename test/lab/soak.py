@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import os
 import random
 import re
 import signal
@@ -44,6 +45,9 @@ class Soak:
             for end, router in enumerate(pair, 1):
                 address = f"10.0.{number}.{end}/24"
                 lab.plug(self.switches[number], router, address, KINDS_OF_LINK[number % 3])
+        # LeakSanitizer does not look into DPDK's memory, from which these blocks hang.
+        (lab.folder / "leaks").write_text("leak:id_pool_retire\n")
+        os.environ["LSAN_OPTIONS"] = f"suppressions={lab.folder}/leaks:print_suppressions=0"
         for spate in self.spates:
             spate.programs = programs
             spate.overrides["metrics"] = "127.0.0.1:9589"

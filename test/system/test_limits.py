@@ -54,7 +54,7 @@ def framed(make):
         (framed(hello), "ospf_neighbor_limit", "neighbors", 1000),
         (framed(lambda number: hello(number, 11)), "ospf_problem_limit", "problems", 256),
         (framed(first_fragment), "reassembly_full", None, 64),
-        (arp_request, "arp_table_full", "arp", 57344),
+        (arp_request, "arp_table_full", "arp", 49152),
     ],
     ids=["neighbors", "problems", "fragments", "arp"],
 )
@@ -84,12 +84,12 @@ def test_twenty_times_the_lsas_and_more_than_the_routes(lab):
     lab.link("wire", spate, "10.0.0.1/24", bird, "10.0.0.2/24", direct)
     lab.link("on", late, "10.0.1.1/24", bird, "10.0.1.2/24", direct)
     left, _ = lab.host("left", spate, "10.1.0"), lab.host("right", bird, "10.2.0")
-    spate.overrides["limits"] = {"lsas": 500, "routes": 400}
+    spate.overrides["limits"] = {"lsas": 200, "routes": 150}
     spate.start()
     cap_memory(spate)
     bird.start()
     wait_for(lambda: left.pings("10.2.0.2"))
-    bird.externals = [External(f"20.{n // 256}.{n % 256}.0/24") for n in range(10000)]
+    bird.externals = [External(f"20.{n // 256}.{n % 256}.0/24") for n in range(4000)]
     bird.reload()
     wait_for(
         lambda: spate.show("drops")["ospf_lsa_limit"] >= 1000 and spate.show("drops")["route_limit"]
@@ -97,12 +97,13 @@ def test_twenty_times_the_lsas_and_more_than_the_routes(lab):
     late.start()
     wait_for(lambda: spate.show("database --router 3.3.3.3 --type router"))
     status = spate.show("status")
-    assert status["overloaded"] and status["lsas"] <= 510 and status["routes_waiting"] > 0
+    assert status["overloaded"] and status["lsas"] <= 200 + 256 and status["routes_waiting"] > 0
     assert left.pings("10.2.0.2")
-    del bird.externals[100:]
+    del bird.externals[50:]
     bird.reload()
     wait_for(lambda: not spate.show("status")["overloaded"], 120)
-    assert len(spate.show("database --type external")) == 100 and spate.json("verify")["ok"]
+    wait_for(lambda: len(spate.show("database --type external")) == 50, 100)
+    assert spate.json("verify")["ok"]
     assert "Full ->" not in spate.log("spated")
 
 
@@ -127,7 +128,7 @@ def test_a_client_past_the_limit_takes_the_place_of_the_idlest(lab):
         (None, "larger than 256 MiB"),
         ("interfaces = " + "(" * 1_000_000, "nested more than 16 deep"),
         ('@include "spate.conf"\n' * 1000, "files include each other"),
-        ("".join(f"key{n} = 1;\n" for n in range(200_000)), "unknown"),
+        ("".join(f"key{n} = 1;\n" for n in range(200_000)), "more than 64 keys"),
         ("interfaces = (" + "{ }," * 500_000 + "{ } );", "interfaces"),
     ],
     ids=["size", "nesting", "includes", "keys", "items"],

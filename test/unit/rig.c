@@ -2,12 +2,17 @@
 
 #include <rte_eth_ring.h>
 #include <rte_ethdev.h>
+#include <sanitizer/lsan_interface.h>
 
 #include "dataplane/ports.h"
 #include "dataplane/worker.h"
 #include "ip/arp.h"
 
 #define MBUFS 16383
+
+/* LeakSanitizer does not look into DPDK's memory unless it is told to. */
+#pragma weak __lsan_register_root_region
+#pragma weak __lsan_unregister_root_region
 
 /* DPDK's ports are made once and serve every test. */
 static struct {
@@ -79,6 +84,8 @@ void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint
 							     .worker_count = 1,
 							     .flow_seed = 1 });
 	CHECK(stack->dataplane != NULL);
+	if (__lsan_register_root_region != NULL)
+		__lsan_register_root_region(stack->dataplane, sizeof(*stack->dataplane));
 	ip_stack_init(stack, 100);
 	rib_init(rib, stack, routes);
 	for (uint32_t i = 0; i <= RIG_PORTS; i++) {
@@ -136,6 +143,8 @@ void rig_dismantle(struct ip_stack *stack, struct rib *rib)
 	rib_free(rib);
 	ip_stack_free(stack);
 	timers_free(stack->timers);
+	if (__lsan_unregister_root_region != NULL)
+		__lsan_unregister_root_region(stack->dataplane, sizeof(*stack->dataplane));
 	dataplane_destroy(stack->dataplane);
 	CHECK_EQUAL(rte_mempool_avail_count(ports.mbufs), MBUFS);
 }

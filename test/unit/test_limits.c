@@ -72,7 +72,8 @@ TEST(hosts_that_fill_the_arp_table_leave_room_for_next_hops_and_go)
 	const uint32_t before = rig->stack.arp_entries.count;
 
 	for (uint32_t i = 0; i < 60000; i++) {
-		arp_send(&rig->stack, (struct next_hop){ NORTH, IPV4(11, 0, 0, 0) + i },
+		arp_send(&rig->stack,
+			 (struct next_hop){ i % 2 ? NORTH : EAST, IPV4(11, 0, 0, 0) + i },
 			 IP_OF(packet));
 		rig_poll(&rig->stack);
 		rig_discard_output();

@@ -25,8 +25,7 @@ static uint32_t parent_of(const struct area *area, uint32_t index, struct next_h
 		if (edge->to == index && edge->cost == vertex->distance &&
 		    leads_by(routing, edge->hops, hop))
 			return 0;
-	for (const struct edge *edge = vertex->edges;
-	     edge != NULL && edge < vertex->edges + vertex->edge_count; edge++)
+	each_edge(edge, vertex)
 		if (vertices[edge->to].distance + edge->back_cost == vertex->distance &&
 		    leads_by(routing, vertices[edge->to].hops, hop))
 			return edge->to;

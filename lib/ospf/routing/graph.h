@@ -39,6 +39,10 @@ struct vertex {
 	uint8_t marks;
 };
 
+#define each_edge(edge, vertex) \
+	for (const struct edge *edge = (vertex)->edges; \
+	     edge != NULL && edge < (vertex)->edges + (vertex)->edge_count; edge++)
+
 /* The rest, kept apart so that SPF touches less memory. */
 struct vertex_info {
 	uint32_t id;

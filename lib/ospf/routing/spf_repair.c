@@ -26,8 +26,7 @@ static uint32_t best_distance(const struct spf *spf, uint32_t index)
 	const struct vertex *vertex = vertex_at(spf, index);
 	uint32_t best = UNREACHABLE;
 
-	for (const struct edge *edge = vertex->edges; edge < vertex->edges + vertex->edge_count;
-	     edge++)
+	each_edge(edge, vertex)
 		best = LESSER(best, vertex_at(spf, edge->to)->distance + edge->back_cost);
 	if (vertex->marks & MARK_BY_ROOT) {
 		vec_each(edge, &spf->root_edges)
@@ -41,8 +40,7 @@ static uint32_t gather_hops(const struct spf *spf, uint32_t index)
 	const struct vertex *vertex = vertex_at(spf, index);
 	uint32_t hops = 0;
 
-	for (const struct edge *edge = vertex->edges; edge < vertex->edges + vertex->edge_count;
-	     edge++)
+	each_edge(edge, vertex)
 		if (vertex_at(spf, edge->to)->distance + edge->back_cost == vertex->distance)
 			hops = hops_union(spf->sets, hops,
 					  spf_inherited_hops(spf, edge->to, index));
@@ -78,8 +76,7 @@ static bool cut_loose(struct spf *spf, uint32_t limit)
 			continue;
 		vertex->distance = UNREACHABLE;
 		vertex->hops = 0;
-		for (const struct edge *edge = vertex->edges;
-		     edge < vertex->edges + vertex->edge_count; edge++)
+		each_edge(edge, vertex)
 			if (vertex_at(spf, edge->to)->distance == old + edge->cost)
 				suspect(spf, edge->to);
 	}
@@ -116,8 +113,7 @@ static bool regrow(struct spf *spf, uint32_t limit)
 		if (hops == vertex->hops && !(vertex->marks & MARK_MOVED))
 			continue;
 		vertex->hops = hops;
-		for (const struct edge *edge = vertex->edges;
-		     edge < vertex->edges + vertex->edge_count; edge++)
+		each_edge(edge, vertex)
 			if (edge->back_cost != UNREACHABLE)
 				reconsider(spf, edge->to, vertex->distance + edge->cost);
 	}
