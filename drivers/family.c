@@ -3,12 +3,8 @@
 #include <rte_ethdev.h>
 #include <rte_pci.h>
 
+#include "base/text.h"
 #include "drivers/device.h"
-
-static bool starts_with(const char *text, const char *start)
-{
-	return strncmp(text, start, strlen(start)) == 0;
-}
 
 static bool pci_address_of(const char *name, struct rte_pci_addr *address)
 {

@@ -8,7 +8,7 @@ base_sources = files(
   'base/map.c',
   'base/memory.c',
   'base/pool.c',
-  'base/printable.c',
+  'base/text.c',
   'base/timer.c',
   'base/vec.c',
 )
@@ -69,7 +69,8 @@ router_sources = files(
   'mgmt/commands/show_bfd.c',
   'mgmt/commands/show_database.c',
   'mgmt/commands/show_events.c',
-  'mgmt/commands/show_links.c',
+  'mgmt/commands/show_interfaces.c',
+  'mgmt/commands/show_neighbors.c',
   'mgmt/commands/show_routes.c',
   'mgmt/commands/show_status.c',
   'mgmt/commands/topology.c',

@@ -11,8 +11,8 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "base/printable.h"
 #include "base/rate_limit.h"
+#include "base/text.h"
 
 /* For each level, so that chatter cannot hide an error. */
 #define LINES_PER_SECOND 50

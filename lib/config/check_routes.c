@@ -46,8 +46,7 @@ static void find_interface(const struct config *config, struct static_route_conf
 	else
 		fault_at(faults, tree_line(setting, "via"),
 			 "via: \"%s\" is in no interface's subnet; add interface = \"NAME\" if it "
-			 "is "
-			 "on a link all the same",
+			 "is on a link all the same",
 			 ADDRESS_TEXT(route->via));
 }
 
@@ -84,7 +83,7 @@ void check_static_routes(struct config *config, const config_setting_t *root, st
 	for (uint32_t i = 0; i < config->static_routes.count; i++) {
 		struct static_route_config *route = &config->static_routes.items[i];
 		const config_setting_t *setting = tree_item(root, "static_routes", i);
-		struct map_key key = { .a = route->prefix.address, .b = route->prefix.length };
+		struct map_key key = prefix_key(route->prefix);
 
 		if (!config_setting_is_group(setting))
 			continue;

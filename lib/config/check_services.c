@@ -16,8 +16,7 @@ static void check_host_interface(const struct config *config, uint32_t line, str
 		if (interface->device != NULL && strcmp(interface->device, name) == 0)
 			fault_at(faults, line,
 				 "host_interface: \"%s\" is an interface's device; spated creates "
-				 "the "
-				 "tap itself, so choose a new name",
+				 "the tap itself, so choose a new name",
 				 name);
 }
 

@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "base/printable.h"
+#include "base/text.h"
 #include "ospf/wire/router_info.h"
 
 static void complete_timing(struct timing_params *timing, bool is_slow_network)

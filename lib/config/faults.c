@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "base/printable.h"
+#include "base/text.h"
 
 void faults_begin_span(struct faults *faults, uint32_t first, const char *file, uint32_t file_line)
 {

@@ -6,7 +6,7 @@
 #include <time.h>
 
 #include "base/address.h"
-#include "base/printable.h"
+#include "base/text.h"
 #include "config/tokens.h"
 
 #define LONGEST_VALUE 4096

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/text.h"
 #include "config/encoding.h"
 
 #define NO_BREAK_SPACE "\xc2\xa0"
@@ -41,11 +42,6 @@ static void skip(struct scanner *scanner, size_t length)
 		emit(scanner, "\n");
 	}
 	emit(scanner, " ");
-}
-
-static bool starts_with(const char *text, const char *start)
-{
-	return strncmp(text, start, strlen(start)) == 0;
 }
 
 /* Returns why the file cannot be read, or NULL. */

@@ -45,7 +45,7 @@ enum vector_kind {
 struct port_device {
 	uint16_t id;
 	uint16_t queues;	/* for receiving, and as many for sending */
-	bool has_control_queue; /* one more to receive from, into which it sorts OSPF and ARP */
+	bool has_control_queue; /* one more to receive from, for OSPF, BFD and ARP */
 	bool checks_checksums;
 	bool hashes_flows;
 	/* By queue: readable when a frame waits. NULL if the driver has no such thing. */
@@ -56,7 +56,7 @@ struct port {
 	struct port_device device; /* changes only while the port is paused */
 	struct rte_mempool *mbufs;
 	struct worker *keeper;	   /* has queue 0, and sends what is in the two rings */
-	struct rte_ring *outbox;   /* OSPF and ARP, which go before all else */
+	struct rte_ring *outbox;   /* OSPF, BFD and ARP, which go before all else */
 	struct rte_ring *handover; /* the rest from senders that have no queue on the port */
 	atomic_uint vlan_count;
 	_Atomic uint16_t interfaces[VLAN_COUNT]; /* by VLAN; 0 is for frames without a tag */

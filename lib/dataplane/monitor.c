@@ -8,11 +8,48 @@
 #define RING_CELLS (1U << 19)
 #define CELLS(count) ((unsigned int)(offsetof(struct sighting, bytes) + (count) + CELL - 1) / CELL)
 
+static bool is_known_instruction(uint32_t code)
+{
+	static const uint16_t plain[] = {
+		BPF_LD | BPF_W | BPF_ABS,
+		BPF_LD | BPF_H | BPF_ABS,
+		BPF_LD | BPF_B | BPF_ABS,
+		BPF_LD | BPF_W | BPF_IND,
+		BPF_LD | BPF_H | BPF_IND,
+		BPF_LD | BPF_B | BPF_IND,
+		BPF_LD | BPF_LEN,
+		BPF_LD | BPF_IMM,
+		BPF_LD | BPF_MEM,
+		BPF_LDX | BPF_LEN,
+		BPF_LDX | BPF_IMM,
+		BPF_LDX | BPF_MEM,
+		BPF_LDX | BPF_B | BPF_MSH,
+		BPF_ST,
+		BPF_STX,
+		BPF_ALU | BPF_NEG,
+		BPF_JMP | BPF_JA,
+		BPF_RET | BPF_K,
+		BPF_RET | BPF_A,
+		BPF_MISC | BPF_TAX,
+		BPF_MISC | BPF_TXA,
+	};
+
+	for (size_t i = 0; i < COUNT_OF(plain); i++)
+		if (code == plain[i])
+			return true;
+	if (code > UINT8_MAX)
+		return false;
+	if (BPF_CLASS(code) == BPF_ALU)
+		return BPF_OP(code) <= BPF_XOR && BPF_OP(code) != BPF_NEG;
+	return BPF_CLASS(code) == BPF_JMP && BPF_OP(code) >= BPF_JEQ && BPF_OP(code) <= BPF_JSET;
+}
+
+/* libpcap's own test passes instructions at which it aborts, and a jump backwards. */
 bool monitor_accepts(const struct bpf_insn *filter, uint32_t length)
 {
-	/* libpcap allows a jump backwards, which could hold a worker for ever. */
 	for (uint32_t i = 0; i < length; i++)
-		if (filter[i].code == (BPF_JMP | BPF_JA) && filter[i].k >= length)
+		if (!is_known_instruction(filter[i].code) ||
+		    (filter[i].code == (BPF_JMP | BPF_JA) && filter[i].k >= length))
 			return false;
 	return bpf_validate(filter, (int)length);
 }

@@ -30,7 +30,7 @@
 	  "The last N, 200 unless given. The router keeps 1,024 of each kind.") \
 	X("show arp", "", show_arp, "The ARP table", \
 	  "Next hops are kept resolved; other entries go after 30 s without use.") \
-	X("show drops", "", show_drops, "Packets dropped, by reason", \
+	X("show drops", "", show_drops, "What was dropped or refused, by reason", \
 	  "The table leaves out reasons at zero.") \
 	X("show policers", "", show_policers, "Packets for the control lcore, by class", \
 	  "The limits are the keys of dataplane.police, in packets a second.") \

@@ -1,7 +1,7 @@
 #include "mgmt/events.h"
 
 #include "base/clock.h"
-#include "base/printable.h"
+#include "base/text.h"
 #include "ospf/wire/lsa.h"
 
 const uint64_t spf_bucket_bounds[SPF_BUCKETS] = { 10, 100, 1000, 10000, 100000, 1000000, 10000000 };

@@ -146,8 +146,7 @@ json_t *json_lsa(const struct view *view, const struct lsa *lsa)
 	const struct area *area = view_area_of(view, lsa);
 	struct lsa_header header = lsa_header_at(lsa, ospf_now(view->ospf));
 	json_t *row = JSON_FIELDS(
-		{ "area", area != NULL ? json_address(area->params.id) : json_null() },
-		{ "type", json_count(header.type) },
+		{ "area", json_area(area) }, { "type", json_count(header.type) },
 		{ "kind", json_text(lsa_type_names[header.type]) },
 		{ "id", json_address(header.id) }, { "router", json_address(header.router) },
 		{ "hostname", json_hostname(view, header.router) },

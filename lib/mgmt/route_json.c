@@ -81,9 +81,7 @@ json_t *json_add_route(const struct view *view, const struct route *route, json_
 			    route->type == PATH_EXTERNAL_2 ? json_integer(route->type2_cost)
 							   : json_null());
 	json_object_set_new(row, "next_hops", json_hops(view, route->hops));
-	json_object_set_new(row, "area",
-			    route->area != NULL ? json_address(route->area->params.id)
-						: json_null());
+	json_object_set_new(row, "area", json_area(route->area));
 	json_object_set_new(row, "origin", json_origin(view, route));
 	add_paths(view, route, row);
 	return row;

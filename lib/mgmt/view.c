@@ -15,6 +15,11 @@ const char *view_interface_name(const struct view *view, uint32_t index)
 	return interface != NULL ? interface->name : "(removed)";
 }
 
+json_t *json_area(const struct area *area)
+{
+	return area != NULL ? json_address(area->params.id) : json_null();
+}
+
 json_t *json_hostname(const struct view *view, uint32_t router_id)
 {
 	char hostname[HOSTNAME_SIZE];

@@ -68,6 +68,8 @@ static inline uint64_t view_now(const struct view *view)
 
 bool view_is_overloaded(const struct view *view);
 const char *view_interface_name(const struct view *view, uint32_t index);
+/* NULL, for the whole AS, gives null. */
+json_t *json_area(const struct area *area);
 json_t *json_hostname(const struct view *view, uint32_t router_id);
 
 /* Since the counters were last cleared. */

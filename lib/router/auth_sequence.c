@@ -47,8 +47,7 @@ static void raise_ceiling(struct auth_sequence *sequence)
 	if (!files_replace(sequence->path, text))
 		log_line(LEVEL_WARNING,
 			 "cannot write %s: %s; after a restart neighbours may ignore us for one "
-			 "dead "
-			 "interval",
+			 "dead interval",
 			 sequence->path, strerror(errno));
 }
 

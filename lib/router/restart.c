@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "base/printable.h"
+#include "base/text.h"
 #include "router/saved_state.h"
 
 #define POLL_MS 5

@@ -97,7 +97,7 @@ def test_twenty_times_the_lsas_and_more_than_the_routes(lab):
     late.start()
     wait_for(lambda: spate.show("database --router 3.3.3.3 --type router"))
     status = spate.show("status")
-    assert status["overloaded"] and status["lsas"] <= 200 + 256 and status["routes_waiting"] > 0
+    assert status["overloaded"] and status["lsas"] <= 210 and status["routes_waiting"] > 0
     assert left.pings("10.2.0.2")
     del bird.externals[50:]
     bird.reload()

@@ -1,8 +1,8 @@
 /* The containers, each against a plain array. */
 #include "base/fifo.h"
 #include "base/hops.h"
-#include "base/printable.h"
 #include "base/random.h"
+#include "base/text.h"
 #include "base/timer.h"
 #include "support/check.h"
 

@@ -1,5 +1,5 @@
-/* The fixed limits of the forwarding tables: a counter past each, and recovery when there is room.
- */
+/* What the data plane refuses: a counter past each limit, and recovery when there is room. */
+#include "dataplane/monitor.h"
 #include "ip/arp.h"
 #include "rib/audit.h"
 #include "unit/rig.h"
@@ -88,4 +88,22 @@ TEST(hosts_that_fill_the_arp_table_leave_room_for_next_hops_and_go)
 	rig_wait(rig, SECONDS(10));
 	CHECK(rig->stack.arp_entries.count == before + 1 && rig->stack.held_bytes == 0);
 	rig_destroy(rig);
+}
+
+TEST(every_instruction_that_a_filter_may_hold_can_be_run)
+{
+	const struct frame frame = make_frame("10.0.1.2", IPPROTO_UDP, 8);
+	uint32_t accepted = 0;
+
+	for (uint32_t code = 0; code <= UINT16_MAX; code++) {
+		const struct bpf_insn filter[] = { { (uint16_t)code, 0, 0, 1 },
+						   BPF_STMT(BPF_RET, 1),
+						   BPF_STMT(BPF_RET, 1) };
+
+		if (!monitor_accepts(filter, COUNT_OF(filter)))
+			continue;
+		bpf_filter(filter, frame.bytes, frame.length, frame.length);
+		accepted++;
+	}
+	CHECK_EQUAL(accepted, 49); /* all of classic BPF */
 }

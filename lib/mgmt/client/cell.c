@@ -1,7 +1,7 @@
 /* One value as text. */
 #include <string.h>
 
-#include "base/printable.h"
+#include "base/text.h"
 #include "mgmt/client/render.h"
 
 static void append(char *cell, const char *separator, const char *text)

@@ -61,11 +61,6 @@ static const struct lsa *claim_lsa(const struct explanation *state, const struct
 							 destination->address, anchor->id });
 }
 
-static json_t *json_area(const struct area *area)
-{
-	return area != NULL ? json_address(area->params.id) : json_null();
-}
-
 static const char *kind_of_stretch(const struct routing *routing, const struct source *source)
 {
 	switch (anchor_at(routing, source->anchor)->key.kind) {

@@ -23,7 +23,7 @@ static bool read_filter(struct reply *reply, struct monitoring *state)
 	}
 	state->monitor.filter = state->filter;
 	return (ok && monitor_accepts(state->filter, (uint32_t)json_array_size(program))) ||
-	       reply_failure(reply, "the filter is too long, or may loop");
+	       reply_failure(reply, "the filter is too long, or no sound program");
 }
 
 static bool drain(struct reply *reply)

@@ -97,9 +97,7 @@ void show_database_summary(struct reply *reply)
 
 			if (count > 0)
 				reply_row(reply, order_of(area, type), 0,
-					  JSON_FIELDS({ "area",
-							area != NULL ? json_address(area->params.id)
-								     : json_null() },
+					  JSON_FIELDS({ "area", json_area(area) },
 						      { "type", json_count(type) },
 						      { "kind", json_text(lsa_type_names[type]) },
 						      { "count", json_count(count) }));

@@ -27,7 +27,7 @@
 	X(RECEIVED, "interface_received_packets_total", "counter", "interface", "Frames received") \
 	X(SENT, "interface_sent_packets_total", "counter", "interface", "Frames sent") \
 	X(PUNTED, "control_packets_total", "counter", "class", "Packets handed to the control lcore") \
-	X(DROPS, "drops_total", "counter", "reason", "Packets and LSAs dropped") \
+	X(DROPS, "drops_total", "counter", "reason", "Packets, LSAs and the like that were refused") \
 	X(RING_ENTRIES, "ring_entries", "gauge", "ring interface", "Packets in a ring") \
 	X(RING_CAPACITY, "ring_capacity", "gauge", "ring interface", "What a ring can hold") \
 	X(TABLE_ENTRIES, "table_entries", "gauge", "table", "Entries in a table") \

@@ -2,8 +2,6 @@
 
 #include "ospf/routing/topology.h"
 
-#define MAX_LINK_COST 0xffff
-
 uint32_t tree_find_router(const struct area *area, uint32_t router_id)
 {
 	const struct graph *graph = &area->routing->graph;
@@ -47,7 +45,7 @@ static bool follow_virtual_link(const struct area *backbone, const struct local_
 
 	edge->cost = vertex->distance;
 	edge->hops = vertex->hops;
-	return peer != 0 && edge->cost <= MAX_LINK_COST;
+	return peer != 0 && edge->cost <= MAX_LINK_METRIC;
 }
 
 static bool make_root_edge(const struct area *area, const struct local_link *local,
@@ -195,7 +193,7 @@ bool tree_virtual_route(const struct area *transit, uint32_t peer_id, struct vir
 	uint32_t peer = tree_find_router(transit, peer_id);
 	const struct vertex *vertex = &transit->routing->graph.vertices.items[peer];
 
-	if (peer == 0 || vertex->hops == 0 || vertex->distance > MAX_LINK_COST)
+	if (peer == 0 || vertex->hops == 0 || vertex->distance > MAX_LINK_METRIC)
 		return false;
 	*route = (struct virtual_route){
 		.cost = vertex->distance,

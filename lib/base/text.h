@@ -1,7 +1,13 @@
-/* Text from the network or a file must stay text wherever it is shown. */
+/* Text. What comes from the network or a file must stay text wherever it is shown. */
 #pragma once
 
 #include <stdbool.h>
+#include <string.h>
+
+static inline bool starts_with(const char *text, const char *start)
+{
+	return strncmp(text, start, strlen(start)) == 0;
+}
 
 /*
  * Not printable are control characters of both ranges, those that break a line or turn the
