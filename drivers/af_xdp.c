@@ -1,6 +1,9 @@
 /* Linux interfaces, through the af_xdp PMD. The kernel does not see their frames. */
 #include <dlfcn.h>
+#include <linux/capability.h>
 #include <rte_dev.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "drivers/linux_interface.h"
@@ -8,6 +11,16 @@
 /* A frame must fit one page, behind the headroom of XDP and of the mbuf. */
 #define LARGEST_MTU 1664
 #define MBUFS_PER_QUEUE 8192
+
+/* libxdp finds its program again by number, which CAP_BPF does not allow. */
+static bool has_admin_capability(void)
+{
+	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = { 0 };
+
+	syscall(SYS_capget, &header, sets);
+	return sets[0].effective & CAP_TO_MASK(CAP_SYS_ADMIN);
+}
 
 static bool prepare(struct device *device, struct eal_needs *needs)
 {
@@ -17,6 +30,10 @@ static bool prepare(struct device *device, struct eal_needs *needs)
 				      LARGEST_MTU);
 	if (!linux_interface_find(device))
 		return false;
+	if (!has_admin_capability())
+		return device_failure(
+			device, "af_xdp needs CAP_SYS_ADMIN; under systemd, add "
+				"CapabilityBoundingSet=CAP_SYS_ADMIN with systemctl edit spate");
 
 	/* What arrives on a queue without a socket would go to the kernel. */
 	uint32_t queues = linux_interface_queues(device);

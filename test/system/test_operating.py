@@ -122,6 +122,14 @@ def test_a_missing_device_is_named(lab, device, complaint):
     assert f'interface wan: device "{device}": {complaint}' in result.stderr
 
 
+def test_af_xdp_names_the_capability_that_it_lacks(lab):
+    spate = Spate(lab, "spate", "1.1.1.1")
+    lab.host("lan", spate, "10.1.0")
+    spate.port("lan").settings["driver"] = "af_xdp"
+    result = spate.attempt("setpriv", "--bounding-set=-sys_admin", *spate.command())
+    assert result.returncode == 1 and "CapabilityBoundingSet=CAP_SYS_ADMIN" in result.stderr
+
+
 def test_a_faulty_file_is_named(lab):
     router = Spate(lab, "a", "1.1.1.1")
     command = router.command('interfaces = (\n{ name = "a"; address = "10.0.0.1"; } );')
