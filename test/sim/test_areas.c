@@ -1,4 +1,5 @@
 /* Border routers, stub areas, NSSAs and virtual links. */
+#include "ospf/wire/fletcher.h"
 #include "sim/reference.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
@@ -304,4 +305,28 @@ TEST(without_a_backbone_a_router_uses_all_summaries_and_sends_none)
 	CHECK_TEXT(route_text(middle, "10.255.0.1/32"), "inter 10 via 10.0.1.1");
 	CHECK_TEXT(advertised_text(far, 2, LSA_SUMMARY, "2.2.2.2"), "");
 	sim_destroy(sim);
+}
+
+/* The instances differ in their options alone. */
+TEST(a_type_7_lsa_is_translated_while_it_has_the_p_bit)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT "area = 1;"),
+						    AREAS("{ id = 1; type = \"nssa\"; }")));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+	peer_connect(peer);
+	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_BOUNDARY, "1:1.1.1.1/10.0.1.2=1"));
+	for (int32_t round = 1; round <= 3; round++) {
+		struct test_lsa lsa = make_prefix_lsa(
+			LSA_NSSA, "20.0.0.0/8", "2.2.2.2", round,
+			(struct prefix_body){ .metric = 7, .forward = ip("10.0.1.2") });
+
+		lsa.bytes[2] = round == 2 ? OPTION_PROPAGATE : 0;
+		fletcher_seal(lsa.bytes, lsa.header.length);
+		peer_update(peer, lsa);
+		script_settle(script, 6000);
+		CHECK_TEXT(advertised_text(script->router, 0, LSA_EXTERNAL, "1.1.1.1"),
+			   round == 2 ? "20.0.0.0/8=7" : "");
+	}
+	script_end(script);
 }

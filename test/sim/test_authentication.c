@@ -164,3 +164,22 @@ TEST(a_key_outside_its_time_is_refused)
 	peer_connect(peer);
 	script_end(peer->script);
 }
+
+/* Unlike any other, it is not freed when it goes Down. */
+TEST(a_configured_neighbor_may_come_back_with_a_lower_number)
+{
+	struct script *script =
+		script_begin(ROUTER(1, 0,
+				    LINK(1, 1,
+					 "network = \"point-to-multipoint\"; neighbors = ( { "
+					 "address = \"10.0.1.2\"; } ); keys = (" KEY(1, "") ");"),
+				    ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+	peer->auth_sequence = 1000;
+	peer_connect(peer);
+	script_wait(script, SECONDS(121));
+	peer->auth_sequence = 1;
+	peer_connect(peer);
+	script_end(script);
+}

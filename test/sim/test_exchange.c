@@ -306,3 +306,35 @@ TEST(an_adjacency_forms_in_milliseconds)
 		      interface_full_neighbors(ospf_interface(late->ospf, i)) == 1);
 	sim_destroy(sim);
 }
+
+TEST(one_byte_more_of_mtu_is_refused)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT), ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+	peer->mtu++;
+	peer_hello(peer, true);
+	peer_describe(peer, FIRST_DD, 100, NULL);
+	CHECK_EQUAL(ospf_drops(script->router, OSPF_DROP_MTU), 1);
+	CHECK_TEXT(neighbor_text(script->router, "2.2.2.2"), "ExStart");
+	script_end(script);
+}
+
+TEST(a_requested_lsa_is_taken_within_min_ls_arrival)
+{
+	struct script *script =
+		script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT) WIRE(2, 1, PATIENT), ""));
+	struct peer *first = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+	struct peer *second = peer_add(script, 1, "3.3.3.3", "10.0.2.3");
+	const struct test_lsa newer = make_router_lsa("4.4.4.4", 2, 0, "");
+
+	peer_connect(first);
+	peer_update(first, make_router_lsa("4.4.4.4", 1, 0, ""));
+	peer_hello(second, true);
+	peer_describe(second, FIRST_DD, 100, NULL);
+	peer_describe(second, DD_MASTER, 101, &newer.header);
+	CHECK_TEXT(neighbor_text(script->router, "3.3.3.3"), "Loading");
+	peer_update(second, newer);
+	CHECK_TEXT(neighbor_text(script->router, "3.3.3.3"), "Full");
+	script_end(script);
+}

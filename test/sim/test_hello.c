@@ -213,3 +213,18 @@ TEST(neighbors_have_a_limit)
 	CHECK_EQUAL(script->router->ospf->neighbor_count, 0);
 	script_end(script);
 }
+
+TEST(intervals_must_be_neither_longer_nor_shorter)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, ""), ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+	static const uint32_t intervals[][2] = { { 9, 40 }, { 11, 40 }, { 10, 39 }, { 10, 41 } };
+
+	for (size_t i = 0; i < COUNT_OF(intervals); i++) {
+		peer->hello.hello_interval = intervals[i][0];
+		peer->hello.dead_interval = intervals[i][1];
+		peer_hello(peer, true);
+		CHECK_TEXT(neighbor_text(script->router, "2.2.2.2"), "none");
+	}
+	script_end(script);
+}

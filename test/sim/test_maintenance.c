@@ -1,8 +1,10 @@
 /* Draining (RFC 6987) and graceful restart (RFC 3623). */
 #include "base/random.h"
+#include "ospf/wire/grace.h"
 #include "sim/inspect.h"
 #include "sim/random_network.h"
 #include "sim/reference.h"
+#include "sim/script.h"
 #include "sim/shorthand.h"
 
 #define GRACE_SECONDS 120
@@ -187,4 +189,21 @@ TEST(a_drained_border_router_leaves_other_areas_to_its_twin)
 	sim_run(sim, SECONDS(10));
 	CHECK_TEXT(route_text(first, "10.255.0.4/32"), "inter 30 via 10.0.2.3");
 	sim_destroy(sim);
+}
+
+TEST(a_neighbor_that_has_not_acknowledged_a_change_is_not_helped)
+{
+	uint8_t body[GRACE_MAX_SIZE];
+	const uint32_t size = grace_write(body, (struct grace){ .period = 100 });
+
+	for (int has_acknowledged = 0; has_acknowledged <= 1; has_acknowledged++) {
+		struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT), ""));
+		struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+		peer_connect(peer);
+		(has_acknowledged ? script_settle : script_wait)(script, 6000);
+		peer_update(peer, make_lsa(LSA_OPAQUE_LINK, "3.0.0.0", "2.2.2.2", 1, body, size));
+		CHECK_EQUAL(find_neighbor(script->router, "2.2.2.2")->is_helped, has_acknowledged);
+		script_end(script);
+	}
 }

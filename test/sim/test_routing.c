@@ -278,3 +278,21 @@ TEST(pitfall_34_a_flap_faster_than_spf_ends_with_every_route)
 	CHECK_TEXT(route_text(router, OUTSIDE), "ext2 10/20 via 10.0.1.2");
 	sim_destroy(sim);
 }
+
+TEST(a_summary_counts_only_from_a_border_router)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT), ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+	peer_connect(peer);
+	peer_update(peer, make_prefix_lsa(LSA_SUMMARY, "20.0.0.0/8", "2.2.2.2", 1,
+					  (struct prefix_body){ .metric = 1 }));
+	for (int32_t round = 1; round <= 3; round++) {
+		peer_update(peer, make_router_lsa("2.2.2.2", round, round == 2 ? ROUTER_BORDER : 0,
+						  "1:1.1.1.1/10.0.1.2=1"));
+		script_settle(script, 3000);
+		CHECK_TEXT(route_text(script->router, "20.0.0.0/8"),
+			   round == 2 ? "inter 11 via 10.0.1.2" : "none");
+	}
+	script_end(script);
+}

@@ -186,3 +186,19 @@ TEST(packets_that_fail_a_check_change_nothing)
 	CHECK(pair.a.session->ours.state == BFD_DOWN);
 	finish(&pair);
 }
+
+TEST(a_session_past_the_limit_is_refused_until_one_goes)
+{
+	const struct bfd_params params = { 100, 3 };
+	struct pair pair;
+
+	begin(&pair);
+	pair.a.is_mute = true;
+	for (uint32_t i = 1; i <= MAX_BFD_SESSIONS; i++)
+		CHECK_EQUAL(bfd_want(&pair.a.bfd, (struct next_hop){ 2, i }, params, false) != NULL,
+			    i < MAX_BFD_SESSIONS);
+	bfd_release(pair.a.session);
+	run(&pair, 10000);
+	CHECK(bfd_want(&pair.a.bfd, (struct next_hop){ 3, 1 }, params, false) != NULL);
+	finish(&pair);
+}
