@@ -163,6 +163,22 @@ void ospf_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint32_
 	restart_resume(ospf, adjacencies, count, grace_ms);
 }
 
+void ospf_resume_roles(struct ospf *ospf, uint32_t index, struct roles roles)
+{
+	struct interface *interface = ospf_interface(ospf, index);
+
+	if (interface != NULL)
+		interface->before_restart = roles;
+}
+
+struct roles ospf_roles(const struct ospf *ospf, uint32_t index)
+{
+	const struct interface *interface = ospf_interface(ospf, index);
+
+	return interface != NULL ? (struct roles){ interface->dr, interface->bdr }
+				 : (struct roles){ 0 };
+}
+
 bool ospf_has_told_all(const struct ospf *ospf)
 {
 	return routing_is_settled(ospf->routing) && ospf->origination.drafts.count == 0 &&

@@ -42,6 +42,9 @@ void ospf_announce_restart(struct ospf *ospf, uint32_t grace_period, uint64_t no
 void ospf_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint32_t count,
 		 uint64_t grace_ms);
 
+void ospf_resume_roles(struct ospf *ospf, uint32_t index, struct roles roles);
+struct roles ospf_roles(const struct ospf *ospf, uint32_t index);
+
 /* Announces an external route, or with NULL `params` withdraws it. `gateway` may be 0. */
 void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
 		   const struct external_params *params, uint64_t now);

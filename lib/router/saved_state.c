@@ -54,6 +54,7 @@ static void save_links(const struct router *router, struct snapshot *snapshot)
 		struct saved_interface saved = {
 			.address = interface->address,
 			.is_shut = bitmap_has(&router->forwarder.shut, interface->ospf.index),
+			.roles = ospf_roles(router->ospf, interface->ospf.index),
 		};
 
 		snprintf(saved.name, sizeof(saved.name), "%s", interface->name);
@@ -240,6 +241,7 @@ static void restore(struct router *router, const struct snapshot *snapshot)
 
 	for (uint32_t i = 0; i < snapshot->interfaces.count; i++) {
 		indices[i] = successor_of(router->config, &snapshot->interfaces.items[i]);
+		ospf_resume_roles(router->ospf, indices[i], snapshot->interfaces.items[i].roles);
 		if (indices[i] != NO_INTERFACE && snapshot->interfaces.items[i].is_shut)
 			forwarder_shut(&router->forwarder, indices[i], true);
 	}

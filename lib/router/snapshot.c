@@ -62,38 +62,34 @@ static void walk_snapshot(struct walk *walk, struct snapshot *snapshot)
 	snapshot->ends_at_ms = high << 32 | walk_word(walk, (uint32_t)snapshot->ends_at_ms);
 	WALK(walk, snapshot->router_id);
 	WALK(walk, snapshot->is_drained);
-	walk_each(interface, walk, &snapshot->interfaces)
-	{
+	walk_each(interface, walk, &snapshot->interfaces) {
 		walk_bytes(walk, interface->name, INTERFACE_NAME_SIZE);
 		interface->name[INTERFACE_NAME_SIZE - 1] = '\0';
 		WALK(walk, interface->address.address);
 		WALK(walk, interface->address.length);
 		WALK(walk, interface->is_shut);
+		WALK(walk, interface->roles.dr);
+		WALK(walk, interface->roles.bdr);
 	}
-	walk_each(adjacency, walk, &snapshot->adjacencies)
-	{
+	walk_each(adjacency, walk, &snapshot->adjacencies) {
 		WALK(walk, adjacency->router_id);
 		WALK(walk, adjacency->address);
 	}
-	walk_each(session, walk, &snapshot->sessions)
-	{
+	walk_each(session, walk, &snapshot->sessions) {
 		WALK(walk, session->peer.interface);
 		WALK(walk, session->peer.via);
 		WALK(walk, session->my_discriminator);
 		WALK(walk, session->your_discriminator);
 	}
-	walk_each(hop, walk, &snapshot->hops)
-	{
+	walk_each(hop, walk, &snapshot->hops) {
 		WALK(walk, hop->interface);
 		WALK(walk, hop->via);
 	}
-	walk_each(group, walk, &snapshot->groups)
-	{
+	walk_each(group, walk, &snapshot->groups) {
 		WALK(walk, group->first);
 		WALK(walk, group->count);
 	}
-	walk_each(route, walk, &snapshot->routes)
-	{
+	walk_each(route, walk, &snapshot->routes) {
 		WALK(walk, route->prefix.address);
 		WALK(walk, route->prefix.length);
 		WALK(walk, route->group);

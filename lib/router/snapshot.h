@@ -15,6 +15,7 @@ struct saved_interface {
 	char name[INTERFACE_NAME_SIZE];
 	struct prefix address;
 	bool is_shut;
+	struct roles roles;
 };
 
 /* Its next hops are a stretch of `hops`, where an interface is its place in `interfaces`. */

@@ -117,6 +117,9 @@ class Node:
             process.wait(timeout=20)
         self.processes.clear()
 
+    def end(self) -> None:
+        self.kill()
+
     def adopt(self, name: str, address: str, ospf: Ospf | None, mtu: int) -> Port:
         """Sets up one end of a veth pair. An address may read "A/32 peer B"."""
         # A veth leaves checksums and segmentation to hardware that is not there.
@@ -157,7 +160,7 @@ class Lab:
 
     def __exit__(self, *_: object) -> None:
         for node in self.nodes:
-            node.kill()
+            node.end()
             subprocess.run(["ip", "netns", "delete", node.namespace], check=True)
         shutil.rmtree(self.folder)
 

@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -115,6 +116,10 @@ class Spate(Router):
         self.daemon = self.spawn("spated", *self.command(configuration))
         wait_for(lambda: self.daemon.poll() is not None or self.ask("show status").returncode == 0)
         assert self.daemon.poll() is None, self.log("spated")
+
+    def end(self) -> None:
+        """Only a daemon that exits by itself writes down what it has covered."""
+        self.kill(signal.SIGTERM if "coverage" in PROGRAMS.parts else signal.SIGKILL)
 
     def spatectl(self, command: str) -> list[str]:
         return [str(self.programs / "spatectl"), "--socket", self.socket, *shlex.split(command)]

@@ -207,3 +207,21 @@ TEST(a_neighbor_that_has_not_acknowledged_a_change_is_not_helped)
 		script_end(script);
 	}
 }
+
+TEST(a_restarting_router_declares_its_old_roles_until_its_election)
+{
+	struct script *script = script_begin(ROUTER(1, 0, LINK(1, 1, ""), ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+	ospf_resume(script->router->ospf, &(struct adjacency){ peer->router_id, peer->address }, 1,
+		    SECONDS(100));
+	ospf_resume_roles(script->router->ospf, 0, (struct roles){ ip("10.0.1.1"), peer->address });
+	forget_sent(script);
+	peer->hello.dr = ip("10.0.1.1");
+	peer->hello.bdr = peer->address;
+	peer_hello(peer, true);
+	for (int hello = 0; hello < 2; hello++)
+		CHECK_EQUAL(hello_read(&must_take(peer, PACKET_HELLO)->packet).dr, ip("10.0.1.1"));
+	CHECK_EQUAL(ospf_interface(script->router->ospf, 0)->state, INTERFACE_DR);
+	script_end(script);
+}

@@ -279,3 +279,49 @@ TEST(the_reference_has_every_key_with_its_default)
 	check_documented(page, config_keys);
 	free(page);
 }
+
+TEST(settings_that_contradict_each_other_are_named)
+{
+#define LINK_WITH(settings) \
+	"interfaces = ( { name = \"a\"; device = \"a\"; address = \"10.0.0.1/24\"; " settings \
+	" } );"
+#define OSPF_WITH(settings) LINK_WITH("ospf = { " settings " };")
+#define AREA_WITH(settings) OSPF_WITH("area = 1;") "ospf = { areas = ( { " settings " } ); };"
+#define ROUTE_WITH(settings) \
+	LINK_WITH("") "static_routes = ( { prefix = \"20.0.0.0/8\"; " settings " } );"
+	static const char *const rows[][2] = {
+		{ OSPF_WITH(
+			  "keys = ( { id = 1; secret = \"s\"; send_from = "
+			  "\"2030-01-02T00:00:00Z\"; send_until = \"2030-01-01T00:00:00Z\"; } );"),
+		  "not after send_from" },
+		{ OSPF_WITH("network = \"nbma\"; neighbors = ( { address = \"10.0.1.2\"; } );"),
+		  "is not another address" },
+		{ OSPF_WITH("passive = true; bfd = { };"), "has no neighbours" },
+		{ AREA_WITH("id = 2; virtual_links = ( { router_id = 5; } );"),
+		  "no interface is in area" },
+		{ AREA_WITH("id = 1; virtual_links = ( { router_id = \"10.0.0.1\"; } );"),
+		  "our own ID" },
+		{ AREA_WITH("id = 1; virtual_links = ( { router_id = 5; }, { router_id = 5; } );"),
+		  "duplicate virtual link" },
+		{ AREA_WITH("id = 1; summaries = false;"), "needs type" },
+		{ AREA_WITH("id = 1; ranges = ( { prefix = \"10.0.0.0/8\"; }, { prefix = "
+			    "\"10.0.0.0/8\"; } );"),
+		  "duplicate range" },
+		{ LINK_WITH(
+			  "arp = ( { address = \"10.0.0.255\"; mac = \"02:00:00:00:00:01\"; } );"),
+		  "broadcast address" },
+		{ ROUTE_WITH("via = \"10.0.0.1\";"), "our own or a broadcast" },
+		{ ROUTE_WITH("interface = \"b\";"), "no interface with a device" },
+		{ ROUTE_WITH("via = \"10.0.0.2\"; blackhole = true;"), "has no via" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(rows); i++) {
+		struct text errors = { 0 };
+
+		test_context("%s", rows[i][0]);
+		CHECK(config_from_bytes(rows[i][0], strlen(rows[i][0]), &errors) == NULL);
+		CHECK(strstr(text_of(&errors), rows[i][1]) != NULL &&
+		      strchr(text_of(&errors), '\n')[1] == '\0');
+		text_free(&errors);
+	}
+}

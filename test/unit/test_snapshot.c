@@ -11,13 +11,13 @@ static const uint8_t version_1[] =
 	"spate-restart 1\n" "0123456789abcdef0123456789abcdef0123"
 	WORD("\1") WORD("\2") "\1\1\1\1" WORD("\1")
 	WORD("\1") "wan\0\0\0\0\0" NOTHING_8 NOTHING_8 NOTHING_8 NOTHING_8 NOTHING_8 NOTHING_8 NOTHING_8
-	"\12\0\0\1" WORD("\30") WORD("\0")
+	"\12\0\0\1" WORD("\30") WORD("\0") "\12\0\0\1" "\12\0\0\2"
 	WORD("\1") "\2\2\2\2" "\12\0\0\2"
 	WORD("\1") WORD("\0") "\12\0\0\2" WORD("\5") WORD("\6")
 	WORD("\1") WORD("\0") "\12\0\0\2"
 	WORD("\1") WORD("\0") WORD("\1")
 	WORD("\1") "\24\0\0\0" WORD("\10") WORD("\0")
-	"\xfd\x30\xb2\xb5";
+	"\xfb\x23\xb4\x24";
 /* clang-format on */
 
 #define SIZE (sizeof(version_1) - 1)
@@ -40,6 +40,8 @@ TEST(version_1_is_read_whole_and_written_alike)
 	CHECK(snapshot.ends_at_ms == (1ULL << 32) + 2 && snapshot.router_id == ip("1.1.1.1") &&
 	      snapshot.is_drained);
 	CHECK_TEXT(snapshot.interfaces.items[0].name, "wan");
+	CHECK(snapshot.interfaces.items[0].roles.dr == ip("10.0.0.1") &&
+	      snapshot.interfaces.items[0].roles.bdr == ip("10.0.0.2"));
 	CHECK(snapshot.adjacencies.items[0].router_id == ip("2.2.2.2") &&
 	      snapshot.hops.items[0].via == ip("10.0.0.2"));
 	CHECK(snapshot.sessions.items[0].your_discriminator == 6);

@@ -29,9 +29,11 @@ static void send_hello(struct interface *interface, uint32_t destination, bool i
 	};
 
 	if (!is_farewell) {
+		const struct roles roles = restart_declared_roles(interface);
+
 		hello.priority = (uint8_t)interface->params.priority;
-		hello.dr = interface->dr;
-		hello.bdr = interface->bdr;
+		hello.dr = roles.dr;
+		hello.bdr = roles.bdr;
 	}
 	hello_write(output_extend(&output, HELLO_SIZE), &hello);
 	vec_each(neighbor, &interface->neighbors)

@@ -15,3 +15,12 @@ void restart_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint
 
 /* 2 (3): takes up the old roles from a Hello. Returns whether the election may now be run. */
 bool restart_recall_roles(const struct neighbor *neighbor);
+
+/* What our Hellos name. Until that election it is what they named before, or BIRD would hold one.
+ */
+static inline struct roles restart_declared_roles(const struct interface *interface)
+{
+	return ospf_is_restarting(interface->ospf) && interface->state == INTERFACE_WAITING
+		       ? interface->before_restart
+		       : (struct roles){ interface->dr, interface->bdr };
+}

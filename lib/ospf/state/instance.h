@@ -118,12 +118,18 @@ struct virtual_path {
 	char name[48];
 };
 
+/* Interface addresses. */
+struct roles {
+	uint32_t dr, bdr;
+};
+
 struct interface {
 	struct ospf *ospf;
 	struct area *area;
 	struct interface_params params;
 	enum interface_state state;
-	uint32_t dr, bdr;  /* interface addresses */
+	uint32_t dr, bdr; /* interface addresses */
+	struct roles before_restart;
 	uint32_t send_mtu; /* the smallest of ours and our neighbours' */
 	struct auth auth;
 	bool warned_of_keys;
