@@ -58,6 +58,9 @@ def restart(lab: Lab, size: int) -> float:
     ]
     spate.overrides["limits"] = {"routes": size + 1000, "lsas": size + 1000, "split_blocks": 1000}
     bird.start()
+    # What it floods to us takes it minutes to repeat, and until then it would not help.
+    wait_for(lambda: f"{size} exported" in bird.ask("show protocols all o"), 120)
+    time.sleep(2)
     spate.start()
     wait_for(lambda: spate.show("status")["routes"] > size + 2, 120)
     time.sleep(6)  # MinLSInterval
@@ -70,7 +73,7 @@ def restart(lab: Lab, size: int) -> float:
     return stream.longest_gap()
 
 
-def flaps(lab: Lab, size: int) -> dict[str, int]:
+def flaps(lab: Lab, size: int, results: Results) -> dict[str, int]:
     """BIRD is in a stub area, so only spate bears the LSAs."""
     stand, bird = Stand(lab, "spate", size), Bird(lab, "bird", "2.2.2.2")
     spate, mac = stand.router, "02:00:00:00:00:01"
@@ -83,7 +86,9 @@ def flaps(lab: Lab, size: int) -> dict[str, int]:
     spate.start()
     bird.start()
     await_bfd(spate)
-    assert not stand.measure("wire-flood", f"--size={size}").failure
+    outcome = stand.measure("wire-flood", f"--size={size}")
+    assert not outcome.failure, outcome.failure
+    results.machine = outcome.machine
     flooded = spate.log("spated").count("warning: BFD")
     frames = bird.folder / "flood.pcap"
     packets = (wire.ip_packet("10.0.2.2", f"192.0.2.{n % 200}", bytes(26)) for n in range(1000))
@@ -102,20 +107,24 @@ def measure(results: Results, size: int, repeats: int) -> None:
         for name, kind in (("FRR", Frr), ("BIRD", Bird)):
             with Lab() as lab:
                 results.add(name, "gap when a link dies", 1, 1000 * failover(lab, kind), "ms")
-        for routes in (SMALL, size):
+        for routes in (SMALL, size // 10, size):
             with Lab() as lab:
                 results.add("spate", "gap in a restart", routes, 1000 * restart(lab, routes), "ms")
         with Lab() as lab:
-            for load, count in flaps(lab, size).items():
+            for load, count in flaps(lab, size, results).items():
                 results.add(load, "BFD failures", size, count, "times")
 
 
 def targets(results: Results) -> list[Target]:
     def worst(measure: str) -> float:
-        return max(row["max"] for row in results.rows() if row["measure"] == measure)
+        return float(max(row["max"] for row in results.rows() if row["measure"] == measure))
 
     return [
         ("longest gap when a link dies, ms", worst("gap when a link dies"), -500),
-        ("longest gap in a restart, ms", worst("gap in a restart"), -3000),
+        *(
+            (f"longest gap in a restart, {row['size']:,} routes, ms", row["max"], -3000)
+            for row in results.rows()
+            if row["measure"] == "gap in a restart"
+        ),
         ("BFD failures under load", worst("BFD failures"), 0),
     ]

@@ -61,7 +61,7 @@ def test_draining_loses_nothing(lab, kind):
 
 @pytest.mark.parametrize("kind", [Frr, Bird])
 def test_bfd_finds_a_link_that_died_in_silence(lab, kind):
-    """The intervals suit a loaded machine. The benchmark has the time at 100 ms."""
+    """The intervals suit a loaded machine. lab/bench_failures.py takes the time at 100 ms."""
     net = triangle(lab, kind, replace(DIRECT, bfd_ms=700))
     start(net)
 
