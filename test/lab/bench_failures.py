@@ -9,7 +9,6 @@ from lab.bird import Bird
 from lab.frr import Frr
 from lab.network import Lab, wait_for
 from lab.results import Results, Target
-from lab.router import Router
 from lab.settings import Area, External, Ospf
 from lab.spate import Spate
 from lab.stand import Stand
@@ -18,13 +17,14 @@ from lab.stream import Stream
 WATCHED = Ospf(network="point-to-point", dead=40, bfd_ms=100)
 SATURATED_SECONDS = 20
 SMALL = 10
+PEERS: dict[str, type[Frr] | type[Bird]] = {"FRR": Frr, "BIRD": Bird}
 
 
 def await_bfd(spate: Spate) -> None:
     wait_for(lambda: [row["detection_ms"] for row in spate.show("bfd")] == [300])
 
 
-def failover(lab: Lab, kind: type[Router]) -> float:
+def failover(lab: Lab, kind: type[Frr] | type[Bird]) -> float:
     """Replies come by the spare link throughout, so the gap is spate's alone."""
     spate, peer, switch = (
         Spate(lab, "spate", "1.1.1.1"),
@@ -40,7 +40,7 @@ def failover(lab: Lab, kind: type[Router]) -> float:
     spate.start()
     peer.start()
     await_bfd(spate)
-    wait_for(lambda: min(row["age"] for row in spate.show("database")) > 7)
+    wait_for(lambda: min(int(row["age"]) for row in spate.show("database")) > 7)
     stream = Stream(left, "10.2.0.2")
     time.sleep(1)
     switch.run("ip", "link", "set", "to-spate", "nomaster")
@@ -62,7 +62,7 @@ def restart(lab: Lab, size: int) -> float:
     wait_for(lambda: f"{size} exported" in bird.ask("show protocols all o"), 120)
     time.sleep(2)
     spate.start()
-    wait_for(lambda: spate.show("status")["routes"] > size + 2, 120)
+    wait_for(lambda: int(spate.show("status")["routes"]) > size + 2, 120)
     time.sleep(6)  # MinLSInterval
     stream = Stream(left, "10.2.0.2")
     time.sleep(1)
@@ -104,7 +104,7 @@ def flaps(lab: Lab, size: int, results: Results) -> dict[str, int]:
 def measure(results: Results, size: int, repeats: int) -> None:
     for _ in range(repeats):
         print("a silent link, restarts, and BFD under load", file=sys.stderr)
-        for name, kind in (("FRR", Frr), ("BIRD", Bird)):
+        for name, kind in PEERS.items():
             with Lab() as lab:
                 results.add(name, "gap when a link dies", 1, 1000 * failover(lab, kind), "ms")
         for routes in (SMALL, size // 10, size):
