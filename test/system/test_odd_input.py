@@ -29,7 +29,7 @@ def spoiled(rolls, data):
 
 
 def damaged_packet(rolls):
-    """Spoiled inside the LSA, inside the packet or on the wire, with the checksums around it right."""
+    """Spoiled in the LSA, in the packet or on the wire, with the checksums around it right."""
     kind = rolls.choice([1, 2, 3, 4, 5, 7, 10])
     body = spoiled(rolls, wire.router_body(0, [(3, "172.16.0.0", "255.255.0.0", 1)]))
     lsa = wire.lsa(kind, WEST, WEST, rolls.randrange(1, 1000), body)

@@ -16,9 +16,6 @@ DIRECT = Ospf(network="point-to-point", dead=10)
 OLD, NEW = Key(1, "md5", "old-secret"), Key(2, "md5", "new-secret")
 
 
-
-
-
 def test_changes_of_every_kind_lose_no_packet_and_no_neighbor(lab):
     spate = Spate(lab, "spate", "1.1.1.1")
     frr, bird = Frr(lab, "frr", "2.2.2.2"), Bird(lab, "bird", "3.3.3.3")
