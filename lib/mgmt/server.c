@@ -151,6 +151,18 @@ static bool read_request(struct client *client)
 	return true;
 }
 
+static bool send_text(struct client *client)
+{
+	const struct reply *reply = &client->reply;
+	ssize_t put = send(client->fd, reply->text.items + client->sent,
+			   reply->text.count - client->sent, MSG_NOSIGNAL);
+
+	if (put < 0)
+		return errno == EAGAIN;
+	client->sent += (uint32_t)put;
+	return reply->more != NULL || client->sent < reply->text.count;
+}
+
 static bool write_answer(struct client *client)
 {
 	struct reply *reply = &client->reply;
@@ -160,17 +172,7 @@ static bool write_answer(struct client *client)
 		if (!reply->more(reply))
 			end_answer(reply);
 	}
-
-	if (reply->text.count == 0)
-		return reply->more != NULL;
-
-	ssize_t put = send(client->fd, reply->text.items + client->sent,
-			   reply->text.count - client->sent, MSG_NOSIGNAL);
-
-	if (put < 0)
-		return errno == EAGAIN;
-	client->sent += (uint32_t)put;
-	return reply->more != NULL || client->sent < reply->text.count;
+	return reply->text.count == 0 ? reply->more != NULL : send_text(client);
 }
 
 static void turn_away(struct client *client)
@@ -182,7 +184,7 @@ static void turn_away(struct client *client)
 		reply_error(reply, "spated has %d clients, and this one was idle longest",
 			    MAX_CLIENTS);
 		end_answer(reply);
-		write_answer(client);
+		send_text(client);
 	}
 	dismiss(client);
 }

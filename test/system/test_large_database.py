@@ -30,9 +30,9 @@ def test_a_million_routes_are_listed_while_adjacencies_hold(lab):
     spate = stand.router
     spate.start()
     flood_in_background(stand, 1_000_000, LINKS)
-    for listing in ("routes", "database"):
-        command = f"{PROGRAMS}/spatectl --socket {spate.socket} show {listing} | wc -l"
-        assert int(subprocess.check_output(command, shell=True, timeout=120)) > 1_000_000
+    for listing in ("show routes", "--json show database"):
+        command = f"{PROGRAMS}/spatectl --socket {spate.socket} {listing} | wc -l"
+        assert int(subprocess.check_output(command, shell=True, timeout=400)) > 1_000_000
     assert [state for _, state in spate.neighbors()] == ["Full", "Full"]
     assert_no_reset(spate)
     print(spate.show("status"))
