@@ -8,6 +8,8 @@ add_project_arguments(
   '-D_GNU_SOURCE',
   '-DALLOW_EXPERIMENTAL_API',
   '-DSPATE_VERSION="@0@"'.format(meson.project_version()),
+  # DPDK's -march would also tune for a CPU of 2008, with instructions that today's find slow.
+  '-mtune=generic',
   '-Wshadow',
   '-Wstrict-prototypes',
   '-Wmissing-prototypes',

@@ -46,6 +46,7 @@ router_sources = files(
   'dataplane/vector_avx2.c',
   'dataplane/vector_avx512.c',
   'dataplane/vector_sse4.c',
+  'dataplane/ways.c',
   'dataplane/worker.c',
   'ip/arp.c',
   'ip/icmp.c',

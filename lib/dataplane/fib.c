@@ -2,6 +2,7 @@
 
 #include <rte_rib.h>
 
+#include "base/log.h"
 #include "base/table_heap.h"
 
 /*
@@ -27,6 +28,24 @@ size_t fib_memory_needed(uint32_t routes, uint32_t blocks)
 	return ((size_t)4 << 24) + (size_t)(blocks + 64) * 1024 + (size_t)routes * 2 * 224;
 }
 
+/* No header of DPDK gives the layout of the first level, so a route is put in and read back. */
+static bool has_known_layout(struct fib *fib)
+{
+	const struct prefix probe = { IPV4(0, 0, 1, 0), 24 };
+	uint32_t before = 0, inside = 0;
+
+	if (!fib_set(fib, probe, MAX_GROUPS - 1))
+		return false;
+
+	const bool is_plain = fib_read_entry(FIB_RTE_FIB, fib_entry(fib, 0), &before) &&
+			      fib_read_entry(FIB_RTE_FIB, fib_entry(fib, 1), &inside);
+
+	fib_remove(fib, probe);
+	return (is_plain && before == GROUP_DEFAULT && inside == MAX_GROUPS - 1) ||
+	       log_failure("this DPDK's rte_fib has a layout that spate does not know; "
+			   "set dataplane.lpm to \"rte_lpm\"");
+}
+
 static bool create_fib(struct fib *fib, uint32_t routes, uint32_t blocks)
 {
 	struct rte_fib_conf conf = {
@@ -40,9 +59,8 @@ static bool create_fib(struct fib *fib, uint32_t routes, uint32_t blocks)
 	fib->fib = rte_fib_create("routes", table_heap_socket(), &conf);
 	if (fib->fib == NULL)
 		return false;
-	/* The layout is the library's own, so forwarding only prefetches through this. */
 	fib->first_level = RTE_PTR_ADD(rte_fib_get_dp(fib->fib), RTE_CACHE_LINE_SIZE);
-	return true;
+	return has_known_layout(fib);
 }
 
 static bool create_lpm(struct fib *fib, uint32_t routes, uint32_t blocks)
@@ -60,7 +78,7 @@ static bool create_lpm(struct fib *fib, uint32_t routes, uint32_t blocks)
 bool fib_init(struct fib *fib, enum fib_kind kind, uint32_t routes, uint32_t blocks,
 	      struct rte_rcu_qsbr *rcu)
 {
-	*fib = (struct fib){ .rcu = rcu };
+	*fib = (struct fib){ .kind = kind, .rcu = rcu };
 	return kind == FIB_RTE_FIB ? create_fib(fib, routes, blocks)
 				   : create_lpm(fib, routes, blocks);
 }
@@ -117,6 +135,20 @@ uint32_t fib_get(const struct fib *fib, struct prefix prefix)
 
 bool fib_is_split(const struct fib *fib, uint32_t address)
 {
-	return fib->lpm != NULL ? fib->lpm->tbl24[address >> 8].valid_group
-				: fib->first_level[address >> 8] & 1;
+	uint32_t group;
+
+	return !fib_read_entry(fib->kind, fib_entry(fib, address >> 8), &group);
+}
+
+uint32_t fib_lookup(const struct fib *fib, uint32_t address)
+{
+	uint32_t group;
+	uint64_t value;
+
+	if (fib->lpm != NULL)
+		return rte_lpm_lookup(fib->lpm, address, &group) == 0 ? group : GROUP_DEFAULT;
+	do
+		rte_fib_lookup_bulk(fib->fib, &address, &value, 1);
+	while (value >> FIB_TAG_BITS == GROUP_AGAIN);
+	return (uint32_t)(value >> FIB_TAG_BITS);
 }

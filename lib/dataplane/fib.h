@@ -3,12 +3,11 @@
 
 #include <rte_fib.h>
 #include <rte_lpm.h>
-#include <rte_prefetch.h>
 
 #include "base/address.h"
 #include "dataplane/grace.h"
 
-#define FIB_MAX_BURST 64
+#define MAX_GROUPS (1U << 24) /* what an rte_lpm entry holds */
 
 /* What a look-up can give besides the groups that were added. */
 #define GROUP_AGAIN 0	/* the entry was changing; look again */
@@ -23,6 +22,7 @@ enum fib_kind {
 };
 
 struct fib {
+	enum fib_kind kind;
 	struct rte_fib *fib;
 	struct rte_lpm *lpm;
 	const uint32_t *first_level;
@@ -44,37 +44,36 @@ uint32_t fib_get(const struct fib *fib, struct prefix prefix);
 /* Whether the address's /24 has an entry for each of its addresses. */
 bool fib_is_split(const struct fib *fib, uint32_t address);
 
-static inline void fib_prefetch(const struct fib *fib, const uint32_t *addresses, uint32_t count)
-{
-	const uint32_t *first_level = fib->first_level;
+uint32_t fib_lookup(const struct fib *fib, uint32_t address);
 
-#pragma GCC unroll 4
-	for (uint32_t i = 0; i < count; i++)
-		rte_prefetch0(&first_level[addresses[i] >> 8]);
+/* The first level has a slot for each /24. Most look-ups need no more, and no call. */
+static inline uint32_t fib_entry(const struct fib *fib, uint32_t slot)
+{
+	return __atomic_load_n(&fib->first_level[slot], __ATOMIC_ACQUIRE);
 }
 
-static inline void fib_lookup_burst(const struct fib *fib, uint32_t *addresses, uint32_t *groups,
-				    uint32_t count)
+/* Returns false if the /24 is split, which takes fib_lookup(). */
+static inline bool fib_read_entry(enum fib_kind kind, uint32_t entry, uint32_t *group)
 {
-	if (fib->fib != NULL) {
-		uint64_t values[FIB_MAX_BURST];
-
-		rte_fib_lookup_bulk(fib->fib, addresses, values, (int)count);
-		for (uint32_t i = 0; i < count; i++)
-			groups[i] = (uint32_t)(values[i] >> FIB_TAG_BITS);
-		return;
+	if (kind == FIB_RTE_FIB) {
+		*group = entry >> (1 + FIB_TAG_BITS);
+		return !(entry & 1);
 	}
-	for (uint32_t i = 0; i < count; i++)
-		if (rte_lpm_lookup(fib->lpm, addresses[i], &groups[i]) != 0)
-			groups[i] = GROUP_DEFAULT;
+	*group = entry & RTE_LPM_LOOKUP_SUCCESS ? entry % MAX_GROUPS : GROUP_DEFAULT;
+	return (entry & RTE_LPM_VALID_EXT_ENTRY_BITMASK) != RTE_LPM_VALID_EXT_ENTRY_BITMASK;
 }
 
-static inline uint32_t fib_lookup(const struct fib *fib, uint32_t address)
+/* The group that all these slots have, or else GROUP_AGAIN. */
+static inline uint32_t fib_common_group(const struct fib *table, const uint32_t *slots,
+					size_t count)
 {
+	const struct fib fib = *table;
+	const uint32_t entry = fib_entry(&fib, slots[0]);
 	uint32_t group;
 
-	do
-		fib_lookup_burst(fib, &address, &group, 1);
-	while (group == GROUP_AGAIN);
-	return group;
+#pragma GCC unroll 8
+	for (size_t i = 0; i < count; i++)
+		if (fib_entry(&fib, slots[i]) != entry)
+			return GROUP_AGAIN;
+	return fib_read_entry(fib.kind, entry, &group) ? group : GROUP_AGAIN;
 }

@@ -1,14 +1,15 @@
 /*
- * A vector path picks out the ordinary frames of a burst, which are looked up together and sent.
+ * A vector path picks out the ordinary frames of a burst, which are looked up and sent in bulk.
  * Any other frame, and any that meets an obstacle, takes the general way in its turn.
  */
 #include "dataplane/forward.h"
 
 #include "dataplane/general.h"
 #include "dataplane/monitor.h"
-#include "dataplane/offloads.h"
 #include "dataplane/sort.h"
+#include "dataplane/transmit.h"
 #include "dataplane/vector.h"
+#include "dataplane/ways.h"
 
 /* Gives each frame its interface. Frames of VLANs that we do not have leave the burst. */
 static void untag(struct worker *worker, struct burst *burst)
@@ -54,70 +55,99 @@ static void take_general_way(struct worker *worker, const struct burst *burst, u
 		general_forward(worker, burst->port, burst->ingress[i], burst->frames[i]);
 }
 
-/* The frames before `first` need none. */
-static void hash_flows(const struct dataplane *dataplane, struct burst *burst, uint32_t first)
+/* RFC 1624: one less in the TTL is one more in the checksum's first byte. */
+static inline void lower_ttl(uint8_t *ether)
 {
-	if (!burst->port->device.hashes_flows) {
-		dataplane->vectors->hash(burst, dataplane->params.flow_seed);
+	uint32_t word;
+
+	memcpy(&word, ether + ETHER_SIZE + IP_TTL_AT, sizeof(word));
+	word += 0x10000 - 1;
+	memcpy(ether + ETHER_SIZE + IP_TTL_AT, &word, sizeof(word));
+}
+
+/* The link is up, and its MTU is enough for every ordinary frame. */
+static bool takes_all(const struct dataplane_interface *egress, const struct burst *burst)
+{
+	return likely(burst->longest <=
+		      atomic_load_explicit(&egress->open_mtu, memory_order_acquire));
+}
+
+static void tag_frames(struct rte_mbuf **frames, size_t count, uint32_t vlan)
+{
+	for (size_t i = 0; vlan != 0 && i < count; i++)
+		vlan_tag(frames[i], vlan);
+}
+
+/* The whole burst to one station, with no sorting. Returns false if there is an obstacle. */
+static bool send_together(struct worker *worker, struct burst *burst, const struct station *station)
+{
+	const struct dataplane_interface *egress =
+		&worker->dataplane->interfaces[station->interface];
+	const uint64_t way = station_way(station), source = egress->mac;
+	const size_t count = burst->count;
+
+	if (way == NO_WAY || !takes_all(egress, burst))
+		return false;
+#pragma GCC unroll 8
+	for (size_t i = 0; i < count; i++) {
+		uint8_t *ether = burst->ethers[i];
+
+		address_frame(ether, way, source);
+		lower_ttl(ether);
+	}
+	tag_frames(burst->frames, count, egress->vlan);
+	transmit_frames(worker, egress->port, burst->frames, count);
+	return true;
+}
+
+static void send_on_interface(struct worker *worker, const struct burst *burst,
+			      const struct ways *ways, uint64_t frames,
+			      const struct dataplane_interface *egress)
+{
+	if (!takes_all(egress, burst)) {
+		each_frame(i, frames)
+			take_general_way(worker, burst, i);
 		return;
 	}
-	for (uint32_t i = first; i < burst->count; i++)
-		if (burst->ordinary >> i & 1)
-			burst->flows[i] = offload_flow_hash(burst->port, burst->frames[i],
-							    dataplane->params.flow_seed);
-}
 
-/* Station 0, which is never resolved, stands for all that is not simply sent on. */
-static void find_stations(const struct dataplane *dataplane, struct burst *burst, uint32_t count,
-			  uint32_t *stations)
-{
-	const struct groups groups = dataplane->groups;
-	bool has_flows = false;
+	const uint64_t source = egress->mac;
+	const uint32_t count = (uint32_t)__builtin_popcountll(frames);
+	struct rte_mbuf **places = sort_places(worker, egress->port, count), **place = places;
 
-	fib_lookup_burst(&dataplane->fib, burst->destinations, stations, count);
-	for (uint32_t i = 0; i < count; i++) {
-		uint32_t action = group_action(&groups, stations[i]), index = ACTION_INDEX(action);
+	each_frame(i, frames) {
+		uint8_t *ether = burst->ethers[i];
 
-		if (likely(ACTION_KIND(action) == ACTION_STATION)) {
-			stations[i] = index;
-		} else if (ACTION_KIND(action) == ACTION_MULTIPATH) {
-			if (unlikely(!has_flows))
-				hash_flows(dataplane, burst, i);
-			has_flows = true;
-			stations[i] = multipath_pick(&groups, index, burst->flows[i]);
-		} else if (ACTION_KIND(action) == ACTION_CONNECTED && (burst->ordinary >> i & 1)) {
-			stations[i] =
-				stations_use(&dataplane->stations,
-					     (struct next_hop){ index, burst->destinations[i] });
-		} else {
-			stations[i] = 0;
-		}
+		address_frame(ether, ways->macs[i], source);
+		lower_ttl(ether);
+		*place++ = burst->frames[i];
 	}
-	for (uint64_t rest = ~burst->ordinary & (UINT64_MAX >> (BURST - count)); rest != 0;
-	     rest &= rest - 1)
-		stations[__builtin_ctzll(rest)] = 0;
+	tag_frames(places, count, egress->vlan);
 }
 
-static void send_all(struct worker *worker, const struct burst *burst, uint32_t count,
-		     const uint32_t *stations)
+/*
+ * One interface at a time. A frame that takes the general way may belong to the flow of any
+ * other, so nothing overtakes it.
+ */
+static void send_apart(struct worker *worker, const struct burst *burst, const struct ways *ways)
 {
 	const struct dataplane_interface *interfaces = worker->dataplane->interfaces;
-	const struct station *table = worker->dataplane->stations.table;
+	const uint64_t wayless = ways_with_key(ways, NO_WAY);
 
-	for (uint32_t i = 0; i < count; i++) {
-		const struct station *station = &table[stations[i]];
-		const struct dataplane_interface *egress = &interfaces[station->interface];
-		uint64_t mac = station_mac(station);
+	for (uint64_t left = burst_everyone(burst); left != 0;) {
+		const uint32_t first = (uint32_t)__builtin_ctzll(left);
+		const uint16_t key = ways->keys[first];
 
-		if (unlikely(mac == 0 ||
-			     burst->lengths[i] > atomic_load_explicit(&egress->open_mtu,
-								      memory_order_acquire))) {
-			take_general_way(worker, burst, i);
+		if (key == NO_WAY) {
+			take_general_way(worker, burst, first);
+			left &= left - 1;
 			continue;
 		}
-		memcpy(burst->ethers[i] + ETHER_SIZE + IP_TTL_AT, &burst->ttl_words[i],
-		       sizeof(uint32_t));
-		sort_to_station(worker, egress, mac, burst->frames[i], burst->ethers[i]);
+
+		const uint64_t ahead = wayless & left, before_wayless = (ahead - 1) & ~ahead;
+		const uint64_t frames = ways_with_key(ways, key) & left & before_wayless;
+
+		send_on_interface(worker, burst, ways, frames, &interfaces[key - 1]);
+		left &= ~frames;
 	}
 }
 
@@ -128,10 +158,14 @@ static bool takes_vectors(const struct worker *worker, const struct burst *burst
 		      burst->count > 0);
 }
 
-void forward_begin(struct worker *worker, struct burst *burst)
+void forward_begin(struct worker *worker, struct burst *burst, const struct port *port,
+		   uint32_t count)
 {
 	const struct dataplane *dataplane = worker->dataplane;
 
+	burst->port = port;
+	burst->count = count;
+	burst->ordinary = 0;
 	find_ingress(worker, burst);
 	for (uint32_t i = 0; unlikely(worker->captures != 0) && i < burst->count; i++)
 		monitors_capture(worker, burst->ingress[i], false, burst->frames[i]);
@@ -142,13 +176,20 @@ void forward_begin(struct worker *worker, struct burst *burst)
 void forward_finish(struct worker *worker, struct burst *burst)
 {
 	const struct dataplane *dataplane = worker->dataplane;
-	const uint32_t count = burst->count;
-	uint32_t stations[BURST];
+	struct ways ways;
+
 	if (!takes_vectors(worker, burst)) {
-		for (uint32_t i = 0; i < count; i++)
+		for (uint32_t i = 0; i < burst->count; i++)
 			take_general_way(worker, burst, i);
 		return;
 	}
-	find_stations(dataplane, burst, count, stations);
-	send_all(worker, burst, count, stations);
+
+	const uint32_t action = ways_common_action(dataplane, burst);
+
+	worker->expects_misses = ACTION_KIND(action) == ACTION_AGAIN;
+	if (ACTION_KIND(action) == ACTION_STATION &&
+	    send_together(worker, burst, &dataplane->stations.table[ACTION_INDEX(action)]))
+		return;
+	ways_find(dataplane, burst, action, &ways);
+	send_apart(worker, burst, &ways);
 }

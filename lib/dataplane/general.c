@@ -83,6 +83,7 @@ void general_forward(struct worker *worker, const struct port *port, uint32_t in
 		uint32_t egress = dataplane->stations.table[verdict.station].interface;
 
 		rewrite(frame, ip);
-		sort_to_station(worker, &dataplane->interfaces[egress], verdict.mac, frame, ether);
+		address_frame(ether, verdict.mac, dataplane->interfaces[egress].mac);
+		sort_to_interface(worker, &dataplane->interfaces[egress], frame);
 	}
 }

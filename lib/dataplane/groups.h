@@ -30,7 +30,6 @@ enum {
 	FIRST_FREE_GROUP,
 };
 
-#define MAX_GROUPS (1U << 24) /* what an rte_lpm entry holds */
 #define MAX_MULTIPATHS 8192
 #define MULTIPATH_BUCKETS 1024
 
@@ -73,10 +72,16 @@ void multipath_retire(struct groups *groups, uint32_t index);
 void multipath_spread(struct groups *groups, uint32_t index, const struct next_hop *members,
 		      uint64_t usable);
 
+static inline uint32_t multipath_member(const struct multipath *multipath, uint32_t hash)
+{
+	return atomic_load_explicit(&multipath->buckets[hash % MULTIPATH_BUCKETS],
+				    memory_order_relaxed);
+}
+
+/* The station for a flow. */
 static inline uint32_t multipath_pick(const struct groups *groups, uint32_t index, uint32_t hash)
 {
 	const struct multipath *multipath = &groups->multipaths[index];
 
-	return multipath->stations[atomic_load_explicit(
-		&multipath->buckets[hash % MULTIPATH_BUCKETS], memory_order_relaxed)];
+	return multipath->stations[multipath_member(multipath, hash)];
 }

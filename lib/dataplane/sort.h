@@ -3,20 +3,31 @@
 
 #include "dataplane/vlan.h"
 
-static inline void sort_to_station(struct worker *worker, const struct dataplane_interface *egress,
-				   uint64_t mac, struct rte_mbuf *frame, uint8_t *ether)
+/* Two overlapping stores, of which the second ends with the type. It ignores bits past a MAC. */
+static inline void address_frame(uint8_t *ether, uint64_t destination, uint64_t source)
 {
-	const uint32_t port = egress->port, vlan = egress->vlan;
-	const uint64_t first = mac | egress->mac << 48;
-	const uint32_t rest = (uint32_t)(egress->mac >> 16);
+	source |= (uint64_t)RTE_BE16(ETHER_TYPE_IP) << MAC_BITS;
+	memcpy(ether, &destination, sizeof(destination));
+	memcpy(ether + ETHER_SOURCE_AT, &source, sizeof(source));
+}
+
+/* Places for so many frames in a port's batch, which the caller fills. */
+static inline struct rte_mbuf **sort_places(struct worker *worker, uint32_t port, uint32_t count)
+{
 	struct batch *batch = &worker->outgoing[port];
 
-	batch->packets[batch->count++] = frame;
 	worker->ports_to_flush |= 1U << port;
-	memcpy(ether, &first, sizeof(first));
-	memcpy(ether + sizeof(first), &rest, sizeof(rest));
-	if (unlikely(vlan != 0))
-		vlan_tag(frame, vlan);
+	batch->count += count;
+	return &batch->packets[batch->count - count];
+}
+
+static inline void sort_to_interface(struct worker *worker,
+				     const struct dataplane_interface *egress,
+				     struct rte_mbuf *frame)
+{
+	*sort_places(worker, egress->port, 1) = frame;
+	if (egress->vlan != 0)
+		vlan_tag(frame, egress->vlan);
 }
 
 static inline void sort_to_control(struct worker *worker, enum punt punt, uint32_t interface,

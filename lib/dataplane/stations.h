@@ -9,8 +9,15 @@
 
 #define MAX_STATIONS 65536
 
+/*
+ * A way is all that sending to a station takes, in one word: its MAC in the low six bytes, and
+ * above them its key, which is one more than its interface.
+ */
+#define NO_WAY 0 /* the way and the key of an unresolved station */
+#define MAC_BITS (8 * MAC_LENGTH)
+
 struct station {
-	_Atomic uint64_t mac; /* in the low six bytes; 0 while unresolved */
+	_Atomic uint64_t way;
 	uint32_t address;
 	uint16_t interface;
 	atomic_bool is_used; /* set by workers, cleared by ageing */
@@ -59,12 +66,25 @@ static inline uint64_t mac_pack(const uint8_t *mac)
 	return packed;
 }
 
+static inline uint64_t station_way(const struct station *station)
+{
+	return atomic_load_explicit(&station->way, memory_order_relaxed);
+}
+
+static inline uint16_t way_key(uint64_t way)
+{
+	return (uint16_t)(way >> MAC_BITS);
+}
+
+/* 0 while unresolved. */
 static inline uint64_t station_mac(const struct station *station)
 {
-	return atomic_load_explicit(&station->mac, memory_order_relaxed);
+	return station_way(station) & ((1ULL << MAC_BITS) - 1);
 }
 
 static inline void station_set_mac(struct station *station, uint64_t mac)
 {
-	atomic_store_explicit(&station->mac, mac, memory_order_relaxed);
+	uint64_t way = mac != 0 ? mac | (station->interface + 1ULL) << MAC_BITS : NO_WAY;
+
+	atomic_store_explicit(&station->way, way, memory_order_relaxed);
 }

@@ -85,10 +85,10 @@ static uint32_t enqueue(struct rte_ring *ring, struct rte_mbuf **frames, uint32_
 	return taken;
 }
 
-static void flush_port(struct worker *worker, uint32_t index)
+void transmit_frames(struct worker *worker, uint32_t index, struct rte_mbuf **frames,
+		     uint32_t count)
 {
 	const struct port *port = &worker->dataplane->ports[index];
-	struct batch *batch = &worker->outgoing[index];
 	const bool is_running = worker->running_ports >> index & 1;
 	uint32_t taken = 0;
 
@@ -96,11 +96,17 @@ static void flush_port(struct worker *worker, uint32_t index)
 		send_outbox(worker, index);
 	if (likely(is_running && !(worker->blocked_ports >> index & 1)))
 		taken = worker->queue[index] != NO_QUEUE
-				? send_frames(worker, index, batch->packets, batch->count)
-				: enqueue(port->handover, batch->packets, batch->count,
-					  &port->keeper->doorbell);
-	drop_frames(worker, batch->packets + taken, batch->count - taken,
+				? send_frames(worker, index, frames, count)
+				: enqueue(port->handover, frames, count, &port->keeper->doorbell);
+	drop_frames(worker, frames + taken, count - taken,
 		    is_running ? DROP_TX_FULL : DROP_LINK_DOWN);
+}
+
+static void flush_port(struct worker *worker, uint32_t index)
+{
+	struct batch *batch = &worker->outgoing[index];
+
+	transmit_frames(worker, index, batch->packets, batch->count);
 	batch->count = 0;
 }
 

@@ -8,3 +8,5 @@ void transmit_batches(struct worker *worker, uint32_t from_port);
 
 /* For a port's keeper: sends some of what waits in its rings. Returns how many frames. */
 uint32_t transmit_mail(struct worker *worker, uint32_t index);
+void transmit_frames(struct worker *worker, uint32_t index, struct rte_mbuf **frames,
+		     uint32_t count);

@@ -6,8 +6,7 @@
 struct vector_path {
 	/*
 	 * Finds the ordinary frames: sound unicast IPv4 without options or spare bytes, sent to us,
-	 * with TTL to spare. It accepts nothing that classify_frame() would not, and
-	 * prefetches their routes.
+	 * with TTL to spare. It accepts nothing that classify_frame() would not.
 	 */
 	void (*check)(struct burst *burst, const struct dataplane *dataplane);
 	/* After that: flow_hash() of each. */

@@ -11,19 +11,19 @@
  */
 #pragma once
 
-#include <immintrin.h>
-
-#include "dataplane/offloads.h"
 #include "dataplane/vector.h"
-
-#define WIDE static inline __attribute__((target(TARGET), always_inline))
+#include "dataplane/vector_screen.h"
 
 typedef uint32_t lanes __attribute__((vector_size(4 * LANES)));
 /* What a comparison gives: all ones or all zeroes in each lane. */
 typedef int32_t truths __attribute__((vector_size(4 * LANES)));
 
-/* Signed, which every width does in one step. For numbers below 2^31. */
-#define LESS(a, b) ((truths)((lanes){ 0 } + (a)) < (truths)((lanes){ 0 } + (b)))
+/* The same bits, to be compared in smaller parts. */
+typedef int8_t bytes __attribute__((vector_size(4 * LANES)));
+typedef uint16_t halves __attribute__((vector_size(4 * LANES)));
+
+#define ALL(value) ((lanes){ 0 } + (value))
+#define APPLY(name, a, b) ((lanes)INTRINSIC(name)((REGISTER)(a), (REGISTER)(b)))
 
 struct columns {
 	lanes words[4];
@@ -48,11 +48,6 @@ WIDE struct columns transpose(REGISTER a, REGISTER b, REGISTER c, REGISTER d)
 	transpose(JOIN(row, first), JOIN(row, (first) + 1), JOIN(row, (first) + 2), \
 		  JOIN(row, (first) + 3))
 
-WIDE __m128i load_row(const void *at)
-{
-	return _mm_loadu_si128(at);
-}
-
 WIDE int load_word(const void *at)
 {
 	int word;
@@ -74,149 +69,178 @@ WIDE void store_lanes(uint32_t *at, lanes vector)
 	memcpy(at, &vector, sizeof(vector));
 }
 
-/* Between the network's byte order and ours. */
-WIDE lanes swapped(lanes vector)
+/* For reordered(). Each takes a number out of the network's byte order. */
+#define WHOLE_WORD 0x00010203U
+#define THREE_BYTES 0x80000102U
+#define SECOND_HALF 0x80800203U
+
+/* Each lane takes the bytes that `order` names, from its least. An index of 0x80 gives zero. */
+WIDE lanes reordered(lanes vector, uint32_t order)
 {
-#define ORDER_ROW(at) _mm_set_epi32(0x0c0d0e0f, 0x08090a0b, 0x04050607, 0x00010203)
-	return (lanes)INTRINSIC(shuffle_epi8)((REGISTER)vector, JOIN(ORDER_ROW, 0));
+#define LANE_STARTS(at) _mm_setr_epi32(0, 0x04040404, 0x08080808, 0x0c0c0c0c)
+	return APPLY(shuffle_epi8, vector, (lanes)JOIN(LANE_STARTS, 0) + order);
 }
 
-WIDE truths are_unicast(lanes addresses)
+WIDE __m128i four_words(uint8_t *const *ethers, size_t offset)
 {
-	lanes first = addresses >> 24;
-
-	return (first != 0) & (first != 127) & LESS(first, 224);
+	return _mm_setr_epi32(load_word(ethers[0] + offset), load_word(ethers[1] + offset),
+			      load_word(ethers[2] + offset), load_word(ethers[3] + offset));
 }
 
-WIDE lanes fold(lanes words)
+/* The word at this offset of each IP packet. */
+WIDE lanes column(const struct burst *burst, size_t first, size_t offset)
 {
-	return (words & UINT16_MAX) + (words >> 16);
+#define WORDS_ROW(at) four_words(burst->ethers + (at), ETHER_SIZE + offset)
+	return (lanes)JOIN(WORDS_ROW, first);
 }
 
-_Static_assert(offsetof(struct rte_mbuf, packet_type) == offsetof(struct rte_mbuf, ol_flags) + 8 &&
-		       offsetof(struct rte_mbuf, pkt_len) ==
-			       offsetof(struct rte_mbuf, ol_flags) + 12,
-	       "the mbuf's fields must lie as MBUF_ROW expects");
-
-/* The flags' low half, data_len, the packet type, pkt_len. */
-#define MBUF_ROW(at) \
-	_mm_insert_epi32(load_row(&burst->frames[at]->ol_flags), \
-			 load_word(&burst->frames[at]->data_len), 1)
-/* Two words with the destination MAC, the IP header's first word, and one with the ethertype. */
-#define ETHER_ROW(at) \
-	_mm_insert_epi32(load_row(burst->ethers[at]), load_word(burst->ethers[at] + ETHER_SIZE), 2)
-/* The IP header's other four words. */
+WIDE void load_headers(const struct burst *burst, size_t first, lanes words[IP_WORDS])
+{
 #define IP_ROW(at) load_row(burst->ethers[at] + ETHER_SIZE + IP_ID_AT)
-/* Two words with our MAC, the broadcast address, our address. */
-#define INGRESS_ROW(at) load_row(&interfaces[burst->ingress[at]])
-/* The TTL's word, the source, the destination, the ports. */
-#define FLOW_ROW(at) load_row(burst->ethers[at] + ETHER_SIZE + IP_TTL_AT)
+	const struct columns rest = COLUMNS(IP_ROW, first);
 
-WIDE truths are_for_us(const struct columns *ether, const struct columns *own)
-{
-	return (ether->words[0] == own->words[0]) &
-	       ((ether->words[1] & UINT16_MAX) == own->words[1]) &
-	       (swapped(ether->words[3]) >> 8 == (ETHER_TYPE_IP << 8 | IP_PLAIN_START));
+	words[WORD_LENGTH] = column(burst, first, 0);
+	for (size_t word = WORD_FRAGMENT; word < IP_WORDS; word++)
+		words[word] = rest.words[word - WORD_FRAGMENT];
 }
 
-/* In one piece, with all of the packet, and no more than that or Ethernet's padding. */
-WIDE truths are_whole(const struct columns *mbuf, lanes length)
-{
-	lanes size = mbuf->words[1] & UINT16_MAX, needed = length + ETHER_SIZE;
+/* Each of these gives zero in the lanes that pass. Words are as they lie in the packet. */
 
-	return ((mbuf->words[0] & RTE_MBUF_F_RX_VLAN_STRIPPED) == 0) & (size == mbuf->words[3]) &
-	       LESS(IP_SIZE - 1, length) &
-	       ((size == needed) | (LESS(needed, size) & LESS(size, ETHER_MIN_FRAME + 1)));
+/* The frame holds all of the packet, and no more than that or Ethernet's padding. */
+WIDE lanes size_faults(lanes size, lanes length)
+{
+	const lanes fitting =
+		APPLY(max_epu32, length + ETHER_SIZE, APPLY(min_epu32, size, ALL(ETHER_MIN_FRAME)));
+
+	return APPLY(subs_epu16, ALL(IP_SIZE), length) | (size ^ fitting);
 }
 
-WIDE truths have_good_checksums(const struct burst *burst, const struct columns *mbuf,
-				lanes first_word, const struct columns *ip)
+/* The TTL is above 1, and the checksum neither 0xfeff nor 0xffff, which lower_ttl() gets wrong. */
+WIDE lanes ttl_faults(lanes word)
 {
-	truths vouched = { 0 };
+	return (lanes)((halves)(word & 0xfffe00fe) == (halves)ALL(0xfffe0000));
+}
 
-	if (burst->port->device.checks_checksums) {
-		vouched = ((mbuf->words[2] & PLAIN_TYPE_MASK) == PLAIN_TYPE) &
-			  ((mbuf->words[0] & RTE_MBUF_F_RX_IP_CKSUM_MASK) ==
-			   RTE_MBUF_F_RX_IP_CKSUM_GOOD);
-		if (SIGN_BITS(~vouched) == 0)
-			return vouched;
+/* address_is_unicast() holds for both. Their first bytes go to the two ends of a lane. */
+WIDE lanes martian_faults(lanes source, lanes destination)
+{
+	const bytes firsts = (bytes)((source & 0xff) | destination << 24);
+	/* 224 to 255, and 0, become the least of the signed bytes. */
+	const bytes raised = (bytes)APPLY(add_epi8, firsts, ALL(0xa00000a0));
+
+	return (lanes)((raised < (bytes)ALL(0xa10000a1)) | (firsts == (bytes)ALL(0x7f01017f)));
+}
+
+/*
+ * RFC 1071: the ten halves add up to a multiple of 0xffff. The lower ones are not summed apart,
+ * since they are what the sum of whole words holds beyond the upper ones.
+ */
+WIDE lanes checksum_faults(const lanes words[IP_WORDS])
+{
+	lanes whole = { 0 }, upper = { 0 };
+
+	for (size_t word = 0; word < IP_WORDS; word++) {
+		whole += words[word];
+		upper += words[word] >> 16;
 	}
-	return vouched | (fold(fold(first_word) + fold(ip->words[0]) + fold(ip->words[1]) +
-			       fold(ip->words[2]) + fold(ip->words[3])) == UINT16_MAX);
+
+	const lanes sum = whole - (upper << 16) + upper;
+
+	return ~(sum + (sum >> 16)) & UINT16_MAX;
 }
 
-/* RFC 1624: one less in the TTL's byte is 0x100 more in the checksum, and never 0xffff. */
-WIDE lanes with_lower_ttl(lanes word)
-{
-	lanes checksum = (word & UINT16_MAX) + 0x100;
+/* The sources that no frame may have. */
+struct own_addresses {
+	lanes broadcast, address;
+};
 
-	checksum -= (lanes)LESS(UINT16_MAX - 1, checksum);
-	return ((word & 0xffff0000) - (1U << 24)) | (checksum & UINT16_MAX);
+WIDE struct own_addresses own_addresses(const struct burst *burst, size_t first,
+					const struct dataplane_interface *interfaces)
+{
+#define INGRESS_ROW(at) load_row(&interfaces[burst->ingress[at]])
+	const struct columns own = COLUMNS(INGRESS_ROW, first);
+
+	return (struct own_addresses){ reordered(own.words[2], WHOLE_WORD),
+				       reordered(own.words[3], WHOLE_WORD) };
 }
 
-WIDE uint64_t check_lanes(struct burst *burst, uint32_t first, const struct columns *own)
+/* Returns a bit for each frame that passes. */
+WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *dataplane,
+			    bool ingress_varies, bool is_vouched)
 {
-	const struct columns mbuf = COLUMNS(MBUF_ROW, first), ether = COLUMNS(ETHER_ROW, first);
-	const struct columns ip = COLUMNS(IP_ROW, first);
-	const lanes length = swapped(ether.words[2]) & UINT16_MAX, ttl_word = swapped(ip.words[1]);
-	const lanes source = swapped(ip.words[2]), destination = swapped(ip.words[3]);
-	const truths ordinary = are_for_us(&ether, own) & are_whole(&mbuf, length) &
-				have_good_checksums(burst, &mbuf, ether.words[2], &ip) &
-				LESS(1, ttl_word >> 24) & are_unicast(destination) &
-				are_unicast(source) & (source != own->words[2]) &
-				(source != own->words[3]);
+	const struct dataplane_interface *ingress = &dataplane->interfaces[burst->ingress[0]];
+	const size_t count = burst->count;
+	struct own_addresses own = { ALL(rte_cpu_to_be_32(ingress->broadcast)),
+				     ALL(rte_cpu_to_be_32(ingress->address.address)) };
+	lanes longest = { 0 }, words[IP_WORDS];
+	const __m128i start = ordinary_start(ingress);
+	struct differences all = { 0 };
+	uint64_t sound = 0;
 
-	store_lanes(burst->destinations + first, destination & (lanes)ordinary);
-	store_lanes(burst->lengths + first, length);
-	store_lanes(burst->fragment_words + first, ip.words[0]);
-	store_lanes(burst->ttl_words + first, swapped(with_lower_ttl(ttl_word)));
-	return (uint64_t)SIGN_BITS(ordinary) << first;
+	for (size_t first = 0; first < count; first += LANES) {
+		screen_frames(burst, first, start, &all);
+		if (ingress_varies)
+			own = own_addresses(burst, first, dataplane->interfaces);
+		load_headers(burst, first, words);
+		store_lanes(burst->slots + first, reordered(words[WORD_DESTINATION], THREE_BYTES));
+		for (size_t word = 0; word < IP_WORDS; word++)
+			store_lanes(burst->words[word] + first, words[word]);
+
+		const lanes length = reordered(words[WORD_LENGTH], SECOND_HALF);
+		const lanes source = words[WORD_SOURCE];
+		const truths passes =
+			(size_faults(load_lanes(burst->sizes + first), length) |
+			 ttl_faults(words[WORD_TTL]) |
+			 martian_faults(source, words[WORD_DESTINATION]) |
+			 (lanes)((source == own.broadcast) | (source == own.address)) |
+			 (is_vouched ? ALL(0) : checksum_faults(words))) == 0;
+
+		sound |= (uint64_t)SIGN_BITS(passes) << first;
+		longest = APPLY(max_epu32, longest, length & (lanes)passes);
+	}
+	burst->longest = 0;
+	for (size_t lane = 0; lane < LANES; lane++)
+		burst->longest = GREATER(burst->longest, longest[lane]);
+	if (unlikely(matter(all) || ingress_varies))
+		sound &= ~find_odd_frames(burst, dataplane->interfaces);
+	return sound;
 }
 
 __attribute__((target(TARGET))) static void check_burst(struct burst *burst,
 							const struct dataplane *dataplane)
 {
-	const struct dataplane_interface *interfaces = dataplane->interfaces;
-	const uint32_t count = burst->count;
-	uint64_t ordinary = 0;
-
-	for (uint32_t i = 0; i < count; i++) {
-		burst->ethers[i] = rte_pktmbuf_mtod(burst->frames[i], uint8_t *);
-		rte_prefetch0(burst->ethers[i]);
-	}
 	/* The spare lanes of the last vector repeat a frame. */
-	for (uint32_t i = count; i % LANES != 0; i++) {
+	for (uint32_t i = burst->count; i % LANES != 0; i++) {
 		burst->frames[i] = burst->frames[0];
-		burst->ethers[i] = burst->ethers[0];
 		burst->ingress[i] = burst->ingress[0];
 	}
 
-	struct columns own = COLUMNS(INGRESS_ROW, 0);
+	const uint64_t sound =
+		check_headers(burst, dataplane, burst->is_untagged, is_vouched_for(burst));
 
-	for (uint32_t first = 0; first < count; first += LANES) {
-		if (burst->is_untagged)
-			own = COLUMNS(INGRESS_ROW, first);
-		ordinary |= check_lanes(burst, first, &own);
-		fib_prefetch(&dataplane->fib, burst->destinations + first, LANES);
-	}
-	burst->ordinary = ordinary & (UINT64_MAX >> (BURST - count));
+	burst->ordinary = sound & burst_everyone(burst);
 }
 
 __attribute__((target(TARGET))) static void hash_burst(struct burst *burst, uint32_t seed)
 {
-	for (uint32_t first = 0; first < burst->count; first += LANES) {
-		const struct columns ip = COLUMNS(FLOW_ROW, first);
-		const lanes protocol = ip.words[0] >> 8 & UINT8_MAX;
-		const truths has_ports = ((protocol == IPPROTO_TCP) | (protocol == IPPROTO_UDP) |
-					  (protocol == IPPROTO_SCTP)) &
-					 ((swapped(load_lanes(burst->fragment_words + first)) &
-					   (IP_MORE_FRAGMENTS | IP_OFFSET_MASK)) == 0) &
-					 LESS(IP_SIZE + 3, load_lanes(burst->lengths + first));
-		lanes hash = (lanes){ 0 } + seed;
+#define WORD(name) load_lanes(burst->words[name] + first)
+	const size_t count = burst->count;
 
-		FLOW_STIR(hash, swapped(ip.words[1]));
-		FLOW_STIR(hash, swapped(ip.words[2]));
-		FLOW_STIR(hash, swapped(ip.words[3]) & (lanes)has_ports);
+	for (size_t first = 0; first < count; first += LANES) {
+		const lanes protocol = WORD(WORD_TTL) >> 8 & UINT8_MAX;
+		const lanes fragment =
+			WORD(WORD_FRAGMENT) & RTE_BE32(IP_MORE_FRAGMENTS | IP_OFFSET_MASK);
+		const truths has_ports =
+			((protocol == IPPROTO_TCP) | (protocol == IPPROTO_UDP) |
+			 (protocol == IPPROTO_SCTP)) &
+			(fragment == 0) &
+			((truths)reordered(WORD(WORD_LENGTH), SECOND_HALF) >= IP_SIZE + 4);
+		lanes hash = ALL(seed);
+
+		FLOW_STIR(hash, reordered(WORD(WORD_SOURCE), WHOLE_WORD));
+		FLOW_STIR(hash, reordered(WORD(WORD_DESTINATION), WHOLE_WORD));
+		FLOW_STIR(hash,
+			  reordered(column(burst, first, IP_SIZE), WHOLE_WORD) & (lanes)has_ports);
 		FLOW_STIR(hash, protocol);
 		store_lanes(burst->flows + first, hash);
 	}

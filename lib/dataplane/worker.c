@@ -19,7 +19,7 @@
 #define NAP_SLACK_NS 1000
 
 /* The most that a queue gets in one round. */
-#define DATA_BURSTS 4
+#define DATA_BURSTS 8
 #define CONTROL_BURSTS 16
 
 #define MAX_WAITS (1 + MAX_PORTS * (MAX_QUEUES + 1))
@@ -29,33 +29,42 @@
 	     queue < (worker)->dataplane->ports[port].device.queues; \
 	     queue += (worker)->dataplane->params.worker_count)
 
-static uint32_t take_burst(struct worker *worker, uint32_t port, uint32_t queue,
-			   struct burst *burst)
+/*
+ * Routes that are not in the cache take longer to come than a burst takes to handle. So a burst
+ * then waits for a turn, and its routes are asked for in shares, between the steps of the others.
+ */
+static uint32_t receive(struct worker *worker, uint32_t index, uint32_t queue, uint32_t most_bursts)
 {
-	burst->port = &worker->dataplane->ports[port];
+	const struct port *port = &worker->dataplane->ports[index];
+	struct burst bursts[2], *waiting = NULL;
+	uint32_t total = 0, count = BURST;
 
-	uint32_t count =
-		rte_eth_rx_burst(burst->port->device.id, (uint16_t)queue, burst->frames, BURST);
+	for (uint32_t turn = 0; turn < most_bursts && count == BURST; turn++) {
+		struct burst *burst = &bursts[waiting == &bursts[0]];
 
-	burst->count = count;
-	if (count > 0)
-		forward_begin(worker, burst);
-	return count;
-}
-
-/* Under load the next burst is taken while the routes of the last are on their way from memory. */
-static uint32_t receive(struct worker *worker, uint32_t port, uint32_t queue, uint32_t most_bursts)
-{
-	struct burst bursts[2];
-	uint32_t count = take_burst(worker, port, queue, &bursts[0]), total = 0;
-
-	for (uint32_t turn = 1; count > 0; turn++) {
+		forward_prefetch(worker, waiting, 2);
+		count = rte_eth_rx_burst(port->device.id, (uint16_t)queue, burst->frames, BURST);
+		forward_prefetch(worker, waiting, 3);
+		if (count == 0)
+			break;
 		total += count;
-		count = count == BURST && turn < most_bursts
-				? take_burst(worker, port, queue, &bursts[turn % 2])
-				: 0;
-		forward_finish(worker, &bursts[(turn - 1) % 2]);
-		transmit_batches(worker, port);
+		forward_begin(worker, burst, port, count);
+
+		struct burst *ready = waiting;
+
+		if (waiting != NULL || worker->expects_misses)
+			waiting = burst;
+		else
+			ready = burst;
+		forward_prefetch(worker, waiting, 0);
+		if (ready != NULL)
+			forward_finish(worker, ready);
+		forward_prefetch(worker, waiting, 1);
+		transmit_batches(worker, index);
+	}
+	if (waiting != NULL) {
+		forward_finish(worker, waiting);
+		transmit_batches(worker, index);
 	}
 	return total;
 }

@@ -20,10 +20,19 @@ static uint32_t odd_address(uint64_t *seed)
 	return ip(PICK(seed, addresses));
 }
 
+/* Chooses the ID so that the header is sound with this checksum. */
+static void steer_checksum(uint8_t *packet, uint32_t checksum)
+{
+	put16(packet + IP_ID_AT, 0);
+	put16(packet + IP_CHECKSUM_AT, checksum);
+	put16(packet + IP_ID_AT, checksum_of(packet, IP_SIZE));
+}
+
 static void bend(struct frame *frame, uint64_t *seed)
 {
 	static const uint16_t ttls[] = { 0, 1, 2, 255 },
-			      fragments[] = { 0x4000, 0x2000, 1, 0x8000 };
+			      fragments[] = { 0x4000, 0x2000, 1, 0x8000 },
+			      carrying[] = { 0, 0xff, 0xfefe, 0xfeff, 0xff00, 0xfffe, 0xffff };
 	uint8_t *packet = IP_OF(*frame);
 	uint32_t how = random_below(seed, 12);
 
@@ -48,6 +57,8 @@ static void bend(struct frame *frame, uint64_t *seed)
 		ip_seal(packet);
 	if (how == 9)
 		put16(packet + IP_CHECKSUM_AT, random_below(seed, 2) ? 0 : UINT16_MAX);
+	if (how == 10)
+		steer_checksum(packet, PICK(seed, carrying));
 }
 
 static void add_reports(struct frame *frame, uint64_t *seed)
@@ -75,14 +86,31 @@ static void add_reports(struct frame *frame, uint64_t *seed)
 		frame->flags |= RTE_MBUF_F_RX_VLAN | RTE_MBUF_F_RX_VLAN_STRIPPED;
 }
 
-static struct frame sound_frame(uint64_t *seed)
+/* Hosts on our links, then what add_routes() gives. */
+static const char *const destinations[] = { "10.0.1.2", "10.0.2.2", "20.1.2.3", "30.1.2.3",
+					    "31.1.2.3", "32.1.2.3", "33.1.2.3", "34.1.2.3" };
+
+static void add_routes(struct rig *rig)
 {
-	static const char *const destinations[] = { "10.0.1.2", "10.0.2.2", "20.1.2.3",
-						    "30.1.2.3" };
+	rib_set_group(&rig->rib, 1,
+		      (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH), HOP(20) }, 4);
+	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
+	rib_add_local(&rig->rib, net("30.0.0.0/8"), LOCAL_STATIC, HOP(NORTH));
+	rib_add_local(&rig->rib, net("31.0.0.0/8"), LOCAL_STATIC, HOP(EAST));
+	rib_add_local(&rig->rib, net("32.0.0.0/8"), LOCAL_STATIC, HOP(20));
+	rib_add_local(&rig->rib, net("33.1.2.0/25"), LOCAL_STATIC, HOP(NORTH));
+	rib_add_local(&rig->rib, net("34.0.0.0/8"), LOCAL_STATIC,
+		      (struct next_hop){ NORTH, ip("10.0.2.9") });
+	rib_add_local(&rig->rib, net("192.0.2.0/24"), LOCAL_BLACKHOLE, HOP(WEST));
+}
+
+static struct frame sound_frame(uint64_t *seed, const char *destination, uint32_t most_bytes)
+{
 	static const uint8_t protocols[] = { IPPROTO_TCP, IPPROTO_UDP, IPPROTO_SCTP, IPPROTO_ICMP,
 					     PROTOCOL_OSPF };
-	struct frame frame = make_frame(PICK(seed, destinations), PICK(seed, protocols),
-					random_below(seed, random_below(seed, 2) ? 32 : 700));
+	struct frame frame =
+		make_frame(destination, PICK(seed, protocols),
+			   random_below(seed, random_below(seed, 2) ? 32 : most_bytes));
 
 	put32(IP_OF(frame) + IP_SIZE, random_next(seed));
 	if (random_below(seed, 2))
@@ -97,15 +125,22 @@ static uint64_t absorb(uint64_t digest, const uint8_t *bytes, uint32_t length)
 	return hash_mix(digest + length);
 }
 
-/* Of all that has left the worker, in order, and of its counters. */
+/* Of all that has left the worker, in the order of each interface, and of its counters. */
 static uint64_t digest_outcome(struct rig *rig)
 {
-	uint64_t digest = 0;
+	uint64_t digest = 0, sent[RIG_PORTS][2] = { 0 };
 	struct frame frame;
 
-	for (uint32_t port = 0; port < RIG_PORTS; port++)
-		while ((frame = rig_unchecked_output(port)).length > 0)
-			digest = absorb(digest + port, frame.bytes, frame.length);
+	for (uint32_t port = 0; port < RIG_PORTS; port++) {
+		while ((frame = rig_unchecked_output(port)).length > 0) {
+			const bool is_tagged =
+				get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_VLAN;
+
+			sent[port][is_tagged] =
+				absorb(sent[port][is_tagged], frame.bytes, frame.length);
+		}
+	}
+	digest = absorb(digest, (const uint8_t *)sent, sizeof(sent));
 	for (uint32_t punt = 0; punt < PUNT_COUNT; punt++) {
 		for (struct rte_mbuf *mbuf;
 		     rte_ring_dequeue(rig->dataplane->punts[punt], (void **)&mbuf) == 0;) {
@@ -121,17 +156,49 @@ static uint64_t digest_outcome(struct rig *rig)
 	return digest;
 }
 
-static uint64_t run_burst(struct rig *rig, enum vector_kind kind, uint64_t seed)
+static void enqueue_medley(uint64_t *seed, uint32_t count)
 {
-	rig->dataplane->vectors = vectors_path(kind);
-	for (uint32_t count = 1 + random_below(&seed, 2 * BURST + 8); count > 0; count--) {
-		struct frame frame = sound_frame(&seed);
+	while (count-- > 0) {
+		struct frame frame = sound_frame(seed, PICK(seed, destinations), 700);
 
-		if (random_below(&seed, 2))
-			bend(&frame, &seed);
-		add_reports(&frame, &seed);
+		if (random_below(seed, 2))
+			bend(&frame, seed);
+		add_reports(&frame, seed);
 		rig_enqueue(WEST, &frame);
 	}
+}
+
+/* Frames that are alike, as the short cuts for whole bursts need, with now and then an odd one. */
+static void enqueue_stream(uint64_t *seed, uint32_t count)
+{
+	const char *destination = PICK(seed, destinations);
+	const uint32_t most_bytes = random_below(seed, 2) ? 581 : 700;
+	const bool is_vouched = random_below(seed, 2);
+
+	while (count-- > 0) {
+		const uint32_t oddity = random_below(seed, 4 * BURST);
+		struct frame frame = sound_frame(
+			seed, oddity == 0 ? PICK(seed, destinations) : destination, most_bytes);
+
+		frame.packet_type = RTE_PTYPE_L3_IPV4;
+		frame.flags = is_vouched ? RTE_MBUF_F_RX_IP_CKSUM_GOOD : 0;
+		if (oddity == 1 || oddity == 2)
+			bend(&frame, seed);
+		if (oddity == 2 || oddity == 3)
+			add_reports(&frame, seed);
+		rig_enqueue(WEST, &frame);
+	}
+}
+
+static uint64_t run_burst(struct rig *rig, enum vector_kind kind, uint64_t seed)
+{
+	const uint32_t count = 1 + random_below(&seed, 3 * BURST + 8);
+
+	rig->dataplane->vectors = vectors_path(kind);
+	if (random_below(&seed, 2))
+		enqueue_medley(&seed, count);
+	else
+		enqueue_stream(&seed, count);
 	worker_poll(rig->dataplane->workers);
 	return digest_outcome(rig);
 }
@@ -146,12 +213,12 @@ static void compare_paths(uint64_t seed)
 		rig_add_vlan(rig, WEST, 10);
 		rig_add_vlan(rig, WEST, 11);
 	}
-	rib_set_group(&rig->rib, 1,
-		      (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH), HOP(20) }, 4);
-	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
-	rib_add_local(&rig->rib, net("30.0.0.0/8"), LOCAL_STATIC, HOP(NORTH));
-	rib_add_local(&rig->rib, net("192.0.2.0/24"), LOCAL_BLACKHOLE, HOP(WEST));
-	for (uint64_t round = 0; round < 200; round++) {
+	add_routes(rig);
+	/* The request for the next hop that never answers. */
+	rig_wait(rig, 0);
+	rig_discard_output();
+	for (uint64_t round = 0; round < 300; round++) {
+		port_set_link(rig->dataplane, NORTH, round % 7 != 0);
 		west->checks_checksums = round & 1;
 		west->hashes_flows = round & 2;
 
@@ -181,7 +248,7 @@ TEST(every_width_takes_all_sound_frames)
 
 	CHECK(rte_pktmbuf_alloc_bulk(burst.port->mbufs, burst.frames, BURST) == 0);
 	for (uint32_t i = 0; i < BURST; i++) {
-		struct frame frame = sound_frame(&seed);
+		struct frame frame = sound_frame(&seed, PICK(&seed, destinations), 700);
 
 		memcpy(rte_pktmbuf_append(burst.frames[i], (uint16_t)frame.length), frame.bytes,
 		       frame.length);
@@ -197,6 +264,26 @@ TEST(every_width_takes_all_sound_frames)
 	}
 	rte_pktmbuf_free_bulk(burst.frames, BURST);
 	rig_destroy(rig);
+}
+
+/* So would it if no burst were ever found to have one route. */
+TEST(slots_have_a_common_group_only_if_all_agree_and_none_is_split)
+{
+	for (enum fib_kind kind = FIB_RTE_FIB; kind <= FIB_RTE_LPM; kind++) {
+		struct rig *rig = rig_create(kind, 16);
+		const struct fib *fib = &rig->dataplane->fib;
+		const uint32_t slots[] = { ip("30.0.0.0") >> 8, ip("30.9.9.0") >> 8,
+					   ip("31.0.0.0") >> 8, ip("33.1.2.0") >> 8,
+					   ip("99.0.0.0") >> 8 };
+
+		rig_add_vlan(rig, NORTH, 20);
+		add_routes(rig);
+		CHECK_EQUAL(fib_common_group(fib, slots, 2), fib_lookup(fib, ip("30.0.0.1")));
+		CHECK_EQUAL(fib_common_group(fib, slots, 3), GROUP_AGAIN);
+		CHECK_EQUAL(fib_common_group(fib, slots + 3, 1), GROUP_AGAIN);
+		CHECK_EQUAL(fib_common_group(fib, slots + 4, 1), GROUP_DEFAULT);
+		rig_destroy(rig);
+	}
 }
 
 TEST(a_nics_word_is_taken_only_for_plain_ipv4)

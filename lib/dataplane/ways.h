@@ -1,0 +1,36 @@
+/* The look-up for a whole burst: the station to which each of its ordinary frames goes. */
+#pragma once
+
+#include "dataplane/burst.h"
+
+struct ways {
+	uint64_t macs[BURST]; /* with other bits above them */
+	uint16_t keys[BURST]; /* see way_key() */
+} __rte_cache_aligned;
+
+/* The action of all frames if they are ordinary and have one group, or else ACTION_AGAIN. */
+static inline uint32_t ways_common_action(const struct dataplane *dataplane,
+					  const struct burst *burst)
+{
+	if (burst->ordinary != burst_everyone(burst))
+		return ACTION_AGAIN;
+	return group_action(&dataplane->groups,
+			    fib_common_group(&dataplane->fib, burst->slots, burst->count));
+}
+
+void ways_find(const struct dataplane *dataplane, struct burst *burst, uint32_t common_action,
+	       struct ways *ways);
+
+/* A bit for each frame with this key. Those past the burst's end mean nothing. */
+static inline uint64_t ways_with_key(const struct ways *ways, uint16_t key)
+{
+	const __m128i *keys = (const __m128i *)ways->keys, wanted = _mm_set1_epi16((int16_t)key);
+	uint64_t frames = 0;
+
+	for (uint32_t first = 0; first < BURST; first += 16, keys += 2)
+		frames |=
+			(uint64_t)_mm_movemask_epi8(_mm_packs_epi16(
+				_mm_cmpeq_epi16(keys[0], wanted), _mm_cmpeq_epi16(keys[1], wanted)))
+			<< first;
+	return frames;
+}
