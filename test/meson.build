@@ -27,6 +27,10 @@ foreach name : ['calloc', 'reallocarray', 'posix_memalign', 'rte_fib_add', 'rte_
   wraps += '-Wl,--wrap=' + name
 endforeach
 
+# Its vectors are wider than the target's registers, which GCC remarks on.
+emulation = static_library('emulation', 'unit/emulated_avx512.c', c_args: '-Wno-psabi',
+  dependencies: spate)
+
 executable('spate-test',
   files(
     'fuzz/test_targets.c',
@@ -67,7 +71,7 @@ executable('spate-test',
     'whole/test_commands.c',
     'whole/test_faults.c',
   ),
-  link_with: harness,
+  link_with: [harness, emulation],
   link_args: wraps,
   dependencies: [needed, dependency('cunit')],
 )

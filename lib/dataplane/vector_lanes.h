@@ -126,7 +126,7 @@ WIDE lanes martian_faults(lanes source, lanes destination)
 {
 	const bytes firsts = (bytes)((source & 0xff) | destination << 24);
 	/* 224 to 255, and 0, become the least of the signed bytes. */
-	const bytes raised = (bytes)APPLY(add_epi8, firsts, ALL(0xa00000a0));
+	const bytes raised = (bytes)((lanes)firsts + 0xa00000a0);
 
 	return (lanes)((raised < (bytes)ALL(0xa10000a1)) | (firsts == (bytes)ALL(0x7f01017f)));
 }

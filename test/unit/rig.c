@@ -165,7 +165,18 @@ void rig_enqueue(uint32_t port, const struct frame *frame)
 	mbuf->packet_type = frame->packet_type;
 	mbuf->hash.rss = frame->rss;
 	mbuf->vlan_tci = frame->stripped_tag;
-	memcpy(rte_pktmbuf_append(mbuf, (uint16_t)frame->length), frame->bytes, frame->length);
+
+	const uint32_t head = frame->first_segment != 0 ? frame->first_segment : frame->length;
+	const uint32_t rest = frame->length - head;
+
+	memcpy(rte_pktmbuf_append(mbuf, (uint16_t)head), frame->bytes, head);
+	if (rest > 0) {
+		struct rte_mbuf *tail = rte_pktmbuf_alloc(ports.mbufs);
+
+		CHECK(tail != NULL);
+		memcpy(rte_pktmbuf_append(tail, (uint16_t)rest), frame->bytes + head, rest);
+		CHECK(rte_pktmbuf_chain(mbuf, tail) == 0);
+	}
 	CHECK(rte_ring_enqueue(ports.in[port], mbuf) == 0);
 }
 

@@ -29,6 +29,7 @@ struct frame {
 	uint64_t flags;
 	uint32_t packet_type, rss;
 	uint16_t stripped_tag;
+	uint32_t first_segment; /* the bytes after so many come in a second mbuf; 0 for none */
 };
 
 #define IP_OF(frame) ((frame).bytes + ETHER_SIZE)

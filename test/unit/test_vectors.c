@@ -3,10 +3,21 @@
 #include "dataplane/ports.h"
 #include "dataplane/vector.h"
 #include "dataplane/worker.h"
+#include "unit/emulated_avx512.h"
 #include "unit/rig.h"
 
 #define HOP(interface) ((struct next_hop){ interface, IPV4(10, 0, interface, 2) })
 #define PICK(seed, array) (array)[random_below(seed, COUNT_OF(array))]
+
+static bool can_run(enum vector_kind kind)
+{
+	return vectors_are_available(kind) || kind == VECTORS_AVX512;
+}
+
+static const struct vector_path *path_of(enum vector_kind kind)
+{
+	return vectors_are_available(kind) ? vectors_path(kind) : &emulated_avx512;
+}
 
 static uint32_t odd_address(uint64_t *seed)
 {
@@ -84,6 +95,11 @@ static void add_reports(struct frame *frame, uint64_t *seed)
 	}
 	if (tagging == 1 || tagging == 2)
 		frame->flags |= RTE_MBUF_F_RX_VLAN | RTE_MBUF_F_RX_VLAN_STRIPPED;
+	/* In two segments, of which the first may hold the whole packet. */
+	if (frame->length > ETHER_MIN_FRAME && random_below(seed, 8) == 0) {
+		frame->first_segment = frame->length - random_below(seed, 2);
+		frame->length += random_below(seed, 2);
+	}
 }
 
 /* Hosts on our links, then what add_routes() gives. */
@@ -194,7 +210,7 @@ static uint64_t run_burst(struct rig *rig, enum vector_kind kind, uint64_t seed)
 {
 	const uint32_t count = 1 + random_below(&seed, 3 * BURST + 8);
 
-	rig->dataplane->vectors = vectors_path(kind);
+	rig->dataplane->vectors = path_of(kind);
 	if (random_below(&seed, 2))
 		enqueue_medley(&seed, count);
 	else
@@ -225,8 +241,7 @@ static void compare_paths(uint64_t seed)
 		uint64_t expected = run_burst(rig, VECTORS_NONE, seed << 32 | round);
 
 		for (enum vector_kind kind = VECTORS_SSE4; kind < VECTOR_KINDS; kind++)
-			if (vectors_are_available(kind) &&
-			    run_burst(rig, kind, seed << 32 | round) != expected)
+			if (can_run(kind) && run_burst(rig, kind, seed << 32 | round) != expected)
 				FAIL("%s differs in round %u", vector_names[kind],
 				     (unsigned int)round);
 	}
@@ -254,11 +269,11 @@ TEST(every_width_takes_all_sound_frames)
 		       frame.length);
 	}
 	for (enum vector_kind kind = VECTORS_SSE4; kind < VECTOR_KINDS; kind++) {
-		for (uint32_t count = 1; vectors_are_available(kind) && count <= BURST; count++) {
+		for (uint32_t count = 1; can_run(kind) && count <= BURST; count++) {
 			struct burst copy = burst;
 
 			copy.count = count;
-			vectors_path(kind)->check(&copy, rig->dataplane);
+			path_of(kind)->check(&copy, rig->dataplane);
 			CHECK(copy.ordinary == UINT64_MAX >> (BURST - count));
 		}
 	}
