@@ -4,8 +4,6 @@
 #include <linux/if_packet.h>
 #include <rte_dev.h>
 #include <sys/socket.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include "base/log.h"
 #include "drivers/linux_interface.h"
@@ -17,27 +15,6 @@
 #define PROTOCOL_OSPF 89
 #define BFD_TTL_AND_PROTOCOL (255 << 8 | 17)
 #define BFD_PORT 3784
-
-static _Thread_local struct device *attaching;
-
-/*
- * The driver joins its sockets into a group in which the kernel reassembles fragments, even those
- * in transit, and lets a full queue spill into the next. It has no option against either, and does
- * not tell which sockets it opened. Since it is a shared library, this definition stands in for
- * libc's: it notes each socket, and asks for a group that a program steers.
- */
-int setsockopt(int fd, int level, int optname, const void *optval, socklen_t optlen)
-{
-	uint32_t fanout;
-
-	if (attaching != NULL && level == SOL_PACKET && optname == PACKET_FANOUT) {
-		memcpy(&fanout, optval, sizeof(fanout));
-		fanout = (fanout & UINT16_MAX) | PACKET_FANOUT_CBPF << 16;
-		optval = &fanout;
-		attaching->wake_fds[attaching->wake_count++] = fd;
-	}
-	return (int)syscall(SYS_setsockopt, fd, level, optname, optval, optlen);
-}
 
 static bool prepare(struct device *device, struct eal_needs *needs)
 {
@@ -66,13 +43,9 @@ static bool attach(struct device *device)
 		 "net_af_packet_%u,iface=%.16s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u",
 		 device->ifindex, device->name, device->queues + 1, frame, block,
 		 GREATER(RING_BYTES / block, 512) * (block / frame));
-	attaching = device;
-
-	bool is_there = rte_dev_probe(arguments) == 0 && device_find_port(device, arguments);
-
-	attaching = NULL;
-	return is_there || device_failure(device, "the af_packet driver cannot use it; without "
-						  "root its ring needs CAP_IPC_LOCK");
+	return (rte_dev_probe(arguments) == 0 && device_find_port(device, arguments)) ||
+	       device_failure(device, "the af_packet driver cannot use it; without root its ring "
+				      "needs CAP_IPC_LOCK");
 }
 
 #define LOAD(size, at) BPF_STMT(BPF_LD | BPF_##size | BPF_ABS, (uint32_t)(at))
@@ -152,4 +125,5 @@ const struct device_family af_packet_family = {
 	.adjust = adjust,
 	.take_missed = take_missed,
 	.has_no_mtu = true,
+	.has_sockets = true,
 };

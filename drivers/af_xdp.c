@@ -91,10 +91,20 @@ static bool attach(struct device *device)
 			      "the af_xdp driver cannot use it; try driver = \"af_packet\"");
 }
 
+/* Unless each queue's socket is known, workers must nap instead. */
+static bool adjust(struct device *device)
+{
+	if (device->wake_count != device->queues)
+		device->wake_count = 0;
+	return true;
+}
+
 const struct device_family af_xdp_family = {
 	.prepare = prepare,
 	.mbufs_needed = mbufs_needed,
 	.attach = attach,
+	.adjust = adjust,
 	.has_no_mtu = true,
+	.has_sockets = true,
 	.uses_dma = true,
 };

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
+#include "drivers/driver_sockets.h"
 #include "drivers/linux_interface.h"
 
 #define DESCRIPTORS 1024
@@ -130,10 +131,16 @@ bool device_open(struct device *device)
 {
 	device->filter_fd = -1;
 	device->missed = device->starved = device->wake_count = 0;
-	if (device->family->attach(device) && start(device))
-		return true;
-	device_close(device);
-	return false;
+	/* DPDK's own arguments may name the same drivers, with sockets that are not ours to change.
+	 */
+	driver_sockets_gather(device->family->has_sockets ? device : NULL);
+
+	const bool is_open = device->family->attach(device) && start(device);
+
+	driver_sockets_gather(NULL);
+	if (!is_open)
+		device_close(device);
+	return is_open;
 }
 
 void device_close(struct device *device)

@@ -63,6 +63,7 @@ struct device_family {
 	uint64_t (*take_missed)(struct device *device);
 	bool has_no_mtu;  /* that DPDK could set */
 	bool is_hardware; /* so its offloads cost no CPU time */
+	bool has_sockets; /* one for each queue; see driver_sockets.h */
 	bool uses_dma;
 };
 

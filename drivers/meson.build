@@ -2,6 +2,7 @@ driver_sources = files(
   'af_packet.c',
   'af_xdp.c',
   'device.c',
+  'driver_sockets.c',
   'eal.c',
   'family.c',
   'host_tap.c',

@@ -3,6 +3,8 @@
 import signal
 import socket
 import struct
+import time
+from pathlib import Path
 
 import pytest
 
@@ -122,6 +124,24 @@ def test_a_linux_interface_is_deleted_and_made_again(lab, driver):
         assert carries(left)
         pair[0].run("ip", "link", "delete", "veth")
         wait_for(lambda: pair[0].neighbors() == [])
+
+
+@pytest.mark.parametrize("driver", ["af_packet", "af_xdp"])
+def test_an_idle_worker_sleeps_until_a_frame_comes(lab, driver):
+    router = Spate(lab, "spate", "1.1.1.1")
+    host = lab.host("lan", router, "10.1.0")
+    router.port("lan").settings["driver"] = driver
+    router.start()
+    threads = Path(f"/proc/{router.daemon.pid}/task").iterdir()
+    [worker] = [thread for thread in threads if "worker" in (thread / "comm").read_text()]
+
+    def sleeps():
+        return int((worker / "status").read_text().split("\nvoluntary_ctxt_switches:")[1].split()[0])
+
+    before = sleeps()
+    time.sleep(1)
+    assert sleeps() - before < 100  # naps would be over a thousand
+    wait_for(lambda: host.pings("10.1.0.1"))
 
 
 @pytest.mark.parametrize("driver", ["af_packet", "af_xdp"])
