@@ -19,7 +19,7 @@
 #define MAX_QUEUES 64
 #define MAX_MONITORS 8
 #define VLAN_COUNT 4096
-#define BURST 64 /* a set of frames is one word */
+#define BURST FIB_MAX_BURST /* a set of frames is one word */
 #define NO_PORT UINT16_MAX
 #define NO_QUEUE UINT16_MAX
 #define NO_INTERFACE UINT16_MAX
@@ -102,7 +102,6 @@ struct worker {
 	uint16_t queue[MAX_PORTS];
 	uint32_t blocked_ports; /* whose outbox waits for room */
 	uint64_t give_up_at[MAX_PORTS];
-	bool expects_misses; /* the last burst had several routes, so the table may be far away */
 
 	/* What the burst in hand has become. */
 	uint32_t ports_to_flush, punts_to_flush;

@@ -32,16 +32,16 @@ size_t fib_memory_needed(uint32_t routes, uint32_t blocks)
 static bool has_known_layout(struct fib *fib)
 {
 	const struct prefix probe = { IPV4(0, 0, 1, 0), 24 };
-	uint32_t before = 0, inside = 0;
 
 	if (!fib_set(fib, probe, MAX_GROUPS - 1))
 		return false;
 
-	const bool is_plain = fib_read_entry(FIB_RTE_FIB, fib_entry(fib, 0), &before) &&
-			      fib_read_entry(FIB_RTE_FIB, fib_entry(fib, 1), &inside);
+	const uint32_t before = fib_entry(fib, 0), inside = fib_entry(fib, 1);
 
 	fib_remove(fib, probe);
-	return (is_plain && before == GROUP_DEFAULT && inside == MAX_GROUPS - 1) ||
+	return (fib_group_in(FIB_RTE_FIB, before) == GROUP_DEFAULT &&
+		fib_group_in(FIB_RTE_FIB, inside) == MAX_GROUPS - 1 &&
+		!(inside & fib_split_bit(FIB_RTE_FIB))) ||
 	       log_failure("this DPDK's rte_fib has a layout that spate does not know; "
 			   "set dataplane.lpm to \"rte_lpm\"");
 }
@@ -135,20 +135,67 @@ uint32_t fib_get(const struct fib *fib, struct prefix prefix)
 
 bool fib_is_split(const struct fib *fib, uint32_t address)
 {
-	uint32_t group;
+	return fib_entry(fib, address >> 8) & fib_split_bit(fib->kind);
+}
 
-	return !fib_read_entry(fib->kind, fib_entry(fib, address >> 8), &group);
+static void ask_library(const struct fib *fib, uint32_t *addresses, size_t count, uint32_t *groups)
+{
+	uint64_t values[FIB_MAX_BURST];
+
+	if (fib->kind == FIB_RTE_FIB) {
+		rte_fib_lookup_bulk(fib->fib, addresses, values, (int)count);
+		for (size_t i = 0; i < count; i++)
+			groups[i] = (uint32_t)(values[i] >> FIB_TAG_BITS);
+		return;
+	}
+	for (size_t i = 0; i < count; i++)
+		if (rte_lpm_lookup(fib->lpm, addresses[i], &groups[i]) != 0)
+			groups[i] = GROUP_DEFAULT;
 }
 
 uint32_t fib_lookup(const struct fib *fib, uint32_t address)
 {
 	uint32_t group;
-	uint64_t value;
 
-	if (fib->lpm != NULL)
-		return rte_lpm_lookup(fib->lpm, address, &group) == 0 ? group : GROUP_DEFAULT;
 	do
-		rte_fib_lookup_bulk(fib->fib, &address, &value, 1);
-	while (value >> FIB_TAG_BITS == GROUP_AGAIN);
-	return (uint32_t)(value >> FIB_TAG_BITS);
+		ask_library(fib, &address, 1, &group);
+	while (group == GROUP_AGAIN);
+	return group;
+}
+
+/* With no branch on which slots are split, since traffic mixes long and short prefixes at random.
+ */
+static void read_second_level(const struct fib *fib, const uint32_t *entries,
+			      const rte_be32_t *addresses, size_t count, uint32_t *groups)
+{
+	uint32_t deeper[FIB_MAX_BURST], asked[FIB_MAX_BURST], answers[FIB_MAX_BURST];
+	const uint32_t split = fib_split_bit(fib->kind);
+	size_t listed = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		deeper[listed] = (uint32_t)i;
+		listed += (entries[i] & split) != 0;
+	}
+	for (size_t i = 0; i < listed; i++)
+		asked[i] = rte_be_to_cpu_32(addresses[deeper[i]]);
+	ask_library(fib, asked, listed, answers);
+	for (size_t i = 0; i < listed; i++)
+		groups[deeper[i]] = answers[i];
+}
+
+void fib_lookup_burst(const struct fib *table, const uint32_t *slots, const rte_be32_t *addresses,
+		      size_t count, uint32_t *groups)
+{
+	const struct fib fib = *table;
+	uint32_t entries[FIB_MAX_BURST], seen = 0;
+
+#pragma GCC unroll 8
+	for (size_t i = 0; i < count; i++)
+		entries[i] = fib_entry(&fib, slots[i]);
+	for (size_t i = 0; i < count; i++) {
+		seen |= entries[i];
+		groups[i] = fib_group_in(fib.kind, entries[i]);
+	}
+	if (seen & fib_split_bit(fib.kind))
+		read_second_level(table, entries, addresses, count, groups);
 }

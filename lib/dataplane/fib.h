@@ -7,6 +7,7 @@
 #include "base/address.h"
 #include "dataplane/grace.h"
 
+#define FIB_MAX_BURST 64
 #define MAX_GROUPS (1U << 24) /* what an rte_lpm entry holds */
 
 /* What a look-up can give besides the groups that were added. */
@@ -46,21 +47,28 @@ bool fib_is_split(const struct fib *fib, uint32_t address);
 
 uint32_t fib_lookup(const struct fib *fib, uint32_t address);
 
-/* The first level has a slot for each /24. Most look-ups need no more, and no call. */
+/* The addresses are in the network's byte order, and `slots` are theirs. May give GROUP_AGAIN. */
+void fib_lookup_burst(const struct fib *fib, const uint32_t *slots, const rte_be32_t *addresses,
+		      size_t count, uint32_t *groups);
+
+/* The first level has a slot for each /24. Most look-ups need no more. */
 static inline uint32_t fib_entry(const struct fib *fib, uint32_t slot)
 {
 	return __atomic_load_n(&fib->first_level[slot], __ATOMIC_ACQUIRE);
 }
 
-/* Returns false if the /24 is split, which takes fib_lookup(). */
-static inline bool fib_read_entry(enum fib_kind kind, uint32_t entry, uint32_t *group)
+/* Set in the entry of a /24 whose groups are in the second level. */
+static inline uint32_t fib_split_bit(enum fib_kind kind)
 {
-	if (kind == FIB_RTE_FIB) {
-		*group = entry >> (1 + FIB_TAG_BITS);
-		return !(entry & 1);
-	}
-	*group = entry & RTE_LPM_LOOKUP_SUCCESS ? entry % MAX_GROUPS : GROUP_DEFAULT;
-	return (entry & RTE_LPM_VALID_EXT_ENTRY_BITMASK) != RTE_LPM_VALID_EXT_ENTRY_BITMASK;
+	return kind == FIB_RTE_FIB ? 1 : RTE_LPM_VALID_EXT_ENTRY_BITMASK & ~RTE_LPM_LOOKUP_SUCCESS;
+}
+
+/* For any other entry. */
+static inline uint32_t fib_group_in(enum fib_kind kind, uint32_t entry)
+{
+	if (kind == FIB_RTE_FIB)
+		return entry >> (1 + FIB_TAG_BITS);
+	return entry & RTE_LPM_LOOKUP_SUCCESS ? entry % MAX_GROUPS : GROUP_DEFAULT;
 }
 
 /* The group that all these slots have, or else GROUP_AGAIN. */
@@ -69,11 +77,10 @@ static inline uint32_t fib_common_group(const struct fib *table, const uint32_t 
 {
 	const struct fib fib = *table;
 	const uint32_t entry = fib_entry(&fib, slots[0]);
-	uint32_t group;
 
 #pragma GCC unroll 8
 	for (size_t i = 0; i < count; i++)
 		if (fib_entry(&fib, slots[i]) != entry)
 			return GROUP_AGAIN;
-	return fib_read_entry(fib.kind, entry, &group) ? group : GROUP_AGAIN;
+	return entry & fib_split_bit(fib.kind) ? GROUP_AGAIN : fib_group_in(fib.kind, entry);
 }

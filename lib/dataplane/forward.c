@@ -56,11 +56,8 @@ static void take_general_way(struct worker *worker, const struct burst *burst, u
 }
 
 /* RFC 1624: one less in the TTL is one more in the checksum's first byte. */
-static inline void lower_ttl(uint8_t *ether)
+static inline void lower_ttl(uint8_t *ether, uint32_t word)
 {
-	uint32_t word;
-
-	memcpy(&word, ether + ETHER_SIZE + IP_TTL_AT, sizeof(word));
 	word += 0x10000 - 1;
 	memcpy(ether + ETHER_SIZE + IP_TTL_AT, &word, sizeof(word));
 }
@@ -93,7 +90,7 @@ static bool send_together(struct worker *worker, struct burst *burst, const stru
 		uint8_t *ether = burst->ethers[i];
 
 		address_frame(ether, way, source);
-		lower_ttl(ether);
+		lower_ttl(ether, burst->words[WORD_TTL][i]);
 	}
 	tag_frames(burst->frames, count, egress->vlan);
 	transmit_frames(worker, egress->port, burst->frames, count);
@@ -118,7 +115,7 @@ static void send_on_interface(struct worker *worker, const struct burst *burst,
 		uint8_t *ether = burst->ethers[i];
 
 		address_frame(ether, ways->macs[i], source);
-		lower_ttl(ether);
+		lower_ttl(ether, burst->words[WORD_TTL][i]);
 		*place++ = burst->frames[i];
 	}
 	tag_frames(places, count, egress->vlan);
@@ -186,7 +183,6 @@ void forward_finish(struct worker *worker, struct burst *burst)
 
 	const uint32_t action = ways_common_action(dataplane, burst);
 
-	worker->expects_misses = ACTION_KIND(action) == ACTION_AGAIN;
 	if (ACTION_KIND(action) == ACTION_STATION &&
 	    send_together(worker, burst, &dataplane->stations.table[ACTION_INDEX(action)]))
 		return;

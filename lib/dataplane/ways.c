@@ -35,42 +35,48 @@ static void spread(const struct dataplane *dataplane, struct burst *burst,
 		set_way(ways, i, members[multipath_member(multipath, burst->flows[i])]);
 }
 
-static uint32_t destination_of(const struct burst *burst, size_t i)
+/* Station 0, which is never resolved, stands for all that is not simply sent on. */
+static uint32_t choose_station(const struct dataplane *dataplane, struct burst *burst, size_t i,
+			       uint32_t action, bool *has_flows)
 {
-	return rte_be_to_cpu_32(burst->words[WORD_DESTINATION][i]);
+	const uint32_t index = ACTION_INDEX(action);
+
+	if (ACTION_KIND(action) == ACTION_MULTIPATH) {
+		if (unlikely(!*has_flows))
+			hash_flows(dataplane, burst);
+		*has_flows = true;
+		return multipath_pick(&dataplane->groups, index, burst->flows[i]);
+	}
+	if (ACTION_KIND(action) != ACTION_CONNECTED)
+		return 0;
+
+	const struct next_hop host = { index, rte_be_to_cpu_32(burst->words[WORD_DESTINATION][i]) };
+
+	return stations_use(&dataplane->stations, host);
 }
 
-/* Station 0, which is never resolved, stands for all that is not simply sent on. */
-static __rte_always_inline void look_up(const struct dataplane *dataplane, struct burst *burst,
-					enum fib_kind kind, struct ways *restrict ways)
+static void look_up(const struct dataplane *dataplane, struct burst *burst,
+		    struct ways *restrict ways)
 {
 	/* Copies, which the compiler need not read again after every atomic load. */
-	const struct fib fib = dataplane->fib;
 	const struct groups groups = dataplane->groups;
 	const struct station *stations = dataplane->stations.table;
+	const size_t count = burst->count;
+	uint32_t found[BURST];
 	bool has_flows = false;
 
-	each_frame(i, burst->ordinary) {
-		uint32_t group;
+	fib_lookup_burst(&dataplane->fib, burst->slots, burst->words[WORD_DESTINATION], count,
+			 found);
+	each_frame(i, burst_everyone(burst) & ~burst->ordinary)
+		found[i] = GROUP_AGAIN;
+#pragma GCC unroll 4
+	for (size_t i = 0; i < count; i++) {
+		const uint32_t action = group_action(&groups, found[i]);
+		const uint32_t station =
+			likely(ACTION_KIND(action) == ACTION_STATION)
+				? ACTION_INDEX(action)
+				: choose_station(dataplane, burst, i, action, &has_flows);
 
-		if (unlikely(!fib_read_entry(kind, fib_entry(&fib, burst->slots[i]), &group)))
-			group = fib_lookup(&dataplane->fib, destination_of(burst, i));
-
-		const uint32_t action = group_action(&groups, group), index = ACTION_INDEX(action);
-		uint32_t station = 0;
-
-		if (likely(ACTION_KIND(action) == ACTION_STATION)) {
-			station = index;
-		} else if (ACTION_KIND(action) == ACTION_MULTIPATH) {
-			if (unlikely(!has_flows))
-				hash_flows(dataplane, burst);
-			has_flows = true;
-			station = multipath_pick(&groups, index, burst->flows[i]);
-		} else if (ACTION_KIND(action) == ACTION_CONNECTED) {
-			station =
-				stations_use(&dataplane->stations,
-					     (struct next_hop){ index, destination_of(burst, i) });
-		}
 		set_way(ways, i, station_way(&stations[station]));
 	}
 }
@@ -82,8 +88,6 @@ void ways_find(const struct dataplane *dataplane, struct burst *burst, uint32_t 
 	if (ACTION_KIND(common_action) == ACTION_MULTIPATH)
 		spread(dataplane, burst, &dataplane->groups.multipaths[ACTION_INDEX(common_action)],
 		       ways);
-	else if (dataplane->fib.kind == FIB_RTE_FIB)
-		look_up(dataplane, burst, FIB_RTE_FIB, ways);
 	else
-		look_up(dataplane, burst, FIB_RTE_LPM, ways);
+		look_up(dataplane, burst, ways);
 }

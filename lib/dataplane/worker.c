@@ -39,7 +39,7 @@ static uint32_t receive(struct worker *worker, uint32_t index, uint32_t queue, u
 	struct burst bursts[2], *waiting = NULL;
 	uint32_t total = 0, count = BURST;
 
-	for (uint32_t turn = 0; turn < most_bursts && count == BURST; turn++) {
+	for (uint32_t turn = 0; turn < most_bursts && count >= BUSY_BURST; turn++) {
 		struct burst *burst = &bursts[waiting == &bursts[0]];
 
 		forward_prefetch(worker, waiting, 2);
@@ -52,7 +52,7 @@ static uint32_t receive(struct worker *worker, uint32_t index, uint32_t queue, u
 
 		struct burst *ready = waiting;
 
-		if (waiting != NULL || worker->expects_misses)
+		if (waiting != NULL || forward_is_scattered(burst))
 			waiting = burst;
 		else
 			ready = burst;

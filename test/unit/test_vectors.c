@@ -102,9 +102,9 @@ static void add_reports(struct frame *frame, uint64_t *seed)
 	}
 }
 
-/* Hosts on our links, then what add_routes() gives. */
-static const char *const destinations[] = { "10.0.1.2", "10.0.2.2", "20.1.2.3", "30.1.2.3",
-					    "31.1.2.3", "32.1.2.3", "33.1.2.3", "34.1.2.3" };
+/* Hosts on our links, then what add_routes() gives. Some are far apart, so bursts overlap. */
+static const char *const destinations[] = { "10.0.1.2", "10.0.2.2",    "20.1.2.3", "30.254.253.3",
+					    "31.1.2.3", "32.85.170.3", "33.1.2.3", "34.1.2.3" };
 
 static void add_routes(struct rig *rig)
 {
