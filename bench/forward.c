@@ -19,20 +19,22 @@
 	((struct next_hop){ FIRST_OUTPUT + (output), IPV4(10, 1, output, 2 + (host)) })
 #define HOSTS 4
 
-#define SMALL_GROUP 1
-#define FIRST_LARGE_GROUP 2
+#define FIRST_SMALL_GROUP 1 /* one for each output */
+#define FIRST_LARGE_GROUP (FIRST_SMALL_GROUP + OUTPUTS)
 #define LARGE_GROUPS 64
 
 #define CHANGES_PER_MS 100
 #define CHANGING_PREFIXES 20000
+#define PREFIXES_IN_A_WAVE 1000
 
 static const struct trial {
 	const char *name;
 	enum frame_mix mix;
 	bool is_reference; /* for the relative rates of those after it */
-	bool has_four_paths, is_large, is_changing;
+	bool has_four_paths, has_four_ports, is_large, is_changing;
 } trials[] = {
 	{ .name = "small", .is_reference = true },
+	{ .name = "four-ports", .has_four_ports = true },
 	{ .name = "four-paths", .has_four_paths = true },
 	{ .name = "changing", .is_changing = true },
 	{ .name = "512-bytes", .mix = MIX_512 },
@@ -50,7 +52,6 @@ struct stand {
 	struct scatter scatter;
 	double reference_rate;
 	uint64_t changes;
-	uint64_t received_at;
 	struct histogram latencies;
 };
 
@@ -123,11 +124,13 @@ static void set_running(struct dataplane *dataplane, uint32_t port, bool is_runn
 		port_pause(dataplane, port);
 }
 
-/* Each prefix is added, changed and removed in turn. Some lie inside those that carry traffic. */
+/* A wave of prefixes is added, changed and removed. Some lie inside those that carry traffic. */
 static void change_a_route(struct stand *stand)
 {
-	uint32_t number = stand->changes % CHANGING_PREFIXES;
-	uint32_t step = stand->changes++ / CHANGING_PREFIXES % 3;
+	const uint64_t pass = stand->changes / PREFIXES_IN_A_WAVE, step = pass % 3;
+	const uint32_t number =
+		(pass / 3 * PREFIXES_IN_A_WAVE + stand->changes++ % PREFIXES_IN_A_WAVE) %
+		CHANGING_PREFIXES;
 	struct prefix prefix = load_large_prefix(stand->scatter.routes + number);
 
 	if (number % (CHANGING_PREFIXES / SMALL_TABLE) == 0)
@@ -135,6 +138,13 @@ static void change_a_route(struct stand *stand)
 			load_small_prefix(number / (CHANGING_PREFIXES / SMALL_TABLE)).address, 28);
 	rib_set_route(&stand->forwarder.rib, prefix, step == 2 ? 0 : FIRST_LARGE_GROUP + step,
 		      step == 0);
+}
+
+/* What is left of a wave would slow the trials that follow. */
+static void finish_wave(struct stand *stand)
+{
+	while (stand->changes % (3ULL * PREFIXES_IN_A_WAVE) != 0)
+		change_a_route(stand);
 }
 
 static void pass_time(struct stand *stand, const struct trial *trial, uint32_t milliseconds)
@@ -149,21 +159,23 @@ static void pass_time(struct stand *stand, const struct trial *trial, uint32_t m
 	}
 }
 
+/* The time travels in the mbuf, since the next burst may come before this one leaves. */
 static uint16_t note_arrival(uint16_t port, uint16_t queue, struct rte_mbuf **frames,
-			     uint16_t count, uint16_t room, void *stand)
+			     uint16_t count, uint16_t room, void *argument)
 {
-	(void)port, (void)queue, (void)frames, (void)room;
-	((struct stand *)stand)->received_at = rte_rdtsc_precise();
+	const uint32_t now = (uint32_t)rte_rdtsc_precise();
+
+	(void)port, (void)queue, (void)room, (void)argument;
+	for (uint32_t i = 0; i < count; i++)
+		frames[i]->hash.usr = now;
 	return count;
 }
 
 static uint16_t note_departure(uint16_t port, uint16_t queue, struct rte_mbuf **frames,
-			       uint16_t count, void *argument)
+			       uint16_t count, void *latencies)
 {
-	struct stand *stand = argument;
-
-	(void)port, (void)queue, (void)frames;
-	histogram_add(&stand->latencies, rte_rdtsc_precise() - stand->received_at, count);
+	(void)port, (void)queue;
+	histogram_add(latencies, (uint32_t)rte_rdtsc_precise() - frames[0]->hash.usr, count);
 	return count;
 }
 
@@ -219,8 +231,8 @@ static void measure_latency(struct stand *stand, const struct trial *trial, stru
 	struct dataplane *dataplane = stand->forwarder.dataplane;
 	const uint16_t in = dataplane->ports[trial->mix].device.id;
 	const uint16_t out = dataplane->ports[FIRST_OUTPUT].device.id;
-	const void *arrival = rte_eth_add_rx_callback(in, 0, note_arrival, stand);
-	const void *departure = rte_eth_add_tx_callback(out, 0, note_departure, stand);
+	const void *arrival = rte_eth_add_rx_callback(in, 0, note_arrival, NULL);
+	const void *departure = rte_eth_add_tx_callback(out, 0, note_departure, &stand->latencies);
 
 	const uint64_t sent = count_sent(dataplane);
 
@@ -234,18 +246,30 @@ static void measure_latency(struct stand *stand, const struct trial *trial, stru
 	histogram_report(&stand->latencies, (double)rte_get_tsc_hz(), report);
 }
 
-static bool run_trial(struct stand *stand, const struct trial *trial, struct report *report)
+static void load_small_table(struct rib *rib, const struct trial *trial, bool is_new)
 {
 	const struct next_hop hops[] = { NEXT_HOP(0, 0), NEXT_HOP(1, 0), NEXT_HOP(2, 0),
 					 NEXT_HOP(3, 0) };
+
+	for (uint32_t i = 0; i < OUTPUTS; i++)
+		rib_set_group(rib, FIRST_SMALL_GROUP + i, &hops[i],
+			      i == 0 && trial->has_four_paths ? OUTPUTS : 1);
+	for (uint32_t i = 0; i < SMALL_TABLE; i++)
+		rib_set_route(rib, load_small_prefix(i),
+			      FIRST_SMALL_GROUP + (trial->has_four_ports ? i % OUTPUTS : 0),
+			      is_new);
+}
+
+static bool run_trial(struct stand *stand, const struct trial *trial, struct report *report)
+{
 	struct dataplane *dataplane = stand->forwarder.dataplane;
-	const uint32_t outputs = trial->has_four_paths ? OUTPUTS : 1;
+	const uint32_t outputs = trial->has_four_paths || trial->has_four_ports ? OUTPUTS : 1;
 	const uint64_t held =
 		count_sent(dataplane) - dataplane_traffic(dataplane, trial->mix).received;
 
 	report->subject = trial->name;
 	report->size = trial->is_large ? stand->scatter.routes : SMALL_TABLE;
-	rib_set_group(&stand->forwarder.rib, SMALL_GROUP, hops, outputs);
+	load_small_table(&stand->forwarder.rib, trial, false);
 	for (uint32_t output = 0; output < OUTPUTS; output++)
 		set_running(dataplane, FIRST_OUTPUT + output, output < outputs);
 	const uint16_t in = dataplane->ports[trial->mix].device.id;
@@ -257,6 +281,7 @@ static bool run_trial(struct stand *stand, const struct trial *trial, struct rep
 	measure_rate(stand, trial, report);
 	if (trial->mix == MIX_64)
 		measure_latency(stand, trial, report);
+	finish_wave(stand);
 	if (scatter != NULL)
 		rte_eth_remove_rx_callback(in, 0, scatter);
 	return count_sent(dataplane) - dataplane_traffic(dataplane, trial->mix).received == held ||
@@ -329,11 +354,9 @@ bool bench_forward(const struct bench_options *options, struct report *report)
 	stand.options = options;
 	stand.scatter = load_scatter_of(options->sizes.items[0], options->seed);
 	devices_poll(&forwarder->devices);
-	rib_set_group(&forwarder->rib, SMALL_GROUP, &NEXT_HOP(0, 0), 1);
 	for (uint32_t i = 0; i < LARGE_GROUPS; i++)
 		rib_set_group(&forwarder->rib, FIRST_LARGE_GROUP + i, &NEXT_HOP(0, i % HOSTS), 1);
-	for (uint32_t i = 0; i < SMALL_TABLE; i++)
-		rib_set_route(&forwarder->rib, load_small_prefix(i), SMALL_GROUP, true);
+	load_small_table(&forwarder->rib, &trials[0], true);
 	for (uint32_t port = 0; port < FIRST_OUTPUT + OUTPUTS; port++)
 		port_pause(forwarder->dataplane, port);
 	dataplane_start(forwarder->dataplane);

@@ -2,15 +2,14 @@
 
 import sys
 
-from lab import dpdk_peers
+from lab import dpdk_peers, race
 from lab.network import Lab, Node
 from lab.results import Results, Target
 from lab.spate import Spate
 from lab.stand import LINKS, Outcome, run_bench
 
-ROUND_MS = 300
-SINK = "net_null1,no-rx=1"
-SMALL = 16
+SMALL = len(race.PREFIXES)
+RACES = {1: "raced", 4: "raced to four ports"}
 
 
 def take(results: Results, outcome: Outcome, prefix: str = "") -> None:
@@ -23,24 +22,11 @@ def take(results: Results, outcome: Outcome, prefix: str = "") -> None:
         results.failures.append(f"{prefix}forwarding: {outcome.failure}")
 
 
-def race(results: Results, node: Node, seed: int) -> None:
-    """One turn each, close together, so that the machine's pace is much the same for all."""
-    frames = node.folder / "frames.pcap"
-    options = ["--trial=small", "--size=1", "--repeats=1", f"--round-ms={ROUND_MS}"]
-    outcome = run_bench(node, "forward", *options, f"--seed={seed}", f"--frames={frames}")
-    rates = {"spate": outcome.medians()["forwarded"]}
-    lpm, fib = (dpdk_peers.l3fwd_command(node, frames, SINK, lookup) for lookup in ("lpm", "fib"))
-    for name, command, packed in [
-        ("l3fwd, rte_lpm", lpm, True),
-        ("l3fwd, rte_fib", fib, True),
-        ("l3fwd, own buffers", lpm, False),
-        ("testpmd io", dpdk_peers.testpmd_command(node, frames, SINK), True),
-    ]:
-        rates[name] = dpdk_peers.rate(node, command, ROUND_MS / 1000, packed)
+def take_race(results: Results, measure: str, rates: dict[str, float]) -> None:
     for name, rate in rates.items():
-        results.add(name, "raced", SMALL, rate, "Mpps")
+        results.add(name, measure, SMALL, rate, "Mpps")
     best = max(rate for name, rate in rates.items() if name.startswith("l3fwd"))
-    results.add("spate", "raced, to the best l3fwd", SMALL, rates["spate"] / best, "")
+    results.add("spate", f"{measure}, to the best l3fwd", SMALL, rates["spate"] / best, "")
 
 
 def over_veth(lab: Lab, kind: str, *options: str) -> Outcome:
@@ -62,10 +48,12 @@ def measure(results: Results, routes: int, repeats: int, seed: int) -> None:
     dpdk_peers.build_l3fwd()
     with Lab() as lab:
         node = Node(lab, "local")
-        for _ in range(2 * repeats - 1):
-            race(results, node, seed)
-        options = [f"--size={routes}", f"--repeats={5 * repeats}", "--round-ms=60"]
-        take(results, run_bench(node, "forward", *options, f"--seed={seed}"))
+        frames = node.folder / "frames.pcap"
+        options = [f"--size={routes}", f"--repeats={10 * repeats - 9}", "--round-ms=30"]
+        take(results, run_bench(node, "forward", *options, f"--seed={seed}", f"--frames={frames}"))
+        for _ in range(3 * repeats - 2):
+            for outputs, measure in RACES.items():
+                take_race(results, measure, race.run(frames, outputs))
     for kind in ("kernel", "af_packet", "af_xdp"):
         print(f"forwarding over veth: {kind}", file=sys.stderr)
         with Lab() as lab:

@@ -5,7 +5,6 @@ import os
 import shutil
 import socket
 import subprocess
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,14 +30,14 @@ def build_l3fwd() -> Path:
     return folder / "build/l3fwd"
 
 
-def _eal(node: Node, source: Path, sink: str, lcores: int) -> list[str]:
+def _eal(node: Node, source: Path, sinks: list[str], lcores: int) -> list[str]:
     """The last lcore forwards, on the CPU that spate's worker takes."""
     cpus = (sorted(os.sched_getaffinity(0)) * 2)[2 - lcores : 2]
     return [
         "--lcores=" + ",".join(f"{lcore}@{cpu}" for lcore, cpu in enumerate(cpus)),
         *("--no-huge", "--no-pci", "-m1024", "-n1", f"--file-prefix={node.namespace}"),
         f"--vdev=net_pcap0,rx_pcap={source},infinite_rx=1",
-        f"--vdev={sink}",
+        *(f"--vdev={sink}" for sink in sinks),
         "--",
     ]
 
@@ -47,53 +46,54 @@ def testpmd_command(node: Node, source: Path, sink: str) -> list[str]:
     options = ["--forward-mode=io", "--burst=64", "--mbcache=512", "--total-num-mbufs=16384"]
     return [
         str(TESTPMD),
-        *_eal(node, source, sink, 2),
+        *_eal(node, source, [sink], 2),
         *options,
         "--no-flush-rx",
         "--stats-period=600",
     ]
 
 
-def l3fwd_command(node: Node, source: Path, sink: str, lookup: str) -> list[str]:
-    """With the routes of spate-bench's small table."""
+def l3fwd_command(
+    node: Node, source: Path, sinks: list[str], routes: dict[str, int], lookup: str
+) -> list[str]:
+    """Each route names a port. The sinks are numbered from 1."""
+    ports = range(1 + len(sinks))
     rules = node.folder / "v4.cfg", node.folder / "v6.cfg"
-    rules[0].write_text("".join(f"R198.18.{number}.0/24 1\n" for number in range(16)))
+    rules[0].write_text("".join(f"R{prefix} {port}\n" for prefix, port in routes.items()))
     rules[1].write_text("R2001:db8:0:0:0:0:0:0/64 1\n")
     return [
         str(build_l3fwd()),
-        *_eal(node, source, sink, 1),
-        *("-p3", "-P", "--parse-ptype", "--config=(0,0,0),(1,0,0)", f"--lookup={lookup}"),
+        *_eal(node, source, sinks, 1),
+        *(f"-p{2 ** len(ports) - 1:x}", "-P", "--parse-ptype", f"--lookup={lookup}"),
+        "--config=" + ",".join(f"({port},0,0)" for port in ports),
         *(f"--rule_ipv4={rules[0]}", f"--rule_ipv6={rules[1]}"),
     ]
 
 
-def frames_sent(node: Node) -> int:
-    """By the second port, as DPDK's telemetry tells it."""
+def frames_sent(node: Node, sinks: int = 1) -> int:
+    """By the ports after the first, as DPDK's telemetry tells it."""
     with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as telemetry:
         assert telemetry.connect_ex(f"/run/dpdk/{node.namespace}/dpdk_telemetry.v2") == 0
         telemetry.settimeout(20)
         telemetry.recv(1024)
-        telemetry.send(b"/ethdev/stats,1")
-        return int((json.loads(telemetry.recv(65536))["/ethdev/stats"] or {}).get("opackets", 0))
+        sent = 0
+        for port in range(1, 1 + sinks):
+            telemetry.send(f"/ethdev/stats,{port}".encode())
+            sent += (json.loads(telemetry.recv(65536))["/ethdev/stats"] or {}).get("opackets", 0)
+        return sent
 
 
 @contextmanager
-def running(node: Node, command: list[str], packed: bool = True) -> Iterator[None]:
+def running(
+    node: Node, command: list[str], packed: bool = True
+) -> Iterator["subprocess.Popen[bytes]"]:
     preload = PROGRAMS.parent / "bench/libpacked-pools.so" if packed else ""
     process = node.spawn("dpdk", "env", f"LD_PRELOAD={preload}", *command)
     try:
         wait_for(lambda: process.poll() is not None or frames_sent(node) > 0)
         assert process.poll() is None, node.log("dpdk")
-        yield
+        yield process
     finally:
         process.kill()
         process.wait()
         node.processes.remove(process)
-
-
-def rate(node: Node, command: list[str], seconds: float, packed: bool = True) -> float:
-    """In Mpps."""
-    with running(node, command, packed):
-        before, started = frames_sent(node), time.monotonic()
-        time.sleep(seconds)
-        return (frames_sent(node) - before) / (time.monotonic() - started) / 1e6

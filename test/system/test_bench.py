@@ -21,7 +21,7 @@ def bench(*arguments):
 def test_forwarding(lpm):
     outcome = outcome_of(bench("forward", "--json", "--lpm", lpm, "--round-ms=5", "--size=5000"))
     assert not outcome.failure and outcome.results
-    assert len({row["subject"] for row in outcome.results}) == 9
+    assert len({row["subject"] for row in outcome.results}) == 10
     assert all(0 <= row["min"] <= row["median"] <= row["max"] for row in outcome.results)
 
 
