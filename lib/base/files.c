@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -31,6 +32,18 @@ static void close_keeping_errno(int fd)
 
 	close(fd);
 	errno = cause;
+}
+
+int files_lock(const char *path)
+{
+	int fd = files_make_parents(path)
+			 ? open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600)
+			 : -1;
+
+	if (fd < 0 || flock(fd, LOCK_EX | LOCK_NB) == 0)
+		return fd;
+	close_keeping_errno(fd);
+	return -1;
 }
 
 char *files_read(const char *path, size_t limit, size_t *length)

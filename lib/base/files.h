@@ -7,6 +7,9 @@
 /* Creates the folders above `path`. */
 bool files_make_parents(const char *path);
 
+/* A descriptor that holds the lock until it closes, or -1; with EWOULDBLOCK if another has it. */
+int files_lock(const char *path);
+
 /* The whole file with a NUL after it, to be freed; NULL on failure, with EFBIG past `limit`. */
 char *files_read(const char *path, size_t limit, size_t *length);
 

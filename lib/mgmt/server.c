@@ -1,8 +1,6 @@
 #include "mgmt/server.h"
 
-#include <fcntl.h>
 #include <limits.h>
-#include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -31,13 +29,13 @@ static bool claim(struct server *server, const char *path)
 	struct stat existing;
 
 	snprintf(lock_path, sizeof(lock_path), "%s.lock", path);
-	if (!files_make_parents(path) ||
-	    (server->lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600)) < 0)
+	server->lock = files_lock(lock_path);
+	if (server->lock < 0 && errno == EWOULDBLOCK)
+		return log_failure("another spated is using the control socket %s", path);
+	if (server->lock < 0)
 		return log_failure("cannot create the control socket %s: %s; choose another "
 				   "control_socket",
 				   path, strerror(errno));
-	if (flock(server->lock, LOCK_EX | LOCK_NB) != 0)
-		return log_failure("another spated is using the control socket %s", path);
 	if (lstat(path, &existing) == 0 && !S_ISSOCK(existing.st_mode))
 		return log_failure("control_socket %s exists and is not a socket", path);
 	unlink(path);

@@ -1,7 +1,5 @@
 #include "router/saved_state.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include "base/files.h"
@@ -24,28 +22,16 @@ static const char *path_in_folder(char path[PATH_MAX], const struct router *rout
 bool saved_state_claim_folder(struct router *router)
 {
 	char path[PATH_MAX];
-	int fd = files_make_parents(path_in_folder(path, router, "lock"))
-			 ? open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600)
-			 : -1;
 
-	if (fd < 0)
-		log_line(LEVEL_WARNING,
-			 "cannot write to state_dir %s: %s; nothing is kept across a restart",
-			 router->config->state_dir, strerror(errno));
-	return fd < 0 || flock(fd, LOCK_EX | LOCK_NB) == 0 ||
-	       log_failure("another spated is using state_dir %s; choose another",
-			   router->config->state_dir);
-}
-
-static void read_boot_id(char boot_id[BOOT_ID_SIZE])
-{
-	size_t length;
-	char *text = files_read("/proc/sys/kernel/random/boot_id", 64, &length);
-
-	memset(boot_id, 0, BOOT_ID_SIZE);
-	if (text != NULL)
-		memcpy(boot_id, text, LESSER(length, BOOT_ID_SIZE));
-	free(text);
+	if (files_lock(path_in_folder(path, router, "lock")) >= 0)
+		return true;
+	if (errno == EWOULDBLOCK)
+		return log_failure("another spated is using state_dir %s; choose another",
+				   router->config->state_dir);
+	log_line(LEVEL_WARNING,
+		 "cannot write to state_dir %s: %s; nothing is kept across a restart",
+		 router->config->state_dir, strerror(errno));
+	return true;
 }
 
 static void save_links(const struct router *router, struct snapshot *snapshot)
@@ -142,7 +128,7 @@ bool saved_state_write(struct router *router, uint64_t grace_ends_at, uint32_t *
 	char path[PATH_MAX];
 	size_t size;
 
-	read_boot_id(snapshot.boot_id);
+	snapshot_read_boot_id(snapshot.boot_id);
 	save_links(router, &snapshot);
 	save_sessions(router, &snapshot);
 	save_routes(router, &snapshot);
@@ -266,7 +252,7 @@ static const char *why_outdated(const struct router *router, const struct snapsh
 {
 	char boot_id[BOOT_ID_SIZE];
 
-	read_boot_id(boot_id);
+	snapshot_read_boot_id(boot_id);
 	if (memcmp(boot_id, snapshot->boot_id, BOOT_ID_SIZE) != 0 ||
 	    snapshot->ends_at_ms <= router->now ||
 	    snapshot->ends_at_ms > router->now + SECONDS(LS_REFRESH_TIME))

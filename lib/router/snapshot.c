@@ -2,6 +2,7 @@
 
 #include <rte_hash_crc.h>
 
+#include "base/files.h"
 #include "dataplane/dataplane.h"
 
 #define FORMAT "spate-restart "
@@ -161,4 +162,15 @@ void snapshot_free(struct snapshot *snapshot)
 	vec_free(&snapshot->hops);
 	vec_free(&snapshot->groups);
 	vec_free(&snapshot->routes);
+}
+
+void snapshot_read_boot_id(char boot_id[BOOT_ID_SIZE])
+{
+	size_t length;
+	char *text = files_read("/proc/sys/kernel/random/boot_id", 64, &length);
+
+	memset(boot_id, 0, BOOT_ID_SIZE);
+	if (text != NULL)
+		memcpy(boot_id, text, LESSER(length, BOOT_ID_SIZE));
+	free(text);
 }

@@ -57,3 +57,6 @@ void snapshot_free(struct snapshot *snapshot);
 
 /* Writes the hash at the end, over whatever is there. */
 void snapshot_seal(uint8_t *bytes, size_t size);
+
+/* Of the running kernel, or zeroes. */
+void snapshot_read_boot_id(char boot_id[BOOT_ID_SIZE]);

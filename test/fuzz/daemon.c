@@ -190,10 +190,8 @@ static void restore(struct snapshot *snapshot)
 {
 	struct router *router = &whole->router;
 	size_t size;
-	char *boot_id = files_read("/proc/sys/kernel/random/boot_id", 64, &size);
 
-	memcpy(snapshot->boot_id, boot_id, BOOT_ID_SIZE);
-	free(boot_id);
+	snapshot_read_boot_id(snapshot->boot_id);
 	snapshot->ends_at_ms = router->now + 30;
 	snapshot->router_id = router->config->ospf.router_id;
 
