@@ -29,6 +29,12 @@ def frame(to: str, sender: str, packet: bytes) -> bytes:
     return bytes.fromhex((to + sender).replace(":", "")) + b"\x08\x00" + packet
 
 
+def arp_request(mac: str, sender: str, target: str) -> bytes:
+    station = bytes.fromhex(mac.replace(":", ""))
+    start = b"\xff" * 6 + station + bytes.fromhex("0806 0001 0800 0604 0001")
+    return start + station + packed(sender) + bytes(6) + packed(target)
+
+
 def write_pcap(path: Path, frames: Iterable[bytes]) -> None:
     path.write_bytes(
         struct.pack("<IHHIIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)

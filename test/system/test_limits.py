@@ -40,8 +40,7 @@ def first_fragment(number):
 
 
 def arp_request(number):
-    start = bytes.fromhex("ffffffffffff 020000000009 0806 0001 0800 0604 0001 020000000009")
-    return start + wire.packed(address(number)) + bytes(6) + wire.packed("10.0.0.1")
+    return wire.arp_request("02:00:00:00:00:09", address(number), "10.0.0.1")
 
 
 def framed(make):

@@ -19,11 +19,7 @@ def ip(destination, payload=bytes(26), **fields):
 
 
 def arp_request(number):
-    sender = bytes.fromhex(THEIRS.replace(":", "")) + wire.packed(
-        f"10.0.{1 + number // 250}.{number % 250}"
-    )
-    start = b"\xff" * 6 + sender[:6] + bytes.fromhex("0806 0001 0800 0604 0001")
-    return start + sender + bytes(6) + wire.packed("10.0.0.1")
+    return wire.arp_request(THEIRS, f"10.0.{1 + number // 250}.{number % 250}", "10.0.0.1")
 
 
 ECHO = b"\x08\x00" + wire.checksum(b"\x08" + bytes(25)) + bytes(22)

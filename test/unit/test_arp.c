@@ -8,14 +8,9 @@
 static void hear(struct rig *rig, uint32_t port, uint32_t operation, uint64_t mac,
 		 const char *sender, const char *target)
 {
-	struct frame frame = { .length = 42,
-			       .bytes = { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, [12] = 8, 6, 0, 1, 8,
-					  0, 6, 4 } };
+	struct frame frame = make_arp(operation, 0, ip(sender), ip(target));
 
-	put16(frame.bytes + 20, operation);
-	memcpy(frame.bytes + 22, &mac, MAC_LENGTH);
-	put32(frame.bytes + 28, ip(sender));
-	put32(frame.bytes + 38, ip(target));
+	memcpy(IP_OF(frame) + ARP_SENDER_MAC_AT, &mac, MAC_LENGTH);
 	rig_input(rig, port, frame);
 }
 

@@ -51,18 +51,6 @@ TEST(a_tag_with_only_a_priority_is_no_vlan)
 	rig_destroy(rig);
 }
 
-static struct frame arp_frame(uint32_t operation, const char *sender)
-{
-	struct frame frame = make_frame("0.0.0.0", 0, 40);
-	uint8_t *arp = IP_OF(frame);
-
-	put16(frame.bytes + ETHER_TYPE_AT, ETHER_TYPE_ARP);
-	put16(arp + ARP_OPERATION_AT, operation);
-	put32(arp + ARP_SENDER_AT, ip(sender));
-	put32(arp + ARP_TARGET_AT, ip("10.0.0.1"));
-	return frame;
-}
-
 TEST(each_class_is_policed_and_counted_apart)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
@@ -71,9 +59,9 @@ TEST(each_class_is_policed_and_counted_apart)
 						   BFD_TTL << 8 | IPPROTO_UDP),
 					IP_SIZE + UDP_DESTINATION_AT, BFD_PORT),
 		[PUNT_HELLO] = make_frame("224.0.0.5", PROTOCOL_OSPF, 44), /* byte 1 is 1 */
-		[PUNT_ARP_REPLY] = arp_frame(ARP_REPLY, "10.0.0.2"),
+		[PUNT_ARP_REPLY] = make_arp(ARP_REPLY, 0, ip("10.0.0.2"), ip("10.0.0.1")),
 		[PUNT_OSPF] = make_frame("224.0.0.5", PROTOCOL_OSPF, 8),
-		[PUNT_ARP] = arp_frame(ARP_REPLY, "10.0.0.3"),
+		[PUNT_ARP] = make_arp(ARP_REPLY, 0, ip("10.0.0.3"), ip("10.0.0.1")),
 		[PUNT_HOST] = make_frame("10.0.0.1", IPPROTO_TCP, 20),
 		[PUNT_LOCAL] = make_frame("10.0.0.1", IPPROTO_ICMP, 8),
 		[PUNT_UNRESOLVED] = make_frame("10.0.2.3", IPPROTO_UDP, 8),
