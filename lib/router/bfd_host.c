@@ -44,11 +44,13 @@ static bool on_packet(void *context, uint32_t index, const uint8_t *ip)
 {
 	struct router *router = context;
 	const struct interface_config *interface = router->config->by_index[index];
-	const int size = udp_check(ip);
-	enum bfd_verdict verdict = BFD_MALFORMED;
 
 	if (interface == NULL || !interface->ospf.has_bfd)
 		return false;
+
+	const int size = udp_check(ip);
+	enum bfd_verdict verdict = BFD_MALFORMED;
+
 	if (size >= 0)
 		verdict = bfd_receive(&router->bfd, (struct next_hop){ index, ip_source(ip) },
 				      ip + ip_header_length(ip) + UDP_SIZE, (uint32_t)size);

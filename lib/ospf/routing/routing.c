@@ -131,7 +131,7 @@ void routing_recalculate(struct routing *routing)
 {
 	vec_each(area, &routing->ospf->areas)
 		(*area)->routing->needs_full_run = true;
-	timer_hasten(&routing->ospf->timers, &routing->spf_timer, 0);
+	routing_hurry(routing);
 }
 
 void routing_review_everything(struct routing *routing)
