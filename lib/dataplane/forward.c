@@ -62,11 +62,18 @@ static inline void lower_ttl(uint8_t *ether, uint32_t word)
 	memcpy(ether + ETHER_SIZE + IP_TTL_AT, &word, sizeof(word));
 }
 
-/* The link is up, and its MTU is enough for every ordinary frame. */
-static bool takes_all(const struct dataplane_interface *egress, const struct burst *burst)
+/* The link is up, and its MTU is enough for these frames. */
+static bool takes_all(const struct dataplane_interface *egress, const struct burst *burst,
+		      uint64_t frames)
 {
-	return likely(burst->longest <=
-		      atomic_load_explicit(&egress->open_mtu, memory_order_acquire));
+	const uint32_t mtu = atomic_load_explicit(&egress->open_mtu, memory_order_acquire);
+
+	if (likely(burst->longest <= mtu))
+		return true;
+	each_frame(i, frames)
+		if (ip_length(burst->ethers[i] + ETHER_SIZE) > mtu)
+			return false;
+	return true;
 }
 
 static void tag_frames(struct rte_mbuf **frames, size_t count, uint32_t vlan)
@@ -83,7 +90,7 @@ static bool send_together(struct worker *worker, struct burst *burst, const stru
 	const uint64_t way = station_way(station), source = egress->mac;
 	const size_t count = burst->count;
 
-	if (way == NO_WAY || !takes_all(egress, burst))
+	if (way == NO_WAY || !takes_all(egress, burst, burst->ordinary))
 		return false;
 #pragma GCC unroll 8
 	for (size_t i = 0; i < count; i++) {
@@ -101,7 +108,7 @@ static void send_on_interface(struct worker *worker, const struct burst *burst,
 			      const struct ways *ways, uint64_t frames,
 			      const struct dataplane_interface *egress)
 {
-	if (!takes_all(egress, burst)) {
+	if (!takes_all(egress, burst, frames)) {
 		each_frame(i, frames)
 			take_general_way(worker, burst, i);
 		return;

@@ -149,7 +149,7 @@ WIDE lanes checksum_faults(const lanes words[IP_WORDS])
 	return ~(sum + (sum >> 16)) & UINT16_MAX;
 }
 
-/* The sources that no frame may have. */
+/* Of the ingress. No frame may come from either, or go to the first. */
 struct own_addresses {
 	lanes broadcast, address;
 };
@@ -187,13 +187,13 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 			store_lanes(burst->words[word] + first, words[word]);
 
 		const lanes length = reordered(words[WORD_LENGTH], SECOND_HALF);
-		const lanes source = words[WORD_SOURCE];
+		const lanes source = words[WORD_SOURCE], destination = words[WORD_DESTINATION];
+		const truths is_own = (source == own.broadcast) | (source == own.address) |
+				      (destination == own.broadcast);
 		const truths passes =
 			(size_faults(load_lanes(burst->sizes + first), length) |
-			 ttl_faults(words[WORD_TTL]) |
-			 martian_faults(source, words[WORD_DESTINATION]) |
-			 (lanes)((source == own.broadcast) | (source == own.address)) |
-			 (is_vouched ? ALL(0) : checksum_faults(words))) == 0;
+			 ttl_faults(words[WORD_TTL]) | martian_faults(source, destination) |
+			 (lanes)is_own | (is_vouched ? ALL(0) : checksum_faults(words))) == 0;
 
 		sound |= (uint64_t)SIGN_BITS(passes) << first;
 		longest = APPLY(max_epu32, longest, length & (lanes)passes);

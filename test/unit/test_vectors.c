@@ -301,6 +301,18 @@ TEST(slots_have_a_common_group_only_if_all_agree_and_none_is_split)
 	}
 }
 
+/* A port may receive before its link counts as up, and so before its subnet has routes. */
+TEST(a_subnets_broadcast_is_dropped_though_it_has_no_route)
+{
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+
+	rib_add_local(&rig->rib, net("0.0.0.0/0"), LOCAL_STATIC, HOP(NORTH));
+	rib_set_link(&rig->rib, WEST, false);
+	rig_input(rig, WEST, make_frame("10.0.0.255", IPPROTO_UDP, 40));
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_BROADCAST), 1);
+	rig_destroy(rig);
+}
+
 TEST(a_nics_word_is_taken_only_for_plain_ipv4)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
