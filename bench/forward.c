@@ -124,7 +124,7 @@ static void set_running(struct dataplane *dataplane, uint32_t port, bool is_runn
 		port_pause(dataplane, port);
 }
 
-/* A wave of prefixes is added, changed and removed. Some lie inside those that carry traffic. */
+/* A wave of prefixes is added, changed and removed. Most waves split a /24 of the small table. */
 static void change_a_route(struct stand *stand)
 {
 	const uint64_t pass = stand->changes / PREFIXES_IN_A_WAVE, step = pass % 3;
@@ -230,19 +230,22 @@ static void measure_latency(struct stand *stand, const struct trial *trial, stru
 {
 	struct dataplane *dataplane = stand->forwarder.dataplane;
 	const uint16_t in = dataplane->ports[trial->mix].device.id;
-	const uint16_t out = dataplane->ports[FIRST_OUTPUT].device.id;
+	const struct port *outputs = &dataplane->ports[FIRST_OUTPUT];
 	const void *arrival = rte_eth_add_rx_callback(in, 0, note_arrival, NULL);
-	const void *departure = rte_eth_add_tx_callback(out, 0, note_departure, &stand->latencies);
-
+	const void *departures[OUTPUTS];
 	const uint64_t sent = count_sent(dataplane);
 
+	for (uint32_t i = 0; i < OUTPUTS; i++)
+		departures[i] = rte_eth_add_tx_callback(outputs[i].device.id, 0, note_departure,
+							&stand->latencies);
 	memset(&stand->latencies, 0, sizeof(stand->latencies));
 	set_running(dataplane, trial->mix, true);
 	pass_time(stand, trial, stand->options->round_ms / 5 + 1);
 	await_traffic(stand, trial, sent);
 	set_running(dataplane, trial->mix, false);
 	rte_eth_remove_rx_callback(in, 0, arrival);
-	rte_eth_remove_tx_callback(out, 0, departure);
+	for (uint32_t i = 0; i < OUTPUTS; i++)
+		rte_eth_remove_tx_callback(outputs[i].device.id, 0, departures[i]);
 	histogram_report(&stand->latencies, (double)rte_get_tsc_hz(), report);
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -17,7 +18,10 @@ TESTPMD = PEERS / "usr/bin/dpdk-testpmd"
 
 
 def build_l3fwd() -> Path:
-    """In a scratch copy, for this very CPU. No virtual device has the offload that it asks for."""
+    """In a scratch copy, for this very CPU. No virtual device has the offload that it asks for.
+
+    It gets bursts of 64 as spate has, which are never worse for it than its own 32.
+    """
     folder = PEERS / "scratch/l3fwd"
     if not (folder / "build/l3fwd").exists():
         for name in ("l3fwd", "common"):
@@ -25,6 +29,8 @@ def build_l3fwd() -> Path:
             shutil.copytree(source, folder.parent / name, dirs_exist_ok=True)
         main = folder / "main.c"
         main.write_text(main.read_text().replace("RTE_ETH_RX_OFFLOAD_CHECKSUM", "0"))
+        header = folder / "l3fwd.h"
+        header.write_text(re.sub(r"(define MAX_PKT_BURST +)32", r"\g<1>64", header.read_text()))
         command = ["make", "-s", "-C", str(folder), "LDFLAGS=-march=native"]
         subprocess.run(command, check=True, capture_output=True, timeout=600)
     return folder / "build/l3fwd"
