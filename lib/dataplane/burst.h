@@ -3,14 +3,15 @@
 
 #include "dataplane/dataplane.h"
 
-/* The words of an IP header without options. */
+/* The words of an IP header without options, and the one after it. */
 enum ip_word {
 	WORD_LENGTH,
 	WORD_FRAGMENT,
 	WORD_TTL,
 	WORD_SOURCE,
 	WORD_DESTINATION,
-	IP_WORDS,
+	WORD_PORTS,
+	WORD_COUNT,
 };
 
 struct burst {
@@ -20,8 +21,8 @@ struct burst {
 	/* Set by a vector path for every frame, though only those of ordinary frames mean much. */
 	uint8_t *ethers[BURST];
 	uint32_t sizes[BURST];
-	uint32_t words[IP_WORDS][BURST]; /* in the network's byte order */
-	uint32_t slots[BURST];		 /* in the first level of the table */
+	uint32_t words[WORD_COUNT][BURST]; /* in the network's byte order */
+	uint32_t slots[BURST];		   /* in the first level of the table */
 	uint32_t flows[BURST];
 	uint64_t ordinary; /* a bit for each frame */
 	uint32_t longest;  /* no ordinary packet is longer */

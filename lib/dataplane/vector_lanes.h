@@ -48,14 +48,6 @@ WIDE struct columns transpose(REGISTER a, REGISTER b, REGISTER c, REGISTER d)
 	transpose(JOIN(row, first), JOIN(row, (first) + 1), JOIN(row, (first) + 2), \
 		  JOIN(row, (first) + 3))
 
-WIDE int load_word(const void *at)
-{
-	int word;
-
-	memcpy(&word, at, sizeof(word));
-	return word;
-}
-
 WIDE lanes load_lanes(const uint32_t *at)
 {
 	lanes vector;
@@ -81,27 +73,14 @@ WIDE lanes reordered(lanes vector, uint32_t order)
 	return APPLY(shuffle_epi8, vector, (lanes)JOIN(LANE_STARTS, 0) + order);
 }
 
-WIDE __m128i four_words(uint8_t *const *ethers, size_t offset)
+WIDE void load_words(const struct burst *burst, size_t first, lanes words[WORD_COUNT])
 {
-	return _mm_setr_epi32(load_word(ethers[0] + offset), load_word(ethers[1] + offset),
-			      load_word(ethers[2] + offset), load_word(ethers[3] + offset));
-}
+#define START_ROW(at) load_row(burst->ethers[at] + ETHER_SIZE)
+#define REST_ROW(at) load_row(burst->ethers[at] + ETHER_SIZE + IP_TTL_AT)
+	const struct columns start = COLUMNS(START_ROW, first), rest = COLUMNS(REST_ROW, first);
 
-/* The word at this offset of each IP packet. */
-WIDE lanes column(const struct burst *burst, size_t first, size_t offset)
-{
-#define WORDS_ROW(at) four_words(burst->ethers + (at), ETHER_SIZE + offset)
-	return (lanes)JOIN(WORDS_ROW, first);
-}
-
-WIDE void load_headers(const struct burst *burst, size_t first, lanes words[IP_WORDS])
-{
-#define IP_ROW(at) load_row(burst->ethers[at] + ETHER_SIZE + IP_ID_AT)
-	const struct columns rest = COLUMNS(IP_ROW, first);
-
-	words[WORD_LENGTH] = column(burst, first, 0);
-	for (size_t word = WORD_FRAGMENT; word < IP_WORDS; word++)
-		words[word] = rest.words[word - WORD_FRAGMENT];
+	for (size_t word = 0; word < WORD_COUNT; word++)
+		words[word] = word < WORD_TTL ? start.words[word] : rest.words[word - WORD_TTL];
 }
 
 /* Each of these gives zero in the lanes that pass. Words are as they lie in the packet. */
@@ -135,11 +114,11 @@ WIDE lanes martian_faults(lanes source, lanes destination)
  * RFC 1071: the ten halves add up to a multiple of 0xffff. The lower ones are not summed apart,
  * since they are what the sum of whole words holds beyond the upper ones.
  */
-WIDE lanes checksum_faults(const lanes words[IP_WORDS])
+WIDE lanes checksum_faults(const lanes words[WORD_COUNT])
 {
 	lanes whole = { 0 }, upper = { 0 };
 
-	for (size_t word = 0; word < IP_WORDS; word++) {
+	for (size_t word = 0; word <= WORD_DESTINATION; word++) {
 		whole += words[word];
 		upper += words[word] >> 16;
 	}
@@ -172,7 +151,7 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 	const size_t count = burst->count;
 	struct own_addresses own = { ALL(rte_cpu_to_be_32(ingress->broadcast)),
 				     ALL(rte_cpu_to_be_32(ingress->address.address)) };
-	lanes longest = { 0 }, words[IP_WORDS];
+	lanes longest = { 0 }, words[WORD_COUNT];
 	const __m128i start = ordinary_start(ingress);
 	struct differences all = { 0 };
 	uint64_t sound = 0;
@@ -181,9 +160,9 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 		screen_frames(burst, first, start, &all);
 		if (ingress_varies)
 			own = own_addresses(burst, first, dataplane->interfaces);
-		load_headers(burst, first, words);
+		load_words(burst, first, words);
 		store_lanes(burst->slots + first, reordered(words[WORD_DESTINATION], THREE_BYTES));
-		for (size_t word = 0; word < IP_WORDS; word++)
+		for (size_t word = 0; word < WORD_COUNT; word++)
 			store_lanes(burst->words[word] + first, words[word]);
 
 		const lanes length = reordered(words[WORD_LENGTH], SECOND_HALF);
@@ -239,8 +218,7 @@ __attribute__((target(TARGET))) static void hash_burst(struct burst *burst, uint
 
 		FLOW_STIR(hash, reordered(WORD(WORD_SOURCE), WHOLE_WORD));
 		FLOW_STIR(hash, reordered(WORD(WORD_DESTINATION), WHOLE_WORD));
-		FLOW_STIR(hash,
-			  reordered(column(burst, first, IP_SIZE), WHOLE_WORD) & (lanes)has_ports);
+		FLOW_STIR(hash, reordered(WORD(WORD_PORTS), WHOLE_WORD) & (lanes)has_ports);
 		FLOW_STIR(hash, protocol);
 		store_lanes(burst->flows + first, hash);
 	}
