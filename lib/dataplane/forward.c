@@ -55,6 +55,12 @@ static void take_general_way(struct worker *worker, const struct burst *burst, u
 		general_forward(worker, burst->port, burst->ingress[i], burst->frames[i]);
 }
 
+static void send_one_by_one(struct worker *worker, const struct burst *burst)
+{
+	for (uint32_t i = 0; i < burst->count; i++)
+		take_general_way(worker, burst, i);
+}
+
 /* RFC 1624: one less in the TTL is one more in the checksum's first byte. */
 static inline void lower_ttl(uint8_t *ether, uint32_t word)
 {
@@ -183,16 +189,17 @@ void forward_finish(struct worker *worker, struct burst *burst)
 	struct ways ways;
 
 	if (!takes_vectors(worker, burst)) {
-		for (uint32_t i = 0; i < burst->count; i++)
-			take_general_way(worker, burst, i);
+		send_one_by_one(worker, burst);
 		return;
 	}
 
-	const uint32_t action = ways_common_action(dataplane, burst);
+	const uint32_t action = ways_look_up(dataplane, burst, &ways);
 
-	if (ACTION_KIND(action) == ACTION_STATION &&
-	    send_together(worker, burst, &dataplane->stations.table[ACTION_INDEX(action)]))
+	if (ACTION_KIND(action) == ACTION_STATION) {
+		if (!send_together(worker, burst, &dataplane->stations.table[ACTION_INDEX(action)]))
+			send_one_by_one(worker, burst);
 		return;
-	ways_find(dataplane, burst, action, &ways);
+	}
+	ways_resolve(dataplane, burst, action, &ways);
 	send_apart(worker, burst, &ways);
 }

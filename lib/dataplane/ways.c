@@ -3,6 +3,36 @@
 #include "dataplane/offloads.h"
 #include "dataplane/vector.h"
 
+uint32_t ways_look_up(const struct dataplane *dataplane, const struct burst *burst,
+		      struct ways *ways)
+{
+	/* A copy, which the compiler need not read again after every atomic load. */
+	const struct groups groups = dataplane->groups;
+	const uint64_t odd = burst_everyone(burst) & ~burst->ordinary;
+	const size_t count = burst->count;
+	uint32_t found[BURST], differences = 0;
+
+	if (odd == 0) {
+		const uint32_t action = group_action(
+			&groups, fib_common_group(&dataplane->fib, burst->slots, count));
+
+		if (ACTION_KIND(action) == ACTION_STATION ||
+		    ACTION_KIND(action) == ACTION_MULTIPATH)
+			return action;
+	}
+	fib_lookup_burst(&dataplane->fib, burst->slots, burst->words[WORD_DESTINATION], count,
+			 found);
+	each_frame(i, odd)
+		found[i] = GROUP_AGAIN;
+#pragma GCC unroll 8
+	for (size_t i = 0; i < count; i++)
+		ways->actions[i] = group_action(&groups, found[i]);
+	/* Routes from different routers have different groups, but often the same next hop. */
+	for (size_t i = 0; i < count; i++)
+		differences |= ways->actions[i] ^ ways->actions[0];
+	return differences == 0 ? ways->actions[0] : ACTION_AGAIN;
+}
+
 static void hash_flows(const struct dataplane *dataplane, struct burst *burst)
 {
 	const uint32_t seed = dataplane->params.flow_seed;
@@ -55,23 +85,16 @@ static uint32_t choose_station(const struct dataplane *dataplane, struct burst *
 	return stations_use(&dataplane->stations, host);
 }
 
-static void look_up(const struct dataplane *dataplane, struct burst *burst,
-		    struct ways *restrict ways)
+static void resolve_each(const struct dataplane *dataplane, struct burst *burst,
+			 struct ways *restrict ways)
 {
-	/* Copies, which the compiler need not read again after every atomic load. */
-	const struct groups groups = dataplane->groups;
 	const struct station *stations = dataplane->stations.table;
 	const size_t count = burst->count;
-	uint32_t found[BURST];
 	bool has_flows = false;
 
-	fib_lookup_burst(&dataplane->fib, burst->slots, burst->words[WORD_DESTINATION], count,
-			 found);
-	each_frame(i, burst_everyone(burst) & ~burst->ordinary)
-		found[i] = GROUP_AGAIN;
 #pragma GCC unroll 4
 	for (size_t i = 0; i < count; i++) {
-		const uint32_t action = group_action(&groups, found[i]);
+		const uint32_t action = ways->actions[i];
 		const uint32_t station =
 			likely(ACTION_KIND(action) == ACTION_STATION)
 				? ACTION_INDEX(action)
@@ -81,13 +104,13 @@ static void look_up(const struct dataplane *dataplane, struct burst *burst,
 	}
 }
 
-void ways_find(const struct dataplane *dataplane, struct burst *burst, uint32_t common_action,
-	       struct ways *ways)
+void ways_resolve(const struct dataplane *dataplane, struct burst *burst, uint32_t common_action,
+		  struct ways *ways)
 {
 	memset(ways->keys, NO_WAY, sizeof(ways->keys));
 	if (ACTION_KIND(common_action) == ACTION_MULTIPATH)
 		spread(dataplane, burst, &dataplane->groups.multipaths[ACTION_INDEX(common_action)],
 		       ways);
 	else
-		look_up(dataplane, burst, ways);
+		resolve_each(dataplane, burst, ways);
 }

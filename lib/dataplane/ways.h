@@ -4,22 +4,20 @@
 #include "dataplane/burst.h"
 
 struct ways {
+	uint32_t actions[BURST];
 	uint64_t macs[BURST]; /* with other bits above them */
 	uint16_t keys[BURST]; /* see way_key() */
 } __rte_cache_aligned;
 
-/* The action of all frames if they are ordinary and have one group, or else ACTION_AGAIN. */
-static inline uint32_t ways_common_action(const struct dataplane *dataplane,
-					  const struct burst *burst)
-{
-	if (burst->ordinary != burst_everyone(burst))
-		return ACTION_AGAIN;
-	return group_action(&dataplane->groups,
-			    fib_common_group(&dataplane->fib, burst->slots, burst->count));
-}
-
-void ways_find(const struct dataplane *dataplane, struct burst *burst, uint32_t common_action,
-	       struct ways *ways);
+/*
+ * Returns the action that all frames have, or ACTION_AGAIN. Unless that is a station or a
+ * multipath, it sets `actions`.
+ */
+uint32_t ways_look_up(const struct dataplane *dataplane, const struct burst *burst,
+		      struct ways *ways);
+/* After that, with any result but a station: sets `macs` and `keys`. */
+void ways_resolve(const struct dataplane *dataplane, struct burst *burst, uint32_t common_action,
+		  struct ways *ways);
 
 /* A bit for each frame with this key. Those past the burst's end mean nothing. */
 static inline uint64_t ways_with_key(const struct ways *ways, uint16_t key)
