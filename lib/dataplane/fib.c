@@ -183,19 +183,20 @@ static void read_second_level(const struct fib *fib, const uint32_t *entries,
 		groups[deeper[i]] = answers[i];
 }
 
-void fib_lookup_burst(const struct fib *table, const uint32_t *slots, const rte_be32_t *addresses,
+void fib_lookup_burst(const struct fib *fib, const uint32_t *slots, const rte_be32_t *addresses,
 		      size_t count, uint32_t *groups)
 {
-	const struct fib fib = *table;
+	/* The compiler need not read it again after every atomic load. */
+	const struct fib copy = *fib;
 	uint32_t entries[FIB_MAX_BURST], seen = 0;
 
 #pragma GCC unroll 8
 	for (size_t i = 0; i < count; i++)
-		entries[i] = fib_entry(&fib, slots[i]);
+		entries[i] = fib_entry(&copy, slots[i]);
 	for (size_t i = 0; i < count; i++) {
 		seen |= entries[i];
-		groups[i] = fib_group_in(fib.kind, entries[i]);
+		groups[i] = fib_group_in(copy.kind, entries[i]);
 	}
-	if (seen & fib_split_bit(fib.kind))
-		read_second_level(table, entries, addresses, count, groups);
+	if (seen & fib_split_bit(copy.kind))
+		read_second_level(fib, entries, addresses, count, groups);
 }

@@ -136,7 +136,8 @@ def test_an_idle_worker_sleeps_until_a_frame_comes(lab, driver):
     [worker] = [thread for thread in threads if "worker" in (thread / "comm").read_text()]
 
     def sleeps():
-        return int((worker / "status").read_text().split("\nvoluntary_ctxt_switches:")[1].split()[0])
+        status = (worker / "status").read_text()
+        return int(status.split("\nvoluntary_ctxt_switches:")[1].split()[0])
 
     before = sleeps()
     time.sleep(1)
