@@ -41,7 +41,7 @@ static bool has_known_layout(struct fib *fib)
 	fib_remove(fib, probe);
 	return (fib_group_in(FIB_RTE_FIB, before) == GROUP_DEFAULT &&
 		fib_group_in(FIB_RTE_FIB, inside) == MAX_GROUPS - 1 &&
-		!(inside & fib_split_bit(FIB_RTE_FIB))) ||
+		!((before | inside) & fib_split_bit(FIB_RTE_FIB))) ||
 	       log_failure("this DPDK's rte_fib has a layout that spate does not know; "
 			   "set dataplane.lpm to \"rte_lpm\"");
 }
@@ -163,8 +163,7 @@ uint32_t fib_lookup(const struct fib *fib, uint32_t address)
 	return group;
 }
 
-/* With no branch on which slots are split, since traffic mixes long and short prefixes at random.
- */
+/* No branch asks which slots are split, since traffic mixes long and short prefixes at random. */
 static void read_second_level(const struct fib *fib, const uint32_t *entries,
 			      const rte_be32_t *addresses, size_t count, uint32_t *groups)
 {
