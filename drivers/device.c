@@ -131,8 +131,7 @@ bool device_open(struct device *device)
 {
 	device->filter_fd = -1;
 	device->missed = device->starved = device->wake_count = 0;
-	/* DPDK's own arguments may name the same drivers, with sockets that are not ours to change.
-	 */
+	/* DPDK's own arguments may name the same drivers, whose sockets we must leave alone. */
 	driver_sockets_gather(device->family->has_sockets ? device : NULL);
 
 	const bool is_open = device->family->attach(device) && start(device);

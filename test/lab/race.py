@@ -21,6 +21,7 @@ SECONDS = 1.5
 # Those of spate-bench's small table, and the address that its frames are sent to.
 PREFIXES = [f"198.18.{number}.0/24" for number in range(16)]
 MAC = "02:00:00:00:00:01"
+UNPACKED_PEER = "l3fwd, own buffers"
 
 
 @dataclass
@@ -60,7 +61,7 @@ def run(frames: Path, outputs: int) -> dict[str, float]:
         "l3fwd, rte_fib": partial(l3fwd, lookup="fib"),
     }
     if outputs == 1:
-        peers["l3fwd, own buffers"] = peers["l3fwd, rte_lpm"]
+        peers[UNPACKED_PEER] = peers["l3fwd, rte_lpm"]
         peers["testpmd io"] = partial(dpdk_peers.testpmd_command, source=frames, sink=sinks[0])
     with Lab() as lab, ExitStack() as stack:
         # Each is stopped while the next starts, which is quicker on a free CPU.
@@ -69,7 +70,7 @@ def run(frames: Path, outputs: int) -> dict[str, float]:
         for name, command in peers.items():
             node = Node(lab, f"peer{len(runners)}")
             process = stack.enter_context(
-                dpdk_peers.running(node, command(node), packed="own buffers" not in name)
+                dpdk_peers.running(node, command(node), packed=name != UNPACKED_PEER)
             )
             process.send_signal(signal.SIGSTOP)
             runners[name] = Runner(process, partial(dpdk_peers.frames_sent, node, outputs))
