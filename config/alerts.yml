@@ -44,7 +44,7 @@ groups:
         annotations: { summary: "The table {{ $labels.table }} is over 85% full" }
 
       - alert: SpateLosingPackets
-        expr: rate(spate_drops_total{reason=~"rx_missed|tx_full|no_mbuf|hello_.*|bfd_(policed|ring_full)"}[5m]) > 10
+        expr: rate(spate_drops_total{reason=~"rx_missed|rx_error|tx_full|no_mbuf|hello_.*|bfd_(policed|ring_full)"}[5m]) > 10
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "Packets are lost as {{ $labels.reason }}" }

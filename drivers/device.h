@@ -6,6 +6,7 @@
 
 #include "base/address.h"
 #include "drivers/eal.h"
+#include "drivers/ethdev.h"
 
 #define DEFAULT_MTU 1500
 #define DEVICE_MAX_QUEUES 64
@@ -46,7 +47,7 @@ struct device {
 	bool checks_checksums, hashes_flows;
 	int wake_fds[DEVICE_MAX_QUEUES + 1]; /* by queue: readable when a frame waits */
 	uint32_t wake_count;
-	uint64_t missed, starved; /* as last read */
+	struct ethdev_state ethdev;
 };
 
 /* What differs between kinds of device. All but `attach` may be NULL. */
@@ -90,11 +91,7 @@ void device_admit(struct device *device, struct mac mac, uint16_t vlan);
 /* Whether an open device whose link is down will stay so until it is opened anew. */
 bool device_is_lost(const struct device *device);
 
-struct device_losses {
-	uint64_t missed, starved;
-};
-
-/* Frames lost since the last call, for want of room in a queue and for want of an mbuf. */
+/* Frames lost since the last call. */
 struct device_losses device_take_losses(struct device *device);
 
 /* For the families. */

@@ -1,9 +1,9 @@
 #include "drivers/link_watch.h"
 
+#include <errno.h>
 #include <libmnl/libmnl.h>
 #include <linux/if.h>
 #include <linux/rtnetlink.h>
-#include <rte_ethdev.h>
 #include <stdalign.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -88,12 +88,11 @@ static void ask_netlink(struct link_watch *watch, uint32_t ifindex)
 
 static void ask_dpdk(const struct link_watch *watch)
 {
-	struct rte_eth_link state;
+	bool is_up;
 
 	vec_each(link, &watch->links)
-		if (link->device->ifindex == 0 &&
-		    rte_eth_link_get_nowait(link->device->port, &state) == 0)
-			set_state(watch, link, state.link_status == RTE_ETH_LINK_UP);
+		if (link->device->ifindex == 0 && ethdev_read_link(link->device, &is_up))
+			set_state(watch, link, is_up);
 }
 
 void link_watch_read(struct link_watch *watch)

@@ -29,6 +29,7 @@
 	X(TX_FULL, "tx_full", "The outgoing port or its ring had no room") \
 	X(NO_MBUF, "no_mbuf", "No packet buffer was free") \
 	X(RX_MISSED, "rx_missed", "A port lost the frame before a worker could take it") \
+	X(RX_ERROR, "rx_error", "A port received a damaged frame, such as one with a wrong CRC") \
 	X(ARP_MALFORMED, "arp_malformed", \
 	  "Not ARP for IPv4 over Ethernet, or an impossible sender") \
 	X(ARP_CONFLICT, "arp_conflict", "Another station claims our address") \

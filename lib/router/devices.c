@@ -110,6 +110,7 @@ static void count_losses(const struct devices *devices, struct device *device)
 	struct device_losses losses = device_take_losses(device);
 
 	counter_add(&devices->dataplane->drops[DROP_RX_MISSED], losses.missed);
+	counter_add(&devices->dataplane->drops[DROP_RX_ERROR], losses.damaged);
 	counter_add(&devices->dataplane->drops[DROP_NO_MBUF], losses.starved);
 }
 
