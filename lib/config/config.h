@@ -17,8 +17,9 @@ struct interface_config {
 	char *name;
 	char *device; /* NULL for a loopback */
 	enum linux_driver driver;
-	uint32_t vlan; /* 0 for none */
-	uint32_t port; /* one for each device; NO_PORT for a loopback */
+	bool is_optional; /* the router starts without the device */
+	uint32_t vlan;	  /* 0 for none */
+	uint32_t port;	  /* one for each device; NO_PORT for a loopback */
 	struct prefix address;
 	struct mac mac; /* zero if not set */
 	uint32_t mtu;	/* 0 if not set */

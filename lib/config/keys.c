@@ -118,6 +118,7 @@ static const struct config_key interface_keys[] = {
 	KEY("name", TEXT, name, .least = 1, .most = 63, REQUIRED),
 	KEY("device", TEXT, device, .least = 1, .most = 1024),
 	CHOICE("driver", driver, NAMES("af_packet", "af_xdp"), "af_packet"),
+	BOOLEAN("optional", is_optional, "false"),
 	NUMBER("vlan", vlan, 1, VLAN_COUNT - 2, NULL),
 	KEY("address", INTERFACE_ADDRESS, address, REQUIRED),
 	KEY("mac", MAC, mac),

@@ -1,6 +1,7 @@
 /* What commands and metrics may look at, and what commands may do. */
 #pragma once
 
+#include "base/local_problem.h"
 #include "bfd/bfd.h"
 #include "config/changes.h"
 #include "mgmt/events.h"
@@ -49,6 +50,7 @@ struct view {
 	struct ospf *ospf;
 	const struct bfd *bfd;
 	const struct bitmap *shut_interfaces;
+	const struct local_problems *local_problems;
 	struct controls controls;
 
 	struct events events;

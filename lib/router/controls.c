@@ -56,6 +56,7 @@ void controls_open_view(struct router *router)
 	view->ospf = router->ospf;
 	view->bfd = &router->bfd;
 	view->shut_interfaces = &router->forwarder.shut;
+	view->local_problems = &router->forwarder.problems;
 	view->started_at = router->now;
 	view->controls = (struct controls){
 		.context = router,

@@ -1,6 +1,7 @@
 /* All that forwards packets, built from a configuration: DPDK, the ports, the tables and ARP. */
 #pragma once
 
+#include "base/local_problem.h"
 #include "config/config.h"
 #include "rib/rib.h"
 #include "router/devices.h"
@@ -16,6 +17,7 @@ struct forwarder {
 	const struct config *config;
 	struct forwarder_hooks hooks;
 	struct devices devices;
+	struct local_problems problems;
 	struct dataplane *dataplane;
 	struct timers timers;
 	struct ip_stack stack;

@@ -56,4 +56,13 @@ void show_problems(struct reply *reply)
 					      { "ours", json_text(problem->ours) },
 					      { "theirs", json_text(problem->theirs) },
 					      { "count", json_count(problem->count) }));
+	vec_each(problem, &reply->view->local_problems->list)
+		reply_row(reply, UINT32_MAX,
+			  (uint32_t)(problem - reply->view->local_problems->list.items),
+			  JSON_FIELDS({ "interface", json_text(problem->interface) },
+				      { "source", json_address(problem->address) },
+				      { "reason", json_text(problem->reason) },
+				      { "ours", json_text(problem->ours) },
+				      { "theirs", json_text(problem->theirs) },
+				      { "count", json_count(1) }));
 }

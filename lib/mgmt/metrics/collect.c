@@ -39,9 +39,10 @@ static void add_router(struct samples *samples, const struct view *view)
 	ADD(ROUTES_WAITING, view->rib->waiting.count);
 }
 
-static void add_neighbors(struct samples *samples, const struct ospf *ospf)
+static void add_neighbors(struct samples *samples, const struct view *view)
 {
-	uint32_t counts[NEIGHBOR_STATE_COUNT] = { 0 }, problems = 0;
+	const struct ospf *ospf = view->ospf;
+	uint32_t counts[NEIGHBOR_STATE_COUNT] = { 0 }, problems = view->local_problems->list.count;
 
 	vec_each(interface, &ospf->interfaces) {
 		vec_each(each, &(*interface)->neighbors) {
@@ -187,7 +188,7 @@ void samples_collect(struct samples *samples, const struct view *view)
 {
 	samples->list.count = samples->texts.count = 0;
 	add_router(samples, view);
-	add_neighbors(samples, view->ospf);
+	add_neighbors(samples, view);
 	add_bfd(samples, view);
 	add_lsas(samples, view->ospf);
 	add_spf(samples, &view->events);
