@@ -181,8 +181,10 @@ static void enter(struct neighbor *neighbor, enum neighbor_state state, enum nei
 		 ADDRESS_TEXT(neighbor->router_id), ADDRESS_TEXT(neighbor->address),
 		 neighbor->interface->params.name, neighbor_state_names[old],
 		 neighbor_state_names[state], event_names[cause]);
-	if ((old >= NEIGHBOR_TWO_WAY) != (state >= NEIGHBOR_TWO_WAY))
+	if ((old >= NEIGHBOR_TWO_WAY) != (state >= NEIGHBOR_TWO_WAY)) {
+		neighbor->up_since = state >= NEIGHBOR_TWO_WAY ? ospf_now(ospf) : 0;
 		note_two_way_change(neighbor);
+	}
 	if (old == NEIGHBOR_FULL || state == NEIGHBOR_FULL)
 		ospf_review_own_lsas(ospf);
 	if (state == NEIGHBOR_FULL || (old < NEIGHBOR_TWO_WAY && state >= NEIGHBOR_TWO_WAY))

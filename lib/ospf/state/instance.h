@@ -87,6 +87,7 @@ struct neighbor {
 	struct interface *interface;
 	enum neighbor_state state;
 	uint64_t state_since;
+	uint64_t up_since; /* when it reached 2-Way; 0 while it is below that */
 	uint32_t router_id;
 	uint32_t address;
 	uint32_t priority;
