@@ -19,7 +19,7 @@ add_project_arguments(
 
 dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
 libconfig = dependency('libconfig')
-libcrypto = dependency('libcrypto', version: '>= 3.0')
+libcrypto = dependency('libcrypto', version: '>= 3.0.3') # before that, reusing an HMAC key is faulty
 jansson = dependency('jansson', version: '>= 2.13')
 libmnl = dependency('libmnl')
 libpcap = dependency('libpcap')
