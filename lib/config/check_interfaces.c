@@ -27,7 +27,7 @@ static void check_sharing(const struct interface_config *interface,
 			  const struct interface_config *other, const char *other_name,
 			  const config_setting_t *setting, struct faults *faults)
 {
-	if (interface->vlan == other->vlan)
+	if (interface->vlan == other->vlan && !tree_is_in_doubt(setting, "vlan"))
 		fault_at(
 			faults, tree_line(setting, interface->vlan != 0 ? "vlan" : "device"),
 			"duplicate device \"%s\": interface \"%s\" has it already; interfaces that "
@@ -110,7 +110,8 @@ void check_interfaces(const struct config *config, const config_setting_t *root,
 {
 	const config_setting_t *list = tree_member(root, "interfaces");
 
-	if (list == NULL || (config_setting_is_aggregate(list) && config_setting_length(list) == 0))
+	if (!tree_is_in_doubt(root, "interfaces") &&
+	    (list == NULL || config_setting_length(list) == 0))
 		fault_at(faults, tree_line(root, "interfaces"),
 			 "there are no interfaces; add interfaces = ( { name = ...; address = ...; "
 			 "} );");

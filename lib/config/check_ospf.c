@@ -7,7 +7,7 @@ static void check_key(const struct auth_params *auth, uint32_t index,
 {
 	const struct key_params *key = &auth->keys.items[index];
 
-	for (uint32_t earlier = 0; earlier < index; earlier++)
+	for (uint32_t earlier = 0; earlier < index && !tree_is_in_doubt(setting, "id"); earlier++)
 		if (auth->keys.items[earlier].id == key->id)
 			fault_at(faults, tree_line(setting, "id"), "duplicate key id %u", key->id);
 	if (key->algorithm == KEY_MD5 && key->secret != NULL &&
@@ -30,7 +30,8 @@ static void check_link(const struct timing_params *timing, const struct auth_par
 {
 	bool has_dead = tree_member(group, "dead_interval") != NULL;
 
-	if (timing->dead_interval <= timing->hello_interval)
+	if (timing->dead_interval <= timing->hello_interval &&
+	    !tree_is_in_doubt(group, "hello_interval") && !tree_is_in_doubt(group, "dead_interval"))
 		fault_at(faults, tree_line(group, has_dead ? "dead_interval" : "hello_interval"),
 			 "dead_interval (%u) must be longer than hello_interval (%u)",
 			 timing->dead_interval, timing->hello_interval);
@@ -73,10 +74,13 @@ static void check_neighbors(const struct interface_params *ospf, const config_se
 static void check_interface(const struct interface_params *ospf, const config_setting_t *group,
 			    struct faults *faults)
 {
+	const bool has_network = !tree_is_in_doubt(group, "network");
+
 	check_link(&ospf->timing, &ospf->auth, group, faults);
-	check_neighbors(ospf, group, faults);
+	if (has_network)
+		check_neighbors(ospf, group, faults);
 	if (ospf->address.length == 32 && ospf->network != NETWORK_POINT_TO_POINT &&
-	    !ospf->loopback && !ospf->passive)
+	    !ospf->loopback && !ospf->passive && has_network && !tree_is_in_doubt(group, "passive"))
 		fault_at(faults, tree_line(group, "network"),
 			 "a /32 on a device is unnumbered, and needs network = \"point-to-point\"");
 	if (ospf->has_bfd && (ospf->loopback || ospf->passive))
@@ -84,14 +88,6 @@ static void check_interface(const struct interface_params *ospf, const config_se
 			 "bfd: a loopback or a passive interface has no neighbours; remove this");
 	if (ospf->loopback && ospf->hosts.count > 0)
 		fault_at(faults, tree_line(group, "hosts"), "hosts: a loopback has none attached");
-}
-
-static bool has_interface_in(const struct config *config, uint32_t area)
-{
-	vec_each(interface, &config->interfaces)
-		if (interface->has_ospf && interface->ospf.area == area)
-			return true;
-	return false;
 }
 
 static void check_virtual_links(const struct config *config, const struct area_params *area,
@@ -104,7 +100,7 @@ static void check_virtual_links(const struct config *config, const struct area_p
 	if (area->id == BACKBONE || area->type != AREA_NORMAL)
 		fault_at(faults, line,
 			 "virtual_links cannot cross the backbone, a stub area or an NSSA");
-	else if (!has_interface_in(config, area->id))
+	else if (!config_has_interface_in(config, area->id))
 		fault_at(faults, line, "virtual_links: no interface is in area %s",
 			 ADDRESS_TEXT(area->id));
 	for (uint32_t i = 0; i < area->virtual_links.count; i++) {
@@ -127,6 +123,9 @@ static void check_virtual_links(const struct config *config, const struct area_p
 static void check_area(const struct config *config, const struct area_params *area,
 		       const config_setting_t *setting, struct faults *faults)
 {
+	/* Such an area reads as the backbone. */
+	if (tree_member(setting, "id") == NULL || tree_is_in_doubt(setting, "id"))
+		return;
 	for (const struct area_params *other = config->ospf.areas.items; other < area; other++)
 		if (other->id == area->id)
 			fault_at(faults, tree_line(setting, "id"), "duplicate area %s",
@@ -134,7 +133,7 @@ static void check_area(const struct config *config, const struct area_params *ar
 	if (area->id == BACKBONE && area->type != AREA_NORMAL)
 		fault_at(faults, tree_line(setting, "type"), "the backbone cannot be a %s area",
 			 area_type_names[area->type]);
-	if (area->type == AREA_NORMAL && !area->summaries)
+	if (area->type == AREA_NORMAL && !area->summaries && !tree_is_in_doubt(setting, "type"))
 		fault_at(faults, tree_line(setting, "summaries"),
 			 "summaries = false needs type = \"stub\" or \"nssa\"");
 	for (uint32_t i = 0; i < area->ranges.count; i++) {
@@ -162,7 +161,9 @@ void check_ospf(const struct config *config, const config_setting_t *root, struc
 	for (uint32_t i = 0; i < config->ospf.areas.count; i++)
 		check_area(config, &config->ospf.areas.items[i], tree_item(group, "areas", i),
 			   faults);
-	if (delay->holddown_ms <= delay->learn_ms)
+	if (delay->holddown_ms <= delay->learn_ms &&
+	    !tree_is_in_doubt(tree_member(group, "spf_delay"), "holddown_ms") &&
+	    !tree_is_in_doubt(tree_member(group, "spf_delay"), "learn_ms"))
 		fault_at(faults, tree_line(group, "spf_delay"),
 			 "spf_delay: holddown_ms (%u) must be longer than learn_ms (%u)",
 			 delay->holddown_ms, delay->learn_ms);

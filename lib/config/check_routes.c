@@ -55,11 +55,14 @@ static void check_route(const struct config *config, struct static_route_config 
 {
 	bool has_way =
 		tree_member(setting, "via") != NULL || tree_member(setting, "interface") != NULL;
+	bool is_in_doubt = tree_is_in_doubt(setting, "via") ||
+			   tree_is_in_doubt(setting, "interface") ||
+			   tree_is_in_doubt(setting, "blackhole");
 
 	if (route->blackhole && has_way)
 		fault_at(faults, tree_line(setting, "blackhole"),
 			 "a blackhole route has no via and no interface; remove one or the other");
-	else if (!route->blackhole && !has_way)
+	else if (!route->blackhole && !has_way && !is_in_doubt)
 		fault_at(faults, tree_line(setting, "prefix"),
 			 "the route needs via, interface or blackhole = true");
 	else if (route->via != 0 || route->interface_name != NULL)

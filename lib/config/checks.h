@@ -3,9 +3,11 @@
 
 #include "config/config.h"
 #include "config/faults.h"
+#include "config/keys.h"
 #include "config/tree.h"
 
-/* Values that were faulty by themselves are zero here, and draw no second complaint. */
+/* Values that were faulty by themselves are zero here, or in doubt (tree.h), and draw no second
+ * complaint. */
 void check_interfaces(const struct config *config, const config_setting_t *root,
 		      struct faults *faults);
 /* Also finds each route's interface. */
@@ -14,3 +16,9 @@ void check_static_routes(struct config *config, const config_setting_t *root,
 void check_ospf(const struct config *config, const config_setting_t *root, struct faults *faults);
 void check_services(const struct config *config, const config_setting_t *root,
 		    struct faults *faults);
+
+#define WARNING_MARK "warning: "
+
+/* For a file without faults. What it finds are warnings. */
+void check_intent(const struct config *config, const config_setting_t *root,
+		  struct faults *warnings);

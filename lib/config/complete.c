@@ -3,14 +3,15 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "config/keys.h"
 #include "ospf/wire/router_info.h"
 
 static void complete_timing(struct timing_params *timing, bool is_slow_network)
 {
 	if (timing->hello_interval == 0)
-		timing->hello_interval = is_slow_network ? 30 : 10;
+		timing->hello_interval = is_slow_network ? 30 : USUAL_HELLO_INTERVAL;
 	if (timing->dead_interval == 0)
-		timing->dead_interval = is_slow_network ? 120 : 40;
+		timing->dead_interval = is_slow_network ? 120 : USUAL_DEAD_INTERVAL;
 }
 
 static void complete_interface(struct interface_config *interface, uint32_t index,
@@ -22,7 +23,8 @@ static void complete_interface(struct interface_config *interface, uint32_t inde
 	ospf->name = interface->name;
 	ospf->index = index;
 	ospf->address = interface->address;
-	ospf->loopback = tree_member(setting, "device") == NULL;
+	ospf->loopback =
+		tree_member(setting, "device") == NULL && !tree_is_in_doubt(setting, "device");
 	if (tree_member(group, "network") == NULL && interface->address.length == 32 &&
 	    !ospf->loopback)
 		ospf->network = NETWORK_POINT_TO_POINT;

@@ -5,6 +5,21 @@
 #include "config/keys.h"
 #include "config/source.h"
 
+#define WARNINGS_IN_LOG 20
+
+/* They take the list of faults, which is empty, since that knows where each line came from. */
+static void find_warnings(struct config *config, const config_setting_t *root,
+			  struct faults *faults)
+{
+	size_t size;
+	FILE *stream = memory_open_stream(&config->warnings, &size);
+
+	check_intent(config, root, faults);
+	faults_print(faults, stream);
+	fclose(stream);
+	faults_clear(faults);
+}
+
 static void read_text(struct config *config, const char *text, struct faults *faults)
 {
 	config_t tree;
@@ -19,6 +34,8 @@ static void read_text(struct config *config, const char *text, struct faults *fa
 		check_static_routes(config, root, faults);
 		check_ospf(config, root, faults);
 		check_services(config, root, faults);
+		if (faults->count == 0)
+			find_warnings(config, root, faults);
 	} else {
 		fault_at(faults, (uint32_t)config_error_line(&tree), "%s",
 			 config_error_text(&tree));
@@ -47,7 +64,33 @@ struct config *config_load(const char *path, FILE *errors)
 void config_unload(struct config *config)
 {
 	schema_free(config_keys, config);
+	free(config->warnings);
 	free(config);
+}
+
+void config_log_warnings(const struct config *config)
+{
+	const char *line = config->warnings;
+
+	/* The log has its own word for a warning. */
+	for (int count = 0; *line != '\0' && count < WARNINGS_IN_LOG; count++) {
+		const char *end = strchr(line, '\n'), *mark = strstr(line, WARNING_MARK);
+		const char *text = mark + strlen(WARNING_MARK);
+
+		log_line(LEVEL_WARNING, "%.*s%.*s", (int)(mark - line), line, (int)(end - text),
+			 text);
+		line = end + 1;
+	}
+	if (*line != '\0')
+		log_line(LEVEL_WARNING, "spated --check lists further warnings");
+}
+
+bool config_has_interface_in(const struct config *config, uint32_t area)
+{
+	vec_each(interface, &config->interfaces)
+		if (interface->has_ospf && interface->ospf.area == area)
+			return true;
+	return false;
 }
 
 struct ospf_params config_ospf_params(const struct config *config)

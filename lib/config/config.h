@@ -64,11 +64,17 @@ struct config {
 	struct interface_config *by_index[MAX_INTERFACES];
 	VEC(struct static_route_config) static_routes;
 	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
+
+	char *warnings; /* a line each, as `FILE:LINE: warning: what is odd` */
 };
 
 /* Touches nothing but the file. On faults it prints them all to `errors` and returns NULL. */
 struct config *config_load(const char *path, FILE *errors);
 void config_unload(struct config *config);
+/* The first few. */
+void config_log_warnings(const struct config *config);
+
+bool config_has_interface_in(const struct config *config, uint32_t area);
 
 /* With the list of interfaces, which the caller frees. */
 struct ospf_params config_ospf_params(const struct config *config);

@@ -28,6 +28,14 @@ void fault_at(struct faults *faults, uint32_t line, const char *format, ...)
 		 (struct fault){ line, faults->count, memory_copy(message, strlen(message) + 1) });
 }
 
+void faults_retract(struct faults *faults, uint32_t order)
+{
+	if (order == 0 || order > faults->list.count)
+		return;
+	free(faults->list.items[order - 1].message);
+	faults->list.items[order - 1].message = NULL;
+}
+
 static int compare_faults(const void *left, const void *right)
 {
 	const struct fault *a = left, *b = right;
@@ -46,6 +54,8 @@ void faults_print(struct faults *faults, FILE *stream)
 		while (span + 1 < faults->spans.items + faults->spans.count &&
 		       span[1].first <= fault->line)
 			span++;
+		if (fault->message == NULL)
+			continue;
 		if (fault->line == 0)
 			fprintf(stream, "%s: %s\n", span->file, fault->message);
 		else
@@ -53,16 +63,22 @@ void faults_print(struct faults *faults, FILE *stream)
 				span->file_line + (fault->line - span->first), fault->message);
 	}
 	if (faults->count > MAX_FAULTS)
-		fprintf(stream, "%s: %u more faults are not shown\n", faults->spans.items[0].file,
+		fprintf(stream, "%s: %u more are not shown\n", faults->spans.items[0].file,
 			faults->count - MAX_FAULTS);
+}
+
+void faults_clear(struct faults *faults)
+{
+	vec_each(fault, &faults->list)
+		free(fault->message);
+	vec_free(&faults->list);
+	faults->count = 0;
 }
 
 void faults_free(struct faults *faults)
 {
+	faults_clear(faults);
 	vec_each(span, &faults->spans)
 		free(span->file);
-	vec_each(fault, &faults->list)
-		free(fault->message);
 	vec_free(&faults->spans);
-	vec_free(&faults->list);
 }

@@ -17,7 +17,7 @@ struct span {
 
 struct fault {
 	uint32_t line, order;
-	char *message;
+	char *message; /* NULL once retracted */
 };
 
 struct faults {
@@ -31,6 +31,11 @@ void faults_begin_span(struct faults *faults, uint32_t first, const char *file, 
 /* `line` counts in the joined text; 0 means the file as a whole. */
 PRINTF_LIKE(3) void fault_at(struct faults *faults, uint32_t line, const char *format, ...);
 
+/* Takes back the fault with this `order`, since a later one says more. */
+void faults_retract(struct faults *faults, uint32_t order);
+
 /* One `FILE:LINE: what is wrong` each, in the order of the text. */
 void faults_print(struct faults *faults, FILE *stream);
+/* Keeps the spans. */
+void faults_clear(struct faults *faults);
 void faults_free(struct faults *faults);

@@ -93,7 +93,7 @@ static const struct config_key interface_ospf_keys[] = {
 	KEY("area", ID, area, .most = UINT32_MAX, .fallback = "0.0.0.0"),
 	CHOICE("network", network, network_type_names, "broadcast"),
 	BOOLEAN("passive", passive, "false"),
-	NUMBER("cost", cost, 1, 65535, "10"),
+	NUMBER("cost", cost, 1, 65535, RTE_STR(USUAL_COST)),
 	NUMBER("priority", priority, 0, 255, "1"),
 	BOOLEAN("mtu_ignore", mtu_ignore, "false"),
 	NUMBER("poll_interval", poll_interval, 1, 65535, "120"),
@@ -108,7 +108,7 @@ static const struct config_key interface_ospf_keys[] = {
 #define IN struct arp_config
 static const struct config_key arp_keys[] = {
 	KEY("address", ADDRESS, address, REQUIRED),
-	KEY("mac", MAC, mac, REQUIRED),
+	KEY("mac", MAC, mac, .may_be_multicast = true, REQUIRED),
 	END,
 };
 #undef IN
@@ -170,7 +170,7 @@ static const struct config_key area_keys[] = {
 	KEY("id", ID, id, .most = UINT32_MAX, REQUIRED),
 	CHOICE("type", type, area_type_names, "normal"),
 	BOOLEAN("summaries", summaries, "true"),
-	NUMBER("default_cost", default_cost, 0, LS_INFINITY - 1, "1"),
+	NUMBER("default_cost", default_cost, 0, LS_INFINITY - 1, RTE_STR(USUAL_DEFAULT_COST)),
 	NUMBER("default_type", default_type, 1, 2, "2"),
 	CHOICE("translator", translator, NAMES("candidate", "always"), "candidate"),
 	GROUPS("ranges", ranges, 1024, range_keys),

@@ -7,10 +7,11 @@
 
 #include "base/address.h"
 #include "base/text.h"
+#include "config/suggest.h"
 #include "config/tokens.h"
+#include "config/tree.h"
 
 #define LONGEST_VALUE 4096
-#define LONGEST_KEY 32
 
 size_t schema_field_size(const struct config_key *key)
 {
@@ -154,7 +155,7 @@ static void read_mac(const struct value *value)
 	if (!mac_parse(value->text, &mac))
 		refuse(value, "\"%s\" is not an Ethernet address, such as \"02:00:00:00:00:01\"",
 		       value->text);
-	else if (mac_is_group(mac.bytes) || mac_is_zero(&mac))
+	else if (mac_is_zero(&mac) || (mac_is_group(mac.bytes) && !value->key->may_be_multicast))
 		refuse(value, "\"%s\" cannot be one station's address", value->text);
 	else
 		*(struct mac *)value->field = mac;
@@ -191,6 +192,17 @@ static const char *trim(const char *text, char trimmed[LONGEST_VALUE + 2])
 	return trimmed;
 }
 
+/* The order of the fault that says that this value lacks its quotes, or 0. */
+static uint32_t fault_of_quotes(const config_setting_t *setting, const struct faults *faults)
+{
+	const char *text = config_setting_get_string(setting);
+
+	return faults->count > 0 && text != NULL && text[0] == UNQUOTED_MARK &&
+			       strchr(text, ' ') != NULL
+		       ? (uint32_t)strtoul(text + 1, NULL, 10)
+		       : 0;
+}
+
 static void read_scalar(struct value value, const config_setting_t *setting)
 {
 	enum key_kind kind = value.key->kind;
@@ -206,6 +218,8 @@ static void read_scalar(struct value value, const config_setting_t *setting)
 
 	if (is_boolean)
 		text = config_setting_get_bool(setting) ? "true" : "false";
+	else if (fault_of_quotes(setting, value.faults) != 0)
+		text = strchr(text, ' ') + 1;
 
 	bool is_number = text[0] == NUMBER_MARK;
 
@@ -216,25 +230,6 @@ static void read_scalar(struct value value, const config_setting_t *setting)
 		refuse(&value, "it holds a control character");
 	else
 		readers[kind](&value);
-}
-
-static size_t edit_distance(const char *a, const char *b)
-{
-	size_t row[LONGEST_KEY + 1], length = strnlen(b, LONGEST_KEY);
-
-	for (size_t j = 0; j <= LONGEST_KEY; j++)
-		row[j] = j;
-	for (size_t i = 0; a[i] != '\0' && i < LONGEST_KEY; i++) {
-		size_t diagonal = row[0]++;
-
-		for (size_t j = 1; j <= length; j++) {
-			size_t replace = diagonal + (tolower((unsigned char)a[i]) != b[j - 1]);
-
-			diagonal = row[j];
-			row[j] = LESSER(replace, LESSER(row[j], row[j - 1]) + 1);
-		}
-	}
-	return row[length];
 }
 
 static bool is_among(const struct config_key *keys, const char *name)
@@ -248,22 +243,19 @@ static void refuse_if_unknown(const struct config_key *keys, const config_settin
 			      struct faults *faults)
 {
 	const char *name = config_setting_name(setting);
-	const struct config_key *nearest = keys;
 
 	if (is_among(keys, name) || strchr(name, REPEAT_MARK) != NULL)
 		return;
-	for (const struct config_key *key = keys; key->name != NULL; key++) {
-		if (key->kind != KIND_GROUP || !is_among(key->members, name))
-			continue;
-		fault_at(faults, config_setting_source_line(setting),
-			 "unknown key \"%s\" here; it belongs inside %s = { }", name, key->name);
-		return;
-	}
-	for (const struct config_key *key = keys; key->name != NULL; key++)
-		if (edit_distance(name, key->name) < edit_distance(name, nearest->name))
-			nearest = key;
-	fault_at(faults, config_setting_source_line(setting),
-		 "unknown key \"%s\"; the nearest one here is \"%s\"", name, nearest->name);
+
+	/* Each of a million routes may have the slip, and only the first are shown. */
+	const struct suggestion suggestion =
+		faults->count < MAX_FAULTS ? suggest_key(keys, name) : (struct suggestion){ 0 };
+
+	fault_at(faults, config_setting_source_line(setting), "unknown key \"%.64s\"%s", name,
+		 suggestion.advice);
+	faults_retract(faults, fault_of_quotes(setting, faults));
+	if (suggestion.key != NULL)
+		tree_cast_doubt(setting, suggestion.key->name);
 }
 
 static void read_key(const struct config_key *key, const config_setting_t *setting, void *target,
@@ -290,6 +282,15 @@ static void read_list(const struct value *value, const config_setting_t *setting
 			 schema_item(key, list, i), value->faults);
 }
 
+/* A refusal shows how the value is written, so it needs no word about quotes beside it. */
+static void note_refusal(const struct config_key *key, const config_setting_t *setting,
+			 struct faults *faults)
+{
+	tree_cast_doubt(setting, key->name);
+	if (key->kind != KIND_TEXT && key->kind != KIND_SECRET)
+		faults_retract(faults, fault_of_quotes(setting, faults));
+}
+
 /* `setting` is NULL where the key is absent. */
 static void read_key(const struct config_key *key, const config_setting_t *setting, void *target,
 		     struct faults *faults)
@@ -301,6 +302,7 @@ static void read_key(const struct config_key *key, const config_setting_t *setti
 		.faults = faults,
 		.line = setting != NULL ? config_setting_source_line(setting) : 0,
 	};
+	const uint32_t faults_before = faults->count;
 
 	if (key->kind == KIND_GROUP) {
 		bool is_group = setting != NULL && config_setting_is_group(setting);
@@ -319,22 +321,25 @@ static void read_key(const struct config_key *key, const config_setting_t *setti
 		if (setting != NULL)
 			read_scalar(value, setting);
 	}
+	if (setting != NULL && faults->count > faults_before)
+		note_refusal(key, setting, faults);
 }
 
 void schema_read(const struct config_key *keys, const config_setting_t *group, void *target,
 		 struct faults *faults)
 {
+	for (int i = 0; group != NULL && i < config_setting_length(group); i++)
+		refuse_if_unknown(keys, config_setting_get_elem(group, (unsigned int)i), faults);
 	for (const struct config_key *key = keys; key->name != NULL; key++) {
 		const config_setting_t *setting =
 			group != NULL ? config_setting_get_member(group, key->name) : NULL;
 
-		if (group != NULL && setting == NULL && key->is_required)
+		if (group != NULL && setting == NULL && key->is_required &&
+		    !tree_is_in_doubt(group, key->name))
 			fault_at(faults, GREATER(config_setting_source_line(group), 1),
 				 "the key \"%s\" is missing", key->name);
 		read_key(key, setting, target, faults);
 	}
-	for (int i = 0; group != NULL && i < config_setting_length(group); i++)
-		refuse_if_unknown(keys, config_setting_get_elem(group, (unsigned int)i), faults);
 }
 
 static void free_key(const struct config_key *key, void *target)

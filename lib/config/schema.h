@@ -26,6 +26,7 @@ struct config_key {
 	enum key_kind kind;
 	bool is_required;
 	bool needs_restart;
+	bool may_be_multicast; /* of a MAC */
 	size_t offset;
 	size_t presence; /* of a group that means something by being there: the offset of a bool */
 	const char *fallback; /* the default, as it would be written */

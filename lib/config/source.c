@@ -175,12 +175,16 @@ static size_t word_length(const char *at, bool is_value)
 }
 
 /* The value may be a secret, so only what looks like an address is quoted back. */
-static void complain_unquoted(struct scanner *scanner, const char *word, size_t length)
+static void add_unquoted(struct scanner *scanner, const char *word, size_t length)
 {
+	char start[16];
+
 	if (strspn(word, "0123456789./") >= length)
 		complain(scanner, "an address needs double quotes: \"%.*s\"", (int)length, word);
 	else
 		complain(scanner, "this value needs double quotes around it");
+	snprintf(start, sizeof(start), "\"%c%u ", UNQUOTED_MARK, scanner->tokens.faults->count);
+	add_value(scanner, TOKEN_VALUE, start, length, "\"");
 }
 
 static void scan_word(struct scanner *scanner)
@@ -202,8 +206,7 @@ static void scan_word(struct scanner *scanner)
 		add_value(scanner, TOKEN_VALUE, (const char[]){ '"', NUMBER_MARK, '\0' }, length,
 			  "\"");
 	} else {
-		complain_unquoted(scanner, word, length);
-		add_value(scanner, TOKEN_VALUE, "\"", length, "\"");
+		add_unquoted(scanner, word, length);
 	}
 }
 

@@ -9,6 +9,8 @@
 #define MAX_NESTING 16
 /* Begins each string that was a number. */
 #define NUMBER_MARK '\x01'
+/* Begins each string that lacked its quotes. The order of that fault follows, and a space. */
+#define UNQUOTED_MARK '\x02'
 /* In the name of a key that repeats an earlier one, which libconfig would stop at. */
 #define REPEAT_MARK '*'
 

@@ -107,6 +107,42 @@ TEST(each_fault_is_named_once_with_its_line)
 		{ WITH_OSPF("cost = 1 0;"), "side by side" },
 		{ WITH_OSPF("cost = [ 1 ];"), "a single value" },
 		{ WITH_OSPF("passive = 1;"), "neither true nor false" },
+		{ WITH_OSPF("passive = yes;"), "passive: \"yes\" is neither true nor false" },
+		{ WITH_OSPF("cost = ten;"), "not a whole number" },
+		{ WITH_OSPF("network = ptp;"), "\"ptp\" is not one of" },
+		{ WITH_OSPF("network = nbma;"), "this value needs double quotes" },
+		{ WITH_OSPF("bfd = yes;"), "it takes a group" },
+		{ WITH_OSPF("keys = none;"), "it takes a list" },
+		{ WITH_OSPF("stub = yes;"), "unknown key" },
+		{ WITH_OSPF("hello = 1; dead_interval = 4;"), "unknown key" },
+		{ WITH_OSPF("hello_interval = \"1s\"; dead_interval = 4;"), "not a whole number" },
+		{ WITH_OSPF("network = \"ptmp\"; neighbors = ( { address = \"10.0.1.2\"; } );"),
+		  "is not one of" },
+		{ WITH_OSPF(
+			  "keys = ( { id = 0; secret = \"a\"; }, { id = 256; secret = \"b\"; } );"),
+		  "out of range" },
+		{ "interface = ( { name = \"a\"; address = \"10.0.0.1/32\"; } );", "unknown key" },
+		{ "interfaces = { };", "it takes a list" },
+		{ "interfaces = ( { name = \"a\"; adress = \"10.0.0.1/32\"; } );", "unknown key" },
+		{ "interfaces = ( { name = \"a\"; address = 10.0.0.1; } );",
+		  "with a prefix length" },
+		{ "interfaces = ( { name = \"a\"; address = \"10.0.0.1/24\"; dev = \"e\"; vlan = "
+		  "2; } );",
+		  "unknown key" },
+		{ WAN
+		  "}, { name = \"b\"; device = \"eth1\"; vlan = 0; address = \"10.9.0.1/24\"; } );",
+		  "out of range" },
+		{ AND("static_routes = ( { prefix = \"20.0.0.0/8\"; gateway = \"10.0.1.2\"; } );"),
+		  "unknown key" },
+		{ AND("static_routes = ( { prefix = \"20.0.0.0/8\"; blackhole = yes; } );"),
+		  "neither true" },
+		{ AND("ospf = { areas = ( { id = 1; stub = true; summaries = false; } ); };"),
+		  "unknown key" },
+		{ AND("ospf = { areas = ( { area = 1; type = \"stub\"; } ); };"), "unknown key" },
+		{ AND("ospf = { spf_delay = { learn_ms = 3000; holddown = 5000; }; };"),
+		  "unknown key" },
+		{ WAN "arp = ( { address = \"10.0.1.2\"; mac = \"00:00:00:00:00:00\"; } ); } );",
+		  "cannot be one station's" },
 		{ WITH_OSPF("network = \"ptp\";"),
 		  "\"ptp\" is not one of \"broadcast\", \"point-to-point\", \"nbma\"" },
 		{ WITH_OSPF("hello_interval = 40;"), "dead_interval (40) must be longer" },
@@ -173,6 +209,129 @@ TEST(each_fault_is_named_once_with_its_line)
 		    strstr(text_of(&errors), "hunter2") != NULL)
 			FAIL("got %s", text_of(&errors));
 		text_free(&errors);
+	}
+}
+
+#define IN_AREA(settings) WITH_OSPF("area = 1;") "ospf = { areas = ( { id = 1; " settings " } ); };"
+#define HERE(key) "; the nearest one here is \"" key "\""
+
+TEST(an_unknown_key_is_traced_to_the_one_that_was_meant)
+{
+	static const char *const rows[][2] = {
+		{ WITH_OSPF("hello = 1;"), HERE("hello_interval") },
+		{ WITH_OSPF("dead = 4;"), HERE("dead_interval") },
+		{ WITH_OSPF("retrans = 4;"), HERE("retransmit_interval") },
+		{ WITH_OSPF("prio = 4;"), HERE("priority") },
+		{ WITH_OSPF("dead_timer = 4;"), HERE("dead_interval") },
+		{ WITH_OSPF("ignore = true;"), HERE("mtu_ignore") },
+		{ WITH_OSPF("Hello-Interval = 1;"), HERE("hello_interval") },
+		{ WITH_OSPF("ip_ospf_cost = 1;"), HERE("cost") },
+		{ WITH_OSPF("neighbours = ( );"), HERE("neighbors") },
+		{ WITH_OSPF("metric = 1;"), HERE("cost") },
+		{ WITH_OSPF("type = \"ptp\";"), HERE("network") },
+		{ WITH_OSPF("stub = true;"), HERE("passive") },
+		{ WITH_OSPF("authentication-key = \"a\";"), HERE("password") },
+		{ WITH_OSPF("keys = ( { id = 1; password = \"a\"; } );"), HERE("secret") },
+		{ WITH_OSPF("bfd = { detect-multiplier = 3; };"), HERE("multiplier") },
+		{ IN_AREA("stub = true;"), HERE("type") "; write type = \"stub\" or \"nssa\"" },
+		{ IN_AREA("no-summary = true;"), HERE("summaries") "; write summaries = false" },
+		{ IN_AREA("virtual-link = ( );"), HERE("virtual_links") },
+		{ IN_AREA("networks = ( );"), HERE("ranges") },
+		{ WAN "hello = 1; } );",
+		  "; the nearest one is \"hello_interval\", inside ospf = { }" },
+		{ WITH_OSPF("mtu = 1400;"), " here; it belongs inside interfaces = ( { } )" },
+		{ AND("ospf = { router_id = 1; };"), " here; it belongs at the top level" },
+		{ AND("ospf = { dead_interval = 4; };"),
+		  " here; it belongs inside interfaces = ( { ospf = { } } )" },
+		{ WITH_OSPF("bfd = { echo = true; };"),
+		  "; those here are interval_ms, multiplier" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(rows); i++) {
+		struct text errors = { 0 }, expected = { 0 };
+
+		test_context("%s", rows[i][0]);
+		CHECK(config_from_bytes(rows[i][0], strlen(rows[i][0]), &errors) == NULL);
+		text_add(&expected, "\"%s\n", rows[i][1]);
+		CHECK_TEXT(strchr(strchr(text_of(&errors), '"') + 1, '"'), text_of(&expected));
+		text_free(&errors);
+		text_free(&expected);
+	}
+}
+
+#define LOOPBACK(length, settings) \
+	"interfaces = ( { name = \"lo\"; address = \"10.0.0.1/" #length "\"; " settings " } );"
+#define TWO_AREAS(first, second) \
+	WAN "ospf = { area = " #first \
+	    "; }; }, { name = \"b\"; address = \"10.9.0.1/32\"; ospf = { area = " #second \
+	    "; }; } );"
+#define ANNOUNCED "static_routes = ( { prefix = \"20.0.0.0/8\"; blackhole = true; ospf = { }; } );"
+#define RANGE "ranges = ( { prefix = \"10.0.0.0/8\"; } );"
+#define VIRTUAL_LINK "virtual_links = ( { router_id = 5; } );"
+
+TEST(a_setting_without_effect_draws_one_warning_and_the_file_loads)
+{
+	static const char *const rows[][2] = {
+		{ LOOPBACK(24, "ospf = {\nnetwork = \"point-to-point\"; };"),
+		  ":2: warning: interface \"lo\" has no device, so it is a loopback and network "
+		  "has" },
+		{ LOOPBACK(32, "ospf = { network = \"broadcast\"; };"), "network has no effect" },
+		{ LOOPBACK(32, "ospf = { password = \"a\"; };"), "password has no effect" },
+		{ LOOPBACK(32, "ospf = { hello_interval = 1; };"), "hello_interval has no effect" },
+		{ LOOPBACK(32, "mtu = 9000;"), "mtu has no effect" },
+		{ LOOPBACK(32, "optional = true;"), "optional has no effect" },
+		{ LOOPBACK(32, "ospf = { cost = 5; };"), "costs 0" },
+		{ LOOPBACK(24, "ospf = { };"), "a loopback for 10.0.0.1 alone" },
+		{ WITH_OSPF("network = \"nbma\";"), "has no neighbors" },
+		{ WITH_OSPF("network = \"nbma\"; passive = true; neighbors = ( { address = "
+			    "\"10.0.1.2\"; } );"),
+		  "get no Hellos" },
+		{ WITH_OSPF("") "\n\nospf = { areas = ( { id = 1; type = \"stub\"; " RANGE
+				" } ); };",
+		  ":3: warning: no interface is in area 0.0.0.1" },
+		{ IN_AREA(RANGE), "in only one area" },
+		{ IN_AREA("default_cost = 5;"), "default_cost has no effect" },
+		{ IN_AREA("type = \"stub\"; default_type = 1;"), "default_type has no effect" },
+		{ IN_AREA("translator = \"always\";"), "translator has no effect" },
+		{ IN_AREA("type = \"stub\";") ANNOUNCED, "a stub area takes no externals" },
+		{ AND(ANNOUNCED), "no interface has an ospf group" },
+		{ TWO_AREAS(1, 2), "no routes pass between areas 0.0.0.1 and 0.0.0.2" },
+		{ AND("ospf = { min_ls_interval_ms = 100; };"),
+		  "is below min_ls_arrival_ms (1000)" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(rows); i++) {
+		test_context("%s", rows[i][0]);
+
+		struct config *config = config_from_text(rows[i][0]);
+
+		if (strstr(config->warnings, rows[i][1]) == NULL)
+			FAIL("got %s", config->warnings);
+		CHECK_TEXT(strchr(config->warnings, '\n'), "\n");
+		config_unload(config);
+	}
+}
+
+TEST(settings_that_have_their_effect_draw_no_warning)
+{
+	static const char *const files[] = {
+		LOOPBACK(32, "ospf = { passive = true; };"),
+		WITH_OSPF("passive = true; hello_interval = 1;"),
+		WITH_OSPF("network = \"nbma\"; priority = 0;"),
+		IN_AREA("type = \"nssa\"; default_cost = 5; translator = \"always\";") ANNOUNCED,
+		TWO_AREAS(0, 1) "ospf = { areas = ( { id = 1; type = \"stub\"; " RANGE
+				" } ); };" ANNOUNCED,
+		TWO_AREAS(1, 2) "ospf = { areas = ( { id = 1; " VIRTUAL_LINK " } ); };",
+		WITH_OSPF(
+			"area = 1;") "ospf = { areas = ( { id = 0; }, { id = 1; " RANGE VIRTUAL_LINK
+				     " } ); };",
+	};
+
+	for (size_t i = 0; i < COUNT_OF(files); i++) {
+		struct config *config = config_from_text(files[i]);
+
+		CHECK_TEXT(config->warnings, "");
+		config_unload(config);
 	}
 }
 
