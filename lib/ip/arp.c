@@ -189,9 +189,15 @@ static bool is_well_formed(const uint8_t *packet, uint32_t length)
 
 	/* A host that probes for a free address has none yet (RFC 5227). */
 	return (operation == ARP_REQUEST || operation == ARP_REPLY) &&
-	       !mac_is_group(packet + ARP_SENDER_MAC_AT) &&
 	       mac_pack(packet + ARP_SENDER_MAC_AT) != 0 &&
 	       (sender == 0 || address_is_unicast(sender));
+}
+
+/* RFC 1812 3.3.2: no station is believed to have a group's address, unless the operator says so. */
+static bool is_credible(const struct arp_entry *entry, const uint8_t *mac)
+{
+	return !mac_is_group(mac) || (entry != NULL && entry->is_static &&
+				      station_mac(station_of(entry)) == mac_pack(mac));
 }
 
 void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet, uint32_t length)
@@ -207,6 +213,10 @@ void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *pack
 	struct arp_entry *entry = find(stack, sender);
 	bool is_for_us = get32(packet + ARP_TARGET_AT) == own.address;
 
+	if (!is_credible(entry, packet + ARP_SENDER_MAC_AT)) {
+		ip_drop(stack, DROP_ARP_MALFORMED);
+		return;
+	}
 	if (sender.via == own.address) {
 		ip_drop(stack, DROP_ARP_CONFLICT);
 		return;

@@ -1,3 +1,4 @@
+#include "ip/arp.h"
 #include "ip/icmp.h"
 #include "ip/link.h"
 #include "unit/rig.h"
@@ -132,5 +133,22 @@ TEST(pitfall_18_peers_on_a_31_and_outside_any_subnet)
 	expect_arp(SOUTH, 1, BROADCAST_MAC, "192.0.2.9");
 	expect_arp(SOUTH, 2, NEW_MAC, "192.0.2.9");
 	CHECK_EQUAL(rig_way(rig, ip("20.0.0.1"), 0), SOUTH);
+	rig_destroy(rig);
+}
+
+TEST(only_a_static_entry_may_have_a_multicast_address)
+{
+	const struct mac cluster = { { 0x03, 0xbf, 10, 0, 2, 9 } };
+	const uint64_t mac = mac_pack(cluster.bytes);
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+
+	hear(rig, NORTH, ARP_REQUEST, mac, "10.0.2.9", "10.0.2.1");
+	CHECK_EQUAL(rig_output(NORTH).length, 0);
+	CHECK(arp_add_static(&rig->stack, (struct next_hop){ NORTH, ip("10.0.2.9") }, cluster));
+	CHECK_EQUAL(sent_to(rig, "10.0.2.9"), mac);
+	hear(rig, NORTH, ARP_REQUEST, mac, "10.0.2.9", "10.0.2.1");
+	expect_arp(NORTH, ARP_REPLY, mac, "10.0.2.9");
+	hear(rig, NORTH, ARP_REQUEST, BROADCAST_MAC, "10.0.2.9", "10.0.2.1");
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_MALFORMED), 2);
 	rig_destroy(rig);
 }
