@@ -61,7 +61,7 @@ static FILE *scratch_file(char path[32])
 	int fd = memfd_create("spate-bench", 0);
 
 	snprintf(path, 32, "/proc/self/fd/%d", fd);
-	return fd < 0 ? NULL : fdopen(dup(fd), "w");
+	return fd < 0 ? NULL : fopen(path, "w");
 }
 
 static bool write_interfaces(FILE *file, uint64_t seed)
@@ -94,20 +94,23 @@ static struct config *make_config(const struct bench_options *options, uint32_t 
 {
 	char path[32];
 	FILE *file = scratch_file(path);
+	bool is_written = false;
 
 	routes += SMALL_TABLE + CHANGING_PREFIXES;
-	if (file != NULL)
+	if (file != NULL) {
 		fprintf(file,
 			"limits = { routes = %u; lsas = 1; split_blocks = %u; };\n"
 			"dataplane = { idle = \"poll\"; lpm = \"%s\"; vectors = \"%s\"; };\n"
 			"interfaces = (",
 			routes, routes / 50, options->lpm, options->vectors);
-	if (file == NULL || !write_interfaces(file, options->seed)) {
+		is_written = write_interfaces(file, options->seed);
+		fputs(");\n", file);
+		is_written &= fclose(file) == 0;
+	}
+	if (!is_written) {
 		log_line(LEVEL_ERROR, "cannot make a scratch file: %s", strerror(errno));
 		return NULL;
 	}
-	fputs(");\n", file);
-	fclose(file);
 	return config_load(path, stderr);
 }
 

@@ -86,7 +86,7 @@ static void step(struct tester *tester)
 	const struct timespec patience = {
 		.tv_nsec = 1000L * (tester_all_arrived(tester) ? 10000 : PROBE_INTERVAL_US)
 	};
-	struct pollfd waits[SIDES];
+	struct pollfd waits[SIDES] = { 0 };
 	uint64_t now_us = clock_us();
 
 	send_probes(tester, now_us);

@@ -62,6 +62,8 @@ static void remove_if_stale(const char *path, int type)
 	struct stat file;
 	int fd = socket(AF_UNIX, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
+	if (fd < 0)
+		return;
 	snprintf(address.sun_path, sizeof(address.sun_path), "%.107s", path);
 	if (stat(path, &file) == 0 && S_ISSOCK(file.st_mode) &&
 	    connect(fd, (struct sockaddr *)&address, sizeof(address)) != 0 && errno == ECONNREFUSED)
