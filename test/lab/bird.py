@@ -60,6 +60,7 @@ def _external(route: External) -> str:
 
 class Bird(Router):
     kernel_options = ""
+    own_configuration = ""  # in place of what the lab would write
 
     def _area(self, number: int, area: Area) -> str:
         text = ""
@@ -84,7 +85,8 @@ class Bird(Router):
             if ospf.bfd_ms
         )
         (self.folder / "bird.conf").write_text(
-            f"""
+            self.own_configuration
+            or f"""
             router id {self.router_id};
             log stderr all;
             protocol device {{ }}

@@ -1,4 +1,4 @@
-"""FRR's zebra, staticd and ospfd in a namespace."""
+"""FRR's daemons in a namespace: version 8 on Debian 12, and 10 on Debian 13."""
 
 import json
 import re
@@ -11,6 +11,9 @@ from lab.router import PEERS, Instance, Router, live_instances
 from lab.settings import Area, External, Ospf, Route, dotted
 
 LIBRARIES = f"LD_LIBRARY_PATH={PEERS}/usr/lib/x86_64-linux-gnu/frr"
+DAEMONS = PEERS / "usr/lib/frr"
+# Some sockets and the note of a graceful restart have fixed paths, which another FRR would share.
+PRIVATELY = 'mount --bind . /run/frr && mount --bind . /var/lib && exec "$@"'
 TYPES = {
     "N": "intra-area",
     "N IA": "inter-area",
@@ -78,6 +81,7 @@ def _route_map(number: int, route: External) -> list[str]:
 class Frr(Router):
     ospf_options: Sequence[str] = ()
     zebra_arguments: Sequence[str] = ()
+    own_configuration = ""  # for ospfd, in place of what the lab would write
 
     def _ospfd_lines(self) -> list[str]:
         lines = [f"hostname {self.name}"]
@@ -107,46 +111,51 @@ class Frr(Router):
             lines.append(" redistribute static route-map out")
         return lines
 
-    def _start_daemon(self, name: str, lines: list[str], *arguments: str) -> None:
+    def _write(self, name: str, lines: Sequence[str]) -> str:
+        path = self.folder / name
+        path.write_text("".join(f"{line}\n" for line in lines))
+        return str(path)
+
+    def _start_daemon(self, name: str, lines: Sequence[str], *arguments: str) -> None:
         folder = self.folder
-        (folder / f"{name}.conf").write_text("\n".join(lines) + "\n")
         for stale in (f"{name}.vty", f"{name}.pid"):
             (folder / stale).unlink(missing_ok=True)
-        # It notes a graceful restart at one fixed path, where another FRR would find it.
-        private = ["unshare", "-m", "sh", "-c", f'mount --bind {folder} /run/frr; exec "$@"', "-"]
         self.spawn(
             name,
-            *(private if self.restarts_gracefully else []),
-            "env",
-            LIBRARIES,
-            str(PEERS / "usr/lib/frr" / name),
-            "-u",
-            "root",
-            "-g",
-            "root",
-            "-P",
-            "0",
-            "--vty_socket",
-            str(folder),
-            "-z",
-            f"{folder}/zserv",
-            "-i",
-            f"{folder}/{name}.pid",
-            "-f",
-            f"{folder}/{name}.conf",
-            "--log",
-            "stdout",
-            *arguments,
+            *("unshare", "--mount", "sh", "-c", PRIVATELY, "-"),
+            *("env", LIBRARIES, str(DAEMONS / name), "-u", "root", "-g", "root", "-P", "0"),
+            *("--vty_socket", str(folder), "-z", f"{folder}/zserv", "-i", f"{folder}/{name}.pid"),
+            *(("-f", self._write(f"{name}.conf", lines)) if lines else ()),
+            *("--log", "stdout", *arguments),
         )
         wait_for((folder / f"{name}.vty").exists, 20)
 
+    def _vtysh(self, *arguments: str) -> str:
+        folder = str(self.folder)
+        vtysh = [str(PEERS / "usr/bin/vtysh"), "--vty_socket", folder, "--config_dir", folder]
+        return self.run("env", LIBRARIES, *vtysh, *arguments)
+
+    def configure(self, *lines: str) -> None:
+        """vtysh gives each line to the daemon that takes it."""
+        self._vtysh("-f", self._write("change.conf", lines))
+
+    def _start_statics(self) -> None:
+        lines = [_static(route) for route in self.externals]
+        if not (DAEMONS / "mgmtd").exists():
+            self._start_daemon("staticd", lines)
+            return
+        # In FRR 10 staticd reads no file, and gets its routes from mgmtd.
+        self._start_daemon("mgmtd", [])
+        self._start_daemon("staticd", [])
+        self.configure(*lines)
+
     def start(self) -> None:
         # An unpacked FRR has no PAM file of its own, so vtysh would ask for a password.
-        (self.folder / "vtysh.conf").write_text("username root nopassword\n")
-        self._start_daemon("zebra", [], *self.zebra_arguments)
+        self._write("vtysh.conf", ["username root nopassword"])
+        self._start_daemon("zebra", [f"hostname {self.name}"], *self.zebra_arguments)
         wait_for((self.folder / "zserv").exists, 20)
         if self.externals:
-            self._start_daemon("staticd", [_static(route) for route in self.externals])
+            self._start_statics()
         if intervals := {ospf.bfd_ms for _, ospf in self.ospf_ports() if ospf.bfd_ms}:
             profiles = [
                 f" profile every{ms}\n  receive-interval {ms}\n  transmit-interval {ms}\n exit"
@@ -163,28 +172,17 @@ class Frr(Router):
         ospfd.wait()
 
     def resume(self) -> None:
-        self._start_daemon("ospfd", self._ospfd_lines())
+        self._start_daemon("ospfd", self.own_configuration.splitlines() or self._ospfd_lines())
 
-    def ask(self, *commands: str, daemon: str = "ospfd") -> str:
-        return self.run(
-            "env",
-            LIBRARIES,
-            str(PEERS / "usr/bin/vtysh"),
-            "--vty_socket",
-            str(self.folder),
-            "--config_dir",
-            str(self.folder),
-            "-d",
-            daemon,
-            *(word for command in commands for word in ("-c", command)),
-        )
+    def ask(self, command: str) -> str:
+        return self._vtysh("-d", "ospfd", "-c", command)
 
     def show(self, what: str) -> Any:
         return json.loads(self.ask(f"show ip ospf {what} json") or "{}")
 
     def withdraw(self, route: External) -> None:
         self.externals.remove(route)
-        self.ask("configure", "no " + _static(route), daemon="staticd")
+        self.configure("no " + _static(route))
 
     def neighbors(self) -> list[tuple[str, str]]:
         return [

@@ -142,6 +142,14 @@ class Node:
     def pings(self, address: str, *options: str) -> bool:
         return self.attempt("ping", "-n", "-c1", "-W2", *options, address).returncode == 0
 
+    def pings_steadily(self, address: str, size: int) -> bool:
+        """Whether 50 unfragmented pings are answered. An ICMP error ends the attempt.
+
+        With a deadline, ping sends until it has its answers, so after a stall it may count more.
+        """
+        report = self.run("ping", "-n", "-c50", "-w30", "-i0.01", "-Mdo", f"-s{size}", address)
+        return int(report.split(" received")[0].split()[-1]) >= 50
+
     def trace(self, address: str) -> list[str]:
         lines = self.run("traceroute", "-n", "-q1", "-N1", "-w2", "-m8", address).splitlines()
         return [line.split()[1] for line in lines[1:]]
