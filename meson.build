@@ -29,6 +29,7 @@ libsystemd = dependency('libsystemd')
 includes = include_directories('.', 'lib')
 
 subdir('drivers')
+driver_sources += files('drivers/ethdev_running.c', 'drivers/nic_monitor.c')
 subdir('lib')
 subdir('bench')
 subdir('app')

@@ -12,12 +12,21 @@ struct device_losses {
 };
 
 struct ethdev_state {
+	struct rte_device *parent;   /* which a port that has failed no longer names */
+	struct nic_monitor *monitor; /* of a started NIC; otherwise NULL */
+	bool has_groups;	     /* OSPF's have been registered */
+	bool passes_every_vlan;	     /* without being told of each */
+	bool has_crc_counter;	     /* among its extended statistics, and not in `ierrors` */
+	uint64_t crc_counter;
 	struct device_losses counted;
 };
 
 uint32_t ethdev_mbufs_needed(const struct device *device);
+/* The device must stay where it is until it is closed. */
 bool ethdev_start(struct device *device);
 void ethdev_close(struct device *device);
+
+/* The rest is for the control lcore, and never waits for a NIC. */
 
 /* See device_admit(). */
 void ethdev_admit(struct device *device, struct mac mac, uint16_t vlan);

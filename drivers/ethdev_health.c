@@ -1,9 +1,9 @@
 /* A running DPDK port's link and losses. */
 #include <rte_ethdev.h>
 
-#include "drivers/device.h"
+#include "drivers/ethdev_calls.h"
 
-bool ethdev_read_link(const struct device *device, bool *is_up)
+bool ethdev_ask_link(const struct device *device, bool *is_up)
 {
 	struct rte_eth_link link;
 
@@ -13,24 +13,19 @@ bool ethdev_read_link(const struct device *device, bool *is_up)
 	return true;
 }
 
-bool ethdev_is_lost(const struct device *device)
+bool ethdev_ask_losses(const struct device *device, struct device_losses *totals)
 {
-	return device->dials;
-}
-
-struct device_losses ethdev_take_losses(struct device *device)
-{
-	struct ethdev_state *state = &device->ethdev;
-	struct device_losses losses = { 0 };
+	const struct ethdev_state *state = &device->ethdev;
 	struct rte_eth_stats stats;
+	uint64_t crc_errors = 0;
 
-	if (rte_eth_stats_get(device->port, &stats) == 0) {
-		losses.missed = stats.imissed - state->counted.missed;
-		losses.damaged = stats.ierrors - state->counted.damaged;
-		losses.starved = stats.rx_nombuf - state->counted.starved;
-		state->counted = (struct device_losses){ .missed = stats.imissed,
-							 .damaged = stats.ierrors,
-							 .starved = stats.rx_nombuf };
-	}
-	return losses;
+	if (rte_eth_stats_get(device->port, &stats) != 0)
+		return false;
+	if (state->has_crc_counter &&
+	    rte_eth_xstats_get_by_id(device->port, &state->crc_counter, &crc_errors, 1) != 1)
+		return false;
+	*totals = (struct device_losses){ .missed = stats.imissed,
+					  .damaged = stats.ierrors + crc_errors,
+					  .starved = stats.rx_nombuf };
+	return true;
 }

@@ -21,9 +21,19 @@ harness = static_library('harness',
 needed = [spate, spate_client, meson.get_compiler('c').find_library('rte_net_ring')]
 
 # What whole/faults.c can make fail.
+faults = ['calloc', 'reallocarray', 'posix_memalign', 'rte_fib_add', 'rte_lpm_add',
+          'rte_hash_add_key_data', 'id_pool_take']
+# What unit/fake_nic.c answers.
+nic_calls = [
+  'rte_dev_probe', 'rte_eth_dev_get_port_by_name', 'rte_dev_name', 'rte_eth_dev_info_get',
+  'rte_eth_dev_configure', 'rte_eth_dev_start', 'rte_eth_dev_stop', 'rte_eth_macaddr_get',
+  'rte_eth_link_get_nowait', 'rte_eth_stats_get', 'rte_eth_xstats_get_id_by_name',
+  'rte_eth_xstats_get_by_id', 'rte_eth_promiscuous_enable', 'rte_eth_allmulticast_enable',
+  'rte_eth_dev_set_mc_addr_list', 'rte_eth_dev_mac_addr_add', 'rte_eth_dev_set_vlan_offload',
+  'rte_eth_dev_vlan_filter',
+]
 wraps = []
-foreach name : ['calloc', 'reallocarray', 'posix_memalign', 'rte_fib_add', 'rte_lpm_add',
-                'rte_hash_add_key_data', 'id_pool_take']
+foreach name : faults + nic_calls
   wraps += '-Wl,--wrap=' + name
 endforeach
 
@@ -54,6 +64,7 @@ executable('spate-test',
     'sim/test_scale.c',
     'sim/test_state_machines.c',
     'support/main.c',
+    'unit/fake_nic.c',
     'unit/test_arp.c',
     'unit/test_auth_sequence.c',
     'unit/test_base.c',
@@ -62,6 +73,7 @@ executable('spate-test',
     'unit/test_forwarding.c',
     'unit/test_ip.c',
     'unit/test_limits.c',
+    'unit/test_nics.c',
     'unit/test_ports.c',
     'unit/test_rib_changes.c',
     'unit/test_snapshot.c',
@@ -84,3 +96,6 @@ if meson.get_compiler('c').get_id() == 'clang'
 endif
 
 executable('decode', 'system/decode.c', dependencies: spate)
+
+# `./run pci` builds its own. This one is for the linter.
+static_library('reset-nics', 'system/reset_nics.c', dependencies: dpdk)
