@@ -90,7 +90,8 @@ static bool quietly(bool (*act)(struct device *))
 static void unplug(void)
 {
 	fake_nic.is_silent = false;
-	device_close(&device);
+	if (device.is_attached)
+		device_close(&device);
 }
 
 static void plug(const struct nic_model *model, uint32_t workers)
