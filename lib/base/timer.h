@@ -5,7 +5,7 @@
 
 #include "base/vec.h"
 
-#define SECONDS(count) ((uint64_t)(count)*1000)
+#define SECONDS(count) ((uint64_t)(count) * 1000)
 #define NEVER UINT64_MAX
 
 struct timer {

@@ -11,9 +11,7 @@
 
 /* Each table below defines IN as the structure that it fills. */
 #define KEY(key, of_kind, field, ...) \
-	{ \
-		.name = key, .kind = KIND_##of_kind, .offset = offsetof(IN, field), __VA_ARGS__ \
-	}
+	{ .name = key, .kind = KIND_##of_kind, .offset = offsetof(IN, field), __VA_ARGS__ }
 #define NUMBER(key, field, from, to, default, ...) \
 	KEY(key, NUMBER, field, .least = from, .most = to, .fallback = default, __VA_ARGS__)
 #define BOOLEAN(key, field, default) KEY(key, BOOLEAN, field, .fallback = default)
@@ -29,17 +27,11 @@
 	KEY(key, LIST, field, .most = limit, \
 	    ITEMS(key, field, .kind = KIND_GROUP, .members = table))
 /* A group in the file whose keys fill the enclosing structure. */
-#define SECTION(key, table) \
-	{ \
-		.name = key, .kind = KIND_GROUP, .members = table \
-	}
+#define SECTION(key, table) { .name = key, .kind = KIND_GROUP, .members = table }
 #define REQUIRED .is_required = true
 #define FIXED .needs_restart = true
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
-#define END \
-	{ \
-		0 \
-	}
+#define END { 0 }
 
 /* The defaults of the first two depend on the network's type; see complete.c. */
 #define LINK_KEYS \

@@ -18,7 +18,7 @@ enum action_kind {
 
 /* One word, so that a worker sees the old action or the new. */
 #define ACTION(kind, index) ((uint32_t)(index) << 8 | (kind))
-#define ACTION_KIND(action) ((enum action_kind)((action)&0xff))
+#define ACTION_KIND(action) ((enum action_kind)((action) & 0xff))
 #define ACTION_INDEX(action) ((action) >> 8)
 
 /* Groups that always exist, after GROUP_AGAIN and GROUP_DEFAULT. */

@@ -4,7 +4,7 @@
 #include "sim/inspect.h"
 
 #define FIRST_DD (DD_INIT | DD_MORE | DD_MASTER)
-#define SEQUENCE(number) (INITIAL_SEQUENCE + (number)-1)
+#define SEQUENCE(number) (INITIAL_SEQUENCE + (number) - 1)
 
 /* For interfaces whose played neighbours should not need to repeat their Hellos. */
 #define PATIENT "dead_interval = 200000;"

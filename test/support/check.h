@@ -21,8 +21,8 @@ void test_register(const char *file, const char *name, void (*run)(void));
 void test_pass(const char *file, int line);
 
 /* Ends the test. */
-__attribute__((noreturn))
-PRINTF_LIKE(3) void test_fail(const char *file, int line, const char *format, ...);
+__attribute__((noreturn)) PRINTF_LIKE(3) void test_fail(const char *file, int line,
+							const char *format, ...);
 
 /* Printed with any failure from now to the end of the test: a seed, or the row of a table. */
 PRINTF_LIKE(1) void test_context(const char *format, ...);

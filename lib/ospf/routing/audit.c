@@ -141,8 +141,8 @@ static bool read_database(struct audit *audit)
 
 enum audit_progress audit_step(struct audit *audit)
 {
-	static bool (*const stages[])(struct audit * audit) = { read_database, calculate,
-								compare_fresh, find_surplus };
+	static bool (*const stages[])(struct audit *audit) = { read_database, calculate,
+							       compare_fresh, find_surplus };
 	const struct ospf *ospf = audit->ospf;
 
 	if (!routing_is_settled(ospf->routing) ||
