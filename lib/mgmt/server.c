@@ -53,7 +53,8 @@ bool server_open(struct server *server, const char *path, struct view *view)
 	server->listener = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
 	mode_t mask = umask(0177);
-	bool is_bound = bind(server->listener, (struct sockaddr *)&address, sizeof(address)) == 0;
+	bool is_bound = server->listener >= 0 &&
+			bind(server->listener, (struct sockaddr *)&address, sizeof(address)) == 0;
 
 	umask(mask);
 	if (!is_bound || listen(server->listener, SOMAXCONN) != 0)

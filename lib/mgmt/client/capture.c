@@ -50,14 +50,6 @@ bool capture_compile_filter(json_t *arguments)
 /* Frames may hold passwords. */
 static FILE *open_output(const char *path)
 {
-	if (path == NULL || strcmp(path, "-") == 0) {
-		if (!isatty(STDOUT_FILENO))
-			return stdout;
-		complain("pcapng is not for a terminal; add --write FILE, or a pipe into tcpdump "
-			 "-nr -");
-		return NULL;
-	}
-
 	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
 
 	if (fd < 0)
@@ -88,10 +80,18 @@ static bool copy_blocks(FILE *stream, FILE *output)
 
 bool capture_save(FILE *stream, const char *path)
 {
+	if (path == NULL || strcmp(path, "-") == 0) {
+		if (isatty(STDOUT_FILENO))
+			return fail(
+				"pcapng is not for a terminal; add --write FILE, or a pipe into "
+				"tcpdump -nr -");
+		return copy_blocks(stream, stdout);
+	}
+
 	FILE *output = open_output(path);
 	bool ok = output != NULL && copy_blocks(stream, output);
 
-	if (output != NULL && output != stdout)
+	if (output != NULL)
 		fclose(output);
 	return ok;
 }

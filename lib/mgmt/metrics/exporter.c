@@ -96,11 +96,13 @@ static int listen_on(const char *address)
 
 	int fd = socket(endpoint.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
-	setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int));
-	setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &(int){ 1 }, sizeof(int));
-	if (bind(fd, (struct sockaddr *)&endpoint, sizeof(endpoint)) == 0 &&
-	    listen(fd, SOMAXCONN) == 0)
-		return fd;
+	if (fd >= 0) {
+		setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int));
+		setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &(int){ 1 }, sizeof(int));
+		if (bind(fd, (struct sockaddr *)&endpoint, sizeof(endpoint)) == 0 &&
+		    listen(fd, SOMAXCONN) == 0)
+			return fd;
+	}
 	log_line(LEVEL_ERROR, "metrics: cannot listen on %s: %s; choose another address or port",
 		 address, strerror(errno));
 	close(fd);
