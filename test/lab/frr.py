@@ -161,7 +161,7 @@ class Frr(Router):
                 f" profile every{ms}\n  receive-interval {ms}\n  transmit-interval {ms}\n exit"
                 for ms in intervals
             ]
-            self._start_daemon("bfdd", ["bfd", *profiles], "--bfdctl", f"{self.folder}/bfdd.sock")
+            self._start_daemon("bfdd", ["bfd", *profiles])
         self.resume()
 
     def stop_gracefully(self) -> None:
