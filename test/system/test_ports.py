@@ -55,8 +55,20 @@ def hosts_at(lab, first, last, mtu=1500):
 
 def carries(left, size=1472):
     wait_for(lambda: left.pings("10.2.0.2"))
-    return " 50 received" in left.run(
-        "ping", "-c50", "-w30", "-i0.01", "-Mdo", f"-s{size}", "10.2.0.2"
+    return left.pings_steadily("10.2.0.2", size)
+
+
+def have_converged(pair):
+    """Until then a ping may pass by the LSA that a router left behind, which it will replace."""
+    first, second = pair
+    return (
+        first.is_full_with(second)
+        and second.is_full_with(first)
+        and all(
+            "point-to-point" in [link["type"] for link in row["links"]]
+            for row in first.show("database --type router")
+        )
+        and first.database() == second.database()
     )
 
 
@@ -97,6 +109,7 @@ def test_the_other_end_comes_late_goes_and_returns(lab, kind):
         going.kill()
         wait_for(lambda: staying.show("interfaces")[-1]["link"] == "down")
         going.start()
+        wait_for(lambda: have_converged(pair))
         assert carries(left, 8972)
     for router in pair:
         router.kill(signal.SIGTERM)
