@@ -1,5 +1,6 @@
 """What is installed routes traffic once its source is gone. Only `./run packaged` runs this."""
 
+import re
 import shutil
 import subprocess
 
@@ -22,12 +23,28 @@ FILES = [
 def run(*command, **options):
     result = subprocess.run(command, capture_output=True, text=True, **options)
     assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def check_drivers(package):
+    """It names each driver that docs/nics.md promises, and only packages that exist."""
+    fields = run("dpkg-deb", "--show", "--showformat=${Depends}, ${Recommends}", package)
+    named = set(re.findall(r"librte-[\w-]+", fields))
+    assert named - set(run("apt-cache", "pkgnames", "librte-").split()) == set()
+
+    cells = re.findall(r"^\|[^|\n]+\| (`[^|]+)\|", (ROOT / "docs/nics.md").read_text(), re.M)
+    promised = set(re.findall(r"`(\w+)`", " ".join(cells)))
+    assert {"ice", "iavf", "bnxt", "ena"} <= promised
+    for driver in promised:
+        exists = run("apt-cache", "search", "--names-only", f"^librte-net-{driver}-?[0-9]+$")
+        assert not exists or named & set(exists.split()), driver
 
 
 def from_package(clone, root):
     run("./run", "deb", cwd=clone)
     [package] = clone.glob("build/spate_*_amd64.deb")
     run("lintian", "--allow-root", "--fail-on", "error", package)
+    check_drivers(package)
     run("dpkg-deb", "--extract", package, root)
     assert "ExecStart=/usr/bin/spated" in (root / "lib/systemd/system/spate.service").read_text()
     return root / "usr"
