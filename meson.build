@@ -29,7 +29,6 @@ libsystemd = dependency('libsystemd')
 includes = include_directories('.', 'lib')
 
 subdir('drivers')
-driver_sources += files('drivers/ethdev_running.c', 'drivers/nic_monitor.c')
 subdir('lib')
 subdir('bench')
 subdir('app')
