@@ -12,6 +12,8 @@ driver_sources = files(
   'host_tap.c',
   'link_watch.c',
   'linux_interface.c',
+  'linux_link.c',
+  'netlink.c',
   'nic_monitor.c',
   'pcap.c',
   'pci.c',
