@@ -1,6 +1,7 @@
 driver_sources = files(
   'af_packet.c',
   'af_xdp.c',
+  'af_xdp_pool.c',
   'device.c',
   'driver_sockets.c',
   'eal.c',
