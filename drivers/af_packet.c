@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 
 #include "base/log.h"
+#include "drivers/driver_sockets.h"
 #include "drivers/linux_interface.h"
 
 /* For each queue. The default of 512 frames overflows under one TCP stream or one flood. */
@@ -21,7 +22,7 @@ static bool prepare(struct device *device, struct eal_needs *needs)
 	(void)needs;
 	device->queues = LESSER(device->queues, MAX_DRIVER_QUEUES - 1);
 	device->has_control_queue = true;
-	return linux_interface_find(device);
+	return linux_interface_prepare(device, &(struct linux_link){ 0 });
 }
 
 /* The driver copies each frame, and keeps no mbuf. */
@@ -37,7 +38,7 @@ static bool attach(struct device *device)
 	uint32_t block = RTE_ALIGN_CEIL(frame, PAGE_BYTES);
 	char arguments[160];
 
-	if (!linux_interface_take(device))
+	if (!linux_interface_take(device, &(struct linux_link){ 0 }))
 		return false;
 	snprintf(arguments, sizeof(arguments),
 		 "net_af_packet_%u,iface=%.16s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u",
@@ -101,6 +102,7 @@ static bool adjust(struct device *device)
 	if (device->wake_count != device->queues + 1U || !steer(device))
 		return device_failure(device, "the kernel will not sort its frames into queues: %s",
 				      strerror(errno));
+	driver_sockets_let_receive(device);
 	return true;
 }
 
@@ -123,6 +125,8 @@ const struct device_family af_packet_family = {
 	.mbufs_needed = mbufs_needed,
 	.attach = attach,
 	.adjust = adjust,
+	.close = linux_interface_release,
+	.is_lost = linux_interface_is_lost,
 	.take_missed = take_missed,
 	.has_no_mtu = true,
 	.has_sockets = true,

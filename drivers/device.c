@@ -1,8 +1,6 @@
 #include "drivers/device.h"
 
-#include <net/if.h>
 #include <rte_ethdev.h>
-#include <unistd.h>
 
 #include "base/log.h"
 #include "drivers/driver_sockets.h"
@@ -33,7 +31,8 @@ bool device_find_port(struct device *device, const char *arguments)
 
 bool device_open(struct device *device)
 {
-	device->filter_fd = -1;
+	if (device->is_absent && !device_prepare_again(device))
+		return false;
 	device->wake_count = 0;
 	/* DPDK's own arguments may name the same drivers, whose sockets we must leave alone. */
 	driver_sockets_gather(device->family->has_sockets ? device : NULL);
@@ -44,16 +43,20 @@ bool device_open(struct device *device)
 	driver_sockets_gather(NULL);
 	if (!is_open)
 		device_close(device);
+	device->is_absent &= !is_open;
 	return is_open;
+}
+
+void device_close_port(struct device *device)
+{
+	if (device->is_attached)
+		ethdev_close(device);
+	device->is_attached = false;
 }
 
 void device_close(struct device *device)
 {
-	if (!device->is_attached)
-		return;
-	ethdev_close(device);
-	close(device->filter_fd);
-	device->is_attached = false;
+	(device->family->close != NULL ? device->family->close : device_close_port)(device);
 }
 
 void device_admit(struct device *device, struct mac mac, uint16_t vlan)
@@ -63,9 +66,7 @@ void device_admit(struct device *device, struct mac mac, uint16_t vlan)
 
 bool device_is_lost(const struct device *device)
 {
-	if (device->ifindex != 0)
-		return if_nametoindex(device->name) != device->ifindex;
-	return ethdev_is_lost(device);
+	return (device->family->is_lost != NULL ? device->family->is_lost : ethdev_is_lost)(device);
 }
 
 struct device_losses device_take_losses(struct device *device)

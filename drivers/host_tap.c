@@ -3,14 +3,10 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <libmnl/libmnl.h>
 #include <linux/fib_rules.h>
 #include <linux/if_tun.h>
 #include <linux/ip.h>
-#include <linux/rtnetlink.h>
 #include <net/ethernet.h>
-#include <net/if.h>
-#include <stdalign.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -19,10 +15,13 @@
 
 #include "base/log.h"
 #include "base/map.h"
+#include "drivers/linux_link.h"
 
 #define RULE_PRIORITY 32000
 #define LAST_RESORT_METRIC 0xfffffff0U
 #define QUEUE_LENGTH 2000
+#define LINK_FLAGS (IFF_UP | IFF_NOARP)
+#define ADDRESSES_PER_TURN 16
 
 /* No ARP is spoken on the tap, so one header serves every packet. */
 static const struct ether_header header = {
@@ -31,43 +30,37 @@ static const struct ether_header header = {
 	.ether_type = __builtin_bswap16(ETHERTYPE_IP),
 };
 
-struct request {
-	alignas(struct nlmsghdr) char bytes[512];
-};
-
-static struct nlmsghdr *begin(struct request *request, uint16_t type, uint16_t flags,
-			      const void *head, size_t size)
+static void note_fault(struct host_tap *tap, const char *what, int error)
 {
-	struct nlmsghdr *message = mnl_nlmsg_put_header(request->bytes);
+	const bool is_new = tap->fault[0] == '\0';
 
-	message->nlmsg_type = type;
-	message->nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | flags;
-	memcpy(mnl_nlmsg_put_extra_header(message, size), head, size);
-	return message;
+	snprintf(tap->fault, sizeof(tap->fault), "the kernel refuses %s: %s", what,
+		 strerror(error));
+	tap->has_failed_in_round = true;
+	if (is_new)
+		log_line(LEVEL_WARNING, "host_interface %s: %s", tap->name, tap->fault);
 }
 
-static void submit(const struct host_tap *tap, struct nlmsghdr *message, const char *purpose)
+/* Returns whether the kernel lacked it. */
+static bool submit(struct host_tap *tap, struct nlmsghdr *message, const char *what)
 {
-	ssize_t size = mnl_socket_sendto(tap->netlink, message, message->nlmsg_len);
+	const int error = netlink_ask(message, NULL, NULL);
 
-	if (size > 0)
-		size = mnl_socket_recvfrom(tap->netlink, message, sizeof(struct request));
-	if ((size < 0 || mnl_cb_run(message, (size_t)size, 0, 0, NULL, NULL) < 0) &&
-	    errno != EEXIST && purpose != NULL)
-		log_line(LEVEL_WARNING, "host_interface %s: the kernel refuses %s: %s", tap->name,
-			 purpose, strerror(errno));
+	if (error != 0 && error != EEXIST)
+		note_fault(tap, what, error);
+	return error == 0;
 }
 
-static void set_link(const struct host_tap *tap, uint32_t mtu)
+static void set_link(struct host_tap *tap)
 {
 	const struct ifinfomsg link = { .ifi_index = (int)tap->ifindex,
-					.ifi_flags = IFF_UP | IFF_NOARP,
-					.ifi_change = IFF_UP | IFF_NOARP };
-	struct request request = { 0 };
-	struct nlmsghdr *message = begin(&request, RTM_SETLINK, 0, &link, sizeof(link));
+					.ifi_flags = LINK_FLAGS,
+					.ifi_change = LINK_FLAGS };
+	struct netlink_request request;
+	struct nlmsghdr *message = netlink_begin(&request, RTM_SETLINK, 0, &link, sizeof(link));
 
 	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, header.ether_dhost);
-	mnl_attr_put_u32(message, IFLA_MTU, mtu);
+	mnl_attr_put_u32(message, IFLA_MTU, tap->addresses.mtu);
 	mnl_attr_put_u32(message, IFLA_TXQLEN, QUEUE_LENGTH);
 	/* The router's ICMP errors come from an address that the kernel has too. */
 	struct nlattr *families = mnl_attr_nest_start(message, IFLA_AF_SPEC);
@@ -81,53 +74,104 @@ static void set_link(const struct host_tap *tap, uint32_t mtu)
 	submit(tap, message, "to bring it up");
 }
 
-static void set_address(const struct host_tap *tap, struct prefix address, bool is_wanted)
+static bool is_link_right(const struct host_tap *tap, const struct linux_link *link)
+{
+	return (link->flags & LINK_FLAGS) == LINK_FLAGS && link->mtu == tap->addresses.mtu &&
+	       link->accepts_local && memcmp(&link->mac, header.ether_dhost, ETH_ALEN) == 0;
+}
+
+static struct nlmsghdr *address_request(struct netlink_request *request, const struct host_tap *tap,
+					uint16_t type, struct prefix address)
 {
 	const struct ifaddrmsg entry = { .ifa_family = AF_INET,
 					 .ifa_prefixlen = (uint8_t)address.length,
 					 .ifa_index = tap->ifindex };
-	struct request request = { 0 };
 	struct nlmsghdr *message =
-		begin(&request, is_wanted ? RTM_NEWADDR : RTM_DELADDR,
-		      is_wanted ? NLM_F_CREATE | NLM_F_EXCL : 0, &entry, sizeof(entry));
+		netlink_begin(request, type, type == RTM_NEWADDR ? NLM_F_CREATE | NLM_F_EXCL : 0,
+			      &entry, sizeof(entry));
 
 	mnl_attr_put_u32(message, IFA_LOCAL, htonl(address.address));
 	mnl_attr_put_u32(message, IFA_ADDRESS, htonl(address.address));
-	submit(tap, message, is_wanted ? "an address" : NULL);
+	return message;
 }
 
-/* Without it, answers would follow the machine's own default route. */
-static void set_rule(const struct host_tap *tap, uint32_t source, bool is_wanted)
+/*
+ * Without the rule, answers would follow the machine's own default route. A source of 0 removes any
+ * one of the tap's rules.
+ */
+static struct nlmsghdr *rule_request(struct netlink_request *request, const struct host_tap *tap,
+				     uint16_t type, uint32_t source)
 {
 	const struct fib_rule_hdr rule = { .family = AF_INET,
-					   .src_len = 32,
+					   .src_len = source != 0 ? 32 : 0,
 					   .action = FR_ACT_TO_TBL };
-	struct request request = { 0 };
 	struct nlmsghdr *message =
-		begin(&request, is_wanted ? RTM_NEWRULE : RTM_DELRULE,
-		      is_wanted ? NLM_F_CREATE | NLM_F_EXCL : 0, &rule, sizeof(rule));
+		netlink_begin(request, type, type == RTM_NEWRULE ? NLM_F_CREATE | NLM_F_EXCL : 0,
+			      &rule, sizeof(rule));
 
-	mnl_attr_put_u32(message, FRA_SRC, htonl(source));
+	if (source != 0)
+		mnl_attr_put_u32(message, FRA_SRC, htonl(source));
 	mnl_attr_put_u32(message, FRA_PRIORITY, RULE_PRIORITY);
 	mnl_attr_put_u32(message, FRA_TABLE, tap->table);
-	submit(tap, message, is_wanted ? "a routing rule" : NULL);
+	return message;
 }
 
-static void set_default_route(const struct host_tap *tap, uint32_t table)
+/* A subnet's route is the same as the one that the kernel adds with the address. */
+static bool add_route(struct host_tap *tap, uint32_t table, struct prefix source, uint16_t flags)
 {
+	const bool is_default = source.length == 0;
 	const struct rtmsg route = { .rtm_family = AF_INET,
-				     .rtm_protocol = RTPROT_OSPF,
+				     .rtm_dst_len = (uint8_t)source.length,
+				     .rtm_protocol = is_default ? RTPROT_OSPF : RTPROT_KERNEL,
 				     .rtm_scope = RT_SCOPE_LINK,
 				     .rtm_type = RTN_UNICAST };
-	struct request request = { 0 };
+	struct netlink_request request;
 	struct nlmsghdr *message =
-		begin(&request, RTM_NEWROUTE, NLM_F_CREATE | NLM_F_REPLACE, &route, sizeof(route));
+		netlink_begin(&request, RTM_NEWROUTE, NLM_F_CREATE | flags, &route, sizeof(route));
 
+	mnl_attr_put_u32(message, RTA_DST, htonl(source.address & mask_of(source.length)));
 	mnl_attr_put_u32(message, RTA_TABLE, table);
 	mnl_attr_put_u32(message, RTA_OIF, tap->ifindex);
-	mnl_attr_put_u32(message, RTA_PRIORITY, LAST_RESORT_METRIC);
-	mnl_attr_put_u32(message, RTA_PREFSRC, htonl(tap->addresses.preferred));
-	submit(tap, message, "a default route");
+	mnl_attr_put_u32(message, RTA_PRIORITY, is_default ? LAST_RESORT_METRIC : 0);
+	mnl_attr_put_u32(message, RTA_PREFSRC, htonl(source.address));
+	return submit(tap, message, "a route");
+}
+
+/* These two return whether the kernel lacked anything. */
+static bool add_address(struct host_tap *tap, struct prefix address)
+{
+	struct netlink_request request;
+	bool lacked =
+		submit(tap, address_request(&request, tap, RTM_NEWADDR, address), "an address");
+
+	lacked |= submit(tap, rule_request(&request, tap, RTM_NEWRULE, address.address),
+			 "a routing rule");
+	if (address.length < 32)
+		lacked |= add_route(tap, RT_TABLE_MAIN, address, NLM_F_APPEND);
+	return lacked;
+}
+
+static bool add_default_routes(struct host_tap *tap, uint16_t flags)
+{
+	const struct prefix source = { tap->addresses.preferred, 0 };
+	struct netlink_request request;
+
+	/* The kernel refuses a source that it does not have. */
+	vec_each(address, &tap->addresses.list)
+		if (address->address == source.address)
+			submit(tap, address_request(&request, tap, RTM_NEWADDR, *address),
+			       "an address");
+
+	const bool lacked = add_route(tap, tap->table, source, flags);
+
+	return add_route(tap, RT_TABLE_MAIN, source, flags) || lacked;
+}
+
+static void add_everything(struct host_tap *tap)
+{
+	vec_each(address, &tap->addresses.list)
+		add_address(tap, *address);
+	add_default_routes(tap, NLM_F_REPLACE);
 }
 
 static bool lists(const struct host_addresses *addresses, struct prefix wanted)
@@ -140,27 +184,30 @@ static bool lists(const struct host_addresses *addresses, struct prefix wanted)
 
 static void remove_all_but(struct host_tap *tap, const struct host_addresses *kept)
 {
+	struct netlink_request request;
+
 	vec_each(address, &tap->addresses.list) {
 		if (lists(kept, *address))
 			continue;
-		set_rule(tap, address->address, false);
-		set_address(tap, *address, false);
+		netlink_ask(rule_request(&request, tap, RTM_DELRULE, address->address), NULL, NULL);
+		if (tap->fd >= 0)
+			netlink_ask(address_request(&request, tap, RTM_DELADDR, *address), NULL,
+				    NULL);
 	}
 	vec_free(&tap->addresses.list);
 }
 
 void host_tap_set_addresses(struct host_tap *tap, struct host_addresses addresses)
 {
-	if (addresses.mtu != tap->addresses.mtu)
-		set_link(tap, addresses.mtu);
+	const bool has_new_mtu = addresses.mtu != tap->addresses.mtu;
+
 	remove_all_but(tap, &addresses);
 	tap->addresses = addresses;
-	vec_each(address, &addresses.list) {
-		set_address(tap, *address, true);
-		set_rule(tap, address->address, true);
-	}
-	set_default_route(tap, tap->table);
-	set_default_route(tap, RT_TABLE_MAIN);
+	if (tap->fd < 0)
+		return;
+	if (has_new_mtu)
+		set_link(tap);
+	add_everything(tap);
 }
 
 /* Rules outlive a process that is killed, so the next must arrive at the same number. */
@@ -169,45 +216,142 @@ static uint32_t table_for(const char *name)
 	return 89000000 + (uint32_t)(hash_text(name, strlen(name)) % 1000000);
 }
 
-bool host_tap_open(struct host_tap *tap, const char *name)
+/* Returns its descriptor, or -1 with errno set. */
+static int create(const char *name)
 {
 	struct ifreq request = { .ifr_flags = IFF_TAP | IFF_NO_PI };
+	const int fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC);
 
-	*tap = (struct host_tap){
-		.fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC),
-		.name = name,
-		.table = table_for(name),
-	};
 	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
-	if (tap->fd < 0)
+	if (fd < 0 || ioctl(fd, TUNSETIFF, &request) == 0)
+		return fd;
+
+	const int cause = errno;
+
+	close(fd);
+	errno = cause;
+	return -1;
+}
+
+static bool explain_failure(const char *name)
+{
+	const int cause = errno;
+
+	if (cause == ENODEV || access("/dev/net/tun", R_OK | W_OK) != 0)
 		return log_failure("host_interface: cannot open /dev/net/tun: %s; run modprobe tun",
-				   strerror(errno));
-	if (ioctl(tap->fd, TUNSETIFF, &request) != 0)
-		return log_failure("host_interface: cannot create %s: %s; %s", name,
-				   strerror(errno),
-				   errno == EPERM ? "that needs CAP_NET_ADMIN"
-						  : "choose a name that ip link does not list");
-	tap->ifindex = if_nametoindex(name);
-	tap->netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
-	return tap->netlink != NULL || log_failure("cannot reach the kernel: %s", strerror(errno));
+				   strerror(cause));
+	return log_failure("host_interface: cannot create %s: %s; %s", name, strerror(cause),
+			   cause == EPERM ? "that needs CAP_NET_ADMIN"
+					  : "choose a name that ip link does not list");
+}
+
+bool host_tap_can_open(const char *name)
+{
+	const int fd = create(name);
+
+	return fd >= 0 ? close(fd) == 0 : explain_failure(name);
+}
+
+static bool attach(struct host_tap *tap)
+{
+	struct linux_link link;
+
+	tap->fd = create(tap->name);
+	if (tap->fd < 0)
+		return false;
+	linux_link_by_name(tap->name, &link);
+	tap->ifindex = link.ifindex;
+	return true;
+}
+
+static void detach(struct host_tap *tap)
+{
+	if (tap->fd >= 0)
+		close(tap->fd);
+	tap->fd = -1;
+}
+
+bool host_tap_open(struct host_tap *tap, const char *name)
+{
+	struct netlink_request request;
+
+	*tap = (struct host_tap){ .name = name, .table = table_for(name) };
+	if (!attach(tap))
+		return explain_failure(name);
+	while (netlink_ask(rule_request(&request, tap, RTM_DELRULE, 0), NULL, NULL) == 0)
+		continue;
+	return true;
 }
 
 void host_tap_close(struct host_tap *tap)
 {
-	if (tap->netlink != NULL) {
-		remove_all_but(tap, &(struct host_addresses){ 0 });
-		mnl_socket_close(tap->netlink);
-	}
-	close(tap->fd);
+	remove_all_but(tap, &(struct host_addresses){ 0 });
+	detach(tap);
 	*tap = (struct host_tap){ .fd = -1 };
 }
 
-int host_tap_read(const struct host_tap *tap, uint8_t *ip, size_t room)
+/* Returns false if there is no tap. One that has been renamed or moved goes with its descriptor. */
+static bool tend_link(struct host_tap *tap)
+{
+	struct linux_link link;
+	const int error = linux_link_by_name(tap->name, &link);
+
+	if (error == ENODEV || (error == 0 && link.ifindex != tap->ifindex))
+		detach(tap);
+	if (tap->fd >= 0 && (error != 0 || is_link_right(tap, &link)))
+		return true;
+
+	const bool is_gone = tap->fd < 0;
+
+	if (is_gone && !attach(tap)) {
+		note_fault(tap, "to create it", errno);
+		return false;
+	}
+	log_line(LEVEL_WARNING, "host_interface %s had been %s, and is put back", tap->name,
+		 is_gone ? "removed" : "changed");
+	set_link(tap);
+	add_everything(tap);
+	return true;
+}
+
+/*
+ * The kernel drops routes without a word when their interface goes down, and a BGP daemon would
+ * flood a listener. So each part is simply offered again, and refused while it is there.
+ */
+void host_tap_tend(struct host_tap *tap)
+{
+	if (!tend_link(tap))
+		return;
+
+	const uint32_t count = tap->addresses.list.count;
+	const uint32_t end = LESSER(tap->next_address + ADDRESSES_PER_TURN, count);
+	bool lacked = false;
+
+	for (uint32_t i = tap->next_address; i < end; i++)
+		lacked |= add_address(tap, tap->addresses.list.items[i]);
+	lacked |= add_default_routes(tap, NLM_F_APPEND);
+	if (lacked)
+		log_line(LEVEL_WARNING,
+			 "host_interface %s had lost an address, a route or a rule, which is put "
+			 "back",
+			 tap->name);
+	tap->next_address = end < count ? end : 0;
+	if (end < count)
+		return;
+	if (!tap->has_failed_in_round)
+		tap->fault[0] = '\0';
+	tap->has_failed_in_round = false;
+}
+
+int host_tap_read(struct host_tap *tap, uint8_t *ip, size_t room)
 {
 	struct ether_header ether;
 	ssize_t size =
 		readv(tap->fd, (struct iovec[]){ { &ether, sizeof(ether) }, { ip, room } }, 2);
 
+	/* It has been deleted. */
+	if (size < 0 && errno != EAGAIN)
+		detach(tap);
 	if (size < 0)
 		return -1;
 	return size > (ssize_t)sizeof(ether) && ether.ether_type == header.ether_type

@@ -1,10 +1,6 @@
 #include "drivers/link_watch.h"
 
 #include <errno.h>
-#include <libmnl/libmnl.h>
-#include <linux/if.h>
-#include <linux/rtnetlink.h>
-#include <stdalign.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -20,47 +16,29 @@ static void set_state(const struct link_watch *watch, struct watched_link *link,
 	}
 }
 
-static uint32_t carrier_changes(const struct nlmsghdr *message, uint32_t otherwise)
-{
-	const struct nlattr *attribute;
-
-	mnl_attr_for_each(attribute, message, sizeof(struct ifinfomsg))
-		if (mnl_attr_get_type(attribute) == IFLA_CARRIER_CHANGES)
-			return mnl_attr_get_u32(attribute);
-	return otherwise;
-}
-
 static int on_message(const struct nlmsghdr *message, void *context)
 {
 	const struct link_watch *watch = context;
-	const struct ifinfomsg *info = mnl_nlmsg_get_payload(message);
-	/* Unlike IFF_RUNNING, this follows the carrier without the kernel's delay of up to a
-	 * second. */
-	const unsigned int working = IFF_UP | IFF_LOWER_UP;
+	struct linux_link seen;
 
-	if ((message->nlmsg_type != RTM_NEWLINK && message->nlmsg_type != RTM_DELLINK) ||
-	    info->ifi_family != AF_UNSPEC)
+	if (!linux_link_parse(message, &seen))
 		return MNL_CB_OK;
 	vec_each(link, &watch->links) {
-		if (link->device->ifindex != (uint32_t)info->ifi_index)
+		if (link->device->ifindex != seen.ifindex)
 			continue;
-
-		uint32_t changes = carrier_changes(message, link->carrier_changes);
-
+		watch->on_linux_link(watch->context, link->tag, &seen);
 		/* An outage too short to be seen still counts as one. */
-		if (changes != link->carrier_changes)
+		if (seen.carrier_changes != link->carrier_changes)
 			set_state(watch, link, false);
-		link->carrier_changes = changes;
-		set_state(watch, link,
-			  message->nlmsg_type == RTM_NEWLINK &&
-				  (info->ifi_flags & working) == working);
+		link->carrier_changes = seen.carrier_changes;
+		set_state(watch, link, seen.is_up);
 	}
 	return MNL_CB_OK;
 }
 
 static void read_netlink(struct link_watch *watch)
 {
-	alignas(struct nlmsghdr) char buffer[32768];
+	alignas(struct nlmsghdr) char buffer[NETLINK_BUFFER_SIZE];
 
 	for (int count = 0; count < MESSAGES_PER_READ; count++) {
 		ssize_t size = mnl_socket_recvfrom(watch->netlink, buffer, sizeof(buffer));
@@ -74,15 +52,10 @@ static void read_netlink(struct link_watch *watch)
 
 static void ask_netlink(struct link_watch *watch, uint32_t ifindex)
 {
-	alignas(struct nlmsghdr) char buffer[128] = { 0 };
-	struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
-	struct ifinfomsg *info = mnl_nlmsg_put_extra_header(request, sizeof(*info));
+	struct netlink_request request;
+	const struct nlmsghdr *message = linux_link_request(&request, ifindex);
 
-	request->nlmsg_type = RTM_GETLINK;
-	request->nlmsg_flags = NLM_F_REQUEST;
-	info->ifi_index = (int)ifindex;
-	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
-	mnl_socket_sendto(watch->netlink, request, request->nlmsg_len);
+	mnl_socket_sendto(watch->netlink, message, message->nlmsg_len);
 	read_netlink(watch);
 }
 
@@ -124,15 +97,10 @@ void link_watch_remove(struct link_watch *watch, uint32_t tag)
 			vec_remove(&watch->links, link);
 }
 
-bool link_watch_init(struct link_watch *watch, void (*on_change)(void *, uint32_t, bool),
-		     void *context)
+bool link_watch_init(struct link_watch *watch)
 {
-	*watch = (struct link_watch){
-		.netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_NONBLOCK | SOCK_CLOEXEC),
-		.event_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
-		.on_change = on_change,
-		.context = context,
-	};
+	watch->netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	watch->event_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
 	if (watch->netlink == NULL || watch->event_fd < 0 ||
 	    mnl_socket_bind(watch->netlink, RTMGRP_LINK, MNL_SOCKET_AUTOPID) != 0)
 		return log_failure("cannot follow link state: %s", strerror(errno));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drivers/device.h"
+#include "drivers/linux_link.h"
 
 /* Events can be late or lost, so every link is also asked this often. */
 #define LINK_POLL_MS 100
@@ -18,11 +19,13 @@ struct link_watch {
 	int netlink_fd, event_fd; /* call link_watch_read() when either is readable */
 	VEC(struct watched_link) links;
 	void (*on_change)(void *context, uint32_t tag, bool is_up);
+	/* Each time that a Linux interface is seen, and before on_change(). */
+	void (*on_linux_link)(void *context, uint32_t tag, const struct linux_link *link);
 	void *context;
 };
 
-bool link_watch_init(struct link_watch *watch, void (*on_change)(void *, uint32_t, bool),
-		     void *context);
+/* The caller sets the hooks and their context. */
+bool link_watch_init(struct link_watch *watch);
 void link_watch_free(struct link_watch *watch);
 
 /* A link counts as down until it is seen up. */

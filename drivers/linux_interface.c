@@ -1,149 +1,100 @@
 #include "drivers/linux_interface.h"
 
-#include <linux/ethtool.h>
 #include <linux/if_packet.h>
-#include <linux/sockios.h>
-#include <net/if.h>
-#include <net/if_arp.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/files.h"
 #include "base/log.h"
+#include "drivers/linux_keeper.h"
 
-/* Returns false with errno set. */
-static bool ask_kernel(const struct device *device, unsigned long request, struct ifreq *data)
+static bool find(struct device *device, struct linux_link *link)
 {
-	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-
-	snprintf(data->ifr_name, sizeof(data->ifr_name), "%.*s", IF_NAMESIZE - 1, device->name);
-
-	bool done = fd >= 0 && ioctl(fd, request, data) == 0;
-	int cause = errno;
-
-	close(fd);
-	errno = cause;
-	return done;
-}
-
-static bool make_room(const struct device *device)
-{
-	struct ifreq data = { 0 };
-
-	if (ask_kernel(device, SIOCGIFMTU, &data) && device->mtu <= (uint32_t)data.ifr_mtu)
-		return true;
-	data.ifr_mtu = (int)device->mtu;
-	return ask_kernel(device, SIOCSIFMTU, &data) ||
-	       device_failure(device, "cannot raise its MTU to %u: %s", device->mtu,
-			      strerror(errno));
-}
-
-static bool bring_up(const struct device *device)
-{
-	struct ifreq data = { 0 };
-
-	if (ask_kernel(device, SIOCGIFFLAGS, &data) && (data.ifr_flags & IFF_UP))
-		return true;
-	data.ifr_flags |= IFF_UP;
-	return ask_kernel(device, SIOCSIFFLAGS, &data) ||
-	       device_failure(device, "cannot bring it up: %s", strerror(errno));
-}
-
-static bool clear_feature(const struct device *device, uint32_t get, uint32_t set, uint32_t bit)
-{
-	struct ethtool_value value = { .cmd = get };
-	struct ifreq data = { .ifr_data = (char *)&value };
-
-	if (!ask_kernel(device, SIOCETHTOOL, &data) || !(value.data & bit))
-		return true;
-	value = (struct ethtool_value){ set, value.data & ~bit };
-	return ask_kernel(device, SIOCETHTOOL, &data);
-}
-
-/* Merged TCP segments would exceed the MTU, and be dropped. */
-static void stop_merging(const struct device *device)
-{
-	if (!clear_feature(device, ETHTOOL_GGRO, ETHTOOL_SGRO, 1) ||
-	    !clear_feature(device, ETHTOOL_GFLAGS, ETHTOOL_SFLAGS, ETH_FLAG_LRO))
-		log_line(LEVEL_WARNING,
-			 "interface %s: the kernel merges TCP segments, which spate must drop; "
-			 "run ethtool -K %s gro off lro off",
-			 device->owner, device->name);
-}
-
-/* Turns a setting on or off, unless it is so already. */
-static void set_ipv4(const struct device *device, const char *name, bool is_on, const char *harm)
-{
-	char path[96];
-
-	snprintf(path, sizeof(path), "/proc/sys/net/ipv4/conf/%.16s/%s", device->name, name);
-	if ((files_read_number(path, is_on) != 0) == is_on)
-		return;
-
-	FILE *setting = fopen(path, "we");
-
-	if (setting != NULL)
-		fprintf(setting, "%d\n", is_on);
-	if (setting == NULL || fclose(setting) != 0)
-		log_line(LEVEL_WARNING, "interface %s: %s; write %d to %s", device->owner, harm,
-			 is_on, path);
-}
-
-bool linux_interface_find(struct device *device)
-{
-	struct ifreq data = { 0 };
+	const int error = linux_link_by_name(device->name, link);
 	char path[64];
 
-	device->ifindex = strlen(device->name) < IF_NAMESIZE ? if_nametoindex(device->name) : 0;
-	if (device->ifindex == 0)
-		return device_failure(device, "no such Linux interface; ip link lists them");
-	if (ask_kernel(device, SIOCGIFHWADDR, &data) && data.ifr_hwaddr.sa_family != ARPHRD_ETHER)
+	if (error == ENODEV)
+		return device_failure(device, "no such Linux interface; ip link lists them%s",
+				      device_optional_hint(device));
+	if (error != 0)
+		return device_failure(device, "the kernel does not answer: %s", strerror(error));
+	if (!link->is_ethernet)
 		return device_failure(device, "not an Ethernet interface");
-	if (ask_kernel(device, SIOCGIFMTU, &data))
-		device->usual_mtu = LESSER((uint32_t)data.ifr_mtu, DEFAULT_MTU);
-	snprintf(path, sizeof(path), "/sys/class/net/%.16s/device/numa_node", device->name);
+	if (link->max_mtu != 0 && device->mtu > link->max_mtu)
+		return device_failure(device, "cannot raise its MTU to %u: its largest is %u",
+				      device->mtu, link->max_mtu);
+	snprintf(path, sizeof(path), "/sys/class/net/%s/device/numa_node", link->name);
 	device->node = (int)files_read_number(path, SOCKET_ID_ANY);
-
-	int probe = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
-
-	if (probe < 0)
-		return device_failure(device,
-				      "cannot open a packet socket: %s; run as root, or with "
-				      "CAP_NET_RAW, CAP_NET_ADMIN and CAP_IPC_LOCK",
-				      strerror(errno));
-	close(probe);
 	return true;
 }
 
-bool linux_interface_take(struct device *device)
+/* It has no protocol, and so receives nothing. */
+static int open_packet_socket(const struct device *device)
 {
-	if (!linux_interface_find(device))
+	const int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+
+	if (fd < 0)
+		(void)device_failure(device,
+				     "cannot open a packet socket: %s; run as root, or with "
+				     "CAP_NET_RAW, CAP_NET_ADMIN and CAP_IPC_LOCK",
+				     strerror(errno));
+	return fd;
+}
+
+bool linux_interface_prepare(struct device *device, struct linux_link *link)
+{
+	if (!(device->is_optional && linux_link_by_name(device->name, link) == ENODEV) &&
+	    !find(device, link))
 		return false;
-	if (device->driver == DRIVER_AF_PACKET &&
-	    ask_kernel(device, SIOCGIFADDR, &(struct ifreq){ 0 }))
-		log_line(LEVEL_WARNING,
-			 "interface %s: the kernel has an address on %s and will answer too; "
-			 "remove it with ip address flush dev %s",
-			 device->owner, device->name, device->name);
-	stop_merging(device);
-	set_ipv4(device, "forwarding", false, "the kernel forwards its packets too");
-	/* No route of the kernel's leads here, so this filter drops everything, ARP included. */
-	if (device->shields_kernel)
-		set_ipv4(device, "rp_filter", true, "the kernel answers its packets too");
-	return make_room(device) && bring_up(device);
+
+	const int probe = open_packet_socket(device);
+
+	return probe >= 0 && close(probe) == 0;
 }
 
-uint32_t linux_interface_queues(const struct device *device)
+bool linux_interface_take(struct device *device, struct linux_link *link)
 {
-	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
+	if (!find(device, link) || (device->filter_fd = open_packet_socket(device)) < 0)
+		return false;
 
-	ask_kernel(device, SIOCETHTOOL, &(struct ifreq){ .ifr_data = (char *)&channels });
-	return GREATER(channels.combined_count + channels.rx_count, 1);
+	const struct sockaddr_ll address = { .sll_family = AF_PACKET,
+					     .sll_ifindex = (int)link->ifindex };
+
+	if (bind(device->filter_fd, (const struct sockaddr *)&address, sizeof(address)) != 0)
+		return device_failure(device, "cannot bind a socket to it: %s", strerror(errno));
+	linux_keeper_review();
+	if (device->mtu > link->mtu && !linux_keeper_change(link, LINUX_MTU, device->mtu))
+		return device_failure(device, "cannot raise its MTU to %u: %s", device->mtu,
+				      strerror(errno));
+	if (!(link->flags & IFF_UP) && !linux_keeper_change(link, LINUX_UP, true))
+		return device_failure(device, "cannot bring it up: %s", strerror(errno));
+	device->ifindex = link->ifindex;
+	device->linux_mtu = GREATER(device->mtu, link->mtu);
+	return true;
 }
 
-void linux_interface_keep_tags(const struct device *device)
+void linux_interface_release(struct device *device)
 {
-	clear_feature(device, ETHTOOL_GFLAGS, ETHTOOL_SFLAGS, ETH_FLAG_RXVLAN);
+	device_close_port(device);
+	if (device->filter_fd >= 0)
+		close(device->filter_fd);
+	device->filter_fd = -1;
+}
+
+/*
+ * The kernel unbinds every socket from an interface that leaves, for good. That shows even if
+ * netlink has lost the news, or another interface has taken the name and the index.
+ */
+bool linux_interface_is_lost(const struct device *device)
+{
+	struct sockaddr_ll bound = { 0 };
+	struct ifreq named = { 0 };
+
+	snprintf(named.ifr_name, sizeof(named.ifr_name), "%.*s", IF_NAMESIZE - 1, device->name);
+	getsockname(device->filter_fd, (struct sockaddr *)&bound, &(socklen_t){ sizeof(bound) });
+	return bound.sll_ifindex != (int)device->ifindex ||
+	       ioctl(device->filter_fd, SIOCGIFINDEX, &named) != 0 ||
+	       named.ifr_ifindex != bound.sll_ifindex;
 }
 
 static bool join(const struct device *device, unsigned short kind, struct mac mac)
@@ -159,14 +110,14 @@ static bool join(const struct device *device, unsigned short kind, struct mac ma
 			  sizeof(request)) == 0;
 }
 
-/* Memberships end with their socket, so the interface is left as it was found. */
+/* Memberships end with their socket, and `ip link set promisc off` does not undo them. */
 void linux_interface_admit(struct device *device, struct mac mac, uint16_t vlan)
 {
-	if (device->filter_fd < 0)
-		device->filter_fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	const bool is_foreign = memcmp(&mac, &device->mac, sizeof(mac)) != 0;
+
 	/* A NIC passes only the VLANs that the kernel has, unless it is promiscuous. */
 	if (!join(device, vlan != 0 ? PACKET_MR_PROMISC : PACKET_MR_ALLMULTI, mac) ||
-	    !join(device, PACKET_MR_UNICAST, mac))
+	    (is_foreign && !join(device, PACKET_MR_UNICAST, mac)))
 		log_line(LEVEL_WARNING, "interface %s: cannot open the address filter of %s: %s",
 			 device->owner, device->name, strerror(errno));
 }

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "dataplane/ports.h"
 #include "dataplane/vector.h"
+#include "drivers/linux_keeper.h"
 #include "router/sizes.h"
 #include "router/wiring.h"
 
@@ -18,14 +19,20 @@ static bool prepare_ports(struct forwarder *forwarder, const struct wiring_plan 
 	return ok;
 }
 
+bool forwarder_has_vectors(const struct config *config)
+{
+	return vectors_are_available(config->vectors) ||
+	       log_failure("this CPU has no %s; leave dataplane.vectors out",
+			   vector_names[config->vectors]);
+}
+
 static bool start_dpdk(struct forwarder *forwarder, const struct config *config,
 		       struct wiring_plan *plan)
 {
 	struct dataplane_params params = sizes_of_dataplane(config);
 
-	if (!vectors_are_available(config->vectors))
-		return log_failure("this CPU has no %s; leave dataplane.vectors out",
-				   vector_names[config->vectors]);
+	if (!forwarder_has_vectors(config))
+		return false;
 	sizes_add_needs(config, plan->devices, &plan->needs);
 	if (!eal_start(&config->eal, &plan->needs))
 		return false;
@@ -55,16 +62,21 @@ bool forwarder_provide(struct forwarder *forwarder, struct wiring_plan *plan)
 	       log_failure("DPDK has no memory left for another device; that needs a restart");
 }
 
-static void on_open(void *forwarder, uint32_t port)
+static void on_mac(void *forwarder, uint32_t port)
 {
 	wiring_admit(forwarder, port);
+}
+
+static bool can_carry(const struct device_slot *slot)
+{
+	return slot->is_up && (slot->linux_mtu == 0 || slot->linux_mtu >= SMALLEST_LINK_MTU);
 }
 
 void forwarder_review_link(struct forwarder *forwarder, uint32_t index)
 {
 	uint32_t port = forwarder->config->by_index[index]->port;
 	bool is_up = !bitmap_has(&forwarder->shut, index) &&
-		     (port == NO_PORT || forwarder->devices.slots[port].is_up);
+		     (port == NO_PORT || can_carry(&forwarder->devices.slots[port]));
 
 	if (is_up != dataplane_link_is_up(forwarder->dataplane, index))
 		forwarder->hooks.on_link(forwarder->hooks.context, index, is_up);
@@ -86,6 +98,67 @@ static void on_port_link(void *context, uint32_t port)
 			forwarder_review_link(forwarder, interface->ospf.index);
 }
 
+static void on_mtu(void *context, uint32_t port)
+{
+	struct forwarder *forwarder = context;
+
+	if (wiring_follow_mtu(forwarder, port))
+		forwarder->hooks.on_mtu(forwarder->hooks.context);
+	on_port_link(forwarder, port);
+}
+
+static void list_device_problems(struct forwarder *forwarder,
+				 const struct interface_config *interface)
+{
+	const char *why = devices_why_missing(&forwarder->devices, interface->port);
+	const uint32_t linux_mtu = forwarder->devices.slots[interface->port].linux_mtu;
+	const uint32_t needed_mtu = GREATER(interface->mtu, SMALLEST_LINK_MTU);
+	char ours[64], theirs[128];
+
+	if (why != NULL) {
+		/* Without the advice, which the log has. */
+		snprintf(theirs, sizeof(theirs), "%.*s", (int)strcspn(why, ";"), why);
+		local_problems_add(&forwarder->problems, interface->name,
+				   interface->address.address, "device is absent",
+				   interface->device, theirs);
+	} else if (linux_mtu != 0 && linux_mtu < needed_mtu) {
+		snprintf(ours, sizeof(ours), "%u", needed_mtu);
+		snprintf(theirs, sizeof(theirs), "%u", linux_mtu);
+		local_problems_add(&forwarder->problems, interface->name,
+				   interface->address.address, "device MTU too small", ours,
+				   theirs);
+	}
+}
+
+/* A fault in a Linux interface's settings is listed once, under the first interface on it. */
+static void list_linux_problem(struct forwarder *forwarder, const struct local_problem *problem)
+{
+	vec_each(interface, &forwarder->config->interfaces) {
+		if (interface->device == NULL || strcmp(interface->device, problem->interface) != 0)
+			continue;
+		local_problems_add(&forwarder->problems, interface->name,
+				   interface->address.address, problem->reason, problem->ours,
+				   problem->theirs);
+		return;
+	}
+}
+
+static void on_poll(void *context)
+{
+	struct forwarder *forwarder = context;
+	struct local_problems in_linux = { 0 };
+
+	forwarder->problems.list.count = 0;
+	vec_each(interface, &forwarder->config->interfaces)
+		if (interface->port != NO_PORT)
+			list_device_problems(forwarder, interface);
+	linux_keeper_list_problems(&in_linux);
+	vec_each(problem, &in_linux.list)
+		list_linux_problem(forwarder, problem);
+	vec_free(&in_linux.list);
+	forwarder->hooks.on_poll(forwarder->hooks.context);
+}
+
 bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 		      const struct wiring_plan *plan)
 {
@@ -97,7 +170,8 @@ bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 
 static bool start(struct forwarder *forwarder, struct config *config, struct wiring_plan *plan)
 {
-	if (!wiring_plan(forwarder, config, plan) || !start_dpdk(forwarder, config, plan))
+	if (!wiring_plan(forwarder, config, plan) || !start_dpdk(forwarder, config, plan) ||
+	    !linux_keeper_start())
 		return false;
 	forwarder->timers.now = clock_ms();
 	forwarder->stack = (struct ip_stack){
@@ -127,11 +201,14 @@ bool forwarder_start(struct forwarder *forwarder, struct config *config,
 	forwarder->hooks = *hooks;
 	devices->timers = &forwarder->timers;
 	devices->context = forwarder;
-	devices->on_open = on_open;
+	devices->on_mac = on_mac;
+	devices->on_mtu = on_mtu;
+	devices->on_poll = on_poll;
 	devices->on_link = on_port_link;
 
 	bool ok = devices_init(devices) && start(forwarder, config, &plan);
 
+	forwarder->is_resuming = false;
 	wiring_plan_free(&plan);
 	return ok;
 }
@@ -142,6 +219,7 @@ void forwarder_stop(struct forwarder *forwarder)
 	if (forwarder->dataplane != NULL)
 		dataplane_stop(forwarder->dataplane);
 	devices_close(&forwarder->devices);
+	linux_keeper_stop();
 }
 
 uint32_t forwarder_serve_punts(struct forwarder *forwarder)

@@ -11,6 +11,10 @@ struct forwarder_hooks {
 	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
 	/* Must pass the change on to rib_set_link(). */
 	void (*on_link)(void *context, uint32_t interface, bool is_up);
+	/* An interface's `ospf.mtu` in the configuration has followed its device. */
+	void (*on_mtu)(void *context);
+	/* After each look at the devices, with `problems` just filled anew. */
+	void (*on_poll)(void *context);
 };
 
 struct forwarder {
@@ -25,9 +29,14 @@ struct forwarder {
 
 	struct bitmap shut;  /* interfaces that the operator has taken down */
 	uint32_t next_index; /* for a new interface */
+	/* While it starts in a restart: the neighbours count on it, so no device may stop it. */
+	bool is_resuming;
 	struct rte_mempool *first_pool;
 	bool can_share_memory;
 };
+
+/* Logs why not. */
+bool forwarder_has_vectors(const struct config *config);
 
 /*
  * Starts DPDK, so it works once in a process. Links are down, workers are not yet running, and

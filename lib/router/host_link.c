@@ -1,6 +1,7 @@
 #include "router/host_link.h"
 
 #define PACKETS_PER_TURN 64
+#define POLLS_PER_TENDING 2
 
 static void pass_to_kernel(void *context, const uint8_t *ip)
 {
@@ -15,7 +16,7 @@ void host_link_follow_config(struct router *router)
 	struct host_addresses addresses = { .mtu = DEFAULT_MTU };
 	bool prefers_loopback = false;
 
-	if (router->tap.fd < 0)
+	if (router->tap.name == NULL)
 		return;
 	vec_each(interface, &router->config->interfaces) {
 		bool is_loopback = interface->port == NO_PORT;
@@ -34,16 +35,29 @@ void host_link_follow_config(struct router *router)
 	host_tap_set_addresses(&router->tap, addresses);
 }
 
-bool host_link_start(struct router *router)
+bool host_link_start(struct router *router, bool may_wait)
 {
 	if (router->config->host_interface == NULL)
 		return true;
-	if (!host_tap_open(&router->tap, router->config->host_interface))
+	if (!host_tap_open(&router->tap, router->config->host_interface) && !may_wait)
 		return false;
 	router->forwarder.stack.to_host = pass_to_kernel;
 	router->forwarder.stack.host = router;
 	host_link_follow_config(router);
 	return true;
+}
+
+void host_link_tend(struct router *router)
+{
+	struct host_tap *tap = &router->tap;
+
+	if (tap->name == NULL)
+		return;
+	if (router->forwarder.devices.polls % POLLS_PER_TENDING == 0)
+		host_tap_tend(tap);
+	if (tap->fault[0] != '\0')
+		local_problems_add(&router->forwarder.problems, tap->name, 0,
+				   "host interface is broken", "a working tap", tap->fault);
 }
 
 static bool can_be_routed(const uint8_t *ip, uint32_t length)
@@ -60,13 +74,6 @@ void host_link_serve(struct router *router)
 	for (int count = 0; count < PACKETS_PER_TURN; count++) {
 		int length = host_tap_read(&router->tap, ip, sizeof(ip));
 
-		if (length < 0 && errno != EAGAIN) {
-			log_line(LEVEL_ERROR,
-				 "host_interface %s has been deleted; a restart creates it again",
-				 router->config->host_interface);
-			host_tap_close(&router->tap);
-			router->forwarder.stack.to_host = NULL;
-		}
 		if (length < 0)
 			return;
 		if (can_be_routed(ip, (uint32_t)length))

@@ -174,7 +174,7 @@ static void conclude(struct router *router)
 	each_bit(port, reload->new_ports) {
 		const struct device_slot *slot = &router->forwarder.devices.slots[port];
 
-		if (slot->has_failed && !slot->device.dials)
+		if (slot->has_failed && !slot->device.dials && !slot->device.is_optional)
 			fprintf(reload->errors,
 				"interface %s: device \"%s\" did not open, and is tried again and "
 				"again; "

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "drivers/linux_keeper.h"
 #include "router/bfd_host.h"
 #include "router/controls.h"
 #include "router/host_link.h"
@@ -148,16 +149,50 @@ static void beat(struct timer *timer)
 	timer_start(&router->forwarder.timers, timer, HEARTBEAT_MS);
 }
 
+static void follow_mtu(void *context)
+{
+	struct router *router = context;
+
+	/* Devices open before OSPF starts. */
+	if (router->ospf == NULL)
+		return;
+
+	struct ospf_params params = config_ospf_params(router->config);
+
+	ospf_reconfigure(router->ospf, &params, router->now);
+	vec_free(&params.interfaces);
+	host_link_follow_config(router);
+}
+
+static void tend_services(void *context)
+{
+	struct router *router = context;
+
+	host_link_tend(router);
+	if (router->lacks_metrics)
+		local_problems_add(&router->forwarder.problems, "metrics", 0, "metrics are off",
+				   router->config->metrics, "the restart could not listen there");
+}
+
+/* In a restart the neighbours go on sending traffic here, so it does without what it can. */
 static bool start(struct router *router)
 {
 	struct forwarder *forwarder = &router->forwarder;
 	struct forwarder_hooks hooks = ospf_host_hooks(router);
+	const bool is_resuming = false;
 
+	hooks.on_mtu = follow_mtu;
+	hooks.on_poll = tend_services;
+	forwarder->is_resuming = is_resuming;
+	linux_keeper_load(router->config->state_dir, NULL);
 	if (!forwarder_start(forwarder, router->config, &hooks))
 		return false;
 	read_clock(router);
-	if (!ospf_host_start(router) || !host_link_start(router) ||
-	    !exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores))
+	if (!ospf_host_start(router) || !host_link_start(router, is_resuming))
+		return false;
+	router->lacks_metrics =
+		!exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores);
+	if (router->lacks_metrics && !is_resuming)
 		return false;
 	controls_open_view(router);
 	bfd_host_start(router);
@@ -171,6 +206,8 @@ static bool start(struct router *router)
 	dataplane_start(forwarder->dataplane);
 	log_line(LEVEL_INFO, "spated %s is running as router %s", SPATE_VERSION,
 		 ADDRESS_TEXT(router->config->ospf.router_id));
+	log_line(LEVEL_INFO, "forwarded traffic bypasses the kernel: nftables, iptables and NAT do "
+			     "not apply to it");
 	sd_notify(false, "READY=1");
 	router->heartbeat.expire = beat;
 	beat(&router->heartbeat);
@@ -210,5 +247,6 @@ bool router_run(struct config *config, const char *path)
 	forwarder_stop(&router.forwarder);
 	if (restarts)
 		restart_execute(&router);
+	linux_keeper_restore_all();
 	return ok && !router.has_failed && !restarts;
 }

@@ -47,6 +47,7 @@ struct restarter {
 	uint64_t deadline, grace_ends_at;
 	pid_t checker;
 	int complaints_fd;
+	uint64_t checked_files; /* a fingerprint */
 	struct restart_outcome *outcome;
 	struct timer timer;
 };
@@ -77,6 +78,7 @@ struct router {
 	struct view view;
 	struct server server;
 	struct exporter exporter;
+	bool lacks_metrics; /* a restart has gone on without them */
 
 	uint64_t now;
 	int signal_fd;

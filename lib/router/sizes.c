@@ -59,6 +59,17 @@ static struct pool_size pool_size(const struct device *devices, uint32_t count)
 	return size;
 }
 
+/* For a device with a pool of its own: the caches, the rings and the other devices' queues. */
+static uint32_t spare_mbufs(const struct device *devices, uint32_t count)
+{
+	uint32_t spare = pool_size(devices, 0).count + OUTBOX_SIZE + HANDOVER_SIZE;
+
+	for (uint32_t port = 0; port < count; port++)
+		if (devices[port].family->mbufs_needed == NULL)
+			spare += device_mbufs_needed(&devices[port]) / 2;
+	return spare;
+}
+
 /* The first port that this one shares a pool with. Those on no node in particular join port 0. */
 static uint32_t pool_owner(const struct device *devices, uint32_t port)
 {
@@ -70,8 +81,7 @@ static uint32_t pool_owner(const struct device *devices, uint32_t port)
 	return first;
 }
 
-void sizes_add_needs(const struct config *config, const struct device *devices,
-		     struct eal_needs *needs)
+void sizes_add_needs(const struct config *config, struct device *devices, struct eal_needs *needs)
 {
 	struct dataplane_params params = sizes_of_dataplane(config);
 	struct pool_size size = pool_size(devices, config->port_count);
@@ -85,6 +95,9 @@ void sizes_add_needs(const struct config *config, const struct device *devices,
 			needs->node = devices[port].node;
 		if (pool_owner(devices, port) == port)
 			needs->buffers += (size_t)size.count * (size.room + MBUF_OVERHEAD);
+		devices[port].spare_mbufs = spare_mbufs(devices, config->port_count);
+		if (devices[port].family->own_pool_size != NULL)
+			needs->memory += devices[port].family->own_pool_size(&devices[port]);
 	}
 }
 
@@ -148,6 +161,7 @@ bool sizes_find_pool(struct device *device, uint32_t port, struct rte_mempool *f
 	struct pool_size size = pool_size(device, 1);
 	char name[RTE_MEMPOOL_NAMESIZE];
 
+	device->spare_mbufs = spare_mbufs(device, 1);
 	if (first != NULL && device_mbufs_needed(device) == 0 &&
 	    size.room <= rte_pktmbuf_data_room_size(first)) {
 		device->mbufs = first;

@@ -5,9 +5,8 @@
 
 struct dataplane_params sizes_of_dataplane(const struct config *config);
 
-/* `devices` are those of the configuration's ports, prepared. */
-void sizes_add_needs(const struct config *config, const struct device *devices,
-		     struct eal_needs *needs);
+/* `devices` are those of the configuration's ports, prepared. It sets their `spare_mbufs`. */
+void sizes_add_needs(const struct config *config, struct device *devices, struct eal_needs *needs);
 
 /* Gives each device the pool on its NUMA node. Returns false if memory is short. */
 bool sizes_create_pools(const struct config *config, struct device *devices);

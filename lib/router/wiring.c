@@ -4,14 +4,16 @@
 #include "dataplane/ports.h"
 #include "ip/arp.h"
 
-static void describe_device(const struct config *config, uint32_t port, struct device *device)
+void wiring_describe_device(const struct config *config, uint32_t port, struct device *device)
 {
 	*device = (struct device){ .workers = eal_worker_count(&config->eal),
-				   .shields_kernel = config->host_interface != NULL };
+				   .shields_kernel = config->host_interface != NULL,
+				   .is_optional = true };
 	vec_each(interface, &config->interfaces) {
 		if (interface->port != port)
 			continue;
 		device->mtu = GREATER(device->mtu, interface->mtu);
+		device->is_optional &= interface->is_optional;
 		if (device->name[0] != '\0')
 			continue;
 		snprintf(device->owner, sizeof(device->owner), "%s", interface->name);
@@ -19,6 +21,14 @@ static void describe_device(const struct config *config, uint32_t port, struct d
 		device->driver = interface->driver;
 		device->wanted_mac = interface->mac;
 	}
+}
+
+/* No more than Linux lets through. With too little of that the link counts as down. */
+static uint32_t mtu_within(uint32_t configured, uint32_t linux_mtu)
+{
+	const uint32_t wanted = configured != 0 ? configured : DEFAULT_MTU;
+
+	return linux_mtu != 0 ? LESSER(wanted, GREATER(linux_mtu, SMALLEST_LINK_MTU)) : wanted;
 }
 
 /* Buffers are sized as a device opens, so a larger MTU needs it opened anew. */
@@ -29,7 +39,8 @@ static uint32_t port_serving(const struct devices *devices, const struct device 
 
 		if (devices_is_in_use(devices, port) && strcmp(device->name, wanted->name) == 0 &&
 		    device->driver == wanted->driver &&
-		    wanted->mtu <= GREATER(device->mtu, device->usual_mtu))
+		    wanted->mtu <=
+			    GREATER(device->mtu, mtu_within(0, devices->slots[port].linux_mtu)))
 			return port;
 	}
 	return NO_PORT;
@@ -53,7 +64,10 @@ static bool plan_port(const struct forwarder *forwarder, struct device *wanted,
 			continue;
 		plan->new_ports |= 1U << *port;
 		plan->devices[*port] = *wanted;
-		return device_prepare(&plan->devices[*port], &plan->needs);
+		if (device_prepare(&plan->devices[*port], &plan->needs))
+			return true;
+		plan->devices[*port].is_absent = true;
+		return forwarder->is_resuming;
 	}
 	return device_failure(wanted,
 			      "all %d ports are in use; remove a device in a reload of its own",
@@ -111,22 +125,21 @@ bool wiring_plan(struct forwarder *forwarder, struct config *config, struct wiri
 
 	*plan = (struct wiring_plan){ .devices = memory_zeroed(MAX_PORTS, sizeof(struct device)) };
 	for (uint32_t i = 0; i < config->port_count; i++) {
-		describe_device(config, i, &wanted);
+		wiring_describe_device(config, i, &wanted);
+		wanted.is_optional |= forwarder->is_resuming;
 		ok &= plan_port(forwarder, &wanted, plan, &ports[i]);
 	}
 	if (!ok)
 		return false;
 	vec_each(interface, &config->interfaces) {
-		uint32_t usual_mtu = DEFAULT_MTU;
+		uint32_t linux_mtu = 0;
 
 		if (interface->port != NO_PORT) {
 			interface->port = ports[interface->port];
-			usual_mtu = plan->new_ports >> interface->port & 1
-					    ? plan->devices[interface->port].usual_mtu
-					    : forwarder->devices.slots[interface->port]
-						      .device.usual_mtu;
+			if (plan->kept_ports >> interface->port & 1)
+				linux_mtu = forwarder->devices.slots[interface->port].linux_mtu;
 		}
-		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : usual_mtu;
+		interface->ospf.mtu = mtu_within(interface->mtu, linux_mtu);
 	}
 	number_interfaces(forwarder, config);
 	return true;
@@ -212,15 +225,38 @@ static bool add_interface(struct forwarder *forwarder, const struct interface_co
 	return change_entries(forwarder, index, &no_interface, interface) && has_routes;
 }
 
-static bool revise_interface(struct forwarder *forwarder, const struct interface_config *old,
-			     const struct interface_config *interface)
+static void set_mtu(struct forwarder *forwarder, const struct interface_config *interface)
 {
 	const uint32_t index = interface->ospf.index;
 
 	forwarder->dataplane->interfaces[index].mtu = (uint16_t)interface->ospf.mtu;
 	port_set_link(forwarder->dataplane, index,
 		      dataplane_link_is_up(forwarder->dataplane, index));
-	return change_entries(forwarder, index, old, interface);
+}
+
+static bool revise_interface(struct forwarder *forwarder, const struct interface_config *old,
+			     const struct interface_config *interface)
+{
+	set_mtu(forwarder, interface);
+	return change_entries(forwarder, interface->ospf.index, old, interface);
+}
+
+bool wiring_follow_mtu(struct forwarder *forwarder, uint32_t port)
+{
+	bool has_changed = false;
+
+	vec_each(interface, &forwarder->config->interfaces) {
+		const uint32_t mtu =
+			mtu_within(interface->mtu, forwarder->devices.slots[port].linux_mtu);
+
+		if (interface->port != port || mtu == interface->ospf.mtu)
+			continue;
+		log_line(LEVEL_INFO, "interface %s: MTU %u, following Linux", interface->name, mtu);
+		interface->ospf.mtu = mtu;
+		set_mtu(forwarder, interface);
+		has_changed = true;
+	}
+	return has_changed;
 }
 
 static void admit(struct forwarder *forwarder, const struct interface_config *interface)
@@ -257,6 +293,7 @@ bool wiring_apply(struct forwarder *forwarder, const struct config *config,
 			devices_retire(devices, port);
 	each_bit(port, plan->new_ports)
 		devices_add(devices, port, &plan->devices[port]);
+	devices_announce_uses(devices);
 	forwarder->config = config;
 	vec_each(interface, &config->interfaces) {
 		const struct interface_config *before = old->by_index[interface->ospf.index];

@@ -9,6 +9,9 @@ struct wiring_plan {
 	struct eal_needs needs;
 };
 
+/* What the interfaces on one of a configuration's ports ask of their device. */
+void wiring_describe_device(const struct config *config, uint32_t port, struct device *device);
+
 /*
  * Renumbers the configuration's ports and interfaces to match those in use, and sets its MTUs.
  * It changes nothing else. Returns false, after logging why, if a device cannot be used.
@@ -28,3 +31,6 @@ bool wiring_apply(struct forwarder *forwarder, const struct config *config,
 
 /* Tells an open device the addresses and VLANs of its interfaces. */
 void wiring_admit(struct forwarder *forwarder, uint32_t port);
+
+/* Gives a port's interfaces the MTU that its device now allows. Returns whether one has changed. */
+bool wiring_follow_mtu(struct forwarder *forwarder, uint32_t port);
