@@ -1,6 +1,7 @@
 /* The routing daemon. */
 #include <getopt.h>
 
+#include "router/restart_check.h"
 #include "router/router.h"
 
 #define EXIT_USAGE 2
@@ -55,6 +56,9 @@ int main(int argc, char **argv)
 		return EXIT_FAILURE;
 	if (!only_check)
 		return router_run(config, path) ? EXIT_SUCCESS : EXIT_FAILURE;
+
+	const bool is_usable = !restart_has_predecessor() || restart_check(config);
+
 	config_unload(config);
-	return EXIT_SUCCESS;
+	return is_usable ? EXIT_SUCCESS : EXIT_FAILURE;
 }

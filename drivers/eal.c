@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/files.h"
@@ -172,7 +173,7 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 		       const struct eal_needs *needs)
 {
 	size_t needed = needs->memory + needs->buffers + needs->tables + SPARE_MEMORY,
-	       available = free_hugepage_bytes();
+	       available = free_hugepage_bytes() + needs->hugepages_to_come;
 	bool must = params->hugepages == HUGEPAGES_ON ||
 		    (params->hugepages == HUGEPAGES_AUTO && needs->pci_devices.count > 0);
 
@@ -183,7 +184,7 @@ static bool add_memory(struct arguments *arguments, const struct eal_params *par
 			needs->pci_devices.count > 0 ? needs->pci_devices.items[0]
 						     : "dataplane.hugepages",
 			needed / MEBIBYTE, available / MEBIBYTE);
-	if (must && !control_node_has_hugepages())
+	if (must && needs->hugepages_to_come == 0 && !control_node_has_hugepages())
 		return log_failure(
 			"the NUMA node of CPU %u has no free hugepages; reserve some there "
 			"too, or choose another dataplane.control_cpu",
@@ -235,15 +236,25 @@ static bool initialise(const struct arguments *arguments)
 	return result >= 0 || log_failure("DPDK did not start: %s", rte_strerror(rte_errno));
 }
 
+/* Logs why it returns NULL. */
+static char *map_tables(size_t size)
+{
+	char *space = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	if (space != MAP_FAILED)
+		return space;
+	log_line(LEVEL_ERROR, "no memory for %zu MiB of tables; lower limits", size >> 20);
+	return NULL;
+}
+
 static bool create_table_heap(size_t size)
 {
 	size = RTE_ALIGN_CEIL(size, HUGE_PAGE_SIZE);
 
-	char *space = mmap(NULL, size + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
-			   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	char *space = map_tables(size + HUGE_PAGE_SIZE);
 
-	if (space == MAP_FAILED)
-		return log_failure("no memory for %zu MiB of tables; lower limits", size >> 20);
+	if (space == NULL)
+		return false;
 	space += -(uintptr_t)space % HUGE_PAGE_SIZE;
 	madvise(space, size, MADV_HUGEPAGE);
 	return (rte_malloc_heap_create(TABLE_HEAP) == 0 &&
@@ -271,4 +282,54 @@ bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
 		add(&arguments, "%s", *extra);
 	return initialise(&arguments) && (rte_eal_has_hugepages() || needs->is_memory_shared ||
 					  create_table_heap(needs->tables + SPARE_TABLE_MEMORY));
+}
+
+/* DPDK reads its arguments in order, and exits with success when it comes to --help. */
+static bool knows_extra_args(const struct eal_params *params)
+{
+	const pid_t child = params->extra_args.count > 0 ? fork() : -1;
+	int status = 0;
+
+	if (child == 0) {
+		struct arguments arguments = { 0 };
+
+		add(&arguments, "spate");
+		vec_each(extra, &params->extra_args)
+			add(&arguments, "%s", *extra);
+		add(&arguments, "--help");
+		vec_push(&arguments.list, NULL);
+		close(STDOUT_FILENO);
+		close(STDERR_FILENO);
+		rte_eal_init((int)arguments.list.count - 1, arguments.list.items);
+		_exit(EXIT_FAILURE);
+	}
+	if (child > 0)
+		waitpid(child, &status, 0);
+	return status == 0 || log_failure("DPDK refuses dataplane.eal_args");
+}
+
+static bool has_room_for_tables(const struct arguments *arguments, size_t size)
+{
+	vec_each(argument, &arguments->list) {
+		if (strcmp(*argument, "--no-huge") != 0)
+			continue;
+
+		char *space = map_tables(size);
+
+		return space != NULL && munmap(space, size) == 0;
+	}
+	return true;
+}
+
+bool eal_can_start(const struct eal_params *params, const struct eal_needs *needs)
+{
+	struct arguments arguments = { 0 };
+	const bool fits = add_lcores(&arguments, params, needs->node) &&
+			  add_memory(&arguments, params, needs) &&
+			  has_room_for_tables(&arguments, needs->tables + SPARE_TABLE_MEMORY);
+
+	vec_each(argument, &arguments.list)
+		free(*argument);
+	vec_free(&arguments.list);
+	return fits && knows_extra_args(params);
 }

@@ -28,6 +28,7 @@ struct eal_needs {
 	/* A driver passes all DPDK's memory on as files, so there can be no heap for tables. */
 	bool is_memory_shared;
 	VEC(const char *) pci_devices;
+	size_t hugepages_to_come; /* for eal_can_start(): bytes that will be free by then */
 };
 
 static inline uint32_t eal_worker_count(const struct eal_params *params)
@@ -37,6 +38,9 @@ static inline uint32_t eal_worker_count(const struct eal_params *params)
 
 /* The calling thread becomes the control lcore. */
 bool eal_start(const struct eal_params *params, const struct eal_needs *needs);
+
+/* What can be known without starting. It forks, so the process must have one thread. */
+bool eal_can_start(const struct eal_params *params, const struct eal_needs *needs);
 
 /* Moves the calling thread to the CPUs that have no lcore, if there are any. */
 void eal_leave_lcores(void);

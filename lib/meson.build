@@ -156,6 +156,7 @@ router_sources = files(
   'router/ospf_host.c',
   'router/reload.c',
   'router/restart.c',
+  'router/restart_check.c',
   'router/router.c',
   'router/saved_state.c',
   'router/sizes.c',

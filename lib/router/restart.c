@@ -3,12 +3,14 @@
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "base/files.h"
 #include "base/text.h"
+#include "router/restart_check.h"
 #include "router/saved_state.h"
 
 #define POLL_MS 5
@@ -23,6 +25,68 @@ void restart_init(struct restarter *restarter)
 	if (readlink("/proc/self/exe", restarter->program, sizeof(restarter->program) - 1) < 0)
 		restarter->program[0] = '\0';
 	sched_getaffinity(0, sizeof(restarter->cpus), &restarter->cpus);
+}
+
+/* A program that does not set the environment has left its routes all the same. */
+bool restart_is_under_way(const struct config *config)
+{
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/restart", config->state_dir);
+	return restart_has_predecessor() || access(path, F_OK) == 0;
+}
+
+struct environment {
+	VEC(char *) list;
+};
+
+static void add_variable(struct environment *environment, const char *name, const char *value)
+{
+	char *text;
+	size_t size;
+	FILE *stream = memory_open_stream(&text, &size);
+
+	fprintf(stream, "%s=%s", name, value != NULL ? value : "");
+	fclose(stream);
+	vec_push(&environment->list, text);
+}
+
+/* Our own, with what this process holds; see restart_check.h. */
+static struct environment successors_environment(const struct router *router)
+{
+	const struct config *config = router->config;
+	struct environment environment = { 0 };
+	char *addresses;
+	size_t size;
+	FILE *stream = memory_open_stream(&addresses, &size);
+
+	for (uint32_t port = 0; port < MAX_PORTS; port++) {
+		const struct device_slot *slot = &router->forwarder.devices.slots[port];
+
+		if (slot->state == SLOT_OPEN && device_is_pci_address(slot->device.name))
+			fprintf(stream, "%.*s ", (int)strcspn(slot->device.name, ","),
+				slot->device.name);
+	}
+	fclose(stream);
+	add_variable(&environment, FORMER_PCI_DEVICES, addresses);
+	free(addresses);
+	add_variable(&environment, FORMER_STATE_DIR, config->state_dir);
+	add_variable(&environment, FORMER_CONTROL_SOCKET, config->control_socket);
+	add_variable(&environment, FORMER_METRICS, router->lacks_metrics ? NULL : config->metrics);
+	add_variable(&environment, FORMER_HOST_INTERFACE,
+		     router->tap.fd >= 0 ? config->host_interface : NULL);
+	for (char **variable = environ; *variable != NULL; variable++)
+		if (!starts_with(*variable, FORMER_PREFIX))
+			vec_push(&environment.list, memory_copy(*variable, strlen(*variable) + 1));
+	vec_push(&environment.list, NULL);
+	return environment;
+}
+
+static void environment_free(struct environment *environment)
+{
+	vec_each(variable, &environment->list)
+		free(*variable);
+	vec_free(&environment->list);
 }
 
 /* Takes over the text. */
@@ -86,6 +150,29 @@ static void await_check(struct router *router)
 	enter(router, RESTARTER_ASKING, SECONDS(HELP_PATIENCE_SECONDS));
 }
 
+/* It changes when the program or the configuration's main file does. */
+static uint64_t fingerprint_files(const struct router *router)
+{
+	const char *paths[] = { router->restarter.program, router->config_path };
+	uint64_t sum = 0;
+
+	for (size_t i = 0; i < COUNT_OF(paths); i++) {
+		struct stat file = { 0 };
+
+		stat(paths[i], &file);
+		sum = hash_mix(sum + file.st_ino) + (uint64_t)file.st_size;
+		sum = hash_mix(sum) + (uint64_t)file.st_ctim.tv_sec;
+		sum = hash_mix(sum) + (uint64_t)file.st_ctim.tv_nsec;
+	}
+	return sum;
+}
+
+static void call_off(struct router *router, char *faults)
+{
+	give_up(router, faults);
+	ospf_announce_restart(router->ospf, 0, router->now);
+}
+
 static void await_help(struct router *router)
 {
 	struct restarter *restarter = &router->restarter;
@@ -94,10 +181,16 @@ static void await_help(struct router *router)
 
 	if (!outcome.is_acknowledged && router->now < restarter->deadline)
 		return;
+	if (fingerprint_files(router) != restarter->checked_files) {
+		static const char changed[] =
+			"the configuration or the program has changed since the check\n";
+
+		call_off(router, memory_copy(changed, sizeof(changed)));
+		return;
+	}
 	if (!saved_state_write(router, restarter->grace_ends_at, &outcome.route_count)) {
-		give_up(router, describe_failure("cannot save the routes in",
-						 router->config->state_dir, errno));
-		ospf_announce_restart(router->ospf, 0, router->now);
+		call_off(router, describe_failure("cannot save the routes in",
+						  router->config->state_dir, errno));
 		return;
 	}
 	if (restarter->outcome != NULL)
@@ -126,6 +219,7 @@ static int start_check(struct router *router)
 	struct restarter *restarter = &router->restarter;
 	char *const words[] = { restarter->program, "--config", (char *)router->config_path,
 				"--check", NULL };
+	struct environment environment = successors_environment(router);
 	posix_spawn_file_actions_t actions;
 
 	restarter->complaints_fd = memfd_create("complaints", MFD_CLOEXEC);
@@ -133,8 +227,9 @@ static int start_check(struct router *router)
 	posix_spawn_file_actions_adddup2(&actions, restarter->complaints_fd, STDERR_FILENO);
 
 	int error = posix_spawn(&restarter->checker, restarter->program, &actions, NULL, words,
-				environ);
+				environment.list.items);
 
+	environment_free(&environment);
 	posix_spawn_file_actions_destroy(&actions);
 	if (error != 0)
 		close(restarter->complaints_fd);
@@ -151,6 +246,7 @@ const char *restart_begin(struct router *router, struct restart_outcome *outcome
 	    timer_is_running(&router->restored.timer))
 		return "the last restart has not ended; see restarting in show status";
 	restarter->outcome = outcome;
+	restarter->checked_files = fingerprint_files(router);
 
 	int error = start_check(router);
 
@@ -173,6 +269,7 @@ void restart_release(struct router *router, const struct restart_outcome *outcom
 void restart_execute(const struct router *router)
 {
 	const struct restarter *restarter = &router->restarter;
+	struct environment environment = successors_environment(router);
 
 	sd_notify(false, "RELOADING=1");
 	sched_setaffinity(0, sizeof(restarter->cpus), &restarter->cpus);
@@ -181,6 +278,8 @@ void restart_execute(const struct router *router)
 	if (close_range(STDERR_FILENO + 1, UINT_MAX, CLOSE_RANGE_CLOEXEC) != 0)
 		for (int fd = STDERR_FILENO + 1; fd < LESSER(getdtablesize(), UINT16_MAX); fd++)
 			fcntl(fd, F_SETFD, FD_CLOEXEC);
-	execl(restarter->program, restarter->program, "--config", router->config_path, NULL);
+	execle(restarter->program, restarter->program, "--config", router->config_path, NULL,
+	       environment.list.items);
 	log_line(LEVEL_ERROR, "cannot run %s: %s", restarter->program, strerror(errno));
+	environment_free(&environment);
 }

@@ -1,5 +1,5 @@
 /*
- * Starts the installed program again in this process: it must accept the configuration, the
+ * Starts the installed program again in this process: it must pass restart_check.h, the
  * neighbours are asked for help, the routes are saved, and the loop ends.
  */
 #pragma once
@@ -8,6 +8,9 @@
 
 /* At the start, before the program's file can be replaced and DPDK pins the thread. */
 void restart_init(struct restarter *restarter);
+
+/* At the start: whether this process is the second half of a restart. */
+bool restart_is_under_way(const struct config *config);
 
 /* Returns why not, or NULL. The outcome is filled in at the end. */
 const char *restart_begin(struct router *router, struct restart_outcome *outcome);

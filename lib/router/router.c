@@ -13,6 +13,7 @@
 #include "router/ospf_host.h"
 #include "router/reload.h"
 #include "router/restart.h"
+#include "router/restart_check.h"
 #include "router/saved_state.h"
 #include "router/static_routes.h"
 
@@ -179,12 +180,12 @@ static bool start(struct router *router)
 {
 	struct forwarder *forwarder = &router->forwarder;
 	struct forwarder_hooks hooks = ospf_host_hooks(router);
-	const bool is_resuming = false;
+	const bool is_resuming = restart_is_under_way(router->config);
 
 	hooks.on_mtu = follow_mtu;
 	hooks.on_poll = tend_services;
 	forwarder->is_resuming = is_resuming;
-	linux_keeper_load(router->config->state_dir, NULL);
+	linux_keeper_load(router->config->state_dir, getenv(FORMER_STATE_DIR));
 	if (!forwarder_start(forwarder, router->config, &hooks))
 		return false;
 	read_clock(router);
