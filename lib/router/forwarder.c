@@ -102,7 +102,7 @@ static void on_mtu(void *context, uint32_t port)
 {
 	struct forwarder *forwarder = context;
 
-	if (wiring_follow_mtu(forwarder, port))
+	if (wiring_follow_mtu(forwarder, port) && forwarder->hooks.on_mtu != NULL)
 		forwarder->hooks.on_mtu(forwarder->hooks.context);
 	on_port_link(forwarder, port);
 }
@@ -156,7 +156,8 @@ static void on_poll(void *context)
 	vec_each(problem, &in_linux.list)
 		list_linux_problem(forwarder, problem);
 	vec_free(&in_linux.list);
-	forwarder->hooks.on_poll(forwarder->hooks.context);
+	if (forwarder->hooks.on_poll != NULL)
+		forwarder->hooks.on_poll(forwarder->hooks.context);
 }
 
 bool forwarder_follow(struct forwarder *forwarder, const struct config *config,

@@ -11,9 +11,9 @@ struct forwarder_hooks {
 	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
 	/* Must pass the change on to rib_set_link(). */
 	void (*on_link)(void *context, uint32_t interface, bool is_up);
-	/* An interface's `ospf.mtu` in the configuration has followed its device. */
+	/* An interface's `ospf.mtu` in the configuration has followed its device. May be NULL. */
 	void (*on_mtu)(void *context);
-	/* After each look at the devices, with `problems` just filled anew. */
+	/* After each look at the devices, with `problems` just filled anew. May be NULL. */
 	void (*on_poll)(void *context);
 };
 
