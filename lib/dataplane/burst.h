@@ -26,6 +26,7 @@ struct burst {
 	uint32_t flows[BURST];
 	uint64_t ordinary; /* a bit for each frame */
 	uint32_t longest;  /* no ordinary packet is longer */
+	uint32_t bytes;	   /* the sum of `sizes` */
 
 	uint32_t count;
 	const struct port *port;

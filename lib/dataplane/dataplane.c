@@ -160,9 +160,7 @@ struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t int
 {
 	struct traffic traffic = { 0 };
 
-	for (uint32_t i = 0; i < dataplane->params.worker_count; i++) {
-		traffic.received += dataplane->workers[i].received[interface];
-		traffic.sent += dataplane->workers[i].sent[interface];
-	}
+	for (uint32_t i = 0; i < dataplane->params.worker_count; i++)
+		traffic = traffic_sum(traffic, worker_traffic(&dataplane->workers[i], interface));
 	return traffic;
 }

@@ -83,8 +83,29 @@ static inline void counter_add(counter_t *counter, uint64_t amount)
 			      memory_order_relaxed);
 }
 
+/* Frames count from their Ethernet header on, without a VLAN tag or the FCS. */
+struct traffic_counter {
+	counter_t packets, bytes;
+};
+
+static inline void traffic_add(struct traffic_counter *counter, uint32_t packets, uint32_t bytes)
+{
+	counter_add(&counter->packets, packets);
+	counter_add(&counter->bytes, bytes);
+}
+
+static inline uint32_t frames_bytes(struct rte_mbuf *const *frames, uint32_t count)
+{
+	uint32_t bytes = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+		bytes += frames[i]->pkt_len;
+	return bytes;
+}
+
 struct batch {
 	uint32_t count;
+	uint32_t bytes; /* of one for a port; see transmit_frames() */
 	struct rte_mbuf *packets[BURST];
 };
 
@@ -109,7 +130,7 @@ struct worker {
 	struct batch punts[PUNT_COUNT];
 
 	struct policer policers[MAX_PORTS][PUNT_COUNT];
-	counter_t received[MAX_INTERFACES], sent[MAX_INTERFACES];
+	struct traffic_counter received[MAX_INTERFACES], sent[MAX_INTERFACES];
 	counter_t punted[PUNT_COUNT];
 	counter_t drops[DROP_COUNT];
 	struct doorbell doorbell __rte_cache_aligned;
@@ -196,6 +217,20 @@ uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt);
 
 struct traffic {
 	uint64_t received, sent;
+	uint64_t received_bytes, sent_bytes;
 };
+
+static inline struct traffic traffic_sum(struct traffic a, struct traffic b)
+{
+	return (struct traffic){ a.received + b.received, a.sent + b.sent,
+				 a.received_bytes + b.received_bytes, a.sent_bytes + b.sent_bytes };
+}
+
+static inline struct traffic worker_traffic(const struct worker *worker, uint32_t interface)
+{
+	return (struct traffic){ worker->received[interface].packets,
+				 worker->sent[interface].packets, worker->received[interface].bytes,
+				 worker->sent[interface].bytes };
+}
 
 struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t interface);

@@ -25,7 +25,7 @@ static void untag(struct worker *worker, struct burst *burst)
 			sort_away(worker, DROP_VLAN, burst->frames[i]);
 			continue;
 		}
-		counter_add(&worker->received[interface], 1);
+		traffic_add(&worker->received[interface], 1, burst->frames[i]->pkt_len);
 		burst->frames[kept] = burst->frames[i];
 		burst->ingress[kept++] = (uint16_t)interface;
 	}
@@ -41,9 +41,17 @@ static void find_ingress(struct worker *worker, struct burst *burst)
 		untag(worker, burst);
 		return;
 	}
-	counter_add(&worker->received[interface], burst->count);
 	for (uint32_t i = 0; i < BURST; i++)
 		burst->ingress[i] = (uint16_t)interface;
+}
+
+/* For a port without VLANs. Only an ordinary frame is sure to lie in one segment. */
+static void count_received(struct worker *worker, const struct burst *burst)
+{
+	traffic_add(&worker->received[burst->ingress[0]], burst->count,
+		    likely(burst->ordinary == burst_everyone(burst))
+			    ? burst->bytes
+			    : frames_bytes(burst->frames, burst->count));
 }
 
 static void take_general_way(struct worker *worker, const struct burst *burst, uint32_t i)
@@ -106,7 +114,7 @@ static bool send_together(struct worker *worker, struct burst *burst, const stru
 		lower_ttl(ether, burst->words[WORD_TTL][i]);
 	}
 	tag_frames(burst->frames, count, egress->vlan);
-	transmit_frames(worker, egress->port, burst->frames, count);
+	transmit_frames(worker, egress->port, burst->frames, count, burst->bytes);
 	return true;
 }
 
@@ -123,6 +131,7 @@ static void send_on_interface(struct worker *worker, const struct burst *burst,
 	const uint64_t source = egress->mac;
 	const uint32_t count = (uint32_t)__builtin_popcountll(frames);
 	struct rte_mbuf **places = sort_places(worker, egress->port, count), **place = places;
+	uint32_t bytes = 0;
 
 	each_frame(i, frames) {
 		uint8_t *ether = burst->ethers[i];
@@ -130,7 +139,9 @@ static void send_on_interface(struct worker *worker, const struct burst *burst,
 		address_frame(ether, ways->macs[i], source);
 		lower_ttl(ether, burst->words[WORD_TTL][i]);
 		*place++ = burst->frames[i];
+		bytes += burst->sizes[i];
 	}
+	worker->outgoing[egress->port].bytes += bytes;
 	tag_frames(places, count, egress->vlan);
 }
 
@@ -181,6 +192,8 @@ void forward_begin(struct worker *worker, struct burst *burst, const struct port
 		monitors_capture(worker, burst->ingress[i], false, burst->frames[i]);
 	if (takes_vectors(worker, burst))
 		dataplane->vectors->check(burst, dataplane);
+	if (!burst->is_untagged)
+		count_received(worker, burst);
 }
 
 void forward_finish(struct worker *worker, struct burst *burst)

@@ -1,7 +1,7 @@
 #include "dataplane/general.h"
 
+#include "dataplane/flow.h"
 #include "dataplane/monitor.h"
-#include "dataplane/offloads.h"
 #include "dataplane/sort.h"
 
 static void rewrite(struct rte_mbuf *frame, uint8_t *ip)
@@ -70,7 +70,7 @@ void general_forward(struct worker *worker, const struct port *port, uint32_t in
 	uint32_t flow = 0;
 
 	if (needs_route) {
-		flow = offload_flow_hash(port, frame, dataplane->params.flow_seed);
+		flow = flow_hash(ip, dataplane->params.flow_seed);
 		verdict = route(dataplane, ip, flow);
 	}
 	if (unlikely(worker->traces != 0))

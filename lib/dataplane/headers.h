@@ -43,6 +43,8 @@
 
 #define PROTOCOL_OSPF 89
 
+#define ICMP_SIZE 8
+
 #define UDP_SIZE 8
 #define UDP_DESTINATION_AT 2
 
@@ -85,6 +87,12 @@ static inline bool ip_is_bfd(const uint8_t *ip)
 	return ip[IP_PROTOCOL_AT] == IPPROTO_UDP && ip[IP_TTL_AT] == BFD_TTL &&
 	       !ip_is_fragment(ip) && ip_length(ip) >= ip_header_length(ip) + UDP_SIZE &&
 	       get16(ip + ip_header_length(ip) + UDP_DESTINATION_AT) == BFD_PORT;
+}
+
+/* RFC 792: unreachable, source quench, redirect, time exceeded and parameter problem. */
+static inline bool icmp_is_error(uint8_t type)
+{
+	return (type >= 3 && type <= 5) || type == 11 || type == 12;
 }
 
 static inline void ip_seal(uint8_t *ip)

@@ -11,7 +11,7 @@ static inline void address_frame(uint8_t *ether, uint64_t destination, uint64_t 
 	memcpy(ether + ETHER_SOURCE_AT, &source, sizeof(source));
 }
 
-/* Places for so many frames in a port's batch, which the caller fills. */
+/* Places for so many frames in a port's batch, which the caller fills, and adds to `bytes`. */
 static inline struct rte_mbuf **sort_places(struct worker *worker, uint32_t port, uint32_t count)
 {
 	struct batch *batch = &worker->outgoing[port];
@@ -26,6 +26,7 @@ static inline void sort_to_interface(struct worker *worker,
 				     struct rte_mbuf *frame)
 {
 	*sort_places(worker, egress->port, 1) = frame;
+	worker->outgoing[egress->port].bytes += frame->pkt_len;
 	if (egress->vlan != 0)
 		vlan_tag(frame, egress->vlan);
 }

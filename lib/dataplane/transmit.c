@@ -19,34 +19,39 @@ static void drop_frames(struct worker *worker, struct rte_mbuf **frames, uint32_
 	rte_pktmbuf_free_bulk(frames, count);
 }
 
-static void count_sent(struct worker *worker, uint32_t interface, uint32_t count)
+static void count_sent(struct worker *worker, uint32_t interface, uint32_t count, uint32_t bytes)
 {
 	if (interface != NO_INTERFACE)
-		counter_add(&worker->sent[interface], count);
+		traffic_add(&worker->sent[interface], count, bytes);
 }
 
 /* Returns how many the device took. */
 static uint32_t send_frames(struct worker *worker, uint32_t index, struct rte_mbuf **frames,
-			    uint32_t count)
+			    uint32_t count, uint32_t bytes)
 {
 	const struct port *port = &worker->dataplane->ports[index];
 	const uint32_t tagged = port_is_trunk(port) ? count : 0;
-	uint16_t vlans[BURST];
+	uint16_t vlans[BURST], sizes[BURST];
 
 	/* A frame that has been sent may not be read. */
-	for (uint32_t i = 0; i < tagged; i++)
+	for (uint32_t i = 0; i < tagged; i++) {
 		vlans[i] = (uint16_t)vlan_of(frames[i]);
+		sizes[i] = frames[i]->data_len;
+	}
 
 	for (uint32_t i = 0; unlikely(worker->captures != 0) && i < count; i++)
 		monitors_capture(worker, vlan_interface(port, vlan_of(frames[i])), true, frames[i]);
 
 	uint32_t taken =
 		rte_eth_tx_burst(port->device.id, worker->queue[index], frames, (uint16_t)count);
+	const uint32_t refused_bytes = frames_bytes(frames + taken, count - taken);
 
 	if (tagged == 0)
-		count_sent(worker, vlan_interface(port, 0), taken);
+		count_sent(worker, vlan_interface(port, 0), taken,
+			   bytes - LESSER(refused_bytes, bytes));
 	for (uint32_t i = 0; i < LESSER(taken, tagged); i++)
-		count_sent(worker, vlan_interface(port, vlans[i]), 1);
+		count_sent(worker, vlan_interface(port, vlans[i]), 1,
+			   sizes[i] - (vlans[i] != 0 ? VLAN_TAG_SIZE : 0U));
 	return taken;
 }
 
@@ -62,7 +67,7 @@ static uint32_t send_outbox(struct worker *worker, uint32_t index)
 		return 0;
 
 	uint32_t count = rte_ring_dequeue_burst_start(outbox, (void **)frames, BURST, NULL);
-	uint32_t taken = send_frames(worker, index, frames, count);
+	uint32_t taken = send_frames(worker, index, frames, count, frames_bytes(frames, count));
 
 	if (taken < count && (taken > 0 || !was_blocked))
 		worker->give_up_at[index] = rte_rdtsc() + PATIENCE_TICKS;
@@ -86,7 +91,7 @@ static uint32_t enqueue(struct rte_ring *ring, struct rte_mbuf **frames, uint32_
 }
 
 void transmit_frames(struct worker *worker, uint32_t index, struct rte_mbuf **frames,
-		     uint32_t count)
+		     uint32_t count, uint32_t bytes)
 {
 	const struct port *port = &worker->dataplane->ports[index];
 	const bool is_running = worker->running_ports >> index & 1;
@@ -96,7 +101,7 @@ void transmit_frames(struct worker *worker, uint32_t index, struct rte_mbuf **fr
 		send_outbox(worker, index);
 	if (likely(is_running && !(worker->blocked_ports >> index & 1)))
 		taken = worker->queue[index] != NO_QUEUE
-				? send_frames(worker, index, frames, count)
+				? send_frames(worker, index, frames, count, bytes)
 				: enqueue(port->handover, frames, count, &port->keeper->doorbell);
 	drop_frames(worker, frames + taken, count - taken,
 		    is_running ? DROP_TX_FULL : DROP_LINK_DOWN);
@@ -106,8 +111,8 @@ static void flush_port(struct worker *worker, uint32_t index)
 {
 	struct batch *batch = &worker->outgoing[index];
 
-	transmit_frames(worker, index, batch->packets, batch->count);
-	batch->count = 0;
+	transmit_frames(worker, index, batch->packets, batch->count, batch->bytes);
+	batch->count = batch->bytes = 0;
 }
 
 static void flush_punts(struct worker *worker, uint32_t from_port, enum punt punt)
@@ -144,7 +149,9 @@ uint32_t transmit_mail(struct worker *worker, uint32_t index)
 	batch->count = rte_ring_sc_dequeue_burst(worker->dataplane->ports[index].handover,
 						 (void **)batch->packets, BURST, NULL);
 	moved += batch->count;
-	if (batch->count > 0)
+	if (batch->count > 0) {
+		batch->bytes = frames_bytes(batch->packets, batch->count);
 		flush_port(worker, index);
+	}
 	return moved;
 }

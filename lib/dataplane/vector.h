@@ -9,8 +9,8 @@ struct vector_path {
 	 * with TTL to spare. It accepts nothing that classify_frame() would not.
 	 */
 	void (*check)(struct burst *burst, const struct dataplane *dataplane);
-	/* After that: flow_hash() of each. */
-	void (*hash)(struct burst *burst, uint32_t seed);
+	/* After that: flow_hash() of each that is not ICMP. Returns whether any may be. */
+	bool (*hash)(struct burst *burst, uint32_t seed);
 };
 
 extern const struct vector_path vector_path_sse4, vector_path_avx2, vector_path_avx512;

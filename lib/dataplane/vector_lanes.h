@@ -11,6 +11,7 @@
  */
 #pragma once
 
+#include "dataplane/flow.h"
 #include "dataplane/vector.h"
 #include "dataplane/vector_screen.h"
 
@@ -151,7 +152,7 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 	const size_t count = burst->count;
 	struct own_addresses own = { ALL(rte_cpu_to_be_32(ingress->broadcast)),
 				     ALL(rte_cpu_to_be_32(ingress->address.address)) };
-	lanes longest = { 0 }, words[WORD_COUNT];
+	lanes longest = { 0 }, total = { 0 }, words[WORD_COUNT];
 	const __m128i start = ordinary_start(ingress);
 	struct differences all = { 0 };
 	uint64_t sound = 0;
@@ -166,20 +167,27 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 			store_lanes(burst->words[word] + first, words[word]);
 
 		const lanes length = reordered(words[WORD_LENGTH], SECOND_HALF);
+		const lanes size = load_lanes(burst->sizes + first);
 		const lanes source = words[WORD_SOURCE], destination = words[WORD_DESTINATION];
 		const truths is_own = (source == own.broadcast) | (source == own.address) |
 				      (destination == own.broadcast);
-		const truths passes =
-			(size_faults(load_lanes(burst->sizes + first), length) |
-			 ttl_faults(words[WORD_TTL]) | martian_faults(source, destination) |
-			 (lanes)is_own | (is_vouched ? ALL(0) : checksum_faults(words))) == 0;
+		const truths passes = (size_faults(size, length) | ttl_faults(words[WORD_TTL]) |
+				       martian_faults(source, destination) | (lanes)is_own |
+				       (is_vouched ? ALL(0) : checksum_faults(words))) == 0;
 
 		sound |= (uint64_t)SIGN_BITS(passes) << first;
 		longest = APPLY(max_epu32, longest, length & (lanes)passes);
+		total += size;
 	}
-	burst->longest = 0;
-	for (size_t lane = 0; lane < LANES; lane++)
-		burst->longest = GREATER(burst->longest, longest[lane]);
+	/* The spare lanes have counted the first frame again. */
+	uint32_t most = 0, sum = -(uint32_t)(-count % LANES) * burst->sizes[0];
+
+	for (size_t lane = 0; lane < LANES; lane++) {
+		most = GREATER(most, longest[lane]);
+		sum += total[lane];
+	}
+	burst->longest = most;
+	burst->bytes = sum;
 	if (unlikely(matter(all) || ingress_varies))
 		sound &= ~find_odd_frames(burst, dataplane->interfaces);
 	return sound;
@@ -200,10 +208,11 @@ __attribute__((target(TARGET))) static void check_burst(struct burst *burst,
 	burst->ordinary = sound & burst_everyone(burst);
 }
 
-__attribute__((target(TARGET))) static void hash_burst(struct burst *burst, uint32_t seed)
+__attribute__((target(TARGET))) static bool hash_burst(struct burst *burst, uint32_t seed)
 {
 #define WORD(name) load_lanes(burst->words[name] + first)
 	const size_t count = burst->count;
+	truths has_icmp = { 0 };
 
 	for (size_t first = 0; first < count; first += LANES) {
 		const lanes protocol = WORD(WORD_TTL) >> 8 & UINT8_MAX;
@@ -213,7 +222,7 @@ __attribute__((target(TARGET))) static void hash_burst(struct burst *burst, uint
 			((protocol == IPPROTO_TCP) | (protocol == IPPROTO_UDP) |
 			 (protocol == IPPROTO_SCTP)) &
 			(fragment == 0) &
-			((truths)reordered(WORD(WORD_LENGTH), SECOND_HALF) >= IP_SIZE + 4);
+			((truths)reordered(WORD(WORD_LENGTH), SECOND_HALF) >= IP_SIZE + PORTS_SIZE);
 		lanes hash = ALL(seed);
 
 		FLOW_STIR(hash, reordered(WORD(WORD_SOURCE), WHOLE_WORD));
@@ -221,5 +230,7 @@ __attribute__((target(TARGET))) static void hash_burst(struct burst *burst, uint
 		FLOW_STIR(hash, reordered(WORD(WORD_PORTS), WHOLE_WORD) & (lanes)has_ports);
 		FLOW_STIR(hash, protocol);
 		store_lanes(burst->flows + first, hash);
+		has_icmp |= protocol == IPPROTO_ICMP;
 	}
+	return SIGN_BITS(has_icmp) != 0;
 }

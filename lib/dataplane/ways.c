@@ -1,6 +1,6 @@
 #include "dataplane/ways.h"
 
-#include "dataplane/offloads.h"
+#include "dataplane/flow.h"
 #include "dataplane/vector.h"
 
 uint32_t ways_look_up(const struct dataplane *dataplane, const struct burst *burst,
@@ -37,12 +37,11 @@ static void hash_flows(const struct dataplane *dataplane, struct burst *burst)
 {
 	const uint32_t seed = dataplane->params.flow_seed;
 
-	if (!burst->port->device.hashes_flows) {
-		dataplane->vectors->hash(burst, seed);
+	if (likely(!dataplane->vectors->hash(burst, seed)))
 		return;
-	}
 	each_frame(i, burst->ordinary)
-		burst->flows[i] = offload_flow_hash(burst->port, burst->frames[i], seed);
+		if (burst->ethers[i][ETHER_SIZE + IP_PROTOCOL_AT] == IPPROTO_ICMP)
+			burst->flows[i] = flow_hash(burst->ethers[i] + ETHER_SIZE, seed);
 }
 
 static inline void set_way(struct ways *ways, size_t i, uint64_t way)

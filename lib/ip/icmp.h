@@ -3,7 +3,6 @@
 
 #include "ip/stack.h"
 
-#define ICMP_SIZE 8
 #define ECHO_REPLY 0
 #define ECHO_REQUEST 8
 

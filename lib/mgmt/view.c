@@ -29,19 +29,19 @@ json_t *json_hostname(const struct view *view, uint32_t router_id)
 
 struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t interface)
 {
-	const struct worker *counters = &view->dataplane->workers[worker];
+	const struct traffic now = worker_traffic(&view->dataplane->workers[worker], interface);
 	const struct traffic *mark = &view->marks.traffic[worker][interface];
 
-	return (struct traffic){ counters->received[interface] - mark->received,
-				 counters->sent[interface] - mark->sent };
+	return (struct traffic){ now.received - mark->received, now.sent - mark->sent,
+				 now.received_bytes - mark->received_bytes,
+				 now.sent_bytes - mark->sent_bytes };
 }
 
 void view_clear_traffic(struct view *view, uint32_t interface)
 {
 	for (uint32_t i = 0; i < view->dataplane->params.worker_count; i++)
 		view->marks.traffic[i][interface] =
-			(struct traffic){ view->dataplane->workers[i].received[interface],
-					  view->dataplane->workers[i].sent[interface] };
+			worker_traffic(&view->dataplane->workers[i], interface);
 }
 
 void view_clear_counters(struct view *view)

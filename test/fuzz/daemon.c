@@ -50,13 +50,13 @@ static void take_bfd(struct record record)
 
 	const struct frame frame = frame_with(frame_around("10.0.0.1", IPPROTO_UDP, datagram, size),
 					      IP_TTL_AT, BFD_TTL << 8 | IPPROTO_UDP);
-	const uint64_t sent = whole->router.forwarder.dataplane->workers->sent[WEST];
+	const uint64_t sent = whole->router.forwarder.dataplane->workers->sent[WEST].packets;
 	const uint64_t wait = (record.how >> 2) * 8UL;
 
 	rig_enqueue(WEST, &frame);
 	whole_wait(whole, wait);
 	/* No peer can make us send faster than we are set to. */
-	CHECK(whole->router.forwarder.dataplane->workers->sent[WEST] - sent < 40);
+	CHECK(whole->router.forwarder.dataplane->workers->sent[WEST].packets - sent < 40);
 }
 
 static void run_bfd(const uint8_t *bytes, size_t size)

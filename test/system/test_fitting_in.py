@@ -41,6 +41,12 @@ def test_metrics_satisfy_promtool_the_alerts_and_the_manual(lab):
     assert 'spate_lsas{area="0.0.0.0",type="router"} 2\n' in page
     assert 'spate_table_capacity{table="routes"} 20000\n' in page
     assert re.search(r"^spate_spf_duration_seconds_count [1-9]", page, re.M)
+    for way in ("received", "sent"):
+        packets, size = (
+            int(re.search(rf"^spate_interface_{way}_{unit}_total.* (\d+)$", page, re.M)[1])
+            for unit in ("packets", "bytes")
+        )
+        assert 0 < 42 * packets <= size <= 1514 * packets
     assert fetch(spate, "/")[0] == 404
     for connection in silent:
         connection.close()

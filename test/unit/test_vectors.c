@@ -3,6 +3,7 @@
 #include "dataplane/ports.h"
 #include "dataplane/vector.h"
 #include "dataplane/worker.h"
+#include "ip/icmp.h"
 #include "unit/emulated_avx512.h"
 #include "unit/rig.h"
 
@@ -120,6 +121,22 @@ static void add_routes(struct rig *rig)
 	rib_add_local(&rig->rib, net("192.0.2.0/24"), LOCAL_BLACKHOLE, HOP(WEST));
 }
 
+/* Makes an ICMP packet an error about one that its destination has sent. */
+static void quote(struct frame *frame, uint32_t error, uint32_t to, uint8_t protocol,
+		  uint32_t ports)
+{
+	uint8_t *icmp = IP_OF(*frame) + IP_SIZE, *quoted = icmp + ICMP_SIZE;
+
+	put16(icmp, error);
+	memset(quoted, 0, IP_SIZE);
+	quoted[0] = IP_PLAIN_START;
+	put16(quoted + IP_LENGTH_AT, 1500);
+	quoted[IP_PROTOCOL_AT] = protocol;
+	put32(quoted + IP_SOURCE_AT, ip_destination(IP_OF(*frame)));
+	put32(quoted + IP_DESTINATION_AT, to);
+	put32(quoted + IP_SIZE, ports);
+}
+
 static struct frame sound_frame(uint64_t *seed, const char *destination, uint32_t most_bytes)
 {
 	static const uint8_t protocols[] = { IPPROTO_TCP, IPPROTO_UDP, IPPROTO_SCTP, IPPROTO_ICMP,
@@ -129,6 +146,9 @@ static struct frame sound_frame(uint64_t *seed, const char *destination, uint32_
 			   random_below(seed, random_below(seed, 2) ? 32 : most_bytes));
 
 	put32(IP_OF(frame) + IP_SIZE, random_next(seed));
+	if (IP_OF(frame)[IP_PROTOCOL_AT] == IPPROTO_ICMP && random_below(seed, 2))
+		quote(&frame, ERROR_TOO_BIG, random_next(seed), PICK(seed, protocols),
+		      random_next(seed));
 	if (random_below(seed, 2))
 		frame.length = GREATER(frame.length, ETHER_MIN_FRAME);
 	return frame_with(frame, IP_ID_AT, random_next(seed));
@@ -169,6 +189,12 @@ static uint64_t digest_outcome(struct rig *rig)
 	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
 		digest = hash_mix(digest +
 				  atomic_exchange(&rig->dataplane->workers->drops[drop], 0));
+	for (uint32_t interface = 0; interface <= 20; interface++) {
+		struct worker *worker = rig->dataplane->workers;
+
+		digest = hash_mix(digest + atomic_exchange(&worker->received[interface].bytes, 0));
+		digest = hash_mix(digest + atomic_exchange(&worker->sent[interface].bytes, 0));
+	}
 	return digest;
 }
 
@@ -232,11 +258,10 @@ static void compare_paths(uint64_t seed)
 	add_routes(rig);
 	/* The request for the next hop that never answers. */
 	rig_wait(rig, 0);
-	rig_discard_output();
+	digest_outcome(rig);
 	for (uint64_t round = 0; round < 300; round++) {
 		port_set_link(rig->dataplane, NORTH, round % 7 != 0);
 		west->checks_checksums = round & 1;
-		west->hashes_flows = round & 2;
 
 		uint64_t expected = run_burst(rig, VECTORS_NONE, seed << 32 | round);
 
@@ -329,28 +354,108 @@ TEST(a_nics_word_is_taken_only_for_plain_ipv4)
 	rig_destroy(rig);
 }
 
-TEST(a_nics_hash_picks_the_path_on_the_slow_way_too)
+/* Where a frame goes that has two ways. */
+static uint32_t way_of(struct rig *rig, uint32_t port, struct frame frame)
+{
+	rig_input(rig, port, frame);
+
+	const bool is_north = rig_output(NORTH).length > 0;
+
+	CHECK(is_north != (rig_output(EAST).length > 0));
+	return is_north ? NORTH : EAST;
+}
+
+static void check_errors_follow(struct rig *rig, uint64_t *seed, uint32_t *north)
+{
+	static const uint8_t protocols[] = { IPPROTO_TCP, IPPROTO_UDP, IPPROTO_SCTP, IPPROTO_GRE };
+	static const uint16_t errors[] = { ERROR_TOO_BIG, ERROR_PORT, ERROR_TTL, ERROR_PARAMETER };
+	const uint32_t client = IPV4(10, 0, 2, 2), ports = random_next(seed);
+	const uint8_t protocol = PICK(seed, protocols);
+	struct frame request = make_frame("20.0.0.1", protocol, 40);
+	struct frame error = make_frame("20.0.0.1", IPPROTO_ICMP, ICMP_SIZE + IP_SIZE + 8);
+	struct frame answer =
+		frame_with(make_frame("10.0.2.2", protocol, 40), IP_TTL_AT, 1 << 8 | protocol);
+
+	put32(IP_OF(request) + IP_SOURCE_AT, client);
+	put32(IP_OF(request) + IP_SIZE, ports);
+	ip_seal(IP_OF(request));
+	quote(&error, PICK(seed, errors), client, protocol, ports << 16 | ports >> 16);
+	request.flags = error.flags = RTE_MBUF_F_RX_RSS_HASH;
+	request.rss = random_next(seed);
+	error.rss = random_next(seed);
+
+	const uint32_t way = way_of(rig, WEST, request);
+
+	*north += way == NORTH;
+	CHECK_EQUAL(way_of(rig, WEST, error), way);
+	/* On the control lcore. */
+	frame_add_options(&error, (const uint8_t[]){ 1, 1, 1, 1 }, 4);
+	CHECK_EQUAL(way_of(rig, WEST, error), way);
+	/* An error of our own, about the server's answer. */
+	put32(IP_OF(answer) + IP_SOURCE_AT, ip("20.0.0.1"));
+	put32(IP_OF(answer) + IP_SIZE, ports << 16 | ports >> 16);
+	ip_seal(IP_OF(answer));
+	CHECK_EQUAL(way_of(rig, WEST, answer), way);
+	rig_wait(rig, 10);
+}
+
+TEST(an_icmp_error_reaches_the_anycast_server_of_its_flow)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
-	struct frame plain = make_frame("20.0.0.1", IPPROTO_UDP, 40), optioned = plain;
-	uint32_t north = 0;
+	uint64_t seed = 1;
 
-	frame_add_options(&optioned, (const uint8_t[]){ 1, 1, 1, 1 }, 4);
-	rig->dataplane->ports[WEST].device.hashes_flows = true;
 	rib_set_group(&rig->rib, 1, (struct next_hop[]){ HOP(EAST), HOP(NORTH) }, 2);
 	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
-	plain.flags = optioned.flags = RTE_MBUF_F_RX_RSS_HASH;
-	/* The low bits chose the queue, so a worker sees them all alike. */
-	for (uint32_t flow = 0; flow < 200; flow++) {
-		plain.rss = optioned.rss = flow << 12;
-		rig_input(rig, WEST, plain);
-		rig_input(rig, WEST, optioned);
+	for (enum vector_kind kind = VECTORS_NONE; kind < VECTOR_KINDS; kind++) {
+		uint32_t north = 0;
 
-		uint32_t way = rig_output(NORTH).length > 0 ? NORTH : EAST;
-
-		CHECK(rig_output(way).length > 0 && (way == NORTH || rig_output(way).length > 0));
-		north += way == NORTH;
+		if (!can_run(kind))
+			continue;
+		test_context("%s", vector_names[kind]);
+		rig->dataplane->vectors = path_of(kind);
+		for (uint32_t flow = 0; flow < 100; flow++)
+			check_errors_follow(rig, &seed, &north);
+		CHECK(north > 20);
+		CHECK(north < 80);
 	}
-	CHECK(north > 70 && north < 130);
+	rig_destroy(rig);
+}
+
+TEST(bytes_are_counted_without_tags_and_only_if_they_left)
+{
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+	struct frame tagged = frame_tagged(make_frame("10.0.20.2", IPPROTO_UDP, 166), 10);
+	struct frame split = make_frame("10.0.1.2", IPPROTO_UDP, 266);
+
+	rig_add_vlan(rig, SOUTH, 10);
+	rig_add_vlan(rig, NORTH, 20);
+
+	const struct traffic east = dataplane_traffic(rig->dataplane, EAST);
+	const struct traffic vlan = dataplane_traffic(rig->dataplane, 20);
+
+	for (uint32_t i = 0; i < 5; i++)
+		rig_enqueue(WEST, &split);
+	rig_wait(rig, 0);
+	split.first_segment = 100;
+	rig_input(rig, WEST, split);
+	rig_input(rig, WEST, frame_with(split, IP_DESTINATION_AT, 0x7f00));
+	tagged.bytes[4] = 10;
+	rig_input(rig, SOUTH, tagged);
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, WEST).received_bytes, 7 * 300);
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, EAST).sent_bytes - east.sent_bytes, 6 * 300);
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, 10).received_bytes, 200);
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, 20).sent_bytes - vlan.sent_bytes, 200);
+
+	/* Until the port takes no more, part of the way through a burst. */
+	split.first_segment = 0;
+	while (dataplane_drops(rig->dataplane, DROP_TX_FULL) == 0) {
+		for (uint32_t i = 0; i < BURST; i++)
+			rig_enqueue(WEST, &split);
+		rig_wait(rig, 0);
+	}
+
+	const struct traffic full = dataplane_traffic(rig->dataplane, EAST);
+
+	CHECK_EQUAL(full.sent_bytes - east.sent_bytes, (full.sent - east.sent) * 300);
 	rig_destroy(rig);
 }

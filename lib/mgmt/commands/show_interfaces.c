@@ -50,8 +50,6 @@ static json_t *json_offloads(const struct port_device *port)
 
 	if (port != NULL && port->checks_checksums)
 		json_array_append_new(names, json_string("checksum"));
-	if (port != NULL && port->hashes_flows)
-		json_array_append_new(names, json_string("rss-hash"));
 	if (port != NULL && port->has_control_queue)
 		json_array_append_new(names, json_string("control-queue"));
 	return names;

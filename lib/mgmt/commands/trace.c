@@ -1,11 +1,12 @@
 /* What workers do with the next frames. */
 #include "base/clock.h"
-#include "dataplane/headers.h"
+#include "dataplane/flow.h"
 #include "mgmt/commands/monitoring.h"
 #include "mgmt/route_json.h"
 
-#define SNAP_LENGTH (ETHER_SIZE + IP_MAX_HEADER + 4)
-#define PART_SIZE 192
+#define SNAP_LENGTH (ETHER_SIZE + IP_MAX_HEADER + ICMP_SIZE + IP_MAX_HEADER + PORTS_SIZE)
+#define FLOW_SIZE 96
+#define PART_SIZE 256
 
 static const uint8_t *ip_of(const struct sighting *sighting)
 {
@@ -15,7 +16,8 @@ static const uint8_t *ip_of(const struct sighting *sighting)
 		       : NULL;
 }
 
-static void describe_ip(char text[PART_SIZE], const uint8_t *ip, uint32_t stored)
+/* Its addresses, its protocol, and its ports or its type. */
+static void describe_flow(char text[FLOW_SIZE], const uint8_t *ip, uint32_t stored)
 {
 	static const char *const names[UINT8_MAX + 1] = {
 		[IPPROTO_ICMP] = "ICMP",
@@ -37,8 +39,22 @@ static void describe_ip(char text[PART_SIZE], const uint8_t *ip, uint32_t stored
 	else
 		snprintf(what, sizeof(what), "%s type %u", names[protocol],
 			 inner[protocol == PROTOCOL_OSPF]);
-	snprintf(text, PART_SIZE, "%s > %s %s, TTL %u, %u bytes", ADDRESS_TEXT(ip_source(ip)),
-		 ADDRESS_TEXT(ip_destination(ip)), what, ip[IP_TTL_AT], ip_length(ip));
+	snprintf(text, FLOW_SIZE, "%s > %s %s", ADDRESS_TEXT(ip_source(ip)),
+		 ADDRESS_TEXT(ip_destination(ip)), what);
+}
+
+/* An ICMP error is shown with the packet that it quotes, since that chooses its path. */
+static void describe_ip(char text[PART_SIZE], const uint8_t *ip, uint32_t stored)
+{
+	const uint32_t length = LESSER(stored, ip_length(ip));
+	const uint8_t *quoted = flow_quoted_packet(ip, length);
+	char flow[FLOW_SIZE], quoted_flow[FLOW_SIZE] = "";
+
+	describe_flow(flow, ip, stored);
+	if (quoted != NULL)
+		describe_flow(quoted_flow, quoted, length - (uint32_t)(quoted - ip));
+	snprintf(text, PART_SIZE, "%s%s%s, TTL %u, %u bytes", flow, quoted != NULL ? " about " : "",
+		 quoted_flow, ip[IP_TTL_AT], ip_length(ip));
 }
 
 static void describe_frame(char text[PART_SIZE], const struct sighting *sighting)

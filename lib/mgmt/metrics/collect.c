@@ -122,6 +122,8 @@ static void add_interfaces(struct samples *samples, const struct view *view)
 		ADD(INTERFACE_ENABLED, !bitmap_has(view->shut_interfaces, index), interface->name);
 		ADD(RECEIVED, traffic.received, interface->name);
 		ADD(SENT, traffic.sent, interface->name);
+		ADD(RECEIVED_BYTES, traffic.received_bytes, interface->name);
+		ADD(SENT_BYTES, traffic.sent_bytes, interface->name);
 		if (port == NO_PORT || (seen_ports >> port & 1))
 			continue;
 		seen_ports |= 1U << port;

@@ -26,6 +26,10 @@
 	X(INTERFACE_ENABLED, "interface_enabled", "gauge", "interface", "0 after interface NAME down") \
 	X(RECEIVED, "interface_received_packets_total", "counter", "interface", "Frames received") \
 	X(SENT, "interface_sent_packets_total", "counter", "interface", "Frames sent") \
+	X(RECEIVED_BYTES, "interface_received_bytes_total", "counter", "interface", \
+	  "Bytes of the frames received, without VLAN tags and the FCS") \
+	X(SENT_BYTES, "interface_sent_bytes_total", "counter", "interface", \
+	  "Bytes of the frames sent, without VLAN tags and the FCS") \
 	X(PUNTED, "control_packets_total", "counter", "class", "Packets handed to the control lcore") \
 	X(DROPS, "drops_total", "counter", "reason", "Packets, LSAs and the like that were refused") \
 	X(RING_ENTRIES, "ring_entries", "gauge", "ring interface", "Packets in a ring") \
