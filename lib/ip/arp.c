@@ -318,6 +318,21 @@ bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *
 	return false;
 }
 
+void arp_clear(struct ip_stack *stack, struct next_hop hop)
+{
+	struct arp_entry *entry = find(stack, hop);
+
+	if (entry == NULL || entry->is_static)
+		return;
+	if (entry->holders == 0) {
+		destroy(entry);
+		return;
+	}
+	/* Past the first request, which goes to the known address. */
+	entry->tries = GREATER(entry->tries, 1);
+	ask(entry);
+}
+
 void arp_announce(struct ip_stack *stack, uint32_t interface)
 {
 	send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC, ip_own_address(stack, interface));

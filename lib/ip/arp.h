@@ -31,6 +31,12 @@ struct arp_facts {
 /* Walks the table. A cursor starts at 0, and survives any change. */
 bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *facts);
 
+/*
+ * Forgets an entry that is not static. A next hop's is asked for by broadcast instead, and keeps
+ * its Ethernet address until another comes or none does.
+ */
+void arp_clear(struct ip_stack *stack, struct next_hop hop);
+
 /* Tells the neighbours' caches our Ethernet address. */
 void arp_announce(struct ip_stack *stack, uint32_t interface);
 

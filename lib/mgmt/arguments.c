@@ -38,6 +38,28 @@ bool argument_address(struct reply *reply, const char *name, uint32_t *address)
 	       reply_failure(reply, "\"%s\" is not an IPv4 address, such as 192.0.2.1", text);
 }
 
+bool argument_is_prefix(const struct reply *reply, const char *name)
+{
+	return argument_text(reply, name) != NULL &&
+	       strchr(argument_text(reply, name), '/') != NULL;
+}
+
+bool argument_prefix(struct reply *reply, const char *name, struct prefix *prefix)
+{
+	const char *text = argument_text(reply, name);
+	struct prefix given = { .length = 32 };
+
+	if (text == NULL)
+		return true;
+	if (!address_parse(text, &given.address) && !prefix_parse(text, &given))
+		return reply_failure(reply,
+				     "\"%s\" is not an IPv4 address or prefix, such as 192.0.2.1 "
+				     "or 192.0.2.0/24",
+				     text);
+	*prefix = prefix_of(given.address, given.length);
+	return true;
+}
+
 bool argument_id(struct reply *reply, const char *name, uint32_t *id)
 {
 	const char *text = argument_text(reply, name);

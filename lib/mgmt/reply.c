@@ -24,6 +24,11 @@ bool reply_pause(struct reply *reply, uint64_t milliseconds)
 	return true;
 }
 
+bool reply_is_for_reading(const struct reply *reply)
+{
+	return json_is_true(json_object_get(reply->request, "as_text"));
+}
+
 void reply_text(struct reply *reply, const void *text, size_t length)
 {
 	vec_reserve(&reply->text, reply->text.count + (uint32_t)length);

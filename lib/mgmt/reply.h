@@ -28,6 +28,9 @@ void reply_free(struct reply *reply);
 /* Returns true, for `return reply_pause(...)` in `more`. */
 bool reply_pause(struct reply *reply, uint64_t milliseconds);
 
+/* Whether a person reads the answer, and no program. */
+bool reply_is_for_reading(const struct reply *reply);
+
 void reply_text(struct reply *reply, const void *text, size_t length);
 
 PRINTF_LIKE(2) void reply_error(struct reply *reply, const char *format, ...);

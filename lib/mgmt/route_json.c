@@ -97,15 +97,20 @@ bool view_ospf_route(const struct view *view, struct prefix prefix, struct route
 	return route->type != PATH_NONE;
 }
 
+bool view_connected_route(const struct view *view, const struct local_route *local,
+			  struct route *route)
+{
+	return !local_is_static(local) && view_ospf_route(view, local->prefix, route) &&
+	       route->type == PATH_INTRA_AREA &&
+	       hops_of(&view->ospf->routing->hop_sets, route->hops)->direct_count > 0;
+}
+
 json_t *json_local_route(const struct view *view, const struct local_route *local)
 {
 	bool is_static = local_is_static(local);
 	json_t *hops = json_array();
 	struct route route;
-	/* A connected network shows the cost and the area that OSPF gives it, if it agrees. */
-	bool is_in_ospf = !is_static && view_ospf_route(view, local->prefix, &route) &&
-			  route.type == PATH_INTRA_AREA &&
-			  hops_of(&view->ospf->routing->hop_sets, route.hops)->direct_count > 0;
+	bool is_in_ospf = view_connected_route(view, local, &route);
 
 	if (local->kind != LOCAL_BLACKHOLE)
 		json_array_append_new(hops, json_hop(view, local->hop));
@@ -133,10 +138,10 @@ json_t *json_learned_route(const struct view *view, struct prefix prefix)
 }
 
 /* 11.1 */
-json_t *json_longest_match(const struct view *view, uint32_t address, struct prefix *prefix)
+json_t *json_longest_match(const struct view *view, struct prefix wanted, struct prefix *prefix)
 {
-	for (int length = 32; length >= 0; length--) {
-		*prefix = prefix_of(address, (uint32_t)length);
+	for (int length = (int)wanted.length; length >= 0; length--) {
+		*prefix = prefix_of(wanted.address, (uint32_t)length);
 
 		const struct local_route *local = rib_local_winner(view->rib, *prefix);
 		json_t *row = NULL;

@@ -6,11 +6,22 @@
 #include "rib/audit.h"
 
 #define ROUTE_COLUMNS "prefix type area cost type2_cost next_hops advertising_routers"
+#define ROUTE_ROWS_PER_SLICE 64
+
+/* For reply_row(). */
+static inline uint64_t route_order(struct prefix prefix)
+{
+	return (uint64_t)prefix.address << 8 | prefix.length;
+}
 
 extern const char *const path_type_names[PATH_NONE];
 
 /* OSPF's route for exactly this prefix, in force or not. Returns false if it has none. */
 bool view_ospf_route(const struct view *view, struct prefix prefix, struct route *route);
+
+/* The same for a connected route, if OSPF agrees with it. That gives it a cost and an area. */
+bool view_connected_route(const struct view *view, const struct local_route *local,
+			  struct route *route);
 
 json_t *json_hop(const struct view *view, struct next_hop hop);
 /* Adds the fields of an entry of OSPF's table to a row, and returns that. */
@@ -19,7 +30,8 @@ json_t *json_local_route(const struct view *view, const struct local_route *loca
 
 /* These are NULL if there is no such route in force. */
 json_t *json_learned_route(const struct view *view, struct prefix prefix);
-json_t *json_longest_match(const struct view *view, uint32_t address, struct prefix *prefix);
+/* Among those that cover all of `wanted`. */
+json_t *json_longest_match(const struct view *view, struct prefix wanted, struct prefix *prefix);
 
 /* In words. */
 json_t *json_way(const struct view *view, const struct way *way);

@@ -131,7 +131,13 @@ static void sow_control(struct seeds *seeds)
 {
 	static const char *const lines[] = {
 		"show routes 20.9.0.1",
+		"show routes 20.0.0.0/8 --longer --type ext --interface l0 --via 10.0.0.2",
+		"show routes summary --area 0",
+		"show interfaces l0",
 		"explain 20.9.0.1",
+		"explain 0.0.0.0/0",
+		"traceroute 20.9.0.1 --source 10.0.0.1 --max-hops 3",
+		"clear arp 10.0.0.2 --interface l0",
 		"topology --area 0",
 		"show events --count 5",
 		"show database --area 0 --type router --id 2.2.2.2 --router 2.2.2.2 --detail",

@@ -106,8 +106,58 @@ def test_routes_and_the_database_are_explained(net):
     assert len(picture.findall(".//{*}g[@class='edge']")) == 5
 
 
+def test_routes_are_chosen_by_prefix_and_by_filters(net):
+    spate = net.spate
+
+    def prefixes(arguments):
+        return [row["prefix"] for row in spate.show(f"routes {arguments}")]
+
+    externals = ["172.16.0.0/12", "172.16.0.0/16"]
+    wait_for(lambda: len(prefixes("")) == 8 and len(prefixes("--via 10.0.1.2")) == 4)
+    for arguments, expected in {
+        "172.16.0.0/12": externals[:1],
+        "172.16.0.0/12 --longer": externals,
+        "172.16.0.0/13 longer": externals[1:],
+        "172.16.0.0/13": [],
+        "10.1.0.1/24": ["10.1.0.0/24"],
+        "type external": externals,
+        "172.16.0.1 --type inter": [],
+        "--area 0 --type inter-area": ["10.2.0.0/24"],
+        "--area 1": [],
+        "--interface left": ["10.1.0.0/24"],
+        "10.0.0.0/16 --longer --type ospf --via 10.0.1.2": ["10.0.3.0/24"],
+        "--interface east --via 10.0.1.2": [],
+    }.items():
+        assert prefixes(arguments) == expected, arguments
+    assert "172.16.0.0/12 covers it" in spate.ask("show routes 172.16.0.0/13").stdout
+    assert [(row["type"], row["count"]) for row in spate.show("routes summary")] == [
+        ("connected", 3),
+        ("intra-area", 2),
+        ("inter-area", 1),
+        ("external-2", 2),
+    ]
+    assert spate.ask("show routes summary type ospf").stdout.endswith("5 in all.\n")
+
+    for prefix, route, address in [
+        ("172.16.0.0/12", "172.16.0.0/12", "172.17.0.0"),
+        ("172.16.0.0/13", "172.16.0.0/12", "172.17.0.0"),
+        ("172.16.9.0/24", "172.16.0.0/16", "172.16.9.0"),
+    ]:
+        answer = spate.json(f"explain {prefix}")
+        assert (answer["route"]["prefix"], answer["address"]) == (route, address)
+    assert spate.json("explain 172.16.0.0/12")["other_candidates"] == []
+    assert spate.json("explain 0.0.0.0/0")["route"] is None
+
+
 def test_packets_can_be_sent_traced_and_captured(net):
     spate, left = net.spate, net.left
+    hops = spate.json("traceroute 10.2.0.2 --source 10.1.0.1")
+    assert [row["result"] for row in hops] == ["time exceeded", "time exceeded", "reply"]
+    assert hops[0]["from"] in ("10.0.1.2", "10.0.2.2") and hops[2]["from"] == "10.2.0.2"
+    for command, result in {"10.2.0.2 -m2": "--max-hops", "192.0.2.1": "no route"}.items():
+        answer = spate.ask(f"traceroute {command}")
+        assert answer.returncode == 1 and result in answer.stderr
+
     replies = spate.json("ping 10.2.0.2 -c2 --interval-ms 50 --size 3000 --source 10.1.0.1")
     assert [(row["result"], row["from"]) for row in replies] == [("reply", "10.2.0.2")] * 2
     for command, result in {

@@ -26,7 +26,9 @@ def spatectl(*words):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_example_is_valid(name, tmp_path):
     (tmp_path / "file").write_text(EXAMPLES[name])
-    subprocess.run([PROGRAMS / "spated", "--config", tmp_path / "file", "--check"], check=True)
+    command = [PROGRAMS / "spated", "--config", tmp_path / "file", "--check"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
 
 
 def test_every_command_has_help_and_is_in_the_manual():
@@ -39,8 +41,8 @@ def test_every_command_has_help_and_is_in_the_manual():
         assert all(option in manual for option in re.findall(r"--[a-z-]+", usage))
 
 
-def test_links_between_pages_lead_somewhere():
-    for page in PAGES:
+def check_links(pages):
+    for page in pages:
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"
@@ -49,11 +51,41 @@ def test_links_between_pages_lead_somewhere():
                 assert anchor in [text.replace(" ", "-") for text in headings], page.name
 
 
+def test_links_between_pages_lead_somewhere():
+    check_links(PAGES)
+
+
+def test_links_in_the_installed_pages_lead_somewhere(tmp_path):
+    install = ["meson", "install", "--no-rebuild", "--quiet", "--destdir", tmp_path]
+    subprocess.run(install, cwd=PROGRAMS.parent, check=True)
+    pages = list(tmp_path.rglob("*.md"))
+    assert len(pages) == len(PAGES)
+    check_links(pages)
+
+
+@pytest.mark.parametrize(
+    "words, commands",
+    [
+        ("tr", "trace"),
+        ("trac", "trace"),
+        ("tracer", "traceroute"),
+        ("cl n", "clear neighbor"),
+        ("cl c", "clear counters"),
+        ("cl a", "clear arp"),
+        ("sh r", "show routes, show routes summary"),
+        ("sh r s", "show routes summary"),
+    ],
+)
+def test_a_short_form_keeps_its_meaning(words, commands):
+    usages = spatectl("help", *words.split()).stdout
+    assert ", ".join(re.findall(r"^spatectl ([a-z ]*[a-z])", usages, re.M)) == commands
+
+
 @pytest.mark.parametrize(
     "words, complaint",
     [
         ("sh p", '"p" is ambiguous: problems, policers'),
-        ("clear", "add one of: neighbor, counters"),
+        ("clear", "add one of: neighbor, arp, counters"),
         ("explain", "ADDRESS is missing; usage: explain ADDRESS"),
         ("ping 10.0.0.1 --count", "--count needs a value"),
         ("ping 10.0.0.1 --s 1", "unknown or ambiguous"),
@@ -78,10 +110,13 @@ def test_bash_completes_words_options_and_interfaces(lab):
         command = ["bash", "-c", script, "-", *spate.spatectl(line)]
         return set(subprocess.check_output(command, cwd=ROOT, text=True).split())
 
-    assert completions("t") == {"trace", "topology"}
+    assert completions("t") == {"trace", "traceroute", "topology"}
     assert completions("sh d") == {"database", "drops"}
     assert completions("reload --") == {"--dry-run"}
     assert completions("interface ''") == completions("trace --interface l") == {"lan"}
+    assert completions("show interfaces ''") == completions("clear arp --interface l") == {"lan"}
+    assert completions("show routes s") == {"summary"}
+    assert completions("show routes --l") == {"--longer"}
     assert completions("interface lan ''") == {"up", "down"}
     assert completions("capture --write READ") == {"README.md"}
 

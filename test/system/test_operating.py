@@ -1,5 +1,6 @@
 """The programs as an operator meets them."""
 
+import re
 import shutil
 import signal
 import socket
@@ -13,8 +14,8 @@ from lab.spate import PROGRAMS, Spate
 
 FIELDS = {
     "status": "router_id lsas routes spf_runs last_spf_us overloaded",
-    "interfaces": "name address link state dr bdr rx_packets tx_packets",
-    "neighbors": "router_id address interface state priority",
+    "interfaces": "name address link state dr bdr rx_packets tx_packets rx_bytes tx_bytes",
+    "neighbors": "router_id address interface state priority uptime",
     "routes": "prefix type cost type2_cost next_hops",
     "database": "area type id router sequence age checksum",
     "drops": "no_route ospf_checksum",
@@ -55,8 +56,49 @@ def test_every_show_as_json_and_as_a_table(lab):
         assert table.returncode == 0 and table.stdout and "hush" not in table.stdout + str(answer)
     heading, row = a.ask("show neighbors").stdout.splitlines()
     assert heading.index("STATE") == row.index("Full") and " b " in row
+    assert re.match(r"\dm\d\ds ", row[heading.index("UPTIME") :])
     assert "hush" not in a.log("spated")
     assert "neighbor 2.2.2.2 (10.0.0.2) on wire: Down -> Init (HelloReceived)" in a.log("spated")
+
+
+def test_an_interface_shows_its_device_its_bytes_and_that_it_is_passive(lab):
+    spate = Spate(lab, "spate", "1.1.1.1")
+    left, _ = lab.host("left", spate, "10.1.0"), lab.host("right", spate, "10.2.0")
+    spate.start()
+    wait_for(lambda: left.pings("10.2.0.2"))
+    heading, row, _ = (line.split() for line in spate.ask("show interfaces").stdout.splitlines())
+    cells = dict(zip(heading, row))
+    assert (cells["DEVICE"], cells["MTU"], cells["STATE"]) == ("left", "1500", "Passive")
+    assert "DR" not in heading
+    text = spate.ask("show interfaces right").stdout
+    assert spate.show("interfaces right")[0]["mac"] in text and "left" not in text
+
+    spate.json("clear counters")
+    left.run("ping", "-c3", "-i0.01", "-s958", "10.2.0.2")
+    for name in ("left", "right"):
+        [row] = spate.show(f"interfaces {name}")
+        for way in ("rx", "tx"):
+            others = row[f"{way}_packets"] - 3  # ARP and the like
+            assert 42 * others <= row[f"{way}_bytes"] - 3000 <= 200 * others
+
+
+def test_clear_arp_finds_a_host_that_has_changed_its_address(lab):
+    spate = Spate(lab, "spate", "1.1.1.1")
+    left, right = lab.host("left", spate, "10.1.0"), lab.host("right", spate, "10.2.0")
+    cluster = {"address": "10.1.0.9", "mac": "03:bf:0a:01:00:09"}
+    spate.port("left").settings["arp"] = [cluster]
+    spate.externals = [External("172.16.0.0/16", via="10.2.0.2")]
+    spate.start()
+    wait_for(lambda: left.pings("10.2.0.2"))
+
+    def macs():
+        return {row["address"]: row["mac"] for row in spate.show("arp")}
+
+    assert spate.json("clear arp 10.2.0.2 --interface left") == {"cleared": 0}
+    right.run("ip", "link", "set", "right", "address", "02:00:00:00:00:77")
+    assert spate.json("clear arp") == {"cleared": 2}
+    wait_for(lambda: macs()["10.2.0.2"] == "02:00:00:00:00:77", 5)
+    assert macs()[cluster["address"]] == cluster["mac"] and left.pings("10.2.0.2")
 
 
 def test_a_differing_setting_is_named(lab):
@@ -82,6 +124,14 @@ def test_spatectl_says_why_it_fails(lab):
     for command, complaint in {
         "show nothing": "unknown command",
         "show routes x": "not an IPv4",
+        "show routes 10.0.0.0/33": "not an IPv4 address or prefix",
+        "show routes 10.0.0.1 --longer": "--longer needs a prefix",
+        "show routes --type bgp": "no type of route",
+        "show routes summary --interface eth9": "eth9",
+        "show interfaces eth9": "eth9",
+        "clear arp 10.0.0": "not an IPv4",
+        "traceroute 224.0.0.5": "cannot be a host's address",
+        "traceroute 10.0.0.2 --source 10.0.0.2": "not one of the router's addresses",
         "show status now": "takes no argument",
     }.items():
         result = a.ask(command)

@@ -54,6 +54,26 @@ TEST(the_first_packets_wait_for_the_reply_in_order)
 	rig_destroy(rig);
 }
 
+TEST(clearing_forgets_a_host_and_asks_for_a_next_hop_without_loss)
+{
+	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
+	const struct next_hop host = { NORTH, ip("10.0.2.8") }, router = { NORTH, ip("10.0.2.9") };
+
+	hear(rig, NORTH, 2, OLD_MAC, "10.0.2.8", "10.0.2.1");
+	hear(rig, NORTH, 2, OLD_MAC, "10.0.2.9", "10.0.2.1");
+	rib_add_local(&rig->rib, net("20.0.0.0/8"), LOCAL_STATIC, router);
+	arp_clear(&rig->stack, host);
+	arp_clear(&rig->stack, router);
+	rig_wait(rig, 0);
+	expect_arp(NORTH, 1, BROADCAST_MAC, "10.0.2.9");
+	CHECK_EQUAL(sent_to(rig, "20.0.0.1"), OLD_MAC);
+	hear(rig, NORTH, 2, NEW_MAC, "10.0.2.9", "10.0.2.1");
+	CHECK_EQUAL(sent_to(rig, "20.0.0.1"), NEW_MAC);
+	rig_input(rig, WEST, make_frame("10.0.2.8", IPPROTO_UDP, 8));
+	expect_arp(NORTH, 1, BROADCAST_MAC, "10.0.2.8");
+	rig_destroy(rig);
+}
+
 TEST(pitfall_35_a_dead_next_hop_holds_little_and_works_once_it_answers)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);

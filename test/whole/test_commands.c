@@ -55,3 +55,19 @@ TEST(explain_says_why_a_route_is_not_in_use)
 	expect(whole, explain, "withdrawn");
 	whole_destroy(whole);
 }
+
+TEST(a_waiting_route_is_listed_and_counted_as_such)
+{
+	struct whole *whole = begin();
+	const struct external_params params = { .metric = 5, .type = 1 };
+
+	rib_set_limit(&whole->router.forwarder.rib, 0);
+	ospf_announce(whole->far->ospf, net("40.0.0.0/8"), 0, &params, whole->router.now);
+	sim_wake(whole->far);
+	whole_wait(whole, SECONDS(1));
+	expect(whole, "{\"command\":\"show routes\",\"arguments\":{\"ADDRESS\":\"40.0.0.0/8\"}}",
+	       "\"installed\":false");
+	expect(whole, "{\"command\":\"show routes summary\"}",
+	       "{\"type\":\"external-1\",\"count\":1,\"waiting\":1}");
+	whole_destroy(whole);
+}

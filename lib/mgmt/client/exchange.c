@@ -57,8 +57,9 @@ static bool print_answer(const struct exchange *exchange, struct answer *answer,
 
 bool exchange_run(const struct exchange *exchange)
 {
-	json_t *request = json_pack("{s:s,s:O}", "command", exchange->command->name, "arguments",
-				    exchange->arguments);
+	json_t *request =
+		json_pack("{s:s,s:O,s:b}", "command", exchange->command->name, "arguments",
+			  exchange->arguments, "as_text", !exchange->as_json);
 	FILE *stream = capture_compile_filter(exchange->arguments)
 			       ? connection_open(exchange->socket_path, request)
 			       : NULL;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "mgmt/client/failure.h"
 #include "mgmt/command_list.h"
 
@@ -24,8 +25,9 @@ int syntax_parameters(const struct command *command, struct parameter list[MAX_P
 		*parameter = (struct parameter){ .is_required = *at != '[',
 						 .is_option = strncmp(at, "[--", 3) == 0 };
 		at += strspn(at, "[-");
-		snprintf(parameter->name, WORD_SIZE, "%.*s", (int)strcspn(at, "]. "), at);
-		at += strlen(parameter->name);
+		snprintf(parameter->name, WORD_SIZE, "%.*s", (int)strcspn(at, "[]. "), at);
+		/* The rest of "ADDRESS[/LENGTH]" is for the reader. */
+		at += strcspn(at, "]. ");
 		parameter->takes_rest = *at == '.';
 		if (parameter->is_option && *at == ' ') {
 			snprintf(parameter->value, WORD_SIZE, "%.*s", (int)strcspn(at + 1, "]"),
@@ -57,12 +59,14 @@ static bool abbreviates(const char *given, size_t length, const char *word)
 	for (const struct command *command = commands; command->name != NULL; command++) \
 		if ((set) >> (command - commands) & 1)
 
-/* The commands whose word at the match's end is the one meant; none if that is not clear. */
+/*
+ * The commands whose word at the match's end begins as typed. If one such word is the start of all
+ * the others, as trace is of traceroute, it is the one meant.
+ */
 static unsigned long long narrow(struct match *match, const char *typed)
 {
-	unsigned long long begun = 0, exact = 0;
-	char given[WORD_SIZE], word[WORD_SIZE], first[WORD_SIZE] = "";
-	bool differ = false;
+	unsigned long long begun = 0, shortest_ones = 0;
+	char given[WORD_SIZE], word[WORD_SIZE], shortest[WORD_SIZE] = "";
 
 	/* The docs spell it the other way. */
 	if (strncasecmp(typed, "neighbou", 8) == 0)
@@ -74,14 +78,19 @@ static unsigned long long narrow(struct match *match, const char *typed)
 		if (!syntax_word(command, match->length, word) ||
 		    !abbreviates(given, strlen(given), word))
 			continue;
+		if (begun == 0 || strlen(word) < strlen(shortest))
+			memcpy(shortest, word, WORD_SIZE);
 		begun |= 1ULL << (command - commands);
-		exact |= (unsigned long long)(strlen(word) == strlen(given))
-			 << (command - commands);
-		differ |= *first != '\0' && strcmp(first, word) != 0;
-		memcpy(first, word, WORD_SIZE);
 	}
-	match->is_ambiguous = differ && exact == 0;
-	return exact != 0 ? exact : begun;
+	match->is_ambiguous = false;
+	each_command(command, begun)
+	{
+		syntax_word(command, match->length, word);
+		match->is_ambiguous |= !starts_with(word, shortest);
+		if (strcmp(word, shortest) == 0)
+			shortest_ones |= 1ULL << (command - commands);
+	}
+	return match->is_ambiguous ? begun : shortest_ones;
 }
 
 struct match syntax_match(struct words words)
@@ -222,8 +231,10 @@ static bool read_word(struct parser *parser, const char *word)
 {
 	const struct parameter *option = syntax_option(parser->list, parser->count, word);
 	const struct parameter *positional = next_positional(parser);
+	const bool may_be_positional = positional != NULL && *word != '-' &&
+				       (option == NULL || strcmp(positional->name, "ADDRESS") != 0);
 
-	if (positional != NULL && *word != '-')
+	if (may_be_positional)
 		return read_positional(parser, positional, word);
 	if (option != NULL)
 		return read_option(parser, option, word);

@@ -4,7 +4,7 @@
 
 #include "mgmt/client/render.h"
 
-#define MAX_COLUMNS 16
+#define MAX_COLUMNS 24
 
 struct table {
 	const json_t *columns;

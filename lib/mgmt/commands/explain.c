@@ -1,4 +1,4 @@
-/* Why packets to an address go the way they do. */
+/* Why packets to an address or a prefix go the way they do. */
 #include "ospf/routing/explain.h"
 
 #include "mgmt/commands.h"
@@ -11,10 +11,11 @@
 #define MAX_CANDIDATES 256
 #define MAX_PATHS 16
 #define MAX_LSAS 256
+#define MAX_SAMPLES 128
 
 struct explanation {
 	struct view *view;
-	uint32_t address;
+	struct prefix wanted;	/* an address is a /32 */
 	VEC(uint32_t) covering; /* the slots of other routers' summaries and externals */
 
 	bool has_route;
@@ -29,7 +30,8 @@ static bool covers(const struct explanation *state, const struct lsa *lsa)
 
 	return (type == LSA_SUMMARY || type == LSA_EXTERNAL || type == LSA_NSSA) &&
 	       lsa->header.router != state->view->ospf->params.router_id && !lsa->is_tombstone &&
-	       ((lsa->header.id ^ state->address) & get32(lsa_body(lsa))) == 0;
+	       ((lsa->header.id ^ state->wanted.address) & get32(lsa_body(lsa))) == 0 &&
+	       (get32(lsa_body(lsa)) & ~mask_of(state->wanted.length)) == 0;
 }
 
 static void list_lsa(struct explanation *state, const struct lsa *lsa)
@@ -263,9 +265,42 @@ static void add_unused_lsas(struct explanation *state)
 	}
 }
 
+/* The route inside the wanted prefix, and longer than it, that takes this address. */
+static bool find_longer(const struct explanation *state, uint32_t address, struct prefix *longer)
+{
+	struct route route;
+
+	for (uint32_t length = state->wanted.length + 1; length <= 32; length++) {
+		*longer = prefix_of(address, length);
+		if (rib_local_winner(state->view->rib, *longer) != NULL ||
+		    view_ospf_route(state->view, *longer, &route))
+			return true;
+	}
+	return false;
+}
+
+/* An address that stands for the prefix: the first that no longer route takes, if that is near. */
+static uint32_t sample_address(const struct explanation *state)
+{
+	uint32_t address = state->wanted.address;
+	struct prefix other;
+
+	for (int tries = 0; tries < MAX_SAMPLES; tries++) {
+		if (!address_is_unicast(address))
+			other = prefix_of(address, 8);
+		else if (!find_longer(state, address, &other))
+			return address;
+		if (prefix_last(other) >= prefix_last(state->wanted))
+			break;
+		address = prefix_last(other) + 1;
+	}
+	return state->wanted.address;
+}
+
 static void answer(struct reply *reply, struct explanation *state)
 {
-	json_t *route = json_longest_match(state->view, state->address, &state->chosen);
+	json_t *route = json_longest_match(state->view, state->wanted, &state->chosen);
+	const uint32_t address = sample_address(state);
 	struct way way;
 
 	state->has_route = route != NULL;
@@ -273,16 +308,16 @@ static void answer(struct reply *reply, struct explanation *state)
 	state->lsas = json_array();
 	state->candidates = json_array();
 	add_paths(state);
-	for (int length = 32; length >= 0; length--) {
-		add_local_candidates(state, prefix_of(state->address, (uint32_t)length));
-		add_ospf_candidates(state, prefix_of(state->address, (uint32_t)length));
+	for (int length = (int)state->wanted.length; length >= 0; length--) {
+		add_local_candidates(state, prefix_of(state->wanted.address, (uint32_t)length));
+		add_ospf_candidates(state, prefix_of(state->wanted.address, (uint32_t)length));
 	}
 	add_unused_lsas(state);
-	table_way(state->view->dataplane, state->address, &way);
+	table_way(state->view->dataplane, address, &way);
 
 	json_t *object = JSON_FIELDS(
-		{ "address", json_address(state->address) },
-		{ "packets", address_is_unicast(state->address)
+		{ "address", json_address(address) },
+		{ "packets", address_is_unicast(address)
 				     ? json_way(state->view, &way)
 				     : json_text("dropped, since no host can have this address") },
 		{ "route", route != NULL ? route : json_null() }, { "path", state->path },
@@ -331,6 +366,6 @@ void run_explain(struct reply *reply)
 	struct explanation *state = reply_keep_state(reply, sizeof(*state), release);
 
 	state->view = reply->view;
-	if (argument_address(reply, "ADDRESS", &state->address))
+	if (argument_prefix(reply, "ADDRESS", &state->wanted))
 		reply->more = find_covering;
 }

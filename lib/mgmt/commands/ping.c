@@ -1,17 +1,15 @@
 /* Echo requests from the router. */
-#include "ip/ping.h"
-
 #include "base/clock.h"
 #include "ip/icmp.h"
 #include "ip/output.h"
 #include "mgmt/commands.h"
+#include "mgmt/commands/echo.h"
 
-/* Long enough for ARP to give up and say so. */
-#define TIMEOUT_US 3500000
 #define LEAST_INTERVAL_MS 1
 #define MAX_OUTSTANDING 4096
 
-_Static_assert(MAX_OUTSTANDING *LEAST_INTERVAL_MS * 1000 > TIMEOUT_US, "room for all that wait");
+_Static_assert(MAX_OUTSTANDING *LEAST_INTERVAL_MS * 1000 > ECHO_TIMEOUT_US,
+	       "room for all that wait");
 
 struct pinging {
 	struct ping ping;
@@ -22,22 +20,6 @@ struct pinging {
 	uint64_t sent_at_us[MAX_OUTSTANDING]; /* 0 once answered */
 	uint64_t least_us, most_us, total_us;
 };
-
-static const char *result_of(struct ping_answer answer)
-{
-	switch (ICMP_ERROR(answer.type, answer.code)) {
-	case ICMP_ERROR(ECHO_REPLY, 0):
-		return "reply";
-	case ERROR_NETWORK:
-		return answer.from == 0 ? "no route" : "network unreachable";
-	case ERROR_HOST:
-		return "host unreachable";
-	case ERROR_TOO_BIG:
-		return "fragmentation needed";
-	default:
-		return answer.type == ERROR_TTL >> 8 ? "time exceeded" : "unreachable";
-	}
-}
 
 static void add_result(struct pinging *state, uint32_t number, const char *result,
 		       struct ping_answer answer, uint64_t us)
@@ -71,7 +53,7 @@ static void on_answer(struct ping *ping, struct ping_answer answer)
 	uint64_t us = clock_us() - *sent_at;
 
 	*sent_at = 0;
-	add_result(state, number, result_of(answer), answer, us);
+	add_result(state, number, echo_result(answer), answer, us);
 	state->reply->resume_at = 0;
 	if (answer.type != ECHO_REPLY)
 		return;
@@ -105,8 +87,8 @@ static bool go_on(struct reply *reply)
 	for (; state->settled < state->sent; state->settled++) {
 		uint64_t sent_at = state->sent_at_us[state->settled % MAX_OUTSTANDING];
 
-		if (sent_at != 0 && now < sent_at + TIMEOUT_US) {
-			wake_at = sent_at + TIMEOUT_US;
+		if (sent_at != 0 && now < sent_at + ECHO_TIMEOUT_US) {
+			wake_at = sent_at + ECHO_TIMEOUT_US;
 			break;
 		}
 		if (sent_at != 0)
@@ -129,8 +111,7 @@ static bool read_arguments(struct reply *reply, struct pinging *state)
 	struct ping *ping = &state->ping;
 	uint32_t ttl = DEFAULT_TTL;
 
-	if (!argument_address(reply, "ADDRESS", &ping->destination) ||
-	    !argument_address(reply, "source", &ping->source) ||
+	if (!echo_read_addresses(reply, ping) ||
 	    !argument_number(reply, "count", 1, INT32_MAX, &state->count) ||
 	    !argument_number(reply, "size", 0, MAX_PING_SIZE, &ping->size) ||
 	    !argument_number(reply, "ttl", 1, UINT8_MAX, &ttl) ||
@@ -138,13 +119,7 @@ static bool read_arguments(struct reply *reply, struct pinging *state)
 		return false;
 	ping->ttl = (uint8_t)ttl;
 	ping->may_not_fragment = argument_value(reply, "dont-fragment") != NULL;
-	if (!address_is_unicast(ping->destination))
-		return reply_failure(reply, "%s cannot be a host's address",
-				     ADDRESS_TEXT(ping->destination));
-	return ping->source == 0 ||
-	       ACTION_KIND(output_action(reply->view->stack, ping->source)) == ACTION_LOCAL ||
-	       reply_failure(reply, "%s is not one of the router's addresses",
-			     ADDRESS_TEXT(ping->source));
+	return true;
 }
 
 void run_ping(struct reply *reply)

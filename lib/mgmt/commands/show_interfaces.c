@@ -55,6 +55,32 @@ static json_t *json_offloads(const struct port_device *port)
 	return names;
 }
 
+/* Whether the request names no interface, or this one. */
+static bool is_wanted(const struct reply *reply, const char *name)
+{
+	const char *wanted = argument_text(reply, "NAME");
+
+	return wanted == NULL || strcmp(wanted, name) == 0;
+}
+
+/* A passive interface wins its own election, which means nothing to a reader. */
+static void word_for_reading(json_t *row, const struct interface *interface)
+{
+	if (interface == NULL || !interface->params.passive || interface->params.loopback ||
+	    interface->state == INTERFACE_DOWN)
+		return;
+	json_object_update_new(row, JSON_FIELDS({ "state", json_text("Passive") },
+						{ "dr", json_null() }, { "dr_id", json_null() }));
+}
+
+/* A table has no room for a virtual device's arguments. */
+static json_t *json_device(const struct reply *reply, const char *device)
+{
+	if (device == NULL || !reply_is_for_reading(reply) || argument_text(reply, "NAME") != NULL)
+		return json_text(device);
+	return json_stringn(device, strcspn(device, ","));
+}
+
 static void add_interface(struct reply *reply, uint32_t order, struct link_facts link,
 			  const struct interface *interface)
 {
@@ -62,26 +88,48 @@ static void add_interface(struct reply *reply, uint32_t order, struct link_facts
 		{ "name", json_text(link.name) },
 		{ "address", link.address.address != 0 ? json_prefix(link.address) : json_null() },
 		{ "link", json_text(link.is_up ? "up" : "down") },
-		{ "enabled", json_boolean(!link.is_shut) }, { "device", json_text(link.device) },
-		{ "mac", json_mac(link.mac) }, { "mtu", json_count(link.mtu) },
+		{ "enabled", json_boolean(!link.is_shut) },
+		{ "device", json_device(reply, link.device) }, { "mac", json_mac(link.mac) },
+		{ "mtu", json_count(link.mtu) },
 		{ "vlan", link.vlan != 0 ? json_count(link.vlan) : json_null() },
 		{ "queues", json_count(link.port != NULL ? link.port->queues : 0) },
 		{ "offloads", json_offloads(link.port) },
 		{ "rx_packets", json_count(link.traffic.received) },
-		{ "tx_packets", json_count(link.traffic.sent) });
+		{ "tx_packets", json_count(link.traffic.sent) },
+		{ "rx_bytes", json_count(link.traffic.received_bytes) },
+		{ "tx_bytes", json_count(link.traffic.sent_bytes) });
 
 	json_object_update_new(row, ospf_fields(interface));
+	if (reply_is_for_reading(reply))
+		word_for_reading(row, interface);
 	reply_row(reply, order, 0, row);
+}
+
+static bool names_a_virtual_link(const struct reply *reply)
+{
+	vec_each(each, &reply->view->ospf->interfaces)
+		if (interface_is_virtual(*each) && is_wanted(reply, (*each)->params.name))
+			return true;
+	return false;
 }
 
 void show_interfaces(struct reply *reply)
 {
 	const struct view *view = reply->view;
 
-	reply_columns(
-		reply,
-		"name address link enabled area network state cost dr bdr rx_packets tx_packets");
+	if (!names_a_virtual_link(reply) && !argument_interface(reply, "NAME", &(uint32_t){ 0 }))
+		return;
+	if (argument_text(reply, "NAME") != NULL)
+		reply_style(reply, "records");
+	else
+		reply_columns(
+			reply,
+			"name device vlan address link enabled mtu area network state cost dr bdr "
+			"rx_packets tx_packets rx_bytes tx_bytes");
 	vec_each(config, &view->config->interfaces) {
+		if (!is_wanted(reply, config->name))
+			continue;
+
 		const uint32_t i = config->ospf.index;
 		struct link_facts link = {
 			.name = config->name,
@@ -98,10 +146,8 @@ void show_interfaces(struct reply *reply)
 					: NULL,
 		};
 
-		for (uint32_t worker = 0; worker < view->dataplane->params.worker_count; worker++) {
-			link.traffic.received += view_traffic(view, worker, i).received;
-			link.traffic.sent += view_traffic(view, worker, i).sent;
-		}
+		for (uint32_t worker = 0; worker < view->dataplane->params.worker_count; worker++)
+			link.traffic = traffic_sum(link.traffic, view_traffic(view, worker, i));
 		add_interface(reply, (uint32_t)(config - view->config->interfaces.items), link,
 			      ospf_interface(view->ospf, i));
 	}
@@ -114,7 +160,7 @@ void show_interfaces(struct reply *reply)
 			.mtu = params->mtu,
 		};
 
-		if (interface_is_virtual(*each))
+		if (interface_is_virtual(*each) && is_wanted(reply, params->name))
 			add_interface(reply, params->index, link, *each);
 	}
 }

@@ -15,8 +15,26 @@ static const char *role_of(const struct neighbor *neighbor)
 									 : INTERFACE_DR_OTHER];
 }
 
-static json_t *neighbor_row(const struct view *view, const struct neighbor *neighbor)
+/* Since it reached 2-Way: in seconds, or for a reader in its two largest units. */
+static json_t *json_uptime(const struct reply *reply, const struct neighbor *neighbor)
 {
+	const uint64_t seconds = (ospf_now(reply->view->ospf) - neighbor->up_since) / 1000;
+	const uint64_t minutes = seconds / 60, hours = minutes / 60;
+
+	if (neighbor->state < NEIGHBOR_TWO_WAY)
+		return json_null();
+	if (!reply_is_for_reading(reply))
+		return json_count(seconds);
+	if (hours >= 24)
+		return json_sprintf("%lud%02luh", hours / 24, hours % 24);
+	if (hours > 0)
+		return json_sprintf("%luh%02lum", hours, minutes % 60);
+	return json_sprintf("%lum%02lus", minutes, seconds % 60);
+}
+
+static json_t *neighbor_row(const struct reply *reply, const struct neighbor *neighbor)
+{
+	const struct view *view = reply->view;
 	uint64_t now = ospf_now(view->ospf), dead_at = GREATER(neighbor->inactivity.deadline, now);
 
 	return JSON_FIELDS({ "router_id", json_address(neighbor->router_id) },
@@ -28,6 +46,7 @@ static json_t *neighbor_row(const struct view *view, const struct neighbor *neig
 			   { "role", json_text(role_of(neighbor)) },
 			   { "restarting", json_boolean(neighbor->is_helped) },
 			   { "priority", json_count(neighbor->priority) },
+			   { "uptime", json_uptime(reply, neighbor) },
 			   { "state_age", json_count((now - neighbor->state_since) / 1000) },
 			   { "dead_in", json_count((dead_at - now + 999) / 1000) },
 			   { "unacknowledged", json_count(neighbor->retransmission.owed_count) },
@@ -36,11 +55,12 @@ static json_t *neighbor_row(const struct view *view, const struct neighbor *neig
 
 void show_neighbors(struct reply *reply)
 {
-	reply_columns(reply, "router_id hostname address interface state role priority dead_in");
+	reply_columns(reply,
+		      "router_id hostname address interface state role priority uptime dead_in");
 	vec_each(interface, &reply->view->ospf->interfaces)
 		vec_each(neighbor, &(*interface)->neighbors)
 			reply_row(reply, (*interface)->params.index, (*neighbor)->router_id,
-				  neighbor_row(reply->view, *neighbor));
+				  neighbor_row(reply, *neighbor));
 }
 
 void show_problems(struct reply *reply)

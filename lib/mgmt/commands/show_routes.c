@@ -1,128 +1,152 @@
-/* The routes in use, and OSPF's routing table (RFC 2328 11). */
+/* The routes in use. */
 #include "mgmt/commands.h"
+#include "mgmt/route_filter.h"
 #include "mgmt/route_json.h"
-#include "ospf/routing/internal.h"
 
-#define ROUTES_PER_SLICE 64
+/* Looking at a route takes far less time than writing its row. */
+#define LOOKS_PER_SLICE 1024
 
-static uint64_t order_of(struct prefix prefix)
+struct listing {
+	struct route_filter filter;
+	bool is_summary, is_past_locals;
+	uint32_t rows; /* in this slice */
+	uint32_t counts[ROUTE_TYPES], waiting[ROUTE_TYPES];
+};
+
+static void take(struct reply *reply, const struct route_facts *route)
 {
-	return (uint64_t)prefix.address << 8 | prefix.length;
-}
+	const struct view *view = reply->view;
+	struct listing *listing = reply->state;
 
-/* Calls `add` for the next few destinations. Returns false after the last. */
-static bool walk_destinations(struct reply *reply,
-			      void (*add)(struct reply *reply,
-					  const struct destination *destination))
-{
-	const struct routing *routing = reply->view->ospf->routing;
-
-	for (int count = 0; count < ROUTES_PER_SLICE; count++) {
-		if (++reply->cursor >= routing->destinations.end)
-			return false;
-		if (destination_at(routing, reply->cursor)->sources != 0)
-			add(reply, destination_at(routing, reply->cursor));
+	if (!route_filter_takes(&listing->filter, route))
+		return;
+	if (listing->is_summary) {
+		listing->counts[route->type]++;
+		listing->waiting[route->type] += rib_is_waiting(view->rib, route->prefix);
+		return;
 	}
-	return true;
+	reply_row(reply, route_order(route->prefix), 0,
+		  route->local != NULL ? json_local_route(view, route->local)
+				       : json_learned_route(view, route->prefix));
+	listing->rows++;
 }
 
-static void add_if_network(struct reply *reply, const struct destination *destination)
-{
-	struct prefix prefix = destination_prefix(destination);
-	json_t *row = prefix.length != ROUTER_DESTINATION ? json_learned_route(reply->view, prefix)
-							  : NULL;
-
-	if (row != NULL)
-		reply_row(reply, order_of(prefix), 0, row);
-}
-
-static bool add_learned_routes(struct reply *reply)
-{
-	return walk_destinations(reply, add_if_network);
-}
-
-static bool add_local_routes(struct reply *reply)
+/* Each takes the route at the cursor, if one is in use there, and returns false past the last. */
+static bool take_local(struct reply *reply)
 {
 	const struct rib *rib = reply->view->rib;
+	struct route_facts route;
 
-	for (int count = 0; count < ROUTES_PER_SLICE; count++) {
-		if (++reply->cursor >= rib->locals.count) {
+	if (reply->cursor >= rib->locals.count)
+		return false;
+
+	const struct local_route *local = &rib->locals.items[reply->cursor];
+
+	if (route_facts_find(reply->view, local->prefix, &route) && route.local == local)
+		take(reply, &route);
+	return true;
+}
+
+static bool take_learned(struct reply *reply)
+{
+	const struct routing *routing = reply->view->ospf->routing;
+	const struct listing *listing = reply->state;
+	struct route_facts route;
+
+	if (reply->cursor >= routing->destinations.end)
+		return false;
+
+	const struct destination *destination = destination_at(routing, reply->cursor);
+	const struct prefix prefix = destination_prefix(destination);
+
+	if (destination->sources != 0 && prefix.length != ROUTER_DESTINATION &&
+	    prefix_covers(listing->filter.within, prefix) &&
+	    route_facts_find(reply->view, prefix, &route) && route.local == NULL)
+		take(reply, &route);
+	return true;
+}
+
+static void add_summary(struct reply *reply, const struct listing *listing)
+{
+	uint32_t total = 0;
+
+	for (uint32_t type = 0; type < ROUTE_TYPES; type++) {
+		if (listing->counts[type] > 0)
+			reply_row(reply, type, 0,
+				  JSON_FIELDS({ "type", json_text(route_type_name(type)) },
+					      { "count", json_count(listing->counts[type]) },
+					      { "waiting", json_count(listing->waiting[type]) }));
+		total += listing->counts[type];
+	}
+	reply_summary(reply, "%u in all.", total);
+}
+
+static bool walk(struct reply *reply)
+{
+	struct listing *listing = reply->state;
+
+	listing->rows = 0;
+	for (int looks = 0; looks < LOOKS_PER_SLICE && listing->rows < ROUTE_ROWS_PER_SLICE;
+	     looks++) {
+		reply->cursor++;
+		if (!listing->is_past_locals && !take_local(reply)) {
+			listing->is_past_locals = true;
 			reply->cursor = 0;
-			reply->more = add_learned_routes;
-			break;
+		} else if (listing->is_past_locals && !take_learned(reply)) {
+			if (listing->is_summary)
+				add_summary(reply, listing);
+			return false;
 		}
-
-		const struct local_route *local = &rib->locals.items[reply->cursor];
-
-		if (rib_local_winner(rib, local->prefix) == local && rib_is_listed(rib, local))
-			reply_row(reply, order_of(local->prefix), 0,
-				  json_local_route(reply->view, local));
 	}
 	return true;
+}
+
+/* The longest match for an address, or the route with exactly a prefix. */
+static void add_one(struct reply *reply, struct prefix wanted)
+{
+	const bool is_exact = argument_is_prefix(reply, "ADDRESS");
+	struct prefix match;
+	json_t *row = json_longest_match(reply->view, wanted, &match);
+	struct route_facts route;
+
+	if ((is_exact || row != NULL) &&
+	    route_facts_find(reply->view, is_exact ? wanted : match, &route))
+		take(reply, &route);
+	else if (is_exact && row != NULL)
+		reply_summary(reply, "No route has exactly this prefix; %s covers it.",
+			      PREFIX_TEXT(match));
+	json_decref(row);
 }
 
 void show_routes(struct reply *reply)
 {
-	uint32_t address = 0;
-	struct prefix prefix;
-	json_t *row;
+	struct listing *listing = reply_keep_state(reply, sizeof(*listing), NULL);
+	const bool wants_longer = argument_value(reply, "longer") != NULL;
+	struct prefix wanted = { 0 };
 
-	if (!argument_address(reply, "ADDRESS", &address))
+	if (!argument_prefix(reply, "ADDRESS", &wanted) ||
+	    !route_filter_read(reply, &listing->filter))
 		return;
-	reply_columns(reply, ROUTE_COLUMNS);
-	if (argument_text(reply, "ADDRESS") == NULL)
-		reply->more = add_local_routes;
-	else if ((row = json_longest_match(reply->view, address, &prefix)) != NULL)
-		reply_row(reply, 0, 0, row);
-}
-
-static void add_router_entries(struct reply *reply, const struct destination *destination)
-{
-	const struct view *view = reply->view;
-	struct route route;
-
-	vec_each(area, &view->ospf->areas) {
-		internal_router_route(view->ospf->routing, destination, *area, &route);
-		if (route.type == PATH_NONE)
-			continue;
-
-		uint8_t flags = route_router_flags(&route);
-		const char *kind = flags & ROUTER_BOUNDARY ? "asbr" : "abr";
-		json_t *row = JSON_FIELDS(
-			{ "destination", json_address(destination->address) },
-			{ "kind", json_text((flags & ROUTER_BORDER) && (flags & ROUTER_BOUNDARY)
-						    ? "abr+asbr"
-						    : kind) },
-			{ "hostname", json_hostname(view, destination->address) },
-			{ "options", json_count(route_router_options(&route)) });
-
-		reply_row(reply, 1ULL << 40 | destination->address, (*area)->params.id,
-			  json_add_route(view, &route, row));
+	if (wants_longer && !argument_is_prefix(reply, "ADDRESS")) {
+		reply_error(reply, "--longer needs a prefix, such as 10.0.0.0/8");
+		return;
 	}
+	reply_columns(reply, ROUTE_COLUMNS);
+	if (argument_text(reply, "ADDRESS") != NULL && !wants_longer) {
+		add_one(reply, wanted);
+		return;
+	}
+	listing->filter.within = wanted;
+	reply->more = walk;
 }
 
-static void add_entries(struct reply *reply, const struct destination *destination)
+void show_routes_summary(struct reply *reply)
 {
-	struct prefix prefix = destination_prefix(destination);
-	struct route route;
+	struct listing *listing = reply_keep_state(reply, sizeof(*listing), NULL);
 
-	if (destination->length == ROUTER_DESTINATION)
-		add_router_entries(reply, destination);
-	else if (view_ospf_route(reply->view, prefix, &route))
-		reply_row(reply, order_of(prefix), 0,
-			  json_add_route(reply->view, &route,
-					 JSON_FIELDS({ "destination", json_prefix(prefix) },
-						     { "kind", json_text("network") })));
-}
-
-static bool add_table(struct reply *reply)
-{
-	return walk_destinations(reply, add_entries);
-}
-
-void show_ospf_routes(struct reply *reply)
-{
-	reply_columns(reply, "destination kind hostname type area cost type2_cost next_hops "
-			     "advertising_routers origin");
-	reply->more = add_table;
+	if (!route_filter_read(reply, &listing->filter))
+		return;
+	listing->is_summary = true;
+	reply_columns(reply, "type count waiting");
+	reply->more = walk;
 }

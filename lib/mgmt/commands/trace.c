@@ -108,9 +108,11 @@ static json_t *describe_route(char text[PART_SIZE], const struct view *view,
 			      const struct sighting *sighting)
 {
 	struct prefix prefix;
-	json_t *route = sighting->was_looked_up
-				? json_longest_match(view, ip_destination(ip_of(sighting)), &prefix)
-				: NULL;
+	json_t *route =
+		sighting->was_looked_up
+			? json_longest_match(view, prefix_of(ip_destination(ip_of(sighting)), 32),
+					     &prefix)
+			: NULL;
 
 	text[0] = '\0';
 	if (route == NULL)

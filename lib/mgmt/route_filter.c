@@ -1,0 +1,86 @@
+#include "mgmt/route_filter.h"
+
+#include "mgmt/arguments.h"
+#include "mgmt/route_json.h"
+
+#define ALL_TYPES ((1U << ROUTE_TYPES) - 1)
+
+const char *route_type_name(uint32_t type)
+{
+	if (type >= ROUTE_OSPF)
+		return path_type_names[type - ROUTE_OSPF];
+	return type == ROUTE_STATIC ? "static" : "connected";
+}
+
+bool route_facts_find(const struct view *view, struct prefix prefix, struct route_facts *facts)
+{
+	const struct local_route *local = rib_local_winner(view->rib, prefix);
+	struct route route;
+
+	if (local != NULL) {
+		*facts = (struct route_facts){
+			.prefix = prefix,
+			.type = local_is_static(local) ? ROUTE_STATIC : ROUTE_CONNECTED,
+			.local = local,
+			.area = view_connected_route(view, local, &route) ? route.area : NULL,
+			.hops = &local->hop,
+			.hop_count = local->kind != LOCAL_BLACKHOLE,
+		};
+		return rib_is_listed(view->rib, local);
+	}
+	if (!view_ospf_route(view, prefix, &route))
+		return false;
+
+	const struct hop_set *set = hops_of(&view->ospf->routing->hop_sets, route.hops);
+
+	*facts = (struct route_facts){ .prefix = prefix,
+				       .type = ROUTE_OSPF + route.type,
+				       .area = route.area,
+				       .hops = set->hops,
+				       .hop_count = set->count };
+	return true;
+}
+
+/* The start of a name stands for all that begin so, as "external" does. */
+static bool argument_types(struct reply *reply, uint32_t *types)
+{
+	const char *text = argument_text(reply, "type");
+
+	*types = text == NULL ? ALL_TYPES : 0;
+	for (uint32_t type = 0; text != NULL && *text != '\0' && type < ROUTE_TYPES; type++)
+		if (strncasecmp(text, route_type_name(type), strlen(text)) == 0 ||
+		    (type >= ROUTE_OSPF && strcasecmp(text, "ospf") == 0))
+			*types |= 1U << type;
+	return *types != 0 ||
+	       reply_failure(reply,
+			     "\"%s\" is no type of route; spatectl help show routes lists them",
+			     text);
+}
+
+bool route_filter_read(struct reply *reply, struct route_filter *filter)
+{
+	*filter = (struct route_filter){ .interface = NO_INTERFACE,
+					 .has_via = argument_text(reply, "via") != NULL,
+					 .has_area = argument_text(reply, "area") != NULL };
+	return argument_types(reply, &filter->types) &&
+	       argument_interface(reply, "interface", &filter->interface) &&
+	       argument_address(reply, "via", &filter->via) &&
+	       argument_id(reply, "area", &filter->area);
+}
+
+static bool takes_a_hop(const struct route_filter *filter, const struct route_facts *route)
+{
+	for (const struct next_hop *hop = route->hops; hop < route->hops + route->hop_count; hop++)
+		if ((filter->interface == NO_INTERFACE || filter->interface == hop->interface) &&
+		    (!filter->has_via || filter->via == hop->via))
+			return true;
+	return filter->interface == NO_INTERFACE && !filter->has_via;
+}
+
+bool route_filter_takes(const struct route_filter *filter, const struct route_facts *route)
+{
+	return prefix_covers(filter->within, route->prefix) && (filter->types >> route->type & 1) &&
+	       (!filter->has_area ||
+		(route->area != NULL && route->area->params.id == filter->area)) &&
+	       takes_a_hop(filter, route);
+}

@@ -1,0 +1,39 @@
+/* Choosing among the routes in use, without the cost of their JSON. */
+#pragma once
+
+#include "mgmt/reply.h"
+#include "ospf/routing/route.h"
+
+/* The types of OSPF's routes follow, in the order of enum path_type. */
+enum {
+	ROUTE_CONNECTED,
+	ROUTE_STATIC,
+	ROUTE_OSPF,
+	ROUTE_TYPES = ROUTE_OSPF + PATH_NONE,
+};
+
+const char *route_type_name(uint32_t type);
+
+/* A route in use. It lasts until the tables change. */
+struct route_facts {
+	struct prefix prefix;
+	uint32_t type;
+	const struct local_route *local; /* NULL for a learned one */
+	const struct area *area;
+	const struct next_hop *hops;
+	uint32_t hop_count;
+};
+
+/* The route in use for exactly this prefix. Returns false if there is none. */
+bool route_facts_find(const struct view *view, struct prefix prefix, struct route_facts *facts);
+
+struct route_filter {
+	struct prefix within;
+	uint32_t types; /* a bit for each */
+	uint32_t interface, via, area;
+	bool has_via, has_area;
+};
+
+/* Reads the options of show routes, or replies with an error. `within` takes everything. */
+bool route_filter_read(struct reply *reply, struct route_filter *filter);
+bool route_filter_takes(const struct route_filter *filter, const struct route_facts *route);
