@@ -56,6 +56,7 @@ int main(int argc, char **argv)
 		return EXIT_FAILURE;
 	if (!only_check)
 		return router_run(config, path) ? EXIT_SUCCESS : EXIT_FAILURE;
+	fputs(config->warnings, stderr);
 
 	const bool is_usable = !restart_has_predecessor() || restart_check(config);
 

@@ -102,8 +102,7 @@ static void check_area(const struct config *config, const struct area_params *ar
 	if (!is_used) {
 		warn_at(warnings, tree_line(setting, "id"),
 			"no interface is in area %s, so its settings have no effect; set area in "
-			"an "
-			"interface's ospf group",
+			"an interface's ospf group",
 			ADDRESS_TEXT(area->id));
 		return;
 	}

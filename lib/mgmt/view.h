@@ -13,6 +13,7 @@ struct reload_outcome {
 	bool is_done, is_accepted;
 	char *faults; /* a line each */
 	struct changes changes;
+	char *warnings; /* likewise, or NULL */
 };
 
 struct restart_outcome {

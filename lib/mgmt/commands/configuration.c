@@ -20,10 +20,22 @@ static bool add_static_routes(struct reply *reply)
 	return true;
 }
 
+/* The text is a file, which should draw no warning for a default that a loopback cannot use. */
+static json_t *describe_for(const struct reply *reply)
+{
+	json_t *settings = describe_config(reply->view->config), *interface;
+	size_t index;
+
+	json_array_foreach(json_object_get(settings, "interfaces"), index, interface)
+		if (reply_is_for_reading(reply) && json_object_get(interface, "device") == NULL)
+			json_object_del(json_object_get(interface, "ospf"), "network");
+	return settings;
+}
+
 void show_config(struct reply *reply)
 {
 	*(uint64_t *)reply_keep_state(reply, sizeof(uint64_t), NULL) = reply->view->reloads[true];
-	reply_head(reply, JSON_FIELDS({ "object", describe_config(reply->view->config) },
+	reply_head(reply, JSON_FIELDS({ "object", describe_for(reply) },
 				      { "style", json_text("settings") },
 				      { "rows_are", json_text("static_routes") }));
 	reply->more = add_static_routes;
@@ -35,6 +47,7 @@ static void release_outcome(struct reply *reply)
 
 	reply->view->controls.abandon_reload(reply->view->controls.context, outcome);
 	free(outcome->faults);
+	free(outcome->warnings);
 	json_decref(outcome->changes.list);
 }
 
@@ -70,6 +83,8 @@ static bool await_outcome(struct reply *reply)
 		return reply_pause(reply, POLL_MS);
 	if (outcome->is_accepted)
 		tell_changes(reply, &outcome->changes, argument_value(reply, "dry-run") != NULL);
+	if (outcome->is_accepted && outcome->warnings != NULL)
+		reply_head(reply, JSON_FIELDS({ "faults", json_text(outcome->warnings) }));
 	if (*outcome->faults != '\0')
 		reply_head(reply,
 			   JSON_FIELDS({ "error", json_text(outcome->is_accepted
