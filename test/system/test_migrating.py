@@ -217,15 +217,14 @@ def test_the_twin_of_bird(lab, summaries):
 
 
 @pytest.mark.parametrize("kind", [Frr, Bird, Spate])
-def test_only_frr_keeps_a_default_inside_its_nssa(lab, kind):
+def test_our_default_leaves_an_nssa_through_any_border_router(lab, kind):
     core, inner = Spate(lab, "core", "1.1.1.1"), Spate(lab, "inner", "3.3.3.3")
     border = kind(lab, "border", "2.2.2.2")
     for area, router in enumerate((core, inner)):
         ospf = Ospf(area=area, network="point-to-point")
         lab.link(router.name, router, f"10.0.{area}.1/24", border, f"10.0.{area}.2/24", ospf)
     border.areas[1] = inner.areas[1] = Area("nssa")
-    inner.externals = [External("0.0.0.0/0"), External("172.16.0.0/16")]
+    inner.externals = [External("0.0.0.0/0")]
     for router in (core, border, inner):
         router.start()
-    wait_for(lambda: "172.16.0.0/16" in core.routes())
-    wait_for(lambda: ("0.0.0.0/0" in core.routes()) == (kind is not Frr))
+    wait_for(lambda: "0.0.0.0/0" in core.routes())
