@@ -152,7 +152,9 @@ class Frr(Router):
     def start(self) -> None:
         # An unpacked FRR has no PAM file of its own, so vtysh would ask for a password.
         self._write("vtysh.conf", ["username root nopassword"])
-        self._start_daemon("zebra", [f"hostname {self.name}"], *self.zebra_arguments)
+        # Otherwise FRR 10 keeps a static route whose link is down, by way of a default route.
+        profile = ("--profile", "datacenter")
+        self._start_daemon("zebra", [f"hostname {self.name}"], *profile, *self.zebra_arguments)
         wait_for((self.folder / "zserv").exists, 20)
         if self.externals:
             self._start_statics()
