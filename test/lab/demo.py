@@ -16,7 +16,9 @@ def show_spate(network: Diamond, command: str) -> None:
 
 
 def show_trace(network: Diamond) -> None:
-    show(f"traceroute {RIGHT}    # on left", network.left.run("traceroute", "-n", "-q1", RIGHT))
+    # Without -w, traceroute gives up on a hop within milliseconds of a further one's answer.
+    trace = network.left.run("traceroute", "-n", "-q1", "-w3", RIGHT)
+    show(f"traceroute {RIGHT}    # on left", trace)
 
 
 def demonstrate(lab: Lab) -> None:
