@@ -34,7 +34,7 @@ static void tally_clear(struct tally *tally)
 static void send_packet(struct speaker *speaker, enum packet_type type, uint32_t length)
 {
 	packet_header_write(speaker->packet, type, length, emulation_router_id(speaker->side), 0);
-	auth_seal(&(struct auth){ .type = AUTH_NULL }, speaker->packet, length, 0, 0);
+	auth_seal(&(struct auth){ .type = AUTH_NULL }, speaker->packet, length, (struct seal){ 0 });
 	speaker->send(speaker->context, speaker->packet, length);
 }
 

@@ -36,6 +36,20 @@ void map_prefetch(const struct map *map, struct map_key key);
 void map_reserve(struct map *map, uint32_t count);
 void map_free(struct map *map);
 
+/* `entry` points at each in turn, in no order. The map must not change meanwhile. */
+#define map_each(entry, map) \
+	for (const struct map_entry *entry = map_next(map, NULL); entry != NULL; \
+	     entry = map_next(map, entry))
+
+static inline const struct map_entry *map_next(const struct map *map, const struct map_entry *after)
+{
+	for (size_t at = after != NULL ? (size_t)(after - map->entries) + 1 : 0; at < map->capacity;
+	     at++)
+		if (map->entries[at].value != 0)
+			return &map->entries[at];
+	return NULL;
+}
+
 /* Spreads every bit of the input over the result. */
 static inline uint64_t hash_mix(uint64_t value)
 {

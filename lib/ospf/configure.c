@@ -112,7 +112,7 @@ static void set_area(struct change *change, struct area *area, uint32_t id)
 		return;
 	if (old.type != area->params.type)
 		bitmap_add(&change->left_scopes, area_scope(area));
-	routing_revise_area(area, &old);
+	routing_revise_area(area);
 	change->affects_routes = true;
 }
 

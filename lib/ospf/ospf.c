@@ -163,6 +163,12 @@ void ospf_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint32_
 	restart_resume(ospf, adjacencies, count, grace_ms);
 }
 
+bool ospf_needs_old_routes(const struct ospf *ospf)
+{
+	return ospf_is_restarting(ospf) ||
+	       (ospf->restart.stage == RESTART_SETTLING && !routing_is_settled(ospf->routing));
+}
+
 void ospf_resume_roles(struct ospf *ospf, uint32_t index, struct roles roles)
 {
 	struct interface *interface = ospf_interface(ospf, index);

@@ -42,6 +42,9 @@ void ospf_announce_restart(struct ospf *ospf, uint32_t grace_period, uint64_t no
 void ospf_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint32_t count,
 		 uint64_t grace_ms);
 
+/* Whether the host must still keep those of its old routes that have not been replaced. */
+bool ospf_needs_old_routes(const struct ospf *ospf);
+
 void ospf_resume_roles(struct ospf *ospf, uint32_t index, struct roles roles);
 struct roles ospf_roles(const struct ospf *ospf, uint32_t index);
 

@@ -157,9 +157,7 @@ static void remove_some_remnants(struct timer *timer)
 {
 	struct router *router = OWNER_OF(timer, struct router, restored.timer);
 	struct restored *restored = &router->restored;
-	const bool must_wait = router->ospf->restart.stage == RESTART_WAITING ||
-			       (router->ospf->restart.stage == RESTART_SETTLING &&
-				!routing_is_settled(router->ospf->routing));
+	const bool must_wait = ospf_needs_old_routes(router->ospf);
 
 	for (int count = 0; !must_wait && restored->prefixes.count > 0 && count < ENTRIES_PER_SLICE;
 	     count++) {

@@ -73,9 +73,9 @@ static void run(const uint8_t *bytes, size_t size)
 
 	if (packet_parse(bytes, (uint32_t)size, &packet) != OSPF_ACCEPTED)
 		return;
-	auth_verify(&auths[0], &packet, 0);
-	auth_verify(&auths[1], &packet, 0);
-	CHECK(auth_verify(&auths[2], &packet, 0) != OSPF_ACCEPTED);
+	auth_verify(&auths[0], &packet, 0, NULL);
+	auth_verify(&auths[1], &packet, 0, NULL);
+	CHECK(auth_verify(&auths[2], &packet, 0, NULL) != OSPF_ACCEPTED);
 	if (packet.type == PACKET_HELLO)
 		hello_lists(&packet, hello_read(&packet).dr);
 	else if (packet.type == PACKET_UPDATE)

@@ -22,7 +22,9 @@ static void check_neighbor_has_all(const struct sim_router *router, const struct
 		struct lsa_key key =
 			lsa_key_of(ours->scope == SCOPE_AS ? SCOPE_AS : scope, &ours->header);
 
-		if (!interface_carries(neighbor->interface, ours))
+		/* The two ends number their link differently. */
+		if (!interface_carries(neighbor->interface, ours) ||
+		    ours->header.type == LSA_OPAQUE_LINK)
 			continue;
 
 		const struct lsa *theirs = lsdb_find(&other->lsdb, &key);

@@ -76,6 +76,8 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 
 	bool lists_neighbors = network == NETWORK_NBMA ||
 			       (network == NETWORK_POINT_TO_MULTIPOINT && roll(plan, 2));
+	/* One at most, so that any two that can talk have a DR. */
+	const bool is_ineligible = network == NETWORK_BROADCAST && roll(plan, 3) == 0;
 	const char *auth = roll(plan, 8) == 0 ? "keys = ( { id = 1; secret = \"s\"; } );" : "";
 
 	for (uint32_t i = 0; i < count; i++) {
@@ -92,8 +94,8 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 			 "ospf = { area = %u; network = \"%s\"; cost = %u; priority = %u; %s "
 			 "hello_interval = 10; dead_interval = 40; poll_interval = 20; neighbors = "
 			 "(",
-			 area, network_type_names[network], 1 + tune(plan, 4), 1 + tune(plan, 3),
-			 auth);
+			 area, network_type_names[network], 1 + tune(plan, 4),
+			 is_ineligible && i == 0 ? 0 : 1 + tune(plan, 3), auth);
 		for (uint32_t j = 1; lists_neighbors && j < count; j++)
 			text_add(text, "%s{ address = \"10.%u.%u.%u\"; }", j > 1 ? "," : "", area,
 				 number, members[(i + j) % count] + 1);
@@ -251,19 +253,27 @@ void random_network_from(struct sim *sim, struct blueprint blueprint)
 	}
 }
 
-void random_mishap(struct sim *sim)
+static void restart(struct sim_router *router, bool returns_at_once)
 {
-	struct sim_router *router =
-		sim->routers.items[random_below(&sim->random, sim->routers.count)];
+	if (router->ospf == NULL || ospf_is_restarting(router->ospf))
+		return;
+	sim_leave_gracefully(router, 120);
+	if (returns_at_once)
+		sim_start(router);
+}
+
+void random_mishap(struct sim *sim, uint64_t *random)
+{
+	struct sim_router *router = sim->routers.items[random_below(random, sim->routers.count)];
 	struct sim_segment *segment =
-		sim->segments.items[random_below(&sim->random, sim->segments.count)];
+		sim->segments.items[random_below(random, sim->segments.count)];
 	if (segment->ports.count == 0)
 		return;
 
-	struct sim_port *port =
-		segment->ports.items[random_below(&sim->random, segment->ports.count)];
+	struct sim_port *port = segment->ports.items[random_below(random, segment->ports.count)];
+	const uint32_t kind = random_below(random, 10);
 
-	switch (random_below(&sim->random, 7)) {
+	switch (kind) {
 	case 0:
 		sim_set_segment(sim, segment->name, false);
 		break;
@@ -282,6 +292,14 @@ void random_mishap(struct sim *sim)
 		break;
 	case 5:
 		sim_start_all(sim);
+		break;
+	case 6:
+	case 7:
+		restart(router, kind == 6);
+		break;
+	case 8:
+		if (router->ospf != NULL)
+			sim_set_drained(router, !router->ospf->is_drained);
 		break;
 	default:
 		segment->is_silent = false;

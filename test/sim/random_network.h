@@ -6,8 +6,11 @@
 /* The routers are added, and not yet started. */
 void random_network(struct sim *sim);
 
-/* Cuts, silences or mends a link, or kills or starts a router. */
-void random_mishap(struct sim *sim);
+/*
+ * Cuts, silences or mends a link; or kills, starts, restarts, drains or undrains a router. The
+ * choice follows from `random` alone, so two runs can meet the same mishaps.
+ */
+void random_mishap(struct sim *sim, uint64_t *random);
 
 /* The same placement gives the same routers; with the same wiring, the same links too. */
 struct blueprint {

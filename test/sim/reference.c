@@ -32,7 +32,7 @@ struct external {
 
 struct node {
 	const struct sim_router *sim;
-	bool is_active[AREAS], is_border, has_backbone_neighbor, is_boundary;
+	bool is_active[AREAS], is_border, has_backbone_neighbor, is_boundary, has_default;
 	VEC(struct next_hop) exits;
 	uint32_t distance[AREAS][ROUTERS];
 	uint64_t hops[AREAS][ROUTERS];
@@ -176,13 +176,25 @@ static bool is_in_normal_area(const struct node *node)
 	return false;
 }
 
-static bool offers_default(const struct node *node, uint32_t area)
+#define LAST_RESORT 0x100000U
+
+static bool is_last_resort(const struct node *node, uint32_t area)
 {
 	each(other, w.count)
 		if (&w.nodes[other] != node && w.nodes[other].is_border &&
 		    node->distance[area][other] < FAR)
-			return node->has_backbone_neighbor;
-	return true;
+			return node->is_border && !node->has_backbone_neighbor &&
+			       w.types[area] != AREA_NORMAL;
+	return false;
+}
+
+static struct external_params offered_default(const struct node *node, uint32_t area)
+{
+	const struct area_params *params = settings(node, area);
+
+	if (is_last_resort(node, area) && !node->has_default)
+		return (struct external_params){ params->default_cost + LAST_RESORT, 2, 0 };
+	return (struct external_params){ params->default_cost, params->default_type, 0 };
 }
 
 static bool is_transit(const struct node *node, uint32_t area)
@@ -215,6 +227,8 @@ static void apply_summaries(const struct node *node, uint32_t item, uint32_t onl
 		each(other, w.count)
 			if (!is_intra && &w.nodes[other] != node &&
 			    (only == AREAS || only == area) &&
+			    !(is_last_resort(node, area) &&
+			      w.nodes[other].summary[area][item] >= LAST_RESORT) &&
 			    (area == 0 || !node->is_border || !node->has_backbone_neighbor))
 				consider(entry,
 					 (struct entry){ INTER, area,
@@ -350,8 +364,8 @@ static uint32_t network_summary(const struct node *node, uint32_t place, uint32_
 	uint32_t cost = plain_summary(node, entry, into);
 
 	if (area->type != AREA_NORMAL && w.places[place].length == 0)
-		return offers_default(node, into) && (area->type == AREA_STUB || !area->summaries)
-			       ? area->default_cost
+		return area->type == AREA_STUB || !area->summaries
+			       ? offered_default(node, into).metric
 			       : FAR;
 	if (!area->summaries)
 		return FAR;
@@ -415,27 +429,23 @@ static void announce(struct node *node, const struct static_route_config *route)
 
 static void settle_roles(struct node *node)
 {
-	bool has_default = false;
 	vec_each(route, &node->sim->config->static_routes) {
 		if (node->sim->ospf != NULL && route->has_ospf &&
 		    (route->blackhole || node->sim->ports[route->interface].is_up)) {
 			announce(node, route);
-			has_default |= route->prefix.length == 0;
+			node->has_default |= route->prefix.length == 0;
 		}
 	}
 	each(area, AREAS) {
 		const struct area_params *params = settings(node, area);
-		struct external fallback = { node->sim->number,
-					     area,
-					     place_of(prefix_of(0, 0)),
-					     0,
-					     { params->default_cost, params->default_type, 0 },
-					     false };
+		struct external fallback = { node->sim->number,		  area,
+					     place_of(prefix_of(0, 0)),	  0,
+					     offered_default(node, area), false };
 
 		if (!node->is_border || !node->is_active[area] || w.types[area] != AREA_NSSA)
 			continue;
 		node->is_boundary = true;
-		if (params->summaries && !has_default && offers_default(node, area))
+		if (params->summaries && !node->has_default)
 			vec_push(&w.externals, fallback);
 	}
 }
@@ -449,7 +459,9 @@ static struct entry way_for(struct node *node, const struct external *external)
 		way = way_to_boundary(node, external->origin);
 	else if (&w.nodes[external->origin] != node &&
 		 !(w.places[external->place].length == 0 && node->is_border &&
-		   (!external->propagates || !settings(node, external->area)->summaries)))
+		   (!settings(node, external->area)->summaries ||
+		    (is_last_resort(node, external->area) ? external->params.metric >= LAST_RESORT
+							  : !external->propagates))))
 		consider(&way, (struct entry){ INTRA, external->area,
 					       node->distance[external->area][external->origin], 0,
 					       node->hops[external->area][external->origin] });
@@ -518,12 +530,25 @@ static bool is_translator(const struct node *node, uint32_t area)
 	return node->is_border;
 }
 
+/* A deposed translator keeps what it has. That is history, which only its database tells. */
+static bool has_translated(const struct node *node, uint32_t place)
+{
+	const struct lsa *lsa =
+		node->is_border
+			? find_lsa(node->sim, LSA_EXTERNAL, ADDRESS_TEXT(w.places[place].address),
+				   ADDRESS_TEXT(node->sim->params.router_id))
+			: NULL;
+
+	return lsa != NULL && lsa->originated;
+}
+
 static void translate(struct node *node)
 {
 	each(place, w.place_count) {
 		const struct external *type7 = fill_external(node, place);
 
-		if (type7 != NULL && is_translator(node, type7->area)) {
+		if (type7 != NULL &&
+		    (is_translator(node, type7->area) || has_translated(node, place))) {
 			struct external type5 = { node->sim->number, 0,	   place, type7->forward,
 						  type7->params,     false };
 

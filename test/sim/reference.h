@@ -1,6 +1,6 @@
 /*
  * What every routing table should be, worked out from the configurations and the state of the
- * links alone. It reads no LSA and shares no code with the router, and is slow on purpose:
+ * links alone. It shares no code with the router, and is slow on purpose:
  * all-pairs distances, then rounds of summaries until nothing changes.
  *
  * It expects a DR on every LAN, and in each NSSA a loopback on every router that is wholly inside.

@@ -148,8 +148,10 @@ void peer_send(struct peer *peer, enum packet_type type, const uint8_t *body, ui
 
 	packet_header_write(bytes, type, length, peer->router_id, peer->area);
 	memcpy(bytes + PACKET_HEADER_SIZE, body, size);
-	length = auth_seal(&peer->auth, bytes, length, peer->auth_sequence,
-			   SIM_EPOCH + (int64_t)sim_now(script->sim) / 1000);
+	length = auth_seal(&peer->auth, bytes, length,
+			   (struct seal){ peer->auth_sequence,
+					  SIM_EPOCH + (int64_t)sim_now(script->sim) / 1000,
+					  peer->hmac_form });
 	memset(bytes + length, 0x5a, peer->trailer);
 	ospf_receive(script->router->ospf,
 		     &(struct ospf_datagram){ .interface = peer->interface,

@@ -32,6 +32,7 @@ struct peer {
 	uint8_t dd_options;
 	struct auth auth;
 	uint32_t auth_sequence;
+	enum hmac_form hmac_form;
 	uint32_t trailer; /* bytes to add after each packet */
 };
 

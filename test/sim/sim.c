@@ -19,11 +19,27 @@ void sim_wake(struct sim_router *router)
 	timer_hasten(timers, &router->wake, deadline - timers->now);
 }
 
+static void forget_saved(struct sim_router *router)
+{
+	struct sim_saved *saved = &router->saved;
+
+	router->route_changes += 2 * saved->routes.count;
+	vec_each(group, &saved->groups)
+		free(group->hops);
+	vec_free(&saved->groups);
+	vec_free(&saved->adjacencies);
+	vec_free(&saved->roles);
+	map_free(&saved->routes);
+	*saved = (struct sim_saved){ 0 };
+}
+
 static void on_wake(struct timer *timer)
 {
 	struct sim_router *router = OWNER_OF(timer, struct sim_router, wake);
 
 	ospf_advance(router->ospf, sim_now(router->sim));
+	if (router->saved.is_kept && !ospf_needs_old_routes(router->ospf))
+		forget_saved(router);
 	sim_wake(router);
 }
 
@@ -34,9 +50,26 @@ const struct sim_group *sim_route(const struct sim_router *router, struct prefix
 	return group == 0 ? NULL : &router->groups.items[group];
 }
 
+const struct sim_group *sim_lookup(const struct sim_router *router, uint32_t address,
+				   struct prefix *match)
+{
+	const struct sim_saved *saved = &router->saved;
+
+	for (int length = 32; length >= 0; length--) {
+		const struct sim_group *route =
+			sim_route(router, *match = prefix_of(address, (uint32_t)length));
+		const uint32_t kept = map_get(&saved->routes, prefix_key(*match));
+
+		if (route != NULL || kept != 0)
+			return route != NULL ? route : &saved->groups.items[kept];
+	}
+	return NULL;
+}
+
 static void on_arrival(struct timer *timer);
 
-static void launch(struct sim *sim, struct sim_port *to, const struct ospf_datagram *datagram)
+static void launch(struct sim *sim, struct sim_port *to, const struct ospf_datagram *datagram,
+		   uint64_t *fate)
 {
 	struct flying_packet *packet = memory_zeroed(1, sizeof(*packet) + datagram->length);
 
@@ -46,7 +79,18 @@ static void launch(struct sim *sim, struct sim_port *to, const struct ospf_datag
 	packet->datagram.interface = to->config->ospf.index;
 	packet->datagram.bytes = memcpy(packet->bytes, datagram->bytes, datagram->length);
 	timer_start(&sim->timers, &packet->arrival,
-		    1 + random_below(&sim->random, sim->faults.jitter_ms + 1));
+		    1 + to->latency_ms + random_below(fate, sim->faults.jitter_ms + 1));
+}
+
+/* Two runs that send the same packet at the same time give it the same fate. */
+static uint64_t fate_of(const struct sim *sim, const struct ospf_datagram *datagram,
+			const struct sim_port *to)
+{
+	const uint64_t way = (uint64_t)datagram->source << 32 | to->config->address.address;
+	const uint64_t packet =
+		hash_text((const char *)datagram->bytes, LESSER(datagram->length, 40));
+
+	return hash_mix(hash_mix(sim->seed + sim_now(sim)) + hash_mix(way) + packet);
 }
 
 static void transmit(struct sim_router *router, const struct ospf_datagram *datagram)
@@ -61,20 +105,22 @@ static void transmit(struct sim_router *router, const struct ospf_datagram *data
 		if (*port == from || (!address_is_multicast(datagram->next_hop) &&
 				      (*port)->config->address.address != datagram->next_hop))
 			continue;
-		if (random_below(&sim->random, 100) >= sim->faults.loss_percent)
-			launch(sim, *port, datagram);
-		if (random_below(&sim->random, 100) < sim->faults.duplicate_percent)
-			launch(sim, *port, datagram);
+
+		uint64_t fate = fate_of(sim, datagram, *port);
+
+		if (random_below(&fate, 100) >= sim->faults.loss_percent)
+			launch(sim, *port, datagram, &fate);
+		if (random_below(&fate, 100) < sim->faults.duplicate_percent)
+			launch(sim, *port, datagram, &fate);
 	}
 }
 
 /* A virtual link's packets cross other routers by the routes that those have installed. */
 static void forward(struct sim_router *router, struct ospf_datagram datagram)
 {
-	const struct sim_group *route = NULL;
+	struct prefix match;
+	const struct sim_group *route = sim_lookup(router, datagram.destination, &match);
 
-	for (int length = 32; length >= 0 && route == NULL; length--)
-		route = sim_route(router, prefix_of(datagram.destination, (uint32_t)length));
 	if (route == NULL || route->count == 0 || --datagram.ttl == 0)
 		return;
 	datagram.interface = route->hops[0].interface;
@@ -95,6 +141,9 @@ static void on_arrival(struct timer *timer)
 		else
 			forward(router, packet->datagram);
 		sim_wake(router);
+	} else if (router->saved.is_kept && packet->to->is_up &&
+		   !address_is_multicast(destination)) {
+		forward(router, packet->datagram);
 	}
 	free(packet);
 }
@@ -104,6 +153,7 @@ static void host_send(void *context, const struct ospf_datagram *datagram)
 	struct sim_router *router = context;
 	struct sim *sim = router->sim;
 
+	sim->packets_sent++;
 	if (sim->tap == NULL || sim->tap(sim->tap_context, router, datagram))
 		transmit(router, datagram);
 }
@@ -144,7 +194,14 @@ static void host_set_route(void *context, struct prefix prefix, uint32_t group, 
 	uint32_t old = map_get(&router->routes, prefix_key(prefix));
 
 	CHECK(is_new == (old == 0) && group != old);
+	if (getenv("SPATE_TRACE") != NULL)
+		printf("%10.3f %s: route %s has group %u\n", (double)sim_now(router->sim) / 1000,
+		       ADDRESS_TEXT(router->params.router_id), PREFIX_TEXT(prefix), group);
 	router->route_changes++;
+	if (map_get(&router->saved.routes, prefix_key(prefix)) != 0) {
+		map_remove(&router->saved.routes, prefix_key(prefix));
+		router->route_changes++;
+	}
 	if (old != 0)
 		router->groups.items[old].routes--;
 	if (group == 0) {
@@ -202,10 +259,28 @@ static void gather_params(struct sim_router *router, const struct config *config
 	vec_each(interface, &config->interfaces)
 		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : 1500;
 	router->params = config_ospf_params(config);
+	router->params.to_the_letter = router->sim->to_the_letter;
+}
+
+static void resume(struct sim_router *router)
+{
+	const struct sim_saved *saved = &router->saved;
+	const uint64_t now = sim_now(router->sim);
+
+	if (!saved->is_kept || now >= saved->grace_ends_at) {
+		forget_saved(router);
+		return;
+	}
+	for (uint32_t i = 0; i < saved->roles.count; i++)
+		ospf_resume_roles(router->ospf, i, saved->roles.items[i]);
+	ospf_resume(router->ospf, saved->adjacencies.items, saved->adjacencies.count,
+		    saved->grace_ends_at - now);
+	ospf_set_drained(router->ospf, saved->is_drained, now);
 }
 
 static void tell_links_and_routes(struct sim_router *router)
 {
+	router->sim->link_changes++;
 	for (uint32_t i = 0; i < router->config->interfaces.count; i++)
 		ospf_set_link(router->ospf, i, router->ports[i].is_up, sim_now(router->sim));
 	vec_each(route, &router->config->static_routes)
@@ -237,6 +312,7 @@ void sim_start(struct sim_router *router)
 	gather_params(router, router->config);
 	router->ospf = ospf_create(&router->params, &host, sim_now(router->sim));
 	CHECK(router->ospf != NULL);
+	resume(router);
 	tell_links_and_routes(router);
 }
 
@@ -247,8 +323,19 @@ void sim_start_all(struct sim *sim)
 			sim_start(*router);
 }
 
-void sim_kill(struct sim_router *router)
+void sim_start_skewed(struct sim *sim, uint64_t *random)
 {
+	vec_each(router, &sim->routers) {
+		for (uint32_t i = 0; i < (*router)->config->interfaces.count; i++)
+			(*router)->ports[i].latency_ms = random_below(random, 6);
+		sim_run(sim, random_below(random, SECONDS(10) / sim->routers.count));
+		sim_start(*router);
+	}
+}
+
+static void stop(struct sim_router *router)
+{
+	router->sim->link_changes++;
 	if (router->ospf == NULL)
 		return;
 	timer_stop(&router->sim->timers, &router->wake);
@@ -261,12 +348,62 @@ void sim_kill(struct sim_router *router)
 	vec_free(&router->groups);
 }
 
+void sim_kill(struct sim_router *router)
+{
+	stop(router);
+	forget_saved(router);
+}
+
+static void save(struct sim_router *router, uint64_t grace_ends_at)
+{
+	struct sim_saved *saved = &router->saved;
+
+	forget_saved(router);
+	*saved = (struct sim_saved){ .is_kept = true,
+				     .is_drained = router->ospf->is_drained,
+				     .grace_ends_at = grace_ends_at,
+				     .routes = router->routes };
+	router->routes = (struct map){ 0 };
+	vec_each(group, &router->groups) {
+		vec_push(&saved->groups, *group);
+		group->hops = NULL;
+	}
+	for (uint32_t i = 0; i < router->config->interfaces.count; i++)
+		vec_push(&saved->roles, ospf_roles(router->ospf, i));
+	vec_each(interface, &router->ospf->interfaces)
+		vec_each(neighbor, &(*interface)->neighbors)
+			if ((*neighbor)->state == NEIGHBOR_FULL)
+				vec_push(&saved->adjacencies,
+					 (struct adjacency){ (*neighbor)->router_id,
+							     (*neighbor)->address });
+}
+
+void sim_leave_gracefully(struct sim_router *router, uint32_t grace_seconds)
+{
+	const uint64_t asked_at = sim_now(router->sim);
+
+	ospf_announce_restart(router->ospf, grace_seconds, asked_at);
+	sim_wake(router);
+	do
+		sim_run(router->sim, 5);
+	while (!ospf_has_told_all(router->ospf) && sim_now(router->sim) < asked_at + SECONDS(6));
+	save(router, asked_at + SECONDS(grace_seconds));
+	stop(router);
+}
+
+void sim_set_drained(struct sim_router *router, bool is_drained)
+{
+	ospf_set_drained(router->ospf, is_drained, sim_now(router->sim));
+	sim_wake(router);
+}
+
 void sim_set_port(struct sim_port *port, bool is_up)
 {
 	struct sim_router *router = port->router;
 	uint32_t index = port->config->ospf.index;
 
 	port->is_up = is_up;
+	router->sim->link_changes++;
 	if (router->ospf == NULL)
 		return;
 	ospf_set_link(router->ospf, index, is_up, sim_now(router->sim));
@@ -310,7 +447,9 @@ static void plug_in(struct sim_router *router, struct config *config)
 	for (uint32_t i = 0; i < config->interfaces.count; i++) {
 		struct sim_port *port = &router->ports[i];
 
-		*port = (struct sim_port){ router, &config->interfaces.items[i], NULL, true };
+		*port = (struct sim_port){ .router = router,
+					   .config = &config->interfaces.items[i],
+					   .is_up = true };
 		if (port->config->device != NULL) {
 			port->segment = sim_segment(sim, port->config->device);
 			vec_push(&port->segment->ports, port);
@@ -371,12 +510,21 @@ struct sim_router *sim_add(struct sim *sim, const char *format, ...)
 	return sim_add_config(sim, config);
 }
 
+static void pass_time(struct sim *sim, uint64_t until)
+{
+	if (sim->on_time != NULL && until > sim_now(sim))
+		sim->on_time(sim->time_context, until - sim_now(sim));
+}
+
 void sim_run(struct sim *sim, uint64_t milliseconds)
 {
-	uint64_t end = sim_now(sim) + milliseconds;
+	const uint64_t end = sim_now(sim) + milliseconds;
 
-	while (timers_next_deadline(&sim->timers) <= end)
-		timers_run(&sim->timers, timers_next_deadline(&sim->timers));
+	for (uint64_t next; (next = timers_next_deadline(&sim->timers)) <= end;) {
+		pass_time(sim, next);
+		timers_run(&sim->timers, next);
+	}
+	pass_time(sim, end);
 	sim->timers.now = end;
 }
 
@@ -384,7 +532,7 @@ struct sim *sim_create(uint64_t seed)
 {
 	struct sim *sim = memory_zeroed(1, sizeof(*sim));
 
-	sim->random = hash_mix(seed);
+	sim->seed = sim->random = hash_mix(seed);
 	return sim;
 }
 

@@ -16,6 +16,7 @@ struct sim_port {
 	const struct interface_config *config;
 	struct sim_segment *segment; /* NULL for a loopback */
 	bool is_up;
+	uint32_t latency_ms; /* added on the way to it */
 };
 
 struct sim_segment {
@@ -28,6 +29,16 @@ struct sim_group {
 	bool is_set;
 	uint32_t count, routes;
 	struct next_hop *hops;
+};
+
+/* What the daemon keeps across a graceful restart. */
+struct sim_saved {
+	bool is_kept, is_drained;
+	uint64_t grace_ends_at;
+	VEC(struct adjacency) adjacencies;
+	VEC(struct roles) roles;
+	struct map routes;
+	VEC(struct sim_group) groups;
 };
 
 struct sim_router {
@@ -47,6 +58,7 @@ struct sim_router {
 	struct map routes;
 	VEC(struct sim_group) groups;
 	uint32_t route_changes, group_changes;
+	struct sim_saved saved;
 };
 
 struct sim_faults {
@@ -56,15 +68,21 @@ struct sim_faults {
 
 struct sim {
 	struct timers timers;
-	uint64_t random;
+	uint64_t seed, random;
 	struct sim_faults faults;
 	bool keeps_logs;
+	uint32_t to_the_letter; /* for every router; see ospf/state/departures.h */
+	uint32_t link_changes;	/* counts ports, starts, ends and reloads */
+	uint64_t packets_sent;
 	VEC(struct sim_router *) routers;
 	VEC(struct sim_segment *) segments;
 
 	/* Sees each packet that a router sends, and returns whether it travels on. */
 	bool (*tap)(void *context, struct sim_router *sender, const struct ospf_datagram *datagram);
 	void *tap_context;
+	/* Hears of each stretch of time in which nothing happens. */
+	void (*on_time)(void *context, uint64_t milliseconds);
+	void *time_context;
 };
 
 struct sim *sim_create(uint64_t seed);
@@ -79,8 +97,16 @@ void sim_reload(struct sim_router *router, struct config *config);
 
 void sim_start(struct sim_router *router);
 void sim_start_all(struct sim *sim);
+/* Starts each within 10 s and gives each port a latency, so that no two timers are in step. */
+void sim_start_skewed(struct sim *sim, uint64_t *random);
 /* Without a word to its neighbours. */
 void sim_kill(struct sim_router *router);
+/*
+ * Asks for help, waits for that to be acknowledged, and stops. The router goes on forwarding by its
+ * old routes, and the next sim_start() is a graceful one.
+ */
+void sim_leave_gracefully(struct sim_router *router, uint32_t grace_seconds);
+void sim_set_drained(struct sim_router *router, bool is_drained);
 
 void sim_set_port(struct sim_port *port, bool is_up);
 struct sim_segment *sim_segment(struct sim *sim, const char *name);
@@ -99,3 +125,6 @@ void sim_wake(struct sim_router *router);
 
 /* The installed route for exactly this prefix, or NULL. */
 const struct sim_group *sim_route(const struct sim_router *router, struct prefix prefix);
+/* The longest match among those and the ones that a restart has kept, or NULL. */
+const struct sim_group *sim_lookup(const struct sim_router *router, uint32_t address,
+				   struct prefix *match);

@@ -124,39 +124,54 @@ static struct sim *two_borders(const char *role_of_2)
 	return sim;
 }
 
-static void check_translator(struct sim *sim, const char *id, const char *other)
+static void check_translator(struct sim *sim, const char *id)
 {
-	const struct sim_router *core = sim->routers.items[0];
-	const struct lsa *lsa = find_lsa(core, LSA_EXTERNAL, "172.16.0.0", id);
+	const struct lsa *lsa = find_lsa(sim->routers.items[0], LSA_EXTERNAL, "172.16.0.0", id);
+	struct sim_router *inside = sim->routers.items[3];
 
-	CHECK(lsa != NULL &&
-	      (other == NULL || find_lsa(core, LSA_EXTERNAL, "172.16.0.0", other) == NULL));
+	CHECK(lsa != NULL);
 
 	struct prefix_body body = prefix_body_read(LSA_EXTERNAL, lsa_body(lsa));
 
 	CHECK(body.forward == ip("10.0.9.9") && body.tag == 5 && body.type2 && body.metric == 20);
+
+	/* A deposed translator keeps its translations, so only a new route tells who is elected. */
+	ospf_announce(inside->ospf, net("172.31.0.0/16"), 0,
+		      &(struct external_params){ .metric = 1, .type = 2 }, sim_now(sim));
+	sim_wake(inside);
+	settle(sim, 10);
+	for (uint32_t border = 1; border <= 2; border++) {
+		const char *origin = ADDRESS_TEXT(sim->routers.items[border]->params.router_id);
+
+		CHECK_EQUAL(find_lsa(sim->routers.items[0], LSA_EXTERNAL, "172.31.0.0", origin) !=
+				    NULL,
+			    strcmp(origin, id) == 0);
+	}
+	ospf_announce(inside->ospf, net("172.31.0.0/16"), 0, NULL, sim_now(sim));
+	sim_wake(inside);
+	settle(sim, 10);
 }
 
 TEST(pitfall_24_the_other_border_takes_over_translating)
 {
 	struct sim *sim = two_borders("candidate");
 
-	check_translator(sim, "3.3.3.3", "2.2.2.2");
+	check_translator(sim, "3.3.3.3");
 	CHECK_TEXT(route_text(sim->routers.items[0], OUTSIDE), "ext2 30/20 via 10.0.1.2 10.0.2.3");
 	CHECK_TEXT(route_text(sim->routers.items[3], "0.0.0.0/0"),
 		   "ext2 10/1 via 10.0.3.2 10.0.4.3");
 	CHECK_TEXT(route_text(sim->routers.items[1], "0.0.0.0/0"), "none");
 	sim_set_segment(sim, "l2", false);
 	settle(sim, 20);
-	check_translator(sim, "2.2.2.2", NULL);
+	check_translator(sim, "2.2.2.2");
 	CHECK_TEXT(route_text(sim->routers.items[0], OUTSIDE), "ext2 30/20 via 10.0.1.2");
 	sim_set_segment(sim, "l2", true);
 	settle(sim, 70);
-	check_translator(sim, "3.3.3.3", "2.2.2.2");
+	check_translator(sim, "3.3.3.3");
 	sim_destroy(sim);
 
 	sim = two_borders("always");
-	check_translator(sim, "2.2.2.2", "3.3.3.3");
+	check_translator(sim, "2.2.2.2");
 	sim_destroy(sim);
 }
 
@@ -200,10 +215,22 @@ TEST(pitfall_26_a_translation_reaches_a_new_neighbor_and_goes_with_its_source)
 
 	sim_kill(sim->routers.items[0]);
 	settle(sim, 90);
-	check_translator(sim, "3.3.3.3", "2.2.2.2");
+	check_translator(sim, "3.3.3.3");
 	sim_set_segment(sim, "l9", false);
 	settle(sim, 20);
 	CHECK(find_lsa(sim->routers.items[0], LSA_EXTERNAL, "172.16.0.0", "3.3.3.3") == NULL);
+	CHECK(find_lsa(sim->routers.items[0], LSA_EXTERNAL, "172.16.0.0", "2.2.2.2") == NULL);
+	sim_destroy(sim);
+}
+
+TEST(a_drained_translator_keeps_the_type_7_metric)
+{
+	struct sim *sim = two_borders("candidate");
+
+	sim_set_drained(sim->routers.items[2], true);
+	settle(sim, 10);
+	check_translator(sim, "3.3.3.3");
+	CHECK_TEXT(route_text(sim->routers.items[0], OUTSIDE), "ext2 30/20 via 10.0.1.2");
 	sim_destroy(sim);
 }
 

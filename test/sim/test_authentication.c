@@ -63,14 +63,14 @@ TEST(no_changed_bit_and_no_cut_passes_a_digest)
 	uint8_t bytes[128];
 	struct packet packet;
 
-	CHECK_EQUAL(auth_verify(&peer->auth, hello, 0), OSPF_ACCEPTED);
+	CHECK_EQUAL(auth_verify(&peer->auth, hello, 0, NULL), OSPF_ACCEPTED);
 	for (uint32_t bit = 0; bit < length * 8; bit++) {
 		memcpy(bytes, hello->bytes, length);
 		CHECK(packet_parse(bytes, bit / 8, &packet) != OSPF_ACCEPTED ||
-		      auth_verify(&peer->auth, &packet, 0) != OSPF_ACCEPTED);
+		      auth_verify(&peer->auth, &packet, 0, NULL) != OSPF_ACCEPTED);
 		bytes[bit / 8] ^= 1 << bit % 8;
 		CHECK(packet_parse(bytes, length, &packet) != OSPF_ACCEPTED ||
-		      auth_verify(&peer->auth, &packet, 0) != OSPF_ACCEPTED);
+		      auth_verify(&peer->auth, &packet, 0, NULL) != OSPF_ACCEPTED);
 	}
 	script_end(peer->script);
 }
@@ -182,4 +182,38 @@ TEST(a_configured_neighbor_may_come_back_with_a_lower_number)
 	peer->auth_sequence = 1;
 	peer_connect(peer);
 	script_end(script);
+}
+
+static enum hmac_form form_of_next_hello(struct peer *peer)
+{
+	enum hmac_form form = HMAC_EITHER;
+
+	forget_sent(peer->script);
+	script_wait(peer->script, SECONDS(10));
+	CHECK_EQUAL(
+		auth_verify(&peer->auth, &must_take(peer, PACKET_HELLO)->packet, SIM_EPOCH, &form),
+		OSPF_ACCEPTED);
+	CHECK(take(peer, PACKET_HELLO) == NULL);
+	return form;
+}
+
+TEST(the_form_of_a_long_secret_ends_with_the_neighbor_that_used_it)
+{
+	struct peer *peer =
+		begin("{ id = 1; secret = \"forty-one bytes, more than a digest holds\"; }");
+
+	CHECK_EQUAL(form_of_next_hello(peer), HMAC_RFC5709);
+	peer->hmac_form = HMAC_PLAIN;
+	peer_hello(peer, true);
+	CHECK_EQUAL(form_of_next_hello(peer), HMAC_PLAIN);
+	script_wait(peer->script, SECONDS(40));
+	CHECK_EQUAL(form_of_next_hello(peer), HMAC_RFC5709);
+
+	/* Also when another program takes the name and the address within the dead interval. */
+	peer_hello(peer, true);
+	CHECK_EQUAL(form_of_next_hello(peer), HMAC_PLAIN);
+	peer->hmac_form = HMAC_RFC5709;
+	peer_hello(peer, false);
+	CHECK_EQUAL(form_of_next_hello(peer), HMAC_RFC5709);
+	script_end(peer->script);
 }

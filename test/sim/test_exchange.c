@@ -221,7 +221,7 @@ TEST(every_cause_of_a_sequence_number_mismatch)
 		{ DD_MASTER | DD_MORE, OPTION_EXTERNAL, 0, 2, "Exchange" },
 		{ DD_MASTER | DD_MORE, OPTION_EXTERNAL | OPTION_LLS, 0, 2, "Exchange" },
 		{ DD_MORE, OPTION_EXTERNAL, 0, 2, "ExStart" },
-		{ FIRST_DD, OPTION_EXTERNAL, 0, 2, "ExStart" },
+		{ FIRST_DD, OPTION_EXTERNAL, 0, 2, "Exchange" } /* a new one */,
 		{ DD_MASTER | DD_MORE, 0, 0, 2, "ExStart" },
 		{ DD_MASTER | DD_MORE, OPTION_EXTERNAL, 0, 3, "ExStart" },
 		{ DD_MASTER | DD_MORE, OPTION_EXTERNAL, 6, 2, "ExStart" },
@@ -238,8 +238,32 @@ TEST(every_cause_of_a_sequence_number_mismatch)
 		peer_describe(peer, cases[i].flags, cases[i].sequence,
 			      header.type != 0 ? &header : NULL);
 		CHECK_TEXT(state_of(peer), cases[i].state);
+		CHECK_EQUAL(strstr(text_of(&peer->script->router->log), "SeqNumberMismatch") !=
+				    NULL,
+			    i >= 2);
 		script_end(peer->script);
 	}
+}
+
+TEST(an_initial_packet_that_ends_an_adjacency_also_begins_the_next)
+{
+	struct peer *peer = begin("9.9.9.9", "");
+
+	peer_connect(peer);
+	forget_sent(peer->script);
+	peer_describe(peer, FIRST_DD, 500, NULL);
+	CHECK_EQUAL(take_description(peer).flags, FIRST_DD);
+	CHECK_EQUAL(take_description(peer).sequence, 500);
+	peer_describe(peer, DD_MASTER, 501, NULL);
+	CHECK_TEXT(state_of(peer), "Full");
+
+	/* A late copy leads nowhere, so the router asks again. */
+	peer_describe(peer, FIRST_DD, 500, NULL);
+	forget_sent(peer->script);
+	script_wait(peer->script, SECONDS(5));
+	CHECK_TEXT(state_of(peer), "ExStart");
+	CHECK_EQUAL(take_description(peer).flags, FIRST_DD);
+	script_end(peer->script);
 }
 
 TEST(requests_are_answered_and_a_bad_one_restarts_the_exchange)
@@ -276,6 +300,28 @@ TEST(a_request_is_repeated_and_an_old_answer_restarts_the_exchange)
 	script_wait(peer->script, SECONDS(5));
 	must_take(peer, PACKET_REQUEST);
 	peer_update(peer, old);
+	CHECK_TEXT(state_of(peer), "Loading");
+	script_wait(peer->script, SECONDS(5));
+	must_take(peer, PACKET_REQUEST);
+	peer_update(peer, old);
+	CHECK_TEXT(state_of(peer), "ExStart");
+	script_end(peer->script);
+}
+
+TEST(erratum_3974_a_copy_of_what_we_hold_is_no_bad_request_but_an_older_one_is)
+{
+	struct peer *peer = begin("9.9.9.9", "");
+	struct test_lsa held = make_router_lsa("9.9.9.9", SEQUENCE(2), 0, "");
+	struct test_lsa promised = make_router_lsa("9.9.9.9", SEQUENCE(5), 0, "");
+
+	peer_describe(peer, FIRST_DD, 1, NULL);
+	peer_update(peer, held);
+	peer_describe(peer, DD_MASTER, 2, &promised.header);
+	forget_sent(peer->script);
+	peer_update(peer, held);
+	must_take(peer, PACKET_ACK);
+	CHECK_TEXT(state_of(peer), "Loading");
+	peer_update(peer, make_router_lsa("9.9.9.9", SEQUENCE(1), 0, ""));
 	CHECK_TEXT(state_of(peer), "ExStart");
 	script_end(peer->script);
 }

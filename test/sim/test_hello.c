@@ -41,7 +41,8 @@ TEST(pitfall_03_a_wrong_hello_is_counted_and_keeps_no_one_alive)
 		peer_hello(peer, true);
 		CHECK_EQUAL(ospf_drops(script->router, reasons[i]), 1);
 		CHECK_EQUAL(script->router->ospf->problems.count,
-			    ospf_drop_info[reasons[i]].problem != NULL);
+			    ospf_drop_info[reasons[i]].problem != NULL ||
+				    reasons[i] == OSPF_DROP_OWN_PACKET);
 		script_wait(script, SECONDS(1));
 		CHECK_EQUAL(script->router->ospf->neighbor_count, 0);
 		vec_each(sent, &script->sent)

@@ -152,8 +152,7 @@ static void change_and_compare(uint64_t seed)
 		struct text repaired = all_routes(world);
 
 		routing_recalculate(ospf->routing);
-		sim_wake(world->script->router);
-		script_settle(world->script, 500);
+		script_wait(world->script, 0);
 		CHECK(ospf->areas.items[0]->routing->ran_in_full);
 
 		struct text full = all_routes(world);

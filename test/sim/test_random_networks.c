@@ -27,6 +27,12 @@ static bool is_quiet(const struct sim *sim)
 static void settle_and_check(struct sim *sim)
 {
 	sim->faults = (struct sim_faults){ 0 };
+	vec_each(router, &sim->routers) {
+		if ((*router)->saved.is_kept && (*router)->ospf == NULL)
+			sim_start(*router);
+		if ((*router)->ospf != NULL)
+			sim_set_drained(*router, false);
+	}
 	sim_run(sim, SECONDS(300));
 	/* A refresh or an expiry may be under way at any moment. */
 	for (int tries = 0; tries < 100 && !is_quiet(sim); tries++)
@@ -45,7 +51,7 @@ static void suffer(struct sim *sim, uint32_t mishaps)
 {
 	sim->faults = rough;
 	for (; mishaps > 0; mishaps--) {
-		random_mishap(sim);
+		random_mishap(sim, &sim->random);
 		sim_run(sim, random_below(&sim->random, 2) ? random_below(&sim->random, 300)
 							   : random_below(&sim->random, 30000));
 	}

@@ -296,3 +296,24 @@ TEST(a_summary_counts_only_from_a_border_router)
 	}
 	script_end(script);
 }
+
+TEST(of_two_network_lsas_with_one_id_the_one_whose_router_links_to_it_counts)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT), ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+
+	peer_connect(peer);
+	peer_update(peer,
+		    make_router_lsa("2.2.2.2", 1, 0, "1:1.1.1.1/10.0.1.2=1 2:10.0.5.9/10.0.5.9=1"));
+	peer_update(peer, make_router_lsa("3.3.3.3", 1, 0,
+					  "2:10.0.5.9/10.0.5.3=1 3:10.3.0.0/255.255.0.0=1"));
+	peer_update(peer, make_network_lsa("10.0.5.9", "2.2.2.2", 1, "2.2.2.2 3.3.3.3"));
+	script_settle(script, 6000);
+	/* The old DR is dead, but its LSAs are younger here, and its ID is higher. */
+	peer_update(peer, make_router_lsa("9.9.9.9", 1, 0, "2:10.0.5.9/10.0.5.9=1"));
+	peer_update(peer, make_network_lsa("10.0.5.9", "9.9.9.9", 1, "9.9.9.9 3.3.3.3"));
+	script_settle(script, 6000);
+	CHECK_TEXT(route_text(script->router, "10.3.0.0/16"), "intra 12 via 10.0.1.2");
+	CHECK_EQUAL(audit_differences(script->router), 0);
+	script_end(script);
+}

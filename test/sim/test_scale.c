@@ -1,5 +1,7 @@
 /* Many LSAs, and many neighbours. SPATE_EXTERNALS raises the number of LSAs. */
-#include "sim/inspect.h"
+#include "base/random.h"
+#include "ospf/routing/catalog.h"
+#include "sim/script.h"
 #include "sim/shorthand.h"
 
 #define ROOMY "limits = { lsas = %u; };"
@@ -174,4 +176,57 @@ TEST(a_neighbor_that_does_not_acknowledge_holds_up_no_other)
 	sim_run(sim, SECONDS(60));
 	check_settled(sim);
 	sim_destroy(sim);
+}
+
+#define FORWARDING_SUBNETS 100
+
+static void send_summary(struct peer *peer, uint32_t subnet, int32_t sequence, uint32_t metric)
+{
+	peer_update(peer,
+		    make_prefix_lsa(LSA_SUMMARY, PREFIX_TEXT(prefix_of(IPV4(20, 0, subnet, 0), 24)),
+				    ADDRESS_TEXT(peer->router_id), sequence,
+				    (struct prefix_body){ .metric = metric }));
+}
+
+/* Beyond a few forwarding addresses, only those that a change concerns are looked up again. */
+TEST(many_forwarding_addresses_follow_their_routes)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT) WIRE(2, 1, PATIENT),
+						    "ospf = { min_ls_arrival_ms = 0; };"));
+	struct peer *peers[] = { peer_add(script, 0, "2.2.2.2", "10.0.1.2"),
+				 peer_add(script, 1, "3.3.3.3", "10.0.2.3") };
+	const uint8_t flags = ROUTER_BORDER | ROUTER_BOUNDARY;
+	uint64_t random = 1;
+
+	peer_connect(peers[0]);
+	peer_connect(peers[1]);
+	peer_update(peers[0], make_router_lsa("2.2.2.2", 1, flags,
+					      "1:1.1.1.1/10.0.1.2=1 1:3.3.3.3/10.0.3.2=1"));
+	for (uint32_t i = 0; i < 2 * FEW_FORWARDING_ADDRESSES; i++)
+		peer_update(peers[0],
+			    make_prefix_lsa(LSA_EXTERNAL,
+					    PREFIX_TEXT(prefix_of(IPV4(64, 0, 0, 0) + i * 256, 24)),
+					    "2.2.2.2", 1,
+					    (struct prefix_body){
+						    .metric = 1,
+						    .forward = IPV4(20, 0, i % FORWARDING_SUBNETS,
+								    1 + i / FORWARDING_SUBNETS) }));
+	for (int32_t round = 1; round <= 20; round++) {
+		/* Router 3 is reached directly, or through router 2. */
+		peer_update(peers[1], make_router_lsa("3.3.3.3", round, flags,
+						      round % 3 ? "1:1.1.1.1/10.0.2.3=1"
+								: "1:2.2.2.2/10.0.3.3=1"));
+		for (uint32_t subnet = round % 2 ? 0 : FORWARDING_SUBNETS;
+		     subnet < FORWARDING_SUBNETS; subnet++) {
+			const uint32_t metric = random_below(&random, 4);
+
+			if (random_below(&random, 4) == 0)
+				send_summary(peers[random_below(&random, 2)], subnet, round,
+					     metric == 0 ? LS_INFINITY : metric);
+		}
+		script_settle(script, 1500);
+		CHECK_EQUAL(audit_differences(script->router), 0);
+	}
+	CHECK(script->router->routes.count > FEW_FORWARDING_ADDRESSES);
+	script_end(script);
 }

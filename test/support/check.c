@@ -11,6 +11,13 @@ void test_equal(const char *file, int line, const char *what, long long actual, 
 			  actual, expected, expected);
 }
 
+void test_at_most(const char *file, int line, const char *what, long long actual, long long bound)
+{
+	if (actual > bound)
+		test_fail(file, line, "%s is %lld, more than %lld", what, actual, bound);
+	test_pass(file, line);
+}
+
 void test_text(const char *file, int line, const char *actual, const char *expected)
 {
 	if (strcmp(actual, expected) != 0)

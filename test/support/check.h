@@ -31,9 +31,12 @@ PRINTF_LIKE(1) void test_context(const char *format, ...);
 #define CHECK(condition) ((condition) ? test_pass(__FILE__, __LINE__) : FAIL("%s", #condition))
 #define CHECK_EQUAL(actual, expected) \
 	test_equal(__FILE__, __LINE__, #actual, (long long)(actual), (long long)(expected))
+#define CHECK_AT_MOST(actual, bound) \
+	test_at_most(__FILE__, __LINE__, #actual, (long long)(actual), (long long)(bound))
 #define CHECK_TEXT(actual, expected) test_text(__FILE__, __LINE__, actual, expected)
 
 void test_equal(const char *file, int line, const char *what, long long actual, long long expected);
+void test_at_most(const char *file, int line, const char *what, long long actual, long long bound);
 void test_text(const char *file, int line, const char *actual, const char *expected);
 
 /* Opens reference data that is not part of the project. Without it the test must return: it is

@@ -156,7 +156,7 @@ static void decode(const uint8_t *bytes, uint32_t length)
 		add("refused", json_string(ospf_drop_info[verdict].name));
 		return;
 	}
-	if (auth_verify(&none, &packet, 0) == OSPF_DROP_CHECKSUM)
+	if (auth_verify(&none, &packet, 0, NULL) == OSPF_DROP_CHECKSUM)
 		add("refused", json_string("ospf_checksum"));
 	number("ospf.msg", packet.type);
 	number("ospf.packet_length", packet.length);

@@ -1,4 +1,6 @@
 /* The containers, each against a plain array. */
+#include "base/address_index.h"
+#include "base/bitmap.h"
 #include "base/fifo.h"
 #include "base/hops.h"
 #include "base/random.h"
@@ -117,4 +119,37 @@ TEST(text_that_could_steer_a_terminal_is_made_printable)
 	CHECK_TEXT(text_make_printable(text),
 		   "a?[2J? caf\xc3\xa9 ?? ??? ? ?? ??? \xf0\x9f\x8c\x8a ??");
 	CHECK(text_is_printable(text));
+}
+
+static void note_visit(void *visited, uint32_t number)
+{
+	CHECK(bitmap_add(visited, number));
+}
+
+TEST(an_address_index_finds_exactly_those_inside_a_prefix)
+{
+	uint32_t addresses[300] = { 0 }; /* 0 for a number that is absent */
+	struct address_index index;
+	uint64_t random = 1;
+
+	address_index_init(&index);
+	for (int round = 0; round < 3000; round++) {
+		const uint32_t number = random_below(&random, COUNT_OF(addresses));
+		/* Few bits vary, so that addresses repeat and share long prefixes. */
+		const uint32_t address = (random_next(&random) & 0x81000107) | 0x100000;
+		const struct prefix prefix = prefix_of(address, random_below(&random, 33));
+		struct bitmap visited = { 0 };
+
+		if (addresses[number] != 0)
+			address_index_remove(&index, addresses[number], number);
+		else
+			address_index_add(&index, address, number);
+		addresses[number] = addresses[number] != 0 ? 0 : address;
+		address_index_visit(&index, prefix, note_visit, &visited);
+		for (uint32_t i = 0; i < COUNT_OF(addresses); i++)
+			CHECK_EQUAL(bitmap_has(&visited, i),
+				    addresses[i] != 0 && prefix_contains(prefix, addresses[i]));
+		bitmap_free(&visited);
+	}
+	address_index_free(&index);
 }

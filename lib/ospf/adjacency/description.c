@@ -4,6 +4,7 @@
 #include "ospf/adjacency/request.h"
 #include "ospf/flooding/overload.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/departures.h"
 #include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
@@ -97,7 +98,8 @@ static void answer(struct neighbor *neighbor, const struct description *received
 	struct exchange *exchange = &neighbor->exchange;
 	bool is_claim = received->flags & DD_INIT;
 
-	if (is_claim && exchange->answered_claim == received->sequence + 1ULL)
+	if (is_claim && exchange->answered_claim == received->sequence + 1ULL &&
+	    ospf_departs(neighbor_ospf(neighbor), DEPART_EMPTY_ANSWER))
 		send_fresh(neighbor, DD_MORE);
 	else
 		send_next(neighbor);
@@ -107,7 +109,12 @@ static void answer(struct neighbor *neighbor, const struct description *received
 
 static void on_timer(struct timer *timer)
 {
-	transmit(OWNER_OF(timer, struct neighbor, exchange.timer));
+	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, exchange.timer);
+
+	if (neighbor->exchange.is_master)
+		transmit(neighbor);
+	else
+		neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
 }
 
 void description_init(struct neighbor *neighbor)
@@ -233,11 +240,28 @@ static void negotiate(struct neighbor *neighbor, const struct packet *packet,
 		neighbor->options = received->options;
 		neighbor_event(neighbor, NEIGHBOR_NEGOTIATION_DONE);
 		accept_next(neighbor, packet, received);
-	} else if (is_claim && !has_just_begun && !exchange->nudged) {
+	} else if (is_claim && !has_just_begun && !exchange->nudged &&
+		   ospf_departs(neighbor_ospf(neighbor), DEPART_REPEAT_INITIAL_DD)) {
 		/* It may not have been ready for our claim. It is now, so spare it RxmtInterval. */
 		exchange->nudged = true;
 		transmit(neighbor);
 	}
+}
+
+/* A neighbour that begins again would have to repeat its first packet, RxmtInterval later. */
+static void begin_again(struct neighbor *neighbor, const struct packet *packet,
+			const struct description *received)
+{
+	neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
+	if (received->flags != FIRST_FLAGS ||
+	    !ospf_departs(neighbor_ospf(neighbor), DEPART_KEEP_INITIAL_DD))
+		return;
+	negotiate(neighbor, packet, received, true);
+	/* It may be a late copy, whose sender has long finished. A slave would then wait for ever.
+	 */
+	if (!neighbor->exchange.is_master)
+		timer_start(&neighbor_ospf(neighbor)->timers, &neighbor->exchange.timer,
+			    neighbor_retransmit_ms(neighbor));
 }
 
 static bool is_duplicate(const struct exchange *exchange, const struct description *received)
@@ -307,6 +331,6 @@ enum ospf_drop description_receive(struct neighbor *neighbor, const struct packe
 	else if (is_next(neighbor, &received))
 		accept_next(neighbor, packet, &received);
 	else
-		neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
+		begin_again(neighbor, packet, &received);
 	return OSPF_ACCEPTED;
 }

@@ -47,7 +47,7 @@ static void vote(struct interface *interface)
 	vec_each(each, &interface->neighbors) {
 		const struct neighbor *neighbor = *each;
 
-		if (neighbor->state >= NEIGHBOR_TWO_WAY || neighbor->is_helped)
+		if (neighbor_is_alive(neighbor))
 			count(&tally, (struct candidate){ neighbor->address, neighbor->router_id,
 							  neighbor->priority, neighbor->dr,
 							  neighbor->bdr });

@@ -1,8 +1,10 @@
 #include "ospf/adjacency/hello.h"
 
 #include "ospf/adjacency/neighbor.h"
+#include "ospf/adjacency/point_to_point.h"
 #include "ospf/adjacency/restart.h"
 #include "ospf/adjacency/symptoms.h"
+#include "ospf/state/departures.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
 
@@ -185,37 +187,14 @@ static enum ospf_drop check_settings(struct interface *interface, uint32_t sourc
 	return OSPF_ACCEPTED;
 }
 
-/* 1.2: such a link joins one pair. Its packets are multicast, so two exchanges would collide. */
-static enum ospf_drop check_only_peer(struct interface *interface, uint32_t router_id,
-				      uint32_t source)
-{
-	if (interface->params.network != NETWORK_POINT_TO_POINT)
-		return OSPF_ACCEPTED;
-	vec_each(each, &interface->neighbors) {
-		struct neighbor *peer = *each;
-
-		if (peer->router_id == router_id || peer->state < NEIGHBOR_TWO_WAY)
-			continue;
-		if (peer->address != source)
-			return problem_report(interface, source, OSPF_DROP_SECOND_PEER,
-					      ADDRESS_TEXT(peer->router_id),
-					      ADDRESS_TEXT(router_id));
-		neighbor_event(peer, NEIGHBOR_KILL);
-	}
-	return OSPF_ACCEPTED;
-}
-
-static void note_identity(struct neighbor *neighbor, uint32_t router_id, uint32_t source)
+static void note_identity(struct neighbor *neighbor, uint32_t router_id)
 {
 	/* Another router at the same address shares no database with us. */
-	if (neighbor->router_id != router_id && neighbor->state >= NEIGHBOR_INIT)
+	if (neighbor->router_id != router_id && neighbor->state >= NEIGHBOR_INIT &&
+	    ospf_departs(neighbor_ospf(neighbor), DEPART_NEW_ROUTER_ID))
 		neighbor_event(neighbor, NEIGHBOR_KILL);
 	neighbor->router_id = router_id;
-	if (neighbor->interface->params.network == NETWORK_POINT_TO_POINT &&
-	    neighbor->address != source) {
-		neighbor->address = source;
-		ospf_review_own_lsas(neighbor_ospf(neighbor));
-	}
+	neighbor->heard_at = ospf_now(neighbor_ospf(neighbor));
 }
 
 /* Returns whether the election must be run again. */
@@ -244,14 +223,28 @@ static bool is_owed_reply(const struct neighbor *neighbor)
 	       !neighbor_is_dr_or_backup(neighbor);
 }
 
+/*
+ * 10.5: Waiting ends when a neighbour calls itself Backup, or calls itself DR and names no Backup.
+ * Our prompt Hellos can make us its Backup before it has said so, and that ends Waiting too.
+ */
+static bool shows_backup(const struct interface *interface, uint32_t source,
+			 const struct hello *hello)
+{
+	if (hello->dr != source)
+		return hello->bdr == source;
+	return hello->bdr == 0 || hello->bdr == source ||
+	       (hello->bdr == interface_address(interface) &&
+		ospf_departs(interface->ospf, DEPART_PROMPT_HELLO));
+}
+
 enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
-			     const struct packet *packet)
+			     const struct packet *packet, enum hmac_form form)
 {
 	struct hello hello = hello_read(packet);
 	enum ospf_drop verdict = check_settings(interface, source, &hello);
 
 	if (verdict == OSPF_ACCEPTED)
-		verdict = check_only_peer(interface, packet->router_id, source);
+		verdict = point_to_point_admit(interface, source, packet);
 	if (verdict != OSPF_ACCEPTED)
 		return verdict;
 
@@ -263,7 +256,7 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 			interface_is_virtual(interface) ? interface->virtual.peer_address : source);
 	if (neighbor == NULL)
 		return OSPF_DROP_NEIGHBOR_LIMIT;
-	note_identity(neighbor, packet->router_id, source);
+	note_identity(neighbor, packet->router_id);
 
 	bool lists_us = hello_lists(packet, interface->ospf->params.router_id);
 	/* One that is new or has restarted is answered at once, and before any description. */
@@ -271,8 +264,13 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 		      (!lists_us && neighbor->state >= NEIGHBOR_TWO_WAY);
 	bool declarations_changed = note_declarations(neighbor, &hello);
 
+	/* One that does not know us yet may be another program under the old one's name. */
+	if (!lists_us)
+		neighbor->hmac_form = HMAC_EITHER;
+	neighbor->hmac_form = GREATER(neighbor->hmac_form, form);
 	neighbor_event(neighbor, NEIGHBOR_HELLO_RECEIVED);
-	if (is_new || neighbor->is_owed_hello || is_owed_reply(neighbor))
+	if ((is_new && ospf_departs(interface->ospf, DEPART_PROMPT_HELLO)) ||
+	    neighbor->is_owed_hello || is_owed_reply(neighbor))
 		hello_send_to(neighbor);
 	neighbor->is_owed_hello = false;
 	neighbor_event(neighbor, lists_us ? NEIGHBOR_TWO_WAY_RECEIVED : NEIGHBOR_ONE_WAY_RECEIVED);
@@ -281,9 +279,8 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 		return OSPF_ACCEPTED;
 	if (declarations_changed)
 		interface_schedule(interface, INTERFACE_NEIGHBOR_CHANGE);
-	if (ospf_is_restarting(interface->ospf)
-		    ? restart_recall_roles(neighbor)
-		    : hello.bdr == source || (hello.dr == source && hello.bdr == 0))
+	if (ospf_is_restarting(interface->ospf) ? restart_recall_roles(neighbor)
+						: shows_backup(interface, source, &hello))
 		interface_schedule(interface, INTERFACE_BACKUP_SEEN);
 	return OSPF_ACCEPTED;
 }

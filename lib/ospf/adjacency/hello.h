@@ -15,4 +15,4 @@ void hello_send_to(const struct neighbor *neighbor);
 void hello_send_farewell(struct interface *interface);
 
 enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
-			     const struct packet *packet);
+			     const struct packet *packet, enum hmac_form form);

@@ -3,8 +3,10 @@
 #include "ospf/adjacency/election.h"
 #include "ospf/adjacency/hello.h"
 #include "ospf/adjacency/neighbor.h"
+#include "ospf/adjacency/own_lsas.h"
 #include "ospf/flooding/ack.h"
 #include "ospf/flooding/flood.h"
+#include "ospf/state/departures.h"
 
 static const char *const event_names[INTERFACE_EVENT_COUNT] = {
 	[INTERFACE_UP] = "InterfaceUp",		 [INTERFACE_WAIT_TIMER] = "WaitTimer",
@@ -92,8 +94,13 @@ static const struct rule *find_rule(enum interface_state state, enum interface_e
 /* 9.4 steps 6 and 7, which need the new state in place. */
 static void follow_election(struct interface *interface, enum interface_state old_state)
 {
-	/* The Hello goes first, so that neighbours know the result when a description arrives. */
-	hello_send_now(interface);
+	/*
+	 * The first result is told at once, and before any description. A later one waits for the
+	 * next Hello: a router that has not yet missed the old DR would take a Backup that calls
+	 * itself DR for neither, and end their adjacency.
+	 */
+	if (old_state == INTERFACE_WAITING && ospf_departs(interface->ospf, DEPART_PROMPT_HELLO))
+		hello_send_now(interface);
 	vec_each(neighbor, &interface->neighbors) {
 		if (interface->params.network == NETWORK_NBMA && old_state < INTERFACE_BACKUP &&
 		    interface_is_dr_or_backup(interface) && (*neighbor)->priority == 0)
@@ -120,8 +127,13 @@ void interface_event(struct interface *interface, enum interface_event event)
 		ospf_log(interface->ospf, LEVEL_INFO, "interface %s: %s -> %s (%s)",
 			 interface->params.name, interface_state_names[old_state],
 			 interface_state_names[interface->state], event_names[event]);
-	if (roles_changed && interface_is_talking(interface))
+	/* After a graceful restart the roles may stand before the election does. */
+	if ((roles_changed || old_state == INTERFACE_WAITING) && interface_is_talking(interface))
 		follow_election(interface, old_state);
+	if (interface->state == INTERFACE_DOWN && old_state != INTERFACE_DOWN)
+		ospf_note_restart_trouble(interface->ospf, "a link has fallen");
+	if (old_state == INTERFACE_DOWN && interface->state != old_state)
+		own_lsas_flush_predecessors(interface);
 	if (roles_changed || interface->state != old_state)
 		ospf_review_own_lsas(interface->ospf);
 }
@@ -177,7 +189,8 @@ void interface_revise(struct interface *interface, const struct interface_params
 	interface->send_mtu = interface->neighbors.count > 0
 				      ? LESSER(interface->send_mtu, params->mtu)
 				      : params->mtu;
-	auth_replace(&interface->auth, &interface->params.auth);
+	auth_free(&interface->auth);
+	auth_init(&interface->auth, &interface->params.auth);
 	interface->warned_of_keys = false;
 	vec_each(neighbor, &interface->neighbors) {
 		if (interface->auth.type != old_auth)

@@ -81,6 +81,7 @@ static void note_two_way_change(struct neighbor *neighbor)
 	const struct ospf_host *host = &neighbor_ospf(neighbor)->host;
 
 	interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
+	ospf_review_own_lsas(neighbor_ospf(neighbor));
 	if (host->on_neighbors != NULL)
 		host->on_neighbors(host->context);
 }
@@ -99,7 +100,6 @@ static void end_help(struct neighbor *neighbor, const char *reason)
 	ospf->helped_count--;
 	timer_stop(&ospf->timers, &neighbor->grace);
 	note_two_way_change(neighbor);
-	ospf_review_own_lsas(ospf);
 }
 
 static void on_grace(struct timer *timer)
@@ -117,6 +117,7 @@ static enum neighbor_state tear_down(struct neighbor *neighbor)
 	end_help(neighbor, "it is down");
 	clear_lists(neighbor);
 	neighbor->auth_sequence = 0; /* D.3 */
+	neighbor->hmac_form = HMAC_EITHER;
 	neighbor->dr = neighbor->bdr = 0;
 	if (neighbor->configured != NULL)
 		neighbor->priority = neighbor->configured->eligible;
@@ -185,6 +186,8 @@ static void enter(struct neighbor *neighbor, enum neighbor_state state, enum nei
 		neighbor->up_since = state >= NEIGHBOR_TWO_WAY ? ospf_now(ospf) : 0;
 		note_two_way_change(neighbor);
 	}
+	if (state == NEIGHBOR_DOWN && old >= NEIGHBOR_TWO_WAY)
+		ospf_note_restart_trouble(ospf, "a neighbour is lost");
 	if (old == NEIGHBOR_FULL || state == NEIGHBOR_FULL)
 		ospf_review_own_lsas(ospf);
 	if (state == NEIGHBOR_FULL || (old < NEIGHBOR_TWO_WAY && state >= NEIGHBOR_TWO_WAY))
@@ -209,9 +212,11 @@ static void on_inactivity(struct timer *timer)
 {
 	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, inactivity);
 
+	/* RFC 3623 2.1: one that has lost its sequence number is heard again after a dead interval.
+	 */
 	if (neighbor->is_helped)
-		return;
-	if (neighbor->state != NEIGHBOR_DOWN)
+		neighbor->auth_sequence = 0;
+	else if (neighbor->state != NEIGHBOR_DOWN)
 		neighbor_event(neighbor, NEIGHBOR_INACTIVITY_TIMER);
 	else if (neighbor->configured == NULL)
 		neighbor_destroy(neighbor);

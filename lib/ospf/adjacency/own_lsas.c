@@ -1,8 +1,10 @@
 #include "ospf/adjacency/own_lsas.h"
 
+#include "ospf/flooding/flood.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/routing/roles.h"
 #include "ospf/routing/routing.h"
+#include "ospf/routing/topology.h"
 #include "ospf/wire/router_info.h"
 
 #define MAX_ROUTER_LINKS ((LSA_MAX_SIZE - LSA_HEADER_SIZE - ROUTER_BODY_SIZE) / ROUTER_LINK_SIZE)
@@ -13,7 +15,7 @@ static void originate_router_lsa(const struct area *area)
 	struct ospf *ospf = area->ospf;
 	struct local_links links = { 0 };
 
-	local_links_collect(area, &links);
+	local_links_collect(area, LINK_CURRENT, &links);
 
 	uint32_t count = LESSER(links.list.count, MAX_ROUTER_LINKS);
 	uint32_t size = ROUTER_BODY_SIZE + count * ROUTER_LINK_SIZE;
@@ -24,7 +26,9 @@ static void originate_router_lsa(const struct area *area)
 		struct router_link link = links.list.items[i].link;
 
 		if (ospf->is_drained && link.type != LINK_STUB)
-			link.metric = MAX_LINK_METRIC;
+			link.metric = area->routing->role.is_transit
+					      ? GREATER(link.metric, DRAINED_TRANSIT_METRIC)
+					      : MAX_LINK_METRIC;
 		router_link_write(body, i, &link);
 	}
 	if (originate(ospf, own_key(ospf, area_scope(area), LSA_ROUTER, ospf->params.router_id),
@@ -36,8 +40,8 @@ static void originate_router_lsa(const struct area *area)
 	vec_free(&links.list);
 }
 
-/* 12.4.2. Returns whether the LSA changes. */
-static bool originate_network_lsa(const struct interface *interface)
+/* 12.4.2 */
+static void originate_network_lsa(const struct interface *interface)
 {
 	struct ospf *ospf = interface->ospf;
 	struct lsa_key key = own_key(ospf, area_scope(interface->area), LSA_NETWORK,
@@ -45,8 +49,10 @@ static bool originate_network_lsa(const struct interface *interface)
 	uint8_t body[4 * (2 + MAX_NEIGHBORS_PER_INTERFACE)];
 	uint32_t size = 8;
 
-	if (!local_links_is_network_origin(interface))
-		return originate_withdraw(ospf, key);
+	if (!local_links_is_network_origin(interface)) {
+		originate_withdraw(ospf, key);
+		return;
+	}
 	put32(body, mask_of(interface->params.address.length));
 	put32(body + 4, ospf->params.router_id);
 	vec_each(neighbor, &interface->neighbors) {
@@ -55,8 +61,7 @@ static bool originate_network_lsa(const struct interface *interface)
 			size += 4;
 		}
 	}
-	return originate(ospf, key,
-			 (struct lsa_contents){ area_options(interface->area), body, size });
+	originate(ospf, key, (struct lsa_contents){ area_options(interface->area), body, size });
 }
 
 static void originate_router_info(const struct area *area)
@@ -71,9 +76,20 @@ static void originate_router_info(const struct area *area)
 
 void own_lsas_review_network(struct interface *interface)
 {
-	if (interface_elects(interface) && !interface->params.loopback &&
-	    originate_network_lsa(interface))
-		routing_note_own_network(interface);
+	if (interface_elects(interface) && !interface->params.loopback)
+		originate_network_lsa(interface);
+}
+
+void own_lsas_flush_predecessors(const struct interface *interface)
+{
+	struct ospf *ospf = interface->ospf;
+
+	if (interface_is_virtual(interface))
+		return;
+	vec_each(area, &ospf->areas)
+		for (struct lsa *lsa; (lsa = topology_foreign_network_lsa(
+					       *area, interface_address(interface))) != NULL;)
+			flood_flush(ospf, lsa);
 }
 
 static void review(struct timer *timer)

@@ -3,6 +3,7 @@
 #include "ospf/adjacency/description.h"
 #include "ospf/adjacency/events.h"
 #include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/point_to_point.h"
 #include "ospf/adjacency/request.h"
 #include "ospf/adjacency/virtual_link.h"
 #include "ospf/flooding/ack.h"
@@ -36,12 +37,12 @@ static enum ospf_drop check_origin(struct interface *interface, uint32_t source,
 }
 
 static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
-				   const struct packet *packet)
+				   const struct packet *packet, enum hmac_form *form)
 {
 	const struct ospf_host *host = &interface->ospf->host;
 	struct auth *auth = &interface->auth;
 	int64_t time = auth->type == AUTH_CRYPTOGRAPHIC ? host->wall_time(host->context) : 0;
-	enum ospf_drop verdict = auth_verify(auth, packet, time);
+	enum ospf_drop verdict = auth_verify(auth, packet, time, form);
 
 	switch (verdict) {
 	case OSPF_DROP_AUTH_TYPE:
@@ -58,13 +59,17 @@ static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
 	}
 }
 
-static enum ospf_drop dispatch(struct neighbor *neighbor, const struct packet *packet)
+static enum ospf_drop dispatch(struct neighbor *neighbor, uint32_t source,
+			       const struct packet *packet)
 {
 	if (neighbor == NULL || neighbor->state < NEIGHBOR_INIT ||
 	    neighbor->router_id != packet->router_id)
 		return OSPF_DROP_NO_NEIGHBOR;
-	if (packet->type == PACKET_DESCRIPTION)
-		return description_receive(neighbor, packet);
+	if (packet->type == PACKET_DESCRIPTION) {
+		enum ospf_drop verdict = point_to_point_admit(neighbor->interface, source, packet);
+
+		return verdict != OSPF_ACCEPTED ? verdict : description_receive(neighbor, packet);
+	}
 	if (packet->type == PACKET_REQUEST)
 		return request_receive(neighbor, packet);
 	if (packet->type == PACKET_ACK)
@@ -87,7 +92,7 @@ static bool is_replay(const struct neighbor *neighbor, uint32_t source, uint32_t
 
 /* For a packet that is known to be authentic, but for the test against replay (D.5.3). */
 static enum ospf_drop deliver(struct interface *interface, uint32_t source,
-			      const struct packet *packet)
+			      const struct packet *packet, enum hmac_form form)
 {
 	struct neighbor *neighbor = interface_find_neighbor(interface, packet->router_id, source);
 	uint32_t sequence =
@@ -97,12 +102,14 @@ static enum ospf_drop deliver(struct interface *interface, uint32_t source,
 	if (neighbor != NULL && is_replay(neighbor, source, sequence))
 		return OSPF_DROP_AUTH_REPLAY;
 	if (packet->type == PACKET_HELLO) {
-		verdict = hello_receive(interface, source, packet);
+		verdict = hello_receive(interface, source, packet, form);
 		neighbor = interface_find_neighbor(interface, packet->router_id, source);
 	} else {
-		verdict = dispatch(neighbor, packet);
+		verdict = dispatch(neighbor, source, packet);
 	}
-	if (neighbor != NULL && neighbor->state >= NEIGHBOR_INIT)
+	/* Each address of a neighbour may count by itself. */
+	if (neighbor != NULL && neighbor->state >= NEIGHBOR_INIT &&
+	    (neighbor->address == source || interface_is_virtual(interface)))
 		neighbor->auth_sequence = sequence;
 	/* Before the next packet, which may depend on the election. */
 	interface_run_scheduled(interface);
@@ -117,11 +124,16 @@ enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *d
 
 	if (interface == NULL || !interface_is_talking(interface))
 		return OSPF_DROP_INACTIVE;
-	if (ospf_owns_address(ospf, source))
-		return OSPF_DROP_OWN_PACKET;
 
 	enum ospf_drop verdict = packet_parse(datagram->bytes, datagram->length, &packet);
 
+	if (ospf_owns_address(ospf, source)) {
+		if (verdict == OSPF_ACCEPTED && packet.router_id != ospf->params.router_id)
+			problem_note(interface, source, "duplicate address",
+				     ADDRESS_TEXT(ospf->params.router_id),
+				     ADDRESS_TEXT(packet.router_id));
+		return OSPF_DROP_OWN_PACKET;
+	}
 	if (verdict != OSPF_ACCEPTED)
 		return verdict;
 	if (packet.area_id == BACKBONE && !area_is_backbone(interface->area)) {
@@ -136,7 +148,8 @@ enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *d
 		return OSPF_DROP_DESTINATION;
 
 	/* Damage is not a wrong setting, and a wrong area explains a wrong key. */
-	enum ospf_drop authenticity = authenticate(interface, source, &packet);
+	enum hmac_form form = HMAC_EITHER;
+	enum ospf_drop authenticity = authenticate(interface, source, &packet, &form);
 
 	if (authenticity == OSPF_DROP_CHECKSUM)
 		return authenticity;
@@ -147,5 +160,5 @@ enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *d
 		return problem_report(interface, source, OSPF_DROP_DUPLICATE_ID,
 				      ADDRESS_TEXT(packet.router_id),
 				      ADDRESS_TEXT(packet.router_id));
-	return deliver(interface, source, &packet);
+	return deliver(interface, source, &packet, form);
 }

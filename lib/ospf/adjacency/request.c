@@ -1,6 +1,7 @@
 #include "ospf/adjacency/request.h"
 
 #include "ospf/adjacency/events.h"
+#include "ospf/state/departures.h"
 #include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 
@@ -28,6 +29,7 @@ static bool is_worth_waiting(struct neighbor *neighbor)
 	struct output packet = output_begin(neighbor->interface, PACKET_REQUEST, 0);
 
 	return neighbor->state == NEIGHBOR_EXCHANGE &&
+	       ospf_departs(neighbor_ospf(neighbor), DEPART_FULL_REQUESTS) &&
 	       (neighbor->exchange.last_received.flags & DD_MORE) &&
 	       output_fits(&packet, (request_list_count(&neighbor->requests) + 1) * REQUEST_SIZE);
 }
@@ -47,10 +49,12 @@ static void on_timer(struct timer *timer)
 {
 	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, request_timer);
 
-	if (request_list_awaits_answer(&neighbor->requests))
-		send_requests(neighbor);
-	else
+	if (!request_list_awaits_answer(&neighbor->requests)) {
 		request_continue(neighbor);
+		return;
+	}
+	neighbor->exchange.unanswered_requests++;
+	send_requests(neighbor);
 }
 
 void request_init(struct neighbor *neighbor)
@@ -61,6 +65,7 @@ void request_init(struct neighbor *neighbor)
 void request_clear(struct neighbor *neighbor)
 {
 	request_list_clear(&neighbor->requests);
+	neighbor->exchange.unanswered_requests = 0;
 	timer_stop(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer);
 }
 

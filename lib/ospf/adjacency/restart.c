@@ -4,12 +4,15 @@
 #include "ospf/flooding/originate.h"
 #include "ospf/routing/routing.h"
 #include "ospf/routing/topology.h"
+#include "ospf/state/departures.h"
 #include "ospf/wire/grace.h"
 
 #define REVIEW_MS 20
 #define LSAS_PER_SLICE 2048
 /* How long old LSAs wait for their successors, if the network never comes to rest. */
 #define SETTLING_SECONDS 60
+/* How long an early end waits for exchanges that are under way. */
+#define EXCHANGE_PATIENCE_MS 1000
 
 void restart_announce(struct ospf *ospf, uint32_t period)
 {
@@ -55,8 +58,47 @@ bool restart_recall_roles(const struct neighbor *neighbor)
 	return true;
 }
 
+static bool has_had_time(const struct interface *interface)
+{
+	const struct ospf *ospf = interface->ospf;
+
+	return ospf_now(ospf) - ospf->restart.began_at >
+	       SECONDS(interface->params.timing.dead_interval);
+}
+
+static bool may_bring(const struct interface *interface, const struct adjacency *adjacency)
+{
+	if (!interface_is_talking(interface) && !interface_is_virtual(interface))
+		return false;
+	return !has_had_time(interface) ||
+	       interface_find_neighbor(interface, adjacency->router_id, adjacency->address) != NULL;
+}
+
+/* A neighbour is on the subnet of its address. With no such subnet, on a link of its own. */
+static bool may_return(const struct ospf *ospf, const struct adjacency *adjacency)
+{
+	bool has_subnet = false, by_subnet = false, by_own_link = false;
+
+	vec_each(each, &ospf->interfaces) {
+		const struct interface *interface = *each;
+		const bool is_vacant = interface_full_neighbors(interface) == 0;
+
+		if (interface_is_virtual(interface)) {
+			by_subnet |= is_vacant &&
+				     interface->virtual.peer_id == adjacency->router_id &&
+				     may_bring(interface, adjacency);
+		} else if (prefix_contains(interface->params.address, adjacency->address)) {
+			has_subnet = true;
+			by_subnet |= may_bring(interface, adjacency);
+		} else if (interface_has_one_peer(interface)) {
+			by_own_link |= is_vacant && may_bring(interface, adjacency);
+		}
+	}
+	return by_subnet || (!has_subnet && by_own_link);
+}
+
 /* 2.2 (1). The host kept the list, which also tells of areas in which nobody will send an LSA. */
-static bool has_all_adjacencies(const struct ospf *ospf)
+static bool has_all_adjacencies(struct ospf *ospf)
 {
 	struct map full = { 0 };
 	bool has_all = true;
@@ -74,6 +116,8 @@ static bool has_all_adjacencies(const struct ospf *ospf)
 		uint32_t count = map_get(&full, key);
 
 		has_all &= count > 0;
+		if (count == 0 && !may_return(ospf, adjacency))
+			ospf_note_restart_trouble(ospf, "a neighbour cannot return");
 		if (count > 1)
 			map_put(&full, key, count - 1);
 		else
@@ -138,13 +182,34 @@ static bool is_inconsistent(const struct area *area)
 	return false;
 }
 
-static const char *reason_to_end(const struct ospf *ospf)
+/* The old routes serve better than none, so an early end waits for a database to replace them. */
+static bool is_ready_to_end_early(const struct ospf *ospf)
+{
+	bool has_database = false, is_exchanging = false;
+
+	vec_each(interface, &ospf->interfaces) {
+		vec_each(neighbor, &(*interface)->neighbors) {
+			has_database |= (*neighbor)->state == NEIGHBOR_FULL;
+			is_exchanging |= (*neighbor)->state >= NEIGHBOR_EXSTART &&
+					 (*neighbor)->state < NEIGHBOR_FULL;
+		}
+	}
+	if (!has_database)
+		return false;
+	return !is_exchanging || ospf_now(ospf) - ospf->restart.trouble_at >= EXCHANGE_PATIENCE_MS;
+}
+
+static const char *reason_to_end(struct ospf *ospf)
 {
 	if (has_all_adjacencies(ospf))
 		return "every adjacency is back";
 	vec_each(area, &ospf->areas)
 		if (is_inconsistent(*area))
 			return "a neighbour has stopped helping";
+	/* RFC 3623 would wait out the grace period, and send packets into the fault meanwhile. */
+	if (ospf->restart.trouble != NULL && ospf_departs(ospf, DEPART_EARLY_RESTART_END) &&
+	    is_ready_to_end_early(ospf))
+		return ospf->restart.trouble;
 	return ospf_now(ospf) >= ospf->restart.deadline ? "the grace period is over" : NULL;
 }
 
@@ -197,6 +262,7 @@ void restart_resume(struct ospf *ospf, const struct adjacency *adjacencies, uint
 	for (uint32_t i = 0; i < count; i++)
 		vec_push(&restart->adjacencies, adjacencies[i]);
 	restart->stage = RESTART_WAITING;
+	restart->began_at = ospf_now(ospf);
 	restart->deadline = ospf_now(ospf) + grace_ms;
 	restart->timer.expire = review;
 	timer_start(&ospf->timers, &restart->timer, REVIEW_MS);

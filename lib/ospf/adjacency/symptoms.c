@@ -1,9 +1,15 @@
 #include "ospf/adjacency/symptoms.h"
 
+#include "ospf/routing/internal.h"
+#include "ospf/routing/routing.h"
 #include "ospf/state/problems.h"
+
+/* MinLSInterval, and a retransmission. */
+#define SECONDS_TO_ADVERTISE 10
 
 static const char one_way[] = "one-way Hellos";
 static const char other_network[] = "network type differs";
+static const char unadvertised[] = "nothing advertises our unnumbered address";
 
 static void note_network(struct interface *interface, uint32_t source, enum network_type theirs)
 {
@@ -43,6 +49,25 @@ static void examine_network_type(struct neighbor *neighbor)
 		problems_forget(neighbor, other_network);
 }
 
+/* An unnumbered link has no stub link (12.4.1.1). Its address is meant to be a loopback's too. */
+static void examine_own_address(const struct neighbor *neighbor)
+{
+	struct interface *interface = neighbor->interface;
+	struct route route;
+
+	if (interface->params.network != NETWORK_POINT_TO_POINT ||
+	    interface->params.address.length < 32 || neighbor->state != NEIGHBOR_FULL ||
+	    !has_stayed(neighbor, SECONDS_TO_ADVERTISE) ||
+	    !routing_is_settled(interface->ospf->routing))
+		return;
+	internal_lookup(interface->ospf->routing, interface_address(interface), &route);
+	if (route.type == PATH_INTRA_AREA)
+		problems_forget(neighbor, unadvertised);
+	else
+		problem_note(interface, neighbor->address, unadvertised,
+			     ADDRESS_TEXT(interface_address(interface)), "no route to it");
+}
+
 void symptoms_examine(struct neighbor *neighbor)
 {
 	struct interface *interface = neighbor->interface;
@@ -61,6 +86,7 @@ void symptoms_examine(struct neighbor *neighbor)
 		problem_report_numbers(interface, neighbor->address, OSPF_DROP_MTU, params->mtu,
 				       exchange->peer_mtu);
 	examine_network_type(neighbor);
+	examine_own_address(neighbor);
 	/* This Hello got past every check of settings. */
 	for (enum ospf_drop reason = OSPF_DROP_AREA; reason <= OSPF_DROP_AREA_TYPE; reason++)
 		if (ospf_drop_info[reason].problem != NULL)

@@ -4,6 +4,7 @@
 #include "ospf/flooding/flood.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/departures.h"
 #include "ospf/wire/fletcher.h"
 
 #define LSAS_PER_SLICE 2048
@@ -32,7 +33,7 @@ static uint32_t seconds_to_wait(struct ospf *ospf, const struct lsa *lsa)
 	uint32_t age = lsa_header_at(lsa, ospf_now(ospf)).age;
 
 	if (lsa_is_flushed(lsa))
-		return LINGER_SECONDS;
+		return ospf_departs(ospf, DEPART_LINGERING_FLUSH) ? LINGER_SECONDS : 0;
 	if (lsa->originated && age < REFRESH_FROM && age + CHECK_AGE >= REFRESH_FROM)
 		return REFRESH_FROM - age + random_below(&ospf->random, REFRESH_SPREAD);
 	return age == MAX_AGE ? 0 : CHECK_AGE - age % CHECK_AGE;
@@ -64,7 +65,7 @@ static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
  */
 static bool awaits_live_copy(const struct ospf *ospf, const struct lsa *lsa)
 {
-	if (!lsa->returned)
+	if (!lsa->returned || !ospf_departs(ospf, DEPART_LINGERING_FLUSH))
 		return false;
 	vec_each(interface, &ospf->interfaces)
 		if ((uint32_t)ospf_now(ospf) - lsa->returned_at <

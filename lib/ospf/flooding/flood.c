@@ -32,11 +32,17 @@ void flood_install(struct ospf *ospf, struct lsa *lsa, const struct lsa_header *
 {
 	bool differs = contents_differ(lsa, header, body);
 
+	if (differs && lsa_is_topology(lsa) && !lsa_is_flushed(lsa) &&
+	    header->router != ospf->params.router_id)
+		ospf_note_restart_trouble(ospf, "the topology has changed");
+
 	retire_instance(ospf, lsa);
 	lsdb_store(&ospf->lsdb, lsa, header, body, ospf_now(ospf));
 	lsa->is_news = differs;
 	if (differs)
 		note_change(ospf, lsa);
+	else if (lsa_is_topology(lsa))
+		ospf->on_topology_refresh(ospf, lsa);
 }
 
 void flood_flush(struct ospf *ospf, struct lsa *lsa)

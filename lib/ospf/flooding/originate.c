@@ -3,6 +3,7 @@
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/flood.h"
 #include "ospf/flooding/overload.h"
+#include "ospf/state/departures.h"
 #include "ospf/wire/fletcher.h"
 
 /* How often a wrapping LSA looks whether its flush has been acknowledged. */
@@ -98,6 +99,10 @@ static void issue_draft(struct timer *timer)
 static uint32_t ms_until_allowed(const struct ospf *ospf, const struct lsa *lsa)
 {
 	uint32_t held = lsa_held_ms(lsa, ospf_now(ospf));
+
+	/* What we are given back in a restart was originated long before it arrived. */
+	if (ospf->restart.stage == RESTART_SETTLING && !lsa->originated && !lsa_is_flushed(lsa))
+		held += (uint32_t)SECONDS(lsa->header.age);
 
 	return held >= ospf->params.min_ls_interval_ms ? 0 : ospf->params.min_ls_interval_ms - held;
 }
@@ -218,9 +223,13 @@ void originate_refresh(struct ospf *ospf, struct lsa *lsa)
 
 bool originate_is_ours(const struct ospf *ospf, const struct lsa_header *header)
 {
+	if (header->router == ospf->params.router_id)
+		return true;
+	if (header->type != LSA_NETWORK)
+		return false;
 	/* Another router may be using the address of an interface that is Down. */
-	return header->router == ospf->params.router_id ||
-	       (header->type == LSA_NETWORK && ospf_uses_address(ospf, header->id));
+	return ospf_departs(ospf, DEPART_DOWN_ADDRESS) ? ospf_uses_address(ospf, header->id)
+						       : ospf_owns_address(ospf, header->id);
 }
 
 void originate_remember(struct ospf *ospf, struct lsa *lsa)

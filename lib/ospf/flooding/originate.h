@@ -22,12 +22,15 @@ static inline struct lsa_key own_key(const struct ospf *ospf, uint32_t scope, ui
 }
 
 /*
- * For summaries and externals. The way to a border router does not cross its own links, so their
- * metric alone would leave a drained one all traffic between areas.
+ * For our summaries and externals. The way to a border router does not cross its own links, so
+ * their metric alone would leave a drained one all traffic between areas.
  */
 static inline uint32_t originate_metric(const struct ospf *ospf, uint32_t metric)
 {
-	return ospf->is_drained ? LESSER(metric + MAX_LINK_METRIC, LS_INFINITY - 1) : metric;
+	if (!ospf->is_drained || metric >= LS_INFINITY)
+		return metric;
+	/* 0 and 0xffff have one checksum, so after a crash the one could pass for the other. */
+	return LESSER(GREATER(metric, 1) + MAX_LINK_METRIC, LS_INFINITY - 1);
 }
 
 /* Each returns whether that changes anything. */

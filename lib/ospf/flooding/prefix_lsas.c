@@ -68,8 +68,12 @@ static bool assign_id(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 	struct prefix_lsa other = lsa;
 
 	*id = map_get(&ospf->origination.displaced_ids, displaced_key(lsa));
-	if (*id != 0)
+	if (*id != 0 &&
+	    (!holder_of(ospf, lsa, *id, &other.prefix) || prefix_equal(other.prefix, lsa.prefix)))
 		return true;
+	/* An ID from before a restart may have gone to another prefix since. */
+	if (*id != 0)
+		map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
 	*id = lsa.prefix.address;
 	if (!holder_of(ospf, lsa, *id, &other.prefix)) {
 		if (was_just_anothers(ospf, lsa, *id) && !displace(ospf, lsa, id))
@@ -103,22 +107,36 @@ void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t opti
 		return;
 	}
 	body.mask = mask_of(lsa.prefix.length);
-	body.metric = originate_metric(ospf, body.metric);
 	originate(
 		ospf, key_for(ospf, lsa, id),
 		(struct lsa_contents){ options, bytes, prefix_body_write(lsa.type, bytes, &body) });
 }
 
-void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
+static bool find_id(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 {
-	uint32_t id = map_get(&ospf->origination.displaced_ids, displaced_key(lsa));
 	struct prefix holder;
 
-	if (id != 0)
+	*id = map_get(&ospf->origination.displaced_ids, displaced_key(lsa));
+	if (*id == 0)
+		*id = lsa.prefix.address;
+	return holder_of(ospf, lsa, *id, &holder) && prefix_equal(holder, lsa.prefix);
+}
+
+bool prefix_lsa_is_originated(const struct ospf *ospf, struct prefix_lsa lsa)
+{
+	uint32_t id;
+
+	return find_id(ospf, lsa, &id);
+}
+
+void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
+{
+	uint32_t id;
+	const bool is_originated = find_id(ospf, lsa, &id);
+
+	if (id != lsa.prefix.address)
 		map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
-	else
-		id = lsa.prefix.address;
-	if (!holder_of(ospf, lsa, id, &holder) || !prefix_equal(holder, lsa.prefix))
+	if (!is_originated)
 		return;
 	originate_withdraw(ospf, key_for(ospf, lsa, id));
 	if (ospf->origination.lacks_ids) {
@@ -128,16 +146,28 @@ void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
 	}
 }
 
+void prefix_lsas_recall(struct ospf *ospf, const struct lsa *old)
+{
+	const uint8_t type = old->header.type;
+
+	if ((type != LSA_SUMMARY && type != LSA_EXTERNAL && type != LSA_NSSA) ||
+	    lsa_is_flushed(old))
+		return;
+
+	const struct prefix_lsa lsa = { old->scope, type,
+					prefix_from_mask(old->header.id, get32(lsa_body(old))) };
+
+	if (lsa.prefix.address != old->header.id)
+		map_put(&ospf->origination.displaced_ids, displaced_key(lsa), old->header.id);
+}
+
 void prefix_lsas_forget(struct ospf *ospf, const struct bitmap *scopes)
 {
 	struct map *displaced = &ospf->origination.displaced_ids, kept = { 0 };
 
-	for (uint32_t i = 0; i < displaced->capacity; i++) {
-		struct map_entry entry = displaced->entries[i];
-
-		if (entry.value != 0 && !bitmap_has(scopes, entry.key.c >> 8))
-			map_put(&kept, entry.key, entry.value);
-	}
+	map_each(entry, displaced)
+		if (!bitmap_has(scopes, entry->key.c >> 8))
+			map_put(&kept, entry->key, entry->value);
 	map_free(displaced);
 	*displaced = kept;
 }

@@ -83,7 +83,8 @@ static void on_timeout(struct timer *timer)
 	}
 	if (expired > 0) {
 		ospf->counters.retransmissions += expired;
-		back_off(list, list->flights.head - 1);
+		if (ospf_departs(ospf, DEPART_WINDOW))
+			back_off(list, list->flights.head - 1);
 		wake_senders(neighbor);
 	}
 }
@@ -190,7 +191,7 @@ void retransmit_await(struct neighbor *neighbor, const struct lsa *lsa)
 	fifo_push(&list->flights,
 		  (struct flight){ lsa->slot, (uint32_t)ospf_now(ospf), lsa->instance });
 	timer_hasten(&ospf->timers, &list->timeout, interval(neighbor));
-	if (retransmit_unread(list) >= list->window)
+	if (retransmit_unread(list) >= list->window && ospf_departs(ospf, DEPART_WINDOW))
 		timer_start(&ospf->timers, &list->probe.timer, PROBE_DELAY_MS);
 }
 

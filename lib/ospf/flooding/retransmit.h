@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "ospf/state/instance.h"
+#include "ospf/state/departures.h"
 
 /* Read or not: what a neighbour that is late with its acknowledgements may be sent again. */
 #define MOST_IN_FLIGHT 131072
@@ -52,6 +52,8 @@ static inline bool retransmit_has_room(const struct neighbor *neighbor, const st
 {
 	const struct retransmission *list = &neighbor->retransmission;
 
+	if (!ospf_departs(neighbor_ospf(neighbor), DEPART_WINDOW))
+		return true;
 	if (lsa_is_topology(lsa))
 		return retransmit_unread(list) < 2 * list->window;
 	if (lsa_rank_of(lsa) == RANK_SUMMARY)

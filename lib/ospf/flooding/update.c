@@ -6,11 +6,16 @@
 #include "ospf/flooding/helper.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/overload.h"
+#include "ospf/flooding/prefix_lsas.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/departures.h"
 #include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
+#include "ospf/state/problems.h"
 #include "ospf/wire/fletcher.h"
 #include "ospf/wire/grace.h"
+
+#define MOST_UNANSWERED_REQUESTS 2
 
 /* One packet's processing. Its answers are gathered, since only one packet is built at a time. */
 struct reception {
@@ -47,7 +52,8 @@ static void leave_tombstone(const struct interface *interface, const struct lsa_
 	struct lsa_key key = lsa_key_of(interface_scope(interface, header->type), header);
 	struct lsa *lsa;
 
-	if (ospf->lsdb.records.count > ospf->lsdb.limit / 2 ||
+	if (!ospf_departs(ospf, DEPART_LINGERING_FLUSH) ||
+	    ospf->lsdb.records.count > ospf->lsdb.limit / 2 ||
 	    !lsdb_has_room(&ospf->lsdb, header, NULL) ||
 	    (lsa = lsdb_add(&ospf->lsdb, &key)) == NULL)
 		return;
@@ -68,7 +74,8 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	bool is_ours = originate_is_ours(ospf, header);
 
 	/* (a) An answer to our own request is no part of a storm. */
-	if (lsa != NULL && lsa->flooded && wanted == NULL &&
+	if (lsa != NULL && lsa->flooded &&
+	    (wanted == NULL || !ospf_departs(ospf, DEPART_REQUESTED_ARRIVAL)) &&
 	    lsa_held_ms(lsa, ospf_now(ospf)) < ospf->params.min_ls_arrival_ms)
 		return OSPF_DROP_LSA_TOO_SOON;
 
@@ -94,9 +101,13 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 		ack_later(interface, header);
 
 	/* (f) */
-	if (is_ours)
-		return originate_answer(ospf, lsa) ? OSPF_DROP_LSA_IN_OUR_NAME : OSPF_ACCEPTED;
-	if (lsa_is_grace(header))
+	if (is_ours && ospf_is_restarting(ospf))
+		prefix_lsas_recall(ospf, lsa);
+	if (is_ours && originate_answer(ospf, lsa)) {
+		problem_note_impostor(sender, key);
+		return OSPF_DROP_LSA_IN_OUR_NAME;
+	}
+	if (!is_ours && lsa_is_grace(header))
 		helper_note_grace(interface, lsa);
 	return OSPF_ACCEPTED;
 }
@@ -107,7 +118,8 @@ static void take_duplicate(struct reception *reception, struct lsa *lsa,
 {
 	struct neighbor *sender = reception->sender;
 	/* A copy that is still in our queue tells the sender nothing, so it needs an answer. */
-	bool is_unsent = retransmit_is_unsent(sender, lsa->slot);
+	bool is_unsent = retransmit_is_unsent(sender, lsa->slot) &&
+			 ospf_departs(reception->ospf, DEPART_EXPLICIT_ACK);
 
 	if (!retransmit_acknowledge(sender, lsa) || is_unsent)
 		vec_push(&reception->direct_acks, *header);
@@ -124,6 +136,10 @@ static void answer_older(struct reception *reception, struct lsa *lsa)
 	if (lsa_is_flushed(lsa) && lsa->header.sequence == MAX_SEQUENCE)
 		return;
 	if (lsa->returned && now - lsa->returned_at < ospf->params.min_ls_arrival_ms)
+		return;
+	/* A copy that was just flooded may be the very one that the sender has missed. */
+	if (!ospf_departs(ospf, DEPART_PROMPT_RETURN) &&
+	    lsa_held_ms(lsa, now) < ospf->params.min_ls_arrival_ms)
 		return;
 	lsa->returned = true;
 	lsa->returned_at = now;
@@ -164,8 +180,13 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 
 	if (order > 0)
 		return take_newer(reception, lsa, header, body);
-	/* Step 6. */
-	if (request_list_find(&sender->requests, header) != NULL) {
+	/*
+	 * Steps 6 and 7, in the order of erratum 3974: a copy of what we hold may have been on its
+	 * way when a newer instance was described. Only if it is all that our requests draw is it
+	 * an error.
+	 */
+	if (request_list_find(&sender->requests, header) != NULL &&
+	    (order < 0 || sender->exchange.unanswered_requests >= MOST_UNANSWERED_REQUESTS)) {
 		reception->is_bad_request = true;
 		return OSPF_DROP_LSA_OLD;
 	}

@@ -1,6 +1,8 @@
 #include "ospf/routing/announce.h"
 
+#include "ospf/flooding/originate.h"
 #include "ospf/flooding/prefix_lsas.h"
+#include "ospf/routing/default_route.h"
 #include "ospf/routing/ranges.h"
 
 const struct interface *announce_interface_for(const struct ospf *ospf, uint32_t gateway)
@@ -54,8 +56,16 @@ static bool has_normal_area(const struct ospf *ospf)
 	return false;
 }
 
+/* RFC 3101 3.3: a deposed translator makes no new translations, but keeps those that it has. */
+static bool translates(const struct area *nssa, struct prefix_lsa type5)
+{
+	return nssa->routing->role.is_translating ||
+	       (nssa->ospf->routing->is_border && prefix_lsa_is_originated(nssa->ospf, type5));
+}
+
 /* The installed type 7 path that we translate, or NULL. */
-static const struct source *translatable(const struct routing *routing, const struct route *route)
+static const struct source *translatable(const struct routing *routing, const struct route *route,
+					 struct prefix_lsa type5)
 {
 	const struct source *chosen = NULL;
 	uint32_t highest = 0;
@@ -64,8 +74,8 @@ static const struct source *translatable(const struct routing *routing, const st
 		const struct source *source = route->paths[i];
 		const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
 
-		if (key->area != NULL && key->area->routing->role.is_translating &&
-		    source->propagates && key->forward != 0 && key->id >= highest) {
+		if (source->propagates && key->forward != 0 && key->id >= highest &&
+		    translates(key->area, type5)) {
 			chosen = source;
 			highest = key->id;
 		}
@@ -83,7 +93,7 @@ static bool update_type5(struct routing *routing, const struct destination *dest
 {
 	struct ospf *ospf = routing->ospf;
 	struct prefix_lsa lsa = { SCOPE_AS, LSA_EXTERNAL, destination_prefix(destination) };
-	const struct source *source = translatable(routing, route);
+	const struct source *source = translatable(routing, route, lsa);
 
 	if (local != NULL && has_normal_area(ospf) &&
 	    (source == NULL || !is_better_metric(source, local)))
@@ -93,11 +103,14 @@ static bool update_type5(struct routing *routing, const struct destination *dest
 		return false;
 	}
 
-	uint32_t forward = anchor_at(routing, source->anchor)->key.forward;
+	struct prefix_body body = body_of(source, anchor_at(routing, source->anchor)->key.forward);
 
-	prefix_lsa_originate(
-		ospf, lsa, OPTION_EXTERNAL,
-		body_of(source, source == local ? type5_forward(ospf, forward) : forward));
+	/* A translation keeps its metric: traffic goes to its forwarding address, and not to us. */
+	if (source == local) {
+		body.forward = type5_forward(ospf, body.forward);
+		body.metric = originate_metric(ospf, body.metric);
+	}
+	prefix_lsa_originate(ospf, lsa, OPTION_EXTERNAL, body);
 	return true;
 }
 
@@ -121,18 +134,16 @@ static bool type7_for_local(const struct area *nssa, const struct source *local,
 static bool update_type7(const struct area *nssa, struct prefix prefix, const struct source *local)
 {
 	struct prefix_lsa lsa = { area_scope(nssa), LSA_NSSA, prefix };
-	struct prefix_body body = {
-		.metric = nssa->params.default_cost,
-		.type2 = nssa->params.default_type == 2,
-	};
+	struct prefix_body body = default_route_body(nssa);
 	uint8_t options = 0;
 	bool is_wanted = nssa->routing->role.is_active;
 
 	if (local != NULL)
 		is_wanted &= type7_for_local(nssa, local, &options, &body);
 	else
-		is_wanted &= prefix.length == 0 && nssa->routing->role.offers_default &&
+		is_wanted &= prefix.length == 0 && nssa->ospf->routing->is_border &&
 			     nssa->params.summaries;
+	body.metric = originate_metric(nssa->ospf, body.metric);
 	if (is_wanted)
 		prefix_lsa_originate(nssa->ospf, lsa, options, body);
 	else

@@ -22,6 +22,7 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 	shadow->host = (struct ospf_host){ .context = ospf->host.context,
 					   .stopwatch = ospf->host.stopwatch };
 	shadow->interfaces = ospf->interfaces;
+	shadow->restart.stage = ospf->restart.stage;
 	routing_create(shadow);
 	shadow->routing->work_timer.expire = shadow->virtual_links_timer.expire = stay_idle;
 	vec_each(area, &ospf->areas) {
@@ -31,10 +32,6 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 		vec_push(&shadow->areas, copy);
 		routing_add_area(copy);
 	}
-	vec_each(interface, &ospf->interfaces)
-		if (local_links_is_network_origin(*interface))
-			topology_note_own_network(shadow->areas.items[(*interface)->area->index],
-						  interface_address(*interface));
 	return shadow;
 }
 
@@ -115,9 +112,10 @@ static bool calculate(struct audit *audit)
 	struct ospf *shadow = audit->shadow;
 
 	if (audit->cursor++ == 0)
-		routing_recalculate(shadow->routing);
+		routing_review_everything(shadow->routing);
 	timers_run(&shadow->timers, ospf_now(shadow));
-	return shadow->routing->step == STEP_NONE;
+	return shadow->routing->step == STEP_NONE &&
+	       claims_resolve_stale(shadow->routing, ROUTES_PER_SLICE);
 }
 
 static bool read_database(struct audit *audit)

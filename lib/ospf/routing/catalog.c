@@ -13,9 +13,38 @@ static struct map_key anchor_map_key(struct anchor_key key)
 	return (struct map_key){ key.id, key.forward, scope << 8 | key.kind };
 }
 
-static bool is_gateway(const struct anchor *anchor)
+static void file_anchor(struct routing *routing, uint32_t index, bool is_new)
 {
-	return anchor->key.kind >= ANCHOR_BORDER && anchor->key.kind <= ANCHOR_LOCAL;
+	const struct anchor_key key = anchor_at(routing, index)->key;
+	void (*const change)(struct address_index *, uint32_t, uint32_t) =
+		is_new ? address_index_add : address_index_remove;
+
+	if (key.kind == ANCHOR_EXTERNAL)
+		change(&routing->by_boundary_router, key.id, index);
+	if (key.kind == ANCHOR_EXTERNAL && key.forward != 0)
+		change(&routing->by_forwarding_address, key.forward, index);
+	else if (key.kind >= ANCHOR_BORDER && key.kind <= ANCHOR_LOCAL)
+		(is_new ? list_insert : list_remove)(&routing->anchors, GATEWAYS,
+						     &routing->gateways[key.kind], index);
+}
+
+static void mark_stale(void *context, uint32_t index)
+{
+	struct routing *routing = context;
+	struct anchor *anchor = anchor_at(routing, index);
+
+	if (!anchor->is_stale)
+		fifo_push(&routing->stale_anchors, index);
+	anchor->is_stale = true;
+}
+
+void anchors_mark_stale(struct routing *routing, struct prefix prefix)
+{
+	if (prefix.length == ROUTER_DESTINATION)
+		address_index_visit(&routing->by_boundary_router, prefix_of(prefix.address, 32),
+				    mark_stale, routing);
+	else
+		address_index_visit(&routing->by_forwarding_address, prefix, mark_stale, routing);
 }
 
 static enum work_queue queue_for(const struct anchor *anchor)
@@ -36,8 +65,7 @@ uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new
 	index = pool_take(&routing->anchors);
 	map_put(&routing->anchor_by_key, anchor_map_key(key), index);
 	*anchor_at(routing, index) = (struct anchor){ .key = key, .cost = UNREACHABLE };
-	if (is_gateway(anchor_at(routing, index)))
-		list_insert(&routing->anchors, GATEWAYS, &routing->gateways, index);
+	file_anchor(routing, index, true);
 	return index;
 }
 
@@ -57,8 +85,7 @@ static void anchor_free_if_unused(struct routing *routing, uint32_t index)
 	if (anchor->is_pinned || anchor->users > 0 || anchor->sole.first != 0 ||
 	    anchor->contested.first != 0)
 		return;
-	if (is_gateway(anchor))
-		list_remove(&routing->anchors, GATEWAYS, &routing->gateways, index);
+	file_anchor(routing, index, false);
 	map_remove(&routing->anchor_by_key, anchor_map_key(anchor->key));
 	pool_give(&routing->anchors, index);
 }
@@ -129,8 +156,11 @@ void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint3
 		return;
 
 	/* A border router's summaries carry the cost of every internal route. */
-	bool concerns_all = (cost == UNREACHABLE) != (anchor->cost == UNREACHABLE) ||
-			    (routing->is_border && queue_for(anchor) == QUEUE_INTERNAL);
+	bool concerns_all =
+		(cost == UNREACHABLE) != (anchor->cost == UNREACHABLE) ||
+		(routing->is_border && queue_for(anchor) == QUEUE_INTERNAL) ||
+		(anchor->leads_to_forwarding_address &&
+		 address_index_count(&routing->by_forwarding_address) > FEW_FORWARDING_ADDRESSES);
 
 	anchor->cost = cost;
 	anchor->hops = hops;
@@ -309,6 +339,8 @@ void catalog_init(struct routing *routing)
 	routing->destinations = POOL_OF(struct destination);
 	routing->sources = POOL_OF(struct source);
 	routing->anchors = POOL_OF(struct anchor);
+	address_index_init(&routing->by_boundary_router);
+	address_index_init(&routing->by_forwarding_address);
 }
 
 void catalog_free(struct routing *routing)
@@ -321,6 +353,9 @@ void catalog_free(struct routing *routing)
 	map_free(&routing->anchor_by_key);
 	lsa_queue_free(&routing->unread);
 	fifo_free(&routing->sweeps);
+	fifo_free(&routing->stale_anchors);
+	address_index_free(&routing->by_boundary_router);
+	address_index_free(&routing->by_forwarding_address);
 	for (int queue = 0; queue < QUEUE_COUNT; queue++)
 		fifo_free(&routing->queues[queue]);
 }

@@ -11,12 +11,16 @@
  */
 #pragma once
 
+#include "base/address_index.h"
 #include "ospf/routing/backoff.h"
+#include "ospf/routing/root_links.h"
 #include "ospf/routing/spf.h"
-#include "ospf/state/local_links.h"
 
 /* The prefix length that marks a destination as a router (11, Destination Type). */
 #define ROUTER_DESTINATION 33
+
+/* So many forwarding addresses are simply all looked up after each SPF. More wait for a cause. */
+#define FEW_FORWARDING_ADDRESSES 256
 
 enum anchor_kind {
 	ANCHOR_ROUTER = 1, /* a vertex, for its stub links and its own entry */
@@ -46,7 +50,9 @@ struct anchor {
 	uint32_t hops;
 	bool is_preferred; /* 16.4.1: reached inside an area other than the backbone */
 	bool is_pinned;	   /* by its vertex */
-	uint32_t users;	   /* routes that name it as their group */
+	bool is_stale;	   /* an external one, whose way must be found again */
+	bool leads_to_forwarding_address;
+	uint32_t users;			    /* routes that name it as their group */
 	struct source_list sole, contested; /* by whether their destination has other sources */
 	struct link gateways;
 };
@@ -79,7 +85,17 @@ struct destination {
 };
 
 struct range_state {
-	uint32_t cost; /* UNREACHABLE while it is not active */
+	uint32_t cost;	       /* UNREACHABLE while it is not active */
+	uint32_t setters;      /* components that cost just that */
+	struct map components; /* from each prefix to its cost, plus one */
+};
+
+struct ranges {
+	struct range_state *states; /* beside the area's parameters */
+	uint32_t count;
+	struct map places;	 /* by prefix, plus one */
+	uint64_t lengths;	 /* a bit for each that a range has */
+	struct bitmap unsettled; /* ranges that may have lost their last setter */
 };
 
 /* How the router acts towards an area. Summaries and externals are revised when this changes. */
@@ -87,7 +103,7 @@ struct area_role {
 	bool is_active;
 	bool is_transit; /* TransitCapability */
 	bool is_translating;
-	bool offers_default;
+	bool is_last_resort;   /* see default_route.h */
 	uint32_t nssa_forward; /* our own address for type 7 LSAs; 0 if there is none */
 };
 
@@ -95,13 +111,14 @@ struct area_routing {
 	struct graph graph;
 	struct spf spf;
 	bool needs_full_run, ran_in_full;
-	uint32_t published;		/* how many of the last calculation's vertices */
-	struct local_links local_links; /* as of the last calculation */
+	uint32_t published;	/* how many of the last calculation's vertices */
+	struct root_links root; /* as of the last calculation */
+	struct bitmap twins;	/* vertices with several network-LSAs */
 	FIFO(uint32_t) stale_vertices;
 	uint32_t read_until;
 	VEC(uint32_t) border_routers; /* as vertices */
 	struct area_role role;
-	struct range_state *ranges; /* beside the area's parameters */
+	struct ranges ranges;
 	VEC(uint32_t) pins;	  /* sources that keep its ranges and its default in the catalog */
 	uint64_t translate_until; /* NEVER while we are the translator */
 };
@@ -118,14 +135,19 @@ struct routing {
 	struct hop_sets hop_sets;
 	struct pool destinations, sources, anchors;
 	struct map destination_by_prefix, anchor_by_key;
-	uint32_t gateways;	 /* the border, external and local anchors */
+	/* Lists of the border and local anchors, and of externals with no forwarding address. */
+	uint32_t gateways[ANCHOR_LOCAL + 1];
+	struct address_index by_boundary_router, by_forwarding_address; /* the external anchors */
+	FIFO(uint32_t) stale_anchors;
 	struct lsa_queue unread; /* changed summaries and externals */
 	FIFO(uint32_t) sweeps;	 /* anchors with sources still to be touched */
 	FIFO(uint32_t) queues[QUEUE_COUNT];
 
 	bool is_border;
 	bool has_backbone_adjacency;
-	bool derived_is_stale; /* ranges, gateways and translators must be looked at again */
+	bool announces_default;
+	bool derived_is_stale; /* roles and ranges must be looked at again */
+	bool settings_have_changed, interfaces_have_changed; /* since they last were */
 
 	struct backoff backoff;
 	enum calculation_step step;
@@ -183,6 +205,8 @@ uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new
 uint32_t anchor_fixed(struct routing *routing, uint32_t hops);
 void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
 		   bool is_preferred);
+/* Has the way found again to each external anchor that the prefix's route may decide. */
+void anchors_mark_stale(struct routing *routing, struct prefix prefix);
 void anchor_touch_sources(struct routing *routing, uint32_t index);
 /* Goes on touching long lists of sources. Returns whether none is left. */
 bool anchors_sweep(struct routing *routing, uint32_t budget);

@@ -33,10 +33,32 @@ static void resolve(struct routing *routing, uint32_t index)
 
 void claims_resolve(struct routing *routing, enum anchor_kind kind)
 {
-	for (uint32_t index = routing->gateways; index != 0;
+	for (uint32_t index = routing->gateways[kind]; index != 0;
 	     index = anchor_at(routing, index)->gateways.next)
-		if (anchor_at(routing, index)->key.kind == kind)
-			resolve(routing, index);
+		resolve(routing, index);
+}
+
+bool claims_resolve_stale(struct routing *routing, uint32_t budget)
+{
+	for (; budget > 0 && !fifo_is_empty(&routing->stale_anchors); budget--) {
+		const uint32_t index = fifo_pop(&routing->stale_anchors);
+		struct anchor *anchor = anchor_at(routing, index);
+
+		if (!anchor->is_stale) /* it was freed while it waited */
+			continue;
+		anchor->is_stale = false;
+		external_resolve(routing, index);
+	}
+	return fifo_is_empty(&routing->stale_anchors);
+}
+
+void claims_follow_trees(struct routing *routing)
+{
+	claims_resolve(routing, ANCHOR_EXTERNAL);
+	if (address_index_count(&routing->by_forwarding_address) > FEW_FORWARDING_ADDRESSES)
+		return;
+	anchors_mark_stale(routing, prefix_of(0, 0));
+	claims_resolve_stale(routing, 2 * FEW_FORWARDING_ADDRESSES);
 }
 
 static uint32_t gateway_for(struct routing *routing, struct anchor_key key)
@@ -140,6 +162,8 @@ void claims_announce(struct routing *routing, struct prefix prefix, uint32_t gat
 
 	if (destination != NULL)
 		remove_local_source(routing, destination);
+	if (prefix.length == 0)
+		routing->announces_default = params != NULL;
 	if (params == NULL)
 		return;
 	source_add(routing, prefix,

@@ -16,5 +16,9 @@ uint32_t claims_add(struct routing *routing, const struct lsa *lsa);
 void claims_announce(struct routing *routing, struct prefix prefix, uint32_t gateway,
 		     const struct external_params *params);
 
-/* Finds anew the way to every anchor of one kind: border, external or local. */
+/* Finds anew the way to every anchor in one list of `gateways`. */
 void claims_resolve(struct routing *routing, enum anchor_kind kind);
+/* The same for up to `budget` stale anchors. Returns whether none is left. */
+bool claims_resolve_stale(struct routing *routing, uint32_t budget);
+/* After SPF: moves the externals at once, where that is little work. */
+void claims_follow_trees(struct routing *routing);

@@ -1,5 +1,6 @@
 #include "ospf/routing/explain.h"
 
+#include "ospf/routing/default_route.h"
 #include "ospf/routing/external.h"
 
 /* A next hop across a network of ours is, at that network's vertex, still only an interface. */
@@ -174,8 +175,11 @@ const char *explain_loss(struct routing *routing, const struct route *route,
 			return NULL;
 	if (anchor->cost == UNREACHABLE)
 		return why_unreachable(routing, &anchor->key);
-	if (anchor->key.kind == ANCHOR_EXTERNAL && external_is_barred_default(routing, source))
-		return "a border router takes no such default from an NSSA (RFC 3101 2.5)";
+	if (anchor->key.kind >= ANCHOR_BORDER && default_route_is_barred(routing, source))
+		return anchor->key.kind == ANCHOR_EXTERNAL
+			       ? "a border router takes no such default from an NSSA (RFC 3101 2.5)"
+			       : "it is the default of another border router without a backbone "
+				 "neighbour";
 	if (offer.type == PATH_INTER_AREA && is_improved_by_transit(routing, route) &&
 	    offer.cost == route->cost && offer.area->routing->role.is_transit)
 		return NULL;

@@ -1,5 +1,6 @@
 #include "ospf/routing/external.h"
 
+#include "ospf/routing/default_route.h"
 #include "ospf/routing/internal.h"
 
 static void find_boundary_router(struct routing *routing, const struct anchor_key *key,
@@ -45,19 +46,14 @@ void external_resolve(struct routing *routing, uint32_t anchor)
 	struct route route;
 
 	external_way(routing, &anchor_at(routing, anchor)->key, &route);
+	for (uint32_t i = 0; anchor_at(routing, anchor)->key.forward != 0 && i < route.path_count;
+	     i++)
+		anchor_at(routing, route.paths[i]->anchor)->leads_to_forwarding_address = true;
 	if (route.type == PATH_NONE || route.cost >= UNREACHABLE)
 		anchor_update(routing, anchor, UNREACHABLE, 0, false);
 	else
 		anchor_update(routing, anchor, route.cost, route.hops,
 			      internal_is_preferred(routing, &route));
-}
-
-bool external_is_barred_default(const struct routing *routing, const struct source *source)
-{
-	const struct area *nssa = anchor_at(routing, source->anchor)->key.area;
-
-	return nssa != NULL && destination_at(routing, source->destination)->length == 0 &&
-	       routing->is_border && (!source->propagates || !nssa->params.summaries);
 }
 
 static uint32_t cost_of(const struct routing *routing, const struct source *source)
@@ -120,7 +116,7 @@ void external_route(struct routing *routing, const struct destination *destinati
 		const struct anchor *anchor = anchor_at(routing, source->anchor);
 
 		if (anchor->key.kind != ANCHOR_EXTERNAL || anchor->cost == UNREACHABLE ||
-		    external_is_barred_default(routing, source))
+		    default_route_is_barred(routing, source))
 			continue;
 
 		int order =

@@ -7,9 +7,6 @@
 void external_way(struct routing *routing, const struct anchor_key *key, struct route *route);
 void external_resolve(struct routing *routing, uint32_t anchor);
 
-/* RFC 3101 2.5 step 3: a border router takes only a default that is meant to leave the NSSA. */
-bool external_is_barred_default(const struct routing *routing, const struct source *source);
-
 /* Steps 5 and 6, for a destination that has no internal route. */
 void external_route(struct routing *routing, const struct destination *destination,
 		    struct route *route);

@@ -1,5 +1,8 @@
 #include "ospf/routing/internal.h"
 
+#include "ospf/routing/default_route.h"
+#include "ospf/routing/ranges.h"
+
 /* Negative if the new path is better, 0 if it ties. All paths of a route share one area (16.8). */
 static int compare(const struct route *route, const struct area *area, uint32_t cost)
 {
@@ -79,14 +82,12 @@ static void add_discard(const struct routing *routing, const struct destination 
 	vec_each(each, &routing->ospf->areas) {
 		const struct area *area = *each;
 
-		for (uint32_t i = 0; i < area->params.ranges.count; i++) {
-			uint32_t cost = area->routing->ranges[i].cost;
+		const struct range_params *range = range_at(area, destination_prefix(destination));
+		const uint32_t cost =
+			range != NULL ? range_state_of(area, range)->cost : UNREACHABLE;
 
-			if (cost != UNREACHABLE && compare(route, area, cost) < 0 &&
-			    prefix_equal(area->params.ranges.items[i].prefix,
-					 destination_prefix(destination)))
-				route_reset(route, PATH_DISCARD, area, cost);
-		}
+		if (cost != UNREACHABLE && compare(route, area, cost) < 0)
+			route_reset(route, PATH_DISCARD, area, cost);
 	}
 }
 
@@ -99,7 +100,8 @@ static void add_summaries(struct routing *routing, const struct destination *des
 	each_source(source, routing, destination) {
 		const struct anchor *border = usable(routing, source, ANCHOR_BORDER, area);
 
-		if (border == NULL || (backbone_only && !area_is_backbone(border->key.area)))
+		if (border == NULL || (backbone_only && !area_is_backbone(border->key.area)) ||
+		    default_route_is_barred(routing, source))
 			continue;
 
 		uint32_t cost = border->cost + source->metric;

@@ -1,5 +1,6 @@
 #include "ospf/routing/roles.h"
 
+#include "ospf/routing/default_route.h"
 #include "ospf/routing/internal.h"
 
 /* RFC 3101 appendix D: TranslatorStabilityInterval. */
@@ -55,19 +56,6 @@ static bool is_transit(const struct area *area)
 		    is_reachable(area, *vertex))
 			return true;
 	return carries_our_virtual_link(area);
-}
-
-/* Cut off from the backbone, we would only send the traffic back to another border router. */
-static bool offers_default(const struct area *area)
-{
-	const struct routing *routing = area->ospf->routing;
-
-	if (!routing->is_border || area->params.type == AREA_NORMAL)
-		return false;
-	vec_each(vertex, &area->routing->border_routers)
-		if (is_reachable(area, *vertex))
-			return routing->has_backbone_adjacency;
-	return true;
 }
 
 /* RFC 3101 3.1. */
@@ -143,15 +131,17 @@ static bool update_area(const struct area *area)
 	struct area_role role = {
 		.is_active = area_is_active(area),
 		.is_transit = is_transit(area),
-		.offers_default = offers_default(area),
+		.is_last_resort = default_route_is_last_resort(area),
 		.is_translating = is_nssa && is_translating(area),
 		.nssa_forward = is_nssa ? own_forwarding_address(area) : 0,
 	};
 	bool changed = role.is_active != old->is_active || role.is_transit != old->is_transit ||
-		       role.offers_default != old->offers_default ||
+		       role.is_last_resort != old->is_last_resort ||
 		       role.is_translating != old->is_translating ||
 		       role.nssa_forward != old->nssa_forward;
 
+	if (role.is_transit != old->is_transit && area->ospf->is_drained)
+		ospf_review_own_lsas(area->ospf);
 	*old = role;
 	return changed;
 }

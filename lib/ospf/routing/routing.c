@@ -4,6 +4,7 @@
 #include "ospf/routing/ranges.h"
 #include "ospf/routing/topology.h"
 #include "ospf/routing/tree.h"
+#include "ospf/routing/twins.h"
 
 #define VERTICES_READ_PER_SLICE 1024
 #define VERTICES_PUBLISHED_PER_SLICE 16384
@@ -29,6 +30,8 @@ static void calculate_trees(struct ospf *ospf)
 {
 	struct area *backbone = ospf_area(ospf, BACKBONE);
 
+	vec_each(area, &ospf->areas)
+		twins_choose(*area);
 	vec_each(area, &ospf->areas)
 		if (*area != backbone)
 			tree_calculate(*area);
@@ -83,8 +86,8 @@ static void take_steps(struct routing *routing)
 	    !in_every_area(ospf, tree_publish, VERTICES_PUBLISHED_PER_SLICE))
 		return;
 	routing->step = STEP_NONE;
-	claims_resolve(routing, ANCHOR_LOCAL);
 	table_update_derived(routing);
+	claims_follow_trees(routing);
 	if (hop_sets_need_sweep(&routing->hop_sets))
 		sweep_hop_sets(routing);
 	timer_hasten(&ospf->timers, &routing->work_timer, 0);
@@ -137,6 +140,7 @@ void routing_recalculate(struct routing *routing)
 void routing_review_everything(struct routing *routing)
 {
 	note_cause(routing, (struct spf_report){ .cause = SPF_FOR_SETTINGS });
+	routing->settings_have_changed = routing->interfaces_have_changed = true;
 	routing_recalculate(routing);
 	destination_touch_all(routing);
 }
@@ -177,8 +181,12 @@ void routing_forget_lsa(struct ospf *ospf, struct lsa *lsa)
 /* 13.2, 16.5 and 16.6. */
 static void on_lsa_change(struct ospf *ospf, struct lsa *lsa)
 {
-	if (!routing_reads(ospf, lsa))
+	if (!routing_reads(ospf, lsa)) {
+		/* The root's links follow what we advertise. */
+		if (lsa_is_topology(lsa))
+			ospf_review_own_lsas(ospf);
 		return;
+	}
 	ospf->routing->revision++;
 	if (lsa->header.type > LSA_NETWORK) {
 		claims_note_lsa(ospf->routing, lsa);
@@ -191,6 +199,13 @@ static void on_lsa_change(struct ospf *ospf, struct lsa *lsa)
 							 .lsa_router = lsa->header.router });
 }
 
+/* Whose a refreshed LSA is decides what the root's links are, and its age which twin counts. */
+static void on_topology_refresh(struct ospf *ospf, struct lsa *lsa)
+{
+	if (!routing_reads(ospf, lsa) || topology_has_twin(ospf_area_of(ospf, lsa), lsa))
+		on_lsa_change(ospf, lsa);
+}
+
 void routing_review_local_links(struct ospf *ospf)
 {
 	vec_each(area, &ospf->areas)
@@ -199,14 +214,8 @@ void routing_review_local_links(struct ospf *ospf)
 				     (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
 	ospf->routing->revision++;
 	/* An interface that adds no link may still attach an area. */
-	ospf->routing->derived_is_stale = true;
+	ospf->routing->derived_is_stale = ospf->routing->interfaces_have_changed = true;
 	timer_hasten(&ospf->timers, &ospf->routing->work_timer, 0);
-}
-
-void routing_note_own_network(struct interface *interface)
-{
-	topology_note_own_network(interface->area, interface_address(interface));
-	schedule_spf(interface->ospf->routing, (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
 }
 
 bool routing_is_settled(const struct routing *routing)
@@ -226,57 +235,30 @@ static void pin(struct area *area, struct prefix prefix)
 		source_add(routing, prefix, (struct source){ .anchor = anchor_fixed(routing, 0) }));
 }
 
-/* What a range has hidden must be advertised before the range is withdrawn. */
-static void touch_components(struct routing *routing, const struct area_params *area)
-{
-	for (uint32_t index = 1; area->ranges.count > 0 && index < routing->destinations.end;
-	     index++) {
-		const struct destination *destination = destination_at(routing, index);
-
-		if (!destination->is_internal)
-			continue;
-		vec_each(range, &area->ranges)
-			if (destination->length > range->prefix.length &&
-			    prefix_contains(range->prefix, destination->address))
-				destination_touch(routing, index, QUEUE_INTERNAL);
-	}
-}
-
-void routing_revise_area(struct area *area, const struct area_params *old)
+void routing_revise_area(struct area *area)
 {
 	struct area_routing *state = area->routing;
-	struct range_state *old_ranges = state->ranges;
 	__typeof__(state->pins) old_pins = state->pins;
 
 	memset(&state->pins, 0, sizeof(state->pins));
-	touch_components(area->ospf->routing, old);
-	state->ranges = memory_zeroed(area->params.ranges.count, sizeof(*state->ranges));
-	for (uint32_t i = 0; i < area->params.ranges.count; i++) {
-		struct prefix prefix = area->params.ranges.items[i].prefix;
-
-		/* A range that stays must not be withdrawn, even for a moment. */
-		state->ranges[i].cost = UNREACHABLE;
-		for (uint32_t j = 0; j < old->ranges.count; j++)
-			if (prefix_equal(old->ranges.items[j].prefix, prefix))
-				state->ranges[i] = old_ranges[j];
-		pin(area, prefix);
-	}
+	ranges_configure(area);
+	vec_each(range, &area->params.ranges)
+		pin(area, range->prefix);
 	if (area->params.type != AREA_NORMAL)
 		pin(area, prefix_of(0, 0));
 	vec_each(source, &old_pins)
 		source_remove(area->ospf->routing, *source);
 	vec_free(&old_pins);
-	free(old_ranges);
-	/* And a new range before what it hides is withdrawn. */
+	/* A new range must be advertised before what it hides is withdrawn. */
 	if (area->ospf->routing->step == STEP_NONE)
-		ranges_update(area);
+		ranges_recount(area);
 }
 
 void routing_add_area(struct area *area)
 {
 	area->routing = memory_zeroed(1, sizeof(*area->routing));
 	tree_init(area);
-	routing_revise_area(area, &(struct area_params){ 0 });
+	routing_revise_area(area);
 }
 
 void routing_create(struct ospf *ospf)
@@ -291,6 +273,7 @@ void routing_create(struct ospf *ospf)
 	table_init(routing);
 	ospf->routing = routing;
 	ospf->on_lsa_change = on_lsa_change;
+	ospf->on_topology_refresh = on_topology_refresh;
 }
 
 void routing_destroy(struct ospf *ospf)
@@ -299,11 +282,12 @@ void routing_destroy(struct ospf *ospf)
 		struct area_routing *state = (*area)->routing;
 
 		tree_free(*area);
-		vec_free(&state->local_links.list);
+		root_links_free(&state->root);
+		bitmap_free(&state->twins);
 		fifo_free(&state->stale_vertices);
 		vec_free(&state->border_routers);
 		vec_free(&state->pins);
-		free(state->ranges);
+		ranges_free(&state->ranges);
 		free(state);
 	}
 	catalog_free(ospf->routing);

@@ -8,10 +8,10 @@ void routing_destroy(struct ospf *ospf);
 
 void routing_add_area(struct area *area);
 /* Its parameters have changed. routing_review_everything() must follow. */
-void routing_revise_area(struct area *area, const struct area_params *old);
+void routing_revise_area(struct area *area);
 void routing_review_everything(struct routing *routing);
 
-/* Our own LSAs are never read back: we know better what they should say. */
+/* Our own LSAs make no vertex and no claim; see root_links.h. */
 static inline bool routing_reads(const struct ospf *ospf, const struct lsa *lsa)
 {
 	return lsa->header.router != ospf->params.router_id &&
@@ -23,7 +23,6 @@ void routing_forget_lsa(struct ospf *ospf, struct lsa *lsa);
 
 /* An interface or an adjacency may have changed. */
 void routing_review_local_links(struct ospf *ospf);
-void routing_note_own_network(struct interface *interface);
 
 /* Has every tree calculated from nothing, at once. */
 void routing_recalculate(struct routing *routing);

@@ -2,6 +2,7 @@
 
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/prefix_lsas.h"
+#include "ospf/routing/default_route.h"
 #include "ospf/routing/internal.h"
 #include "ospf/routing/ranges.h"
 
@@ -47,16 +48,33 @@ static uint32_t range_metric(const struct routing *routing, struct prefix prefix
 	vec_each(each, &routing->ospf->areas) {
 		const struct area *from = *each;
 
-		if (from == into || !ranges_apply(from, into))
-			continue;
-		for (uint32_t i = 0; i < from->params.ranges.count; i++) {
-			const struct range_params *range = &from->params.ranges.items[i];
+		const struct range_params *range = range_at(from, prefix);
 
-			if (range->advertise && prefix_equal(range->prefix, prefix))
-				metric = LESSER(metric, from->routing->ranges[i].cost);
-		}
+		if (range != NULL && range->advertise && from != into && ranges_apply(from, into))
+			metric = LESSER(metric, range_state_of(from, range)->cost);
 	}
-	return metric;
+	return originate_metric(routing->ospf, metric);
+}
+
+static bool is_own_stub(const struct routing *routing, const struct route *route)
+{
+	for (uint32_t i = 0; i < route->path_count; i++)
+		if (anchor_at(routing, route->paths[i]->anchor)->key.kind == ANCHOR_ATTACHED)
+			return true;
+	return false;
+}
+
+/*
+ * A virtual link's packets follow the transit area's summaries. If a drained router made the
+ * backbone dearer there than its router-LSA does, the area would send them back to the other end.
+ */
+static uint32_t route_metric(const struct routing *routing, const struct route *route,
+			     const struct area *into)
+{
+	if (!routing->ospf->is_drained || !area_is_backbone(route->area) ||
+	    !into->routing->role.is_transit)
+		return originate_metric(routing->ospf, route->cost);
+	return is_own_stub(routing, route) ? route->cost : GREATER(route->cost, MAX_LINK_METRIC);
 }
 
 /* LS_INFINITY or more means no summary. */
@@ -69,9 +87,8 @@ static uint32_t network_metric(const struct routing *routing, struct prefix pref
 		return UNREACHABLE;
 	/* 12.4.3.1. An NSSA that takes summaries gets its default as a type 7 LSA instead. */
 	if (params->type != AREA_NORMAL && prefix.length == 0)
-		return into->routing->role.offers_default &&
-				       (params->type == AREA_STUB || !params->summaries)
-			       ? params->default_cost
+		return params->type == AREA_STUB || !params->summaries
+			       ? originate_metric(routing->ospf, default_route_body(into).metric)
 			       : UNREACHABLE;
 	if (params->type != AREA_NORMAL && !params->summaries)
 		return UNREACHABLE;
@@ -83,7 +100,7 @@ static uint32_t network_metric(const struct routing *routing, struct prefix pref
 	if (route->type == PATH_INTRA_AREA && ranges_apply(route->area, into) &&
 	    range_covering(route->area, prefix) != NULL)
 		return metric;
-	return LESSER(metric, route->cost);
+	return LESSER(metric, route_metric(routing, route, into));
 }
 
 bool summaries_for_network(struct routing *routing, struct prefix prefix, const struct route *route)
@@ -124,7 +141,7 @@ bool summaries_for_router(struct routing *routing, uint32_t router_id)
 		}
 		prefix_body_write(
 			LSA_ASBR_SUMMARY, body,
-			&(struct prefix_body){ .metric = originate_metric(ospf, route.cost) });
+			&(struct prefix_body){ .metric = route_metric(routing, &route, area) });
 		originate(ospf, key,
 			  (struct lsa_contents){ area_options(area), body, sizeof(body) });
 		any = true;

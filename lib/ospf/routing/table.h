@@ -9,6 +9,5 @@ void table_init(struct routing *routing);
 void table_route(struct routing *routing, const struct destination *destination,
 		 struct route *route);
 
-/* Revises what depends on the internal routes as a whole: roles, ranges and the ways to externals.
- */
+/* Revises our roles. If those or the settings have changed, then all that rests on them too. */
 void table_update_derived(struct routing *routing);

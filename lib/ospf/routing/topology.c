@@ -6,11 +6,10 @@ struct edges {
 	VEC(struct edge) list;
 };
 
-static const struct lsa *live_lsa(const struct area *area, uint32_t type, uint32_t id,
-				  uint32_t router)
+static struct lsa *live_lsa(const struct area *area, uint32_t type, uint32_t id, uint32_t router)
 {
 	struct lsa_key key = { area_scope(area), type, id, router };
-	const struct lsa *lsa = lsdb_find(&area->ospf->lsdb, &key);
+	struct lsa *lsa = lsdb_find(&area->ospf->lsdb, &key);
 
 	return lsa == NULL || lsa_is_flushed(lsa) ? NULL : lsa;
 }
@@ -20,7 +19,7 @@ const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_i
 	return live_lsa(area, LSA_ROUTER, router_id, router_id);
 }
 
-static struct vertex_info *mark_stale(struct area *area, bool is_network, uint32_t id)
+static uint32_t mark_stale(struct area *area, bool is_network, uint32_t id)
 {
 	struct graph *graph = &area->routing->graph;
 	uint32_t vertex = graph_hold(graph, is_network, id);
@@ -31,13 +30,13 @@ static struct vertex_info *mark_stale(struct area *area, bool is_network, uint32
 	else
 		fifo_push(&area->routing->stale_vertices, vertex);
 	info->is_stale = true;
-	return info;
+	return vertex;
 }
 
 void topology_note_lsa(struct area *area, const struct lsa *lsa)
 {
-	struct vertex_info *info =
-		mark_stale(area, lsa->header.type == LSA_NETWORK, lsa->header.id);
+	const uint32_t vertex = mark_stale(area, lsa->header.type == LSA_NETWORK, lsa->header.id);
+	struct vertex_info *info = &area->routing->graph.info.items[vertex];
 
 	if (lsa->header.type != LSA_NETWORK)
 		return;
@@ -49,11 +48,17 @@ void topology_note_lsa(struct area *area, const struct lsa *lsa)
 	}
 	if (!lsa_is_flushed(lsa))
 		vec_push(&info->origins, lsa->header.router);
+	if (info->origins.count > 1)
+		bitmap_add(&area->routing->twins, vertex);
+	else
+		bitmap_remove(&area->routing->twins, vertex);
 }
 
-void topology_note_own_network(struct area *area, uint32_t address)
+bool topology_has_twin(const struct area *area, const struct lsa *lsa)
 {
-	mark_stale(area, true, address);
+	return lsa->header.type == LSA_NETWORK &&
+	       bitmap_has(&area->routing->twins,
+			  graph_find(&area->routing->graph, true, lsa->header.id));
 }
 
 static void add_edge(struct area *area, struct edges *edges, bool to_network, uint32_t id,
@@ -101,48 +106,44 @@ static void read_network(struct area *area, const struct lsa *lsa, uint32_t anch
 		   (struct source){ .anchor = anchor, .detail = lsa->header.router });
 }
 
-/* Like our router-LSA, our network-LSA may lag behind the facts, or be a stale one sent back. */
-static void read_own_network(struct area *area, const struct interface *interface, uint32_t anchor,
+static void read_own_network(struct area *area, const struct network_member *first, uint32_t anchor,
 			     struct edges *edges)
 {
-	uint32_t router_id = area->ospf->params.router_id;
+	const struct root_links *root = &area->routing->root;
+	const struct prefix network = first->network;
+	const uint32_t router_id = area->ospf->params.router_id;
 
 	add_edge(area, edges, false, router_id, 0);
-	vec_each(neighbor, &interface->neighbors)
-		if (neighbor_counts_as_full(*neighbor))
-			add_edge(area, edges, false, (*neighbor)->router_id, 0);
-	add_prefix(area, interface_address(interface), mask_of(interface->params.address.length),
+	for (const struct network_member *member = first;
+	     member < root->members.items + root->members.count &&
+	     prefix_equal(member->network, network);
+	     member++)
+		add_edge(area, edges, false, member->router_id, 0);
+	add_prefix(area, network.address, mask_of(network.length),
 		   (struct source){ .anchor = anchor, .detail = router_id });
 }
 
-static const struct interface *own_network(const struct area *area, uint32_t id)
+/* Of twins, the chosen one stands first. */
+static struct lsa *network_lsa(const struct area *area, const struct vertex_info *info)
 {
-	vec_each(interface, &area->interfaces)
-		if (interface_address(*interface) == id &&
-		    local_links_is_network_origin(*interface))
-			return *interface;
-	return NULL;
+	return info->origins.count > 0
+		       ? live_lsa(area, LSA_NETWORK, info->id, info->origins.items[0])
+		       : NULL;
 }
 
-/* Twins live only until the address's new owner flushes the old one; any fixed choice will do. */
-static const struct lsa *network_lsa(const struct area *area, const struct vertex_info *info)
+struct lsa *topology_foreign_network_lsa(const struct area *area, uint32_t id)
 {
-	uint32_t chosen = 0;
+	const struct graph *graph = &area->routing->graph;
+	const uint32_t vertex = graph_find(graph, true, id);
 
-	vec_each(origin, &info->origins)
-		chosen = GREATER(chosen, *origin);
-	return live_lsa(area, LSA_NETWORK, info->id, chosen);
+	return vertex != 0 ? network_lsa(area, &graph->info.items[vertex]) : NULL;
 }
 
 const struct lsa *topology_network_lsa(const struct area *area, uint32_t id)
 {
-	const struct graph *graph = &area->routing->graph;
-
-	const uint32_t vertex = graph_find(graph, true, id);
-
-	if (own_network(area, id) != NULL)
-		return live_lsa(area, LSA_NETWORK, id, area->ospf->params.router_id);
-	return vertex != 0 ? network_lsa(area, &graph->info.items[vertex]) : NULL;
+	return root_links_network(&area->routing->root, id) != NULL
+		       ? live_lsa(area, LSA_NETWORK, id, area->ospf->params.router_id)
+		       : topology_foreign_network_lsa(area, id);
 }
 
 /* Gives a described vertex an anchor without sources, and takes it from any other. */
@@ -190,7 +191,8 @@ static void read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
 	struct graph *graph = &area->routing->graph;
 	struct vertex_info *info = &graph->info.items[vertex];
 	bool is_network = graph->vertices.items[vertex].is_network;
-	const struct interface *own = is_network ? own_network(area, info->id) : NULL;
+	const struct network_member *own =
+		is_network ? root_links_network(&area->routing->root, info->id) : NULL;
 	const struct lsa *lsa =
 		is_network ? network_lsa(area, info) : topology_router_lsa(area, info->id);
 	set_flags(area->routing, vertex, !is_network && lsa != NULL ? lsa_body(lsa)[0] : 0);
@@ -211,15 +213,33 @@ static void read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
 	graph_release(graph, vertex);
 }
 
+void topology_prefer_origin(struct area *area, uint32_t vertex, uint32_t router_id)
+{
+	struct graph *graph = &area->routing->graph;
+	struct vertex_info *info = &graph->info.items[vertex];
+	struct edges edges = { 0 };
+
+	if (info->origins.items[0] == router_id)
+		return;
+	vec_each(origin, &info->origins)
+		if (*origin == router_id)
+			*origin = info->origins.items[0];
+	info->origins.items[0] = router_id;
+	read_vertex(area, graph_hold(graph, true, info->id), &edges);
+	vec_free(&edges.list);
+}
+
+static bool root_links_equal(const struct root_links *a, const struct root_links *b)
+{
+	return vec_equal(&a->links.list, &b->links.list) && vec_equal(&a->members, &b->members);
+}
+
 bool topology_local_links_changed(const struct area *area)
 {
-	struct local_links now = { 0 };
+	struct root_links now = root_links_find(area);
+	const bool changed = !root_links_equal(&now, &area->routing->root);
 
-	local_links_collect(area, &now);
-
-	bool changed = !vec_equal(&now.list, &area->routing->local_links.list);
-
-	vec_free(&now.list);
+	root_links_free(&now);
 	return changed;
 }
 
@@ -230,10 +250,16 @@ static uint32_t attached_anchor(struct area *area, const struct local_link *loca
 	return anchor_get(area->ospf->routing, key, NULL);
 }
 
-static void read_local_links(struct area *area)
+static void mark_own_networks(struct area *area)
+{
+	map_each(network, &area->routing->root.first_members)
+		mark_stale(area, true, network->key.a);
+}
+
+static void replace_root_links(struct area *area, struct root_links fresh)
 {
 	struct routing *routing = area->ospf->routing;
-	struct local_links *links = &area->routing->local_links;
+	struct local_links *links = &area->routing->root.links;
 
 	vec_each(local, &links->list) {
 		if (local->link.type != LINK_STUB)
@@ -245,7 +271,10 @@ static void read_local_links(struct area *area)
 		anchor_remove_sources(routing, anchor);
 		anchor_unpin(routing, anchor);
 	}
-	local_links_collect(area, links);
+	mark_own_networks(area);
+	root_links_free(&area->routing->root);
+	area->routing->root = fresh;
+	mark_own_networks(area);
 	vec_each(local, &links->list) {
 		if (local->link.type != LINK_STUB)
 			continue;
@@ -262,7 +291,7 @@ static void read_local_links(struct area *area)
 void topology_begin(struct area *area)
 {
 	if (topology_local_links_changed(area))
-		read_local_links(area);
+		replace_root_links(area, root_links_find(area));
 	area->routing->read_until = area->routing->stale_vertices.tail;
 }
 

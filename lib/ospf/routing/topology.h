@@ -5,7 +5,7 @@
 
 /* Notes that an LSA has changed. It is read at the next calculation, so routes change together. */
 void topology_note_lsa(struct area *area, const struct lsa *lsa);
-void topology_note_own_network(struct area *area, uint32_t address);
+bool topology_has_twin(const struct area *area, const struct lsa *lsa);
 
 bool topology_local_links_changed(const struct area *area);
 
@@ -14,7 +14,12 @@ void topology_begin(struct area *area);
 /* Reads up to `budget` of those, and returns whether that was all. */
 bool topology_read(struct area *area, uint32_t budget);
 
+/* Reads a network anew, if it was read from another router's twin. */
+void topology_prefer_origin(struct area *area, uint32_t vertex, uint32_t router_id);
+
 /* The live router-LSA of a router, or NULL. */
 const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_id);
 /* The live network-LSA behind a vertex, or NULL. */
 const struct lsa *topology_network_lsa(const struct area *area, uint32_t id);
+/* The same among other routers' LSAs alone. */
+struct lsa *topology_foreign_network_lsa(const struct area *area, uint32_t id);

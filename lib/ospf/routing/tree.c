@@ -1,6 +1,7 @@
 #include "ospf/routing/tree.h"
 
 #include "ospf/routing/topology.h"
+#include "ospf/state/departures.h"
 
 uint32_t tree_find_router(const struct area *area, uint32_t router_id)
 {
@@ -43,9 +44,8 @@ static bool follow_virtual_link(const struct area *backbone, const struct local_
 	uint32_t peer = tree_find_router(transit, local->link.id);
 	const struct vertex *vertex = &transit->routing->graph.vertices.items[peer];
 
-	edge->cost = vertex->distance;
-	edge->hops = vertex->hops;
-	return peer != 0 && edge->cost <= MAX_LINK_METRIC;
+	edge->hops = ospf_departs(backbone->ospf, DEPART_VIRTUAL_NEXT_HOPS) ? vertex->hops : 0;
+	return peer != 0 && vertex->distance <= MAX_LINK_METRIC;
 }
 
 static bool make_root_edge(const struct area *area, const struct local_link *local,
@@ -58,9 +58,9 @@ static bool make_root_edge(const struct area *area, const struct local_link *loc
 	edge->to = graph_find(graph, local->link.type == LINK_TRANSIT, local->link.id);
 	if (edge->to == 0 || graph_edge(graph, edge->to, area->routing->spf.root) == NULL)
 		return false;
+	edge->cost = local->link.metric;
 	if (local->link.type == LINK_VIRTUAL)
 		return follow_virtual_link(area, local, edge);
-	edge->cost = local->link.metric;
 	edge->hops = hops_single(&area->ospf->routing->hop_sets, local->hop);
 	return true;
 }
@@ -73,7 +73,7 @@ static void update_root_edges(struct area *area)
 	struct root_edge edge;
 
 	memset(&spf->root_edges, 0, sizeof(spf->root_edges));
-	vec_each(local, &area->routing->local_links.list)
+	vec_each(local, &area->routing->root.links.list)
 		if (make_root_edge(area, local, &edge))
 			vec_push(&spf->root_edges, edge);
 	if (!vec_equal(&old, &spf->root_edges)) {

@@ -157,6 +157,7 @@ struct lsa *interface_find_lsa(const struct interface *interface, const struct l
 void neighbor_satisfy_request(struct neighbor *neighbor, struct lsa_header *entry)
 {
 	request_list_remove(&neighbor->requests, entry);
+	neighbor->exchange.unanswered_requests = 0;
 	if (!request_list_awaits_answer(&neighbor->requests))
 		timer_hasten(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer, 0);
 }

@@ -44,7 +44,8 @@ struct exchange {
 	bool is_incomplete; /* the neighbour has LSAs for which we had no room */
 	uint32_t sequence;
 	uint32_t peer_mtu;
-	uint64_t answered_claim; /* the number with which the master last began, plus one */
+	uint32_t unanswered_requests; /* packets in a row that timed out */
+	uint64_t answered_claim;      /* the number with which the master last began, plus one */
 	struct description last_received;
 	struct description last_sent;
 	VEC(struct lsa_header) last_sent_headers;
@@ -90,11 +91,14 @@ struct neighbor {
 	uint64_t up_since; /* when it reached 2-Way; 0 while it is below that */
 	uint32_t router_id;
 	uint32_t address;
+	uint32_t former_address;	/* on a point-to-point link */
+	uint64_t heard_at, prompted_at; /* its last Hello; ours to another address of it */
 	uint32_t priority;
 	uint32_t dr, bdr; /* whom it declares */
 	uint8_t options;
 	const struct neighbor_params *configured;
 	uint32_t auth_sequence;
+	enum hmac_form hmac_form; /* in which it sends, and so takes, a long secret */
 	bool is_owed_hello;
 	uint32_t hellos_without_dr; /* in a row, since it has known of ours */
 	struct timer inactivity;
@@ -180,6 +184,13 @@ struct origination {
 	bool lacks_ids;		  /* some prefix has found none free */
 };
 
+/* The LSA in our name that we have lately had to replace. */
+struct impostor {
+	struct lsa_key key;
+	uint32_t count;
+	uint64_t last_seen;
+};
+
 struct overload {
 	uint64_t reported_until;
 	bool own_are_missing;
@@ -200,7 +211,9 @@ enum restart_stage {
 struct restart {
 	enum restart_stage stage;
 	VEC(struct adjacency) adjacencies; /* from before */
-	uint64_t deadline;
+	uint64_t began_at, deadline;
+	const char *trouble; /* why the old routes can no longer be trusted; NULL while they can */
+	uint64_t trouble_at;
 	uint32_t cursor;
 	struct timer timer;
 };
@@ -232,6 +245,7 @@ struct ospf {
 	uint32_t announced_count; /* our own external routes */
 
 	struct lsdb lsdb;
+	struct impostor impostor;
 	struct overload overload;
 	struct aging aging;
 	struct origination origination;
@@ -239,6 +253,7 @@ struct ospf {
 
 	/* How the lower folders reach the upper ones. */
 	void (*on_lsa_change)(struct ospf *ospf, struct lsa *lsa);
+	void (*on_topology_refresh)(struct ospf *ospf, struct lsa *lsa);
 	struct timer own_lsas_timer;
 	struct timer virtual_links_timer;
 
@@ -259,6 +274,15 @@ static inline uint64_t ospf_now(const struct ospf *ospf)
 static inline bool ospf_is_restarting(const struct ospf *ospf)
 {
 	return ospf->restart.stage == RESTART_WAITING;
+}
+
+/* Something has changed that the routes from before a restart do not know of. */
+static inline void ospf_note_restart_trouble(struct ospf *ospf, const char *trouble)
+{
+	if (!ospf_is_restarting(ospf) || ospf->restart.trouble != NULL)
+		return;
+	ospf->restart.trouble = trouble;
+	ospf->restart.trouble_at = ospf_now(ospf);
 }
 
 /* Asks for our router- and network-LSAs to be looked at again (12.4, events 2 to 4 and 8). */
@@ -365,6 +389,12 @@ static inline struct ospf *neighbor_ospf(const struct neighbor *neighbor)
 static inline bool neighbor_counts_as_full(const struct neighbor *neighbor)
 {
 	return neighbor->state == NEIGHBOR_FULL || neighbor->is_helped;
+}
+
+/* Whether it can be trusted to forward, whatever the state of the exchange. */
+static inline bool neighbor_is_alive(const struct neighbor *neighbor)
+{
+	return neighbor->state >= NEIGHBOR_TWO_WAY || neighbor->is_helped;
 }
 
 static inline bool neighbor_is_dr_or_backup(const struct neighbor *neighbor)

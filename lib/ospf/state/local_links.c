@@ -1,18 +1,32 @@
 #include "ospf/state/local_links.h"
 
 static void add(struct local_links *links, const struct interface *interface,
-		struct router_link link, uint32_t via)
+		struct router_link link, uint32_t via, bool is_current)
 {
-	vec_push(&links->list, (struct local_link){ link, { interface->params.index, via } });
+	vec_push(&links->list, (struct local_link){ link,
+						    { interface->params.index, via },
+						    is_current ? LINK_CURRENT : LINK_USABLE });
+}
+
+static struct router_link stub_link(struct prefix prefix, uint32_t cost)
+{
+	const uint32_t mask = mask_of(prefix.length);
+
+	return (struct router_link){ LINK_STUB, prefix.address & mask, mask, cost };
 }
 
 static void add_stub(struct local_links *links, const struct interface *interface,
 		     struct prefix prefix, uint32_t cost)
 {
-	uint32_t mask = mask_of(prefix.length);
+	add(links, interface, stub_link(prefix, cost), 0, true);
+}
 
-	add(links, interface, (struct router_link){ LINK_STUB, prefix.address & mask, mask, cost },
-	    0);
+static bool has_live_neighbor(const struct interface *interface)
+{
+	vec_each(neighbor, &interface->neighbors)
+		if (neighbor_is_alive(*neighbor))
+			return true;
+	return false;
 }
 
 static void add_host(struct local_links *links, const struct interface *interface, uint32_t address,
@@ -29,8 +43,9 @@ static void add_adjacencies(struct local_links *links, const struct interface *i
 		struct router_link link = { LINK_POINT_TO_POINT, neighbor->router_id, data,
 					    interface->params.cost };
 
-		if (neighbor_counts_as_full(neighbor))
-			add(links, interface, link, neighbor->address);
+		if (neighbor_is_alive(neighbor))
+			add(links, interface, link, neighbor->address,
+			    neighbor_counts_as_full(neighbor));
 	}
 }
 
@@ -61,11 +76,13 @@ static void describe_multi_access(struct local_links *links, const struct interf
 	const struct neighbor *dr = interface_find_neighbor(interface, 0, interface->dr);
 	struct router_link link = { LINK_TRANSIT, interface->dr, interface_address(interface),
 				    interface->params.cost };
+	const bool is_transit = local_links_is_network_origin(interface) ||
+				(dr != NULL && neighbor_counts_as_full(dr));
 
-	if (local_links_is_network_origin(interface) || (dr != NULL && neighbor_counts_as_full(dr)))
-		add(links, interface, link, 0);
-	else
-		add_stub(links, interface, interface->params.address, interface->params.cost);
+	if (has_live_neighbor(interface))
+		add(links, interface, link, 0, is_transit);
+	add(links, interface, stub_link(interface->params.address, interface->params.cost), 0,
+	    !is_transit);
 }
 
 /* 12.4.1.3 */
@@ -75,9 +92,10 @@ static void describe_virtual(struct local_links *links, const struct interface *
 		.link = { LINK_VIRTUAL, interface->virtual.peer_id, interface_address(interface),
 			  interface->params.cost },
 		.hop = { .interface = interface->virtual.transit->index },
+		.standing = interface_full_neighbors(interface) > 0 ? LINK_CURRENT : LINK_USABLE,
 	};
 
-	if (interface_full_neighbors(interface) > 0)
+	if (has_live_neighbor(interface))
 		vec_push(&links->list, virtual);
 }
 
@@ -107,10 +125,16 @@ static void describe(struct local_links *links, const struct interface *interfac
 		add_host(links, interface, host->address, host->cost);
 }
 
-void local_links_collect(const struct area *area, struct local_links *links)
+void local_links_collect(const struct area *area, enum link_standing least,
+			 struct local_links *links)
 {
-	links->list.count = 0;
+	struct local_links all = { 0 };
+
 	vec_each(interface, &area->interfaces)
 		if ((*interface)->state != INTERFACE_DOWN)
-			describe(links, *interface);
+			describe(&all, *interface);
+	vec_each(local, &all.list)
+		if (local->standing >= least)
+			vec_push(&links->list, *local);
+	vec_free(&all.list);
 }

@@ -1,22 +1,32 @@
-/*
- * This router's links as they are now (RFC 2328 12.4.1). The router-LSA describes them, and SPF
- * starts from them, so that routes need not wait for MinLSInterval.
- */
+/* This router's links, as its router-LSA describes them (RFC 2328 12.4.1). */
 #pragma once
 
 #include "ospf/state/instance.h"
 
+/*
+ * What a drained router's links cost in a transit area. A virtual link may cost no more than
+ * MaxLinkMetric (15), so with that metric one that has no other way would fall.
+ */
+#define DRAINED_TRANSIT_METRIC (MAX_LINK_METRIC / 2)
+
+enum link_standing {
+	LINK_USABLE, /* it would carry packets, but is not to be advertised now */
+	LINK_CURRENT,
+};
+
 struct local_link {
 	struct router_link link;
 	struct next_hop hop; /* for a virtual link, `interface` is the transit area's index */
+	enum link_standing standing;
 };
 
 struct local_links {
 	VEC(struct local_link) list;
 };
 
-/* Replaces the contents of `links`. */
-void local_links_collect(const struct area *area, struct local_links *links);
+/* Adds those of the area's links that have at least this standing. */
+void local_links_collect(const struct area *area, enum link_standing least,
+			 struct local_links *links);
 
 /* Whether we speak for the interface's network in a network-LSA (12.4.2). */
 bool local_links_is_network_origin(const struct interface *interface);

@@ -19,23 +19,50 @@ struct output output_begin(struct interface *interface, enum packet_type type, u
 	};
 }
 
-static uint32_t seal(struct interface *interface, uint8_t *bytes, uint32_t length)
+static void send_sealed(struct interface *interface, struct ospf_datagram datagram,
+			struct seal seal)
+{
+	struct ospf *ospf = interface->ospf;
+
+	datagram.length = auth_seal(&interface->auth, ospf->packet_buffer, datagram.length, seal);
+	ospf->host.send(ospf->host.context, &datagram);
+}
+
+/* A bit for each form in which one of the receivers takes a long secret. */
+static uint32_t forms_for(const struct interface *interface, uint32_t destination)
+{
+	uint32_t forms = 0;
+
+	vec_each(each, &interface->neighbors) {
+		const struct neighbor *neighbor = *each;
+
+		if (neighbor->state >= NEIGHBOR_INIT &&
+		    (address_is_multicast(destination) || neighbor->address == destination))
+			forms |= 1U
+				 << (neighbor->hmac_form == HMAC_PLAIN ? HMAC_PLAIN : HMAC_RFC5709);
+	}
+	return forms != 0 ? forms : 1U << HMAC_RFC5709;
+}
+
+static void send_with_digest(struct interface *interface, struct ospf_datagram datagram)
 {
 	const struct ospf_host *host = &interface->ospf->host;
-
-	if (interface->auth.type != AUTH_CRYPTOGRAPHIC)
-		return auth_seal(&interface->auth, bytes, length, 0, 0);
-
-	int64_t time = host->wall_time(host->context);
-	bool out_of_keys = auth_is_out_of_keys(&interface->auth, time);
+	const int64_t time = host->wall_time(host->context);
+	const bool out_of_keys = auth_is_out_of_keys(&interface->auth, time);
+	const uint32_t forms = auth_sends_in_two_forms(&interface->auth, time)
+				       ? forms_for(interface, datagram.destination)
+				       : 1U << HMAC_EITHER;
 
 	if (out_of_keys && !interface->warned_of_keys)
 		ospf_log(interface->ospf, LEVEL_WARNING,
 			 "interface %s: no key is valid for sending now; using key %u anyway",
 			 interface->params.name, auth_sending_key_id(&interface->auth, time));
 	interface->warned_of_keys = out_of_keys;
-	return auth_seal(&interface->auth, bytes, length, host->next_auth_sequence(host->context),
-			 time);
+	for (enum hmac_form form = 0; form < HMAC_FORM_COUNT; form++)
+		if (forms >> form & 1)
+			send_sealed(interface, datagram,
+				    (struct seal){ host->next_auth_sequence(host->context), time,
+						   form });
 }
 
 void output_send(struct output *output)
@@ -56,7 +83,7 @@ void output_send(struct output *output)
 		.next_hop = output->destination,
 		.ttl = 1,
 		.bytes = bytes,
-		.length = seal(interface, bytes, output->length),
+		.length = output->length,
 	};
 
 	if (interface_is_virtual(interface)) {
@@ -64,7 +91,10 @@ void output_send(struct output *output)
 		datagram.next_hop = interface->virtual.first_hop.via;
 		datagram.ttl = VIRTUAL_LINK_TTL;
 	}
-	ospf->host.send(ospf->host.context, &datagram);
+	if (interface->auth.type == AUTH_CRYPTOGRAPHIC)
+		send_with_digest(interface, datagram);
+	else
+		send_sealed(interface, datagram, (struct seal){ 0 });
 	output->length = empty_length(output->type);
 	output->item_count = 0;
 	output->packets_sent++;

@@ -103,6 +103,7 @@ struct ospf_params {
 	uint32_t min_ls_arrival_ms;
 	uint32_t start_drained_seconds;
 	bool helps_restarts;
+	uint32_t to_the_letter; /* a bit for each departure that is not to be made */
 	struct spf_delay_params spf_delay;
 	VEC(struct area_params) areas; /* those that are not plain normal areas */
 	VEC(struct interface_params) interfaces;

@@ -4,6 +4,8 @@
 
 /* The sender's intervals may be the very thing that differs, so ours alone are no measure. */
 #define SHORTEST_MEMORY_SECONDS 40
+/* After a crash, an LSA of ours comes back once or twice. More instances have a living author. */
+#define IMPOSTOR_INSTANCES 3
 
 bool problem_is_current(const struct problem *problem)
 {
@@ -74,13 +76,37 @@ enum ospf_drop problem_report_numbers(struct interface *interface, uint32_t sour
 	return problem_report(interface, source, reason, our_text, their_text);
 }
 
-void problems_forget(const struct neighbor *neighbor, const char *reason)
+void problem_note_impostor(const struct neighbor *sender, struct lsa_key key)
 {
-	vec_each(problem, &neighbor_ospf(neighbor)->problems)
-		if (problem->interface == neighbor->interface &&
-		    problem->source == neighbor->address &&
+	struct ospf *ospf = neighbor_ospf(sender);
+	struct impostor *impostor = &ospf->impostor;
+
+	if (impostor->count == 0 ||
+	    ospf_now(ospf) - impostor->last_seen > SECONDS(SHORTEST_MEMORY_SECONDS))
+		*impostor = (struct impostor){ .key = key };
+	if (memcmp(&impostor->key, &key, sizeof(key)) != 0)
+		return;
+	impostor->last_seen = ospf_now(ospf);
+	if (++impostor->count >= IMPOSTOR_INSTANCES)
+		problem_note(
+			sender->interface, sender->address,
+			key.router == ospf->params.router_id ? "our router ID is in use elsewhere"
+							     : "our address is in use elsewhere",
+			ADDRESS_TEXT(key.router == ospf->params.router_id ? key.router : key.id),
+			ADDRESS_TEXT(key.router));
+}
+
+void problems_forget_source(const struct interface *interface, uint32_t source, const char *reason)
+{
+	vec_each(problem, &interface->ospf->problems)
+		if (problem->interface == interface && problem->source == source &&
 		    (reason == NULL || problem->reason == reason))
 			problem->count = 0;
+}
+
+void problems_forget(const struct neighbor *neighbor, const char *reason)
+{
+	problems_forget_source(neighbor->interface, neighbor->address, reason);
 }
 
 void problems_forget_interface(const struct interface *interface)

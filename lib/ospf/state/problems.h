@@ -15,8 +15,12 @@ enum ospf_drop problem_report(struct interface *interface, uint32_t source, enum
 enum ospf_drop problem_report_numbers(struct interface *interface, uint32_t source,
 				      enum ospf_drop reason, uint32_t ours, uint32_t theirs);
 
+/* For each LSA in our name that has had to be replaced or flushed (RFC 2328 13.4). */
+void problem_note_impostor(const struct neighbor *sender, struct lsa_key key);
+
 /* A problem lapses when its sender has not shown it for a dead interval, or gets past it. */
 bool problem_is_current(const struct problem *problem);
 /* A NULL reason means any. */
 void problems_forget(const struct neighbor *neighbor, const char *reason);
+void problems_forget_source(const struct interface *interface, uint32_t source, const char *reason);
 void problems_forget_interface(const struct interface *interface);

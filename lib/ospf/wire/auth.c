@@ -16,31 +16,21 @@
 
 static const struct {
 	const char *name;
-	uint32_t size;
+	uint32_t size, block_size;
 } algorithms[] = {
-	[KEY_MD5] = { "MD5", 16 },
-	[KEY_HMAC_SHA1] = { "SHA1", 20 },
-	[KEY_HMAC_SHA256] = { "SHA256", 32 },
-	[KEY_HMAC_SHA384] = { "SHA384", 48 },
-	[KEY_HMAC_SHA512] = { "SHA512", 64 },
-};
-
-/*
- * RFC 5709 3.3 hashes a secret that is longer than the digest; plain HMAC, which BIRD uses, only
- * one that is longer than a block. Such a key has both forms, and sends the one last heard.
- */
-enum {
-	FORM_RFC5709,
-	FORM_PLAIN,
-	FORM_COUNT
+	[KEY_MD5] = { "MD5", 16, 64 },
+	[KEY_HMAC_SHA1] = { "SHA1", 20, 64 },
+	[KEY_HMAC_SHA256] = { "SHA256", 32, 64 },
+	[KEY_HMAC_SHA384] = { "SHA384", 48, 128 },
+	[KEY_HMAC_SHA512] = { "SHA512", 64, 128 },
 };
 
 struct key {
 	const struct key_params *params;
 	uint32_t digest_size;
 	EVP_MD_CTX *md5;
-	EVP_MAC_CTX *hmac[FORM_COUNT];
-	int sending_form;
+	EVP_MAC_CTX *hmac;
+	EVP_MAC_CTX *plain_hmac; /* NULL unless the forms differ */
 };
 
 static EVP_MAC_CTX *hmac_create(const char *hash, const void *secret, size_t length)
@@ -71,16 +61,16 @@ static bool key_init(struct key *key, const struct key_params *params)
 		key->md5 = EVP_MD_CTX_new();
 		return key->md5 != NULL && EVP_DigestInit_ex2(key->md5, EVP_md5(), NULL);
 	}
-	if (length <= key->digest_size) {
-		key->hmac[FORM_RFC5709] = hmac_create(hash, params->secret, length);
-		return key->hmac[FORM_RFC5709] != NULL;
+	if (length <= key->digest_size || length > algorithms[params->algorithm].block_size) {
+		key->hmac = hmac_create(hash, params->secret, length);
+		return key->hmac != NULL;
 	}
 	if (!EVP_Q_digest(NULL, hash, NULL, params->secret, length, hashed, NULL))
 		return false;
-	key->hmac[FORM_RFC5709] = hmac_create(hash, hashed, key->digest_size);
-	key->hmac[FORM_PLAIN] = hmac_create(hash, params->secret, length);
+	key->hmac = hmac_create(hash, hashed, key->digest_size);
+	key->plain_hmac = hmac_create(hash, params->secret, length);
 	OPENSSL_cleanse(hashed, sizeof(hashed));
-	return key->hmac[FORM_RFC5709] != NULL && key->hmac[FORM_PLAIN] != NULL;
+	return key->hmac != NULL && key->plain_hmac != NULL;
 }
 
 bool auth_init(struct auth *auth, const struct auth_params *params)
@@ -103,28 +93,12 @@ bool auth_init(struct auth *auth, const struct auth_params *params)
 	return true;
 }
 
-void auth_replace(struct auth *auth, const struct auth_params *params)
-{
-	struct auth old = *auth;
-
-	auth_init(auth, params);
-	for (uint32_t i = 0; i < auth->key_count; i++) {
-		struct key *key = &auth->keys[i];
-
-		for (uint32_t j = 0; j < old.key_count; j++)
-			if (old.keys[j].params->id == key->params->id &&
-			    key->hmac[old.keys[j].sending_form] != NULL)
-				key->sending_form = old.keys[j].sending_form;
-	}
-	auth_free(&old);
-}
-
 void auth_free(struct auth *auth)
 {
 	for (uint32_t i = 0; i < auth->key_count; i++) {
 		EVP_MD_CTX_free(auth->keys[i].md5);
-		for (int form = 0; form < FORM_COUNT; form++)
-			EVP_MAC_CTX_free(auth->keys[i].hmac[form]);
+		EVP_MAC_CTX_free(auth->keys[i].hmac);
+		EVP_MAC_CTX_free(auth->keys[i].plain_hmac);
 	}
 	free(auth->keys);
 	OPENSSL_cleanse(auth, sizeof(*auth));
@@ -172,6 +146,11 @@ uint32_t auth_sending_key_id(const struct auth *auth, int64_t wall_time)
 	return sending_key(auth, wall_time)->params->id;
 }
 
+bool auth_sends_in_two_forms(const struct auth *auth, int64_t wall_time)
+{
+	return sending_key(auth, wall_time)->plain_hmac != NULL;
+}
+
 bool auth_is_out_of_keys(const struct auth *auth, int64_t wall_time)
 {
 	return auth->key_count > 0 && !may_send(sending_key(auth, wall_time)->params, wall_time);
@@ -191,7 +170,7 @@ static struct key *accepting_key(const struct auth *auth, uint32_t id, int64_t t
 	return NULL;
 }
 
-static bool digest_of(struct key *key, int form, const uint8_t *bytes, uint32_t length,
+static bool digest_of(struct key *key, enum hmac_form form, const uint8_t *bytes, uint32_t length,
 		      uint8_t *digest)
 {
 	uint8_t tail[MAX_DIGEST_SIZE] = { 0 };
@@ -204,13 +183,13 @@ static bool digest_of(struct key *key, int form, const uint8_t *bytes, uint32_t 
 		       EVP_DigestFinal_ex(key->md5, digest, NULL);
 	}
 
-	EVP_MAC_CTX *hmac = key->hmac[form];
+	EVP_MAC_CTX *hmac =
+		form == HMAC_PLAIN && key->plain_hmac != NULL ? key->plain_hmac : key->hmac;
 	size_t written;
 
 	for (uint32_t at = 0; at < key->digest_size; at += 4)
 		put32(tail + at, APAD);
-	return hmac != NULL && EVP_MAC_init(hmac, NULL, 0, NULL) &&
-	       EVP_MAC_update(hmac, bytes, length) &&
+	return EVP_MAC_init(hmac, NULL, 0, NULL) && EVP_MAC_update(hmac, bytes, length) &&
 	       EVP_MAC_update(hmac, tail, key->digest_size) &&
 	       EVP_MAC_final(hmac, digest, &written, key->digest_size);
 }
@@ -223,8 +202,7 @@ static uint16_t packet_checksum(const uint8_t *bytes, uint32_t length)
 					    length - PACKET_HEADER_SIZE));
 }
 
-uint32_t auth_seal(struct auth *auth, uint8_t *bytes, uint32_t length, uint32_t sequence,
-		   int64_t wall_time)
+uint32_t auth_seal(struct auth *auth, uint8_t *bytes, uint32_t length, struct seal seal)
 {
 	put16(bytes + TYPE_AT, auth->type);
 	if (auth->type != AUTH_CRYPTOGRAPHIC) {
@@ -233,41 +211,48 @@ uint32_t auth_seal(struct auth *auth, uint8_t *bytes, uint32_t length, uint32_t 
 		return length;
 	}
 
-	struct key *key = sending_key(auth, wall_time);
+	struct key *key = sending_key(auth, seal.wall_time);
 
 	bytes[KEY_ID_AT] = (uint8_t)key->params->id;
 	bytes[DIGEST_SIZE_AT] = (uint8_t)key->digest_size;
-	put32(bytes + SEQUENCE_AT, sequence);
-	if (!digest_of(key, key->sending_form, bytes, length, bytes + length))
+	put32(bytes + SEQUENCE_AT, seal.sequence);
+	if (!digest_of(key, seal.form, bytes, length, bytes + length))
 		memset(bytes + length, 0, key->digest_size);
 	return length + key->digest_size;
 }
 
-static enum ospf_drop verify_digest(struct auth *auth, const struct packet *packet, int64_t time)
+static bool has_digest(struct key *key, enum hmac_form form, const struct packet *packet)
+{
+	uint8_t digest[MAX_DIGEST_SIZE];
+
+	return digest_of(key, form, packet->bytes, packet->length, digest) &&
+	       CRYPTO_memcmp(digest, packet->bytes + packet->length, key->digest_size) == 0;
+}
+
+static enum ospf_drop verify_digest(struct auth *auth, const struct packet *packet, int64_t time,
+				    enum hmac_form *form)
 {
 	struct key *key = accepting_key(auth, packet_key_id(packet), time);
-	uint8_t digest[MAX_DIGEST_SIZE];
+	enum hmac_form found;
 
 	if (key == NULL)
 		return OSPF_DROP_AUTH_KEY;
 	if (packet->bytes[DIGEST_SIZE_AT] != key->digest_size ||
 	    packet->trailer_length < key->digest_size)
 		return OSPF_DROP_AUTH_FAILED;
-	for (int tried = 0; tried < (key->md5 != NULL ? 1 : FORM_COUNT); tried++) {
-		int form = (key->sending_form + tried) % FORM_COUNT;
-
-		if (digest_of(key, form, packet->bytes, packet->length, digest) &&
-		    CRYPTO_memcmp(digest, packet->bytes + packet->length, key->digest_size) == 0) {
-			/* Whoever sends the plain form may know no other, so it is kept. */
-			if (form == FORM_PLAIN)
-				key->sending_form = form;
-			return OSPF_ACCEPTED;
-		}
-	}
-	return OSPF_DROP_AUTH_FAILED;
+	if (has_digest(key, HMAC_RFC5709, packet))
+		found = key->plain_hmac != NULL ? HMAC_RFC5709 : HMAC_EITHER;
+	else if (key->plain_hmac != NULL && has_digest(key, HMAC_PLAIN, packet))
+		found = HMAC_PLAIN;
+	else
+		return OSPF_DROP_AUTH_FAILED;
+	if (form != NULL)
+		*form = found;
+	return OSPF_ACCEPTED;
 }
 
-enum ospf_drop auth_verify(struct auth *auth, const struct packet *packet, int64_t wall_time)
+enum ospf_drop auth_verify(struct auth *auth, const struct packet *packet, int64_t wall_time,
+			   enum hmac_form *form)
 {
 	uint32_t type = packet_auth_type(packet);
 
@@ -277,7 +262,7 @@ enum ospf_drop auth_verify(struct auth *auth, const struct packet *packet, int64
 	if (type != auth->type)
 		return OSPF_DROP_AUTH_TYPE;
 	if (type == AUTH_CRYPTOGRAPHIC)
-		return verify_digest(auth, packet, wall_time);
+		return verify_digest(auth, packet, wall_time, form);
 	if (type == AUTH_PASSWORD &&
 	    CRYPTO_memcmp(auth->password, packet->bytes + FIELD_AT, PASSWORD_SIZE) != 0)
 		return OSPF_DROP_AUTH_FAILED;

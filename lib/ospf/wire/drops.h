@@ -29,6 +29,8 @@
 	X(MTU, "mtu_mismatch", "MTU differs", "The neighbour's MTU is larger than ours") \
 	X(SECOND_PEER, "second_peer", "second router on a point-to-point link", \
 	  "The link already has its one neighbour") \
+	X(SECOND_ADDRESS, "second_address", "neighbour speaks from a second address", \
+	  "A point-to-point neighbour already works at another address") \
 	X(NEIGHBOR_LIMIT, "neighbor_limit", NULL, "No room for another neighbour") \
 	X(NO_NEIGHBOR, "unknown_neighbor", NULL, "The sender has sent no acceptable Hello") \
 	X(NEIGHBOR_STATE, "neighbor_state", NULL, "Of no use in the neighbour's present state") \
