@@ -118,6 +118,41 @@ def test_a_restart_moves_no_neighbors_route(lab, kind, network):
 
 
 @pytest.mark.parametrize("kind", [Frr, Bird])
+def test_a_dr_restarts_among_neighbors_of_priority_0(lab, kind):
+    net = triangle(lab, kind, Ospf(priority=0))
+    spate = net.spate
+    for name in ("one", "two"):
+        spate.port(name).ospf = Ospf()
+    start(net)
+    wait_for_calm(spate)
+    before = spate.routes()
+    for peer in (net.west, net.east):
+        peer.spawn("routes", "ip", "-4", "monitor", "route")
+    spate.json("restart")
+    wait_for(lambda: "graceful restart ends: every adjacency is back" in spate.log("spated"))
+    wait_for(lambda: spate.show("database --type opaque-link") == [])
+    assert spate.routes() == before and spate.role("one") == "DR"
+    assert net.west.log("routes") + net.east.log("routes") == ""
+
+
+@pytest.mark.parametrize("kind", [Frr, Bird])
+def test_a_link_that_falls_ends_a_restart(lab, kind):
+    net = triangle(lab, kind, DIRECT)
+    spate, near = net.spate, lab.host("near", net.spate, "10.3.0")
+    start(net)
+    wait_for_calm(spate)
+    # The restart lasts while it hears no Hello from the east.
+    rule = "type filter hook output priority 0; oif two ip protocol 89 @th,8,8 1 drop;"
+    net.east.run("nft", f"table ip mute {{ chain out {{ {rule} }}; }}")
+    spate.json("restart")
+    wait_for(lambda: spate.is_full_with(net.west))
+    assert spate.show("status")["restarting"]
+    net.east.port("two").set("down")
+    wait_for(lambda: near.pings("10.2.0.2"), 30)
+    assert "graceful restart ends" in spate.log("spated")
+
+
+@pytest.mark.parametrize("kind", [Frr, Bird])
 def test_a_peer_is_helped_through_its_restart(lab, kind):
     router_id, role = ("1.1.1.1", "Backup") if kind is Frr else ("9.9.9.9", "DR")
     spate, peer = Spate(lab, "spate", router_id), kind(lab, "peer", "2.2.2.2")
