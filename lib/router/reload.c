@@ -16,8 +16,12 @@ static void *read_file(void *argument)
 
 	eal_leave_lcores();
 	reload->next = config_load(router->config_path, reload->errors);
-	if (reload->next != NULL)
+	if (reload->next != NULL) {
+		const char *warnings = reload->next->warnings;
+
 		reload->changes = changes_between(router->config, reload->next);
+		reload->warnings = memory_copy(warnings, strlen(warnings) + 1);
+	}
 	atomic_store(&reload->is_read, true);
 	return NULL;
 }
@@ -96,6 +100,7 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 	host_link_follow_config(router);
 	bfd_host_review(router);
 	log_set_level(next->log_level);
+	config_log_warnings(next);
 	bitmap_free(&shut);
 	router->reload.next = old;
 	router->reload.new_ports = plan->new_ports;
@@ -188,10 +193,12 @@ static void conclude(struct router *router)
 		router->view.last_reload_failed = !reload->is_accepted;
 	}
 	if (reload->outcome != NULL) {
-		*reload->outcome = (struct reload_outcome){ true, reload->is_accepted,
-							    reload->faults, reload->changes };
+		*reload->outcome =
+			(struct reload_outcome){ true, reload->is_accepted, reload->faults,
+						 reload->changes, reload->warnings };
 	} else {
 		free(reload->faults);
+		free(reload->warnings);
 		json_decref(reload->changes.list);
 	}
 

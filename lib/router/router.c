@@ -228,6 +228,7 @@ bool router_run(struct config *config, const char *path)
 	log_set_level(config->log_level);
 	log_listen(
 		(struct log_listener){ .hear = events_add_line, .context = &router.view.events });
+	config_log_warnings(config);
 
 	restart_init(&router.restarter);
 

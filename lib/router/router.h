@@ -29,6 +29,7 @@ struct reload {
 	FILE *errors; /* writes `faults` */
 	char *faults;
 	size_t faults_size;
+	char *warnings;
 	atomic_bool is_read;
 };
 

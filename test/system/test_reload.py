@@ -172,3 +172,25 @@ def test_a_hundred_thousand_static_routes(lab):
     assert spate.show("status")["routes"] == 100001
     wait_for(lambda: spate.json("verify")["ok"])
     assert "Full ->" not in spate.log("spated")
+
+
+def test_a_warning_is_shown_and_the_file_still_loads(lab):
+    spate = Spate(lab, "spate", "1.1.1.1")
+    lab.host("lan", spate, "10.1.0")
+    spate.more_interfaces = [
+        {"name": "wan", "address": "10.0.0.1/24", "ospf": {"network": "point-to-point"}}
+    ]
+    warning = 'interface "wan" has no device'
+    checked = spate.attempt(*spate.command(), "--check")
+    assert checked.returncode == 0 and f"warning: {warning}" in checked.stderr
+    spate.start()
+    assert spate.log("spated").count(warning) == 1
+    for command, logged in {"reload --dry-run": 1, "--json reload": 2}.items():
+        answer = spate.ask(command)
+        assert answer.returncode == 0 and f"warning: {warning}" in answer.stderr
+        assert spate.log("spated").count(warning) == logged
+
+    spate.more_interfaces = [{"name": "lo", "address": "10.0.0.1/32", "ospf": {}}]
+    spate.reload()
+    spate.command(spate.ask("show config").stdout)
+    assert spate.ask("reload --dry-run").stderr == ""
