@@ -47,7 +47,7 @@ struct device {
 	uint32_t ifindex;   /* of a Linux interface, whose link state netlink has; otherwise 0 */
 	uint32_t linux_mtu; /* that interface's, as it was opened */
 	int filter_fd;	    /* is bound to it, and holds its filters open */
-	bool checks_checksums, hashes_flows;
+	bool checks_checksums;
 	int wake_fds[DEVICE_MAX_QUEUES + 1]; /* by queue: readable when a frame waits */
 	ino_t wake_inodes[DEVICE_MAX_QUEUES + 1];
 	uint32_t wake_count;

@@ -8,10 +8,9 @@
 
 #define DESCRIPTORS 1024
 
-#define SPREAD_BY_PORTS (RTE_ETH_RSS_NONFRAG_IPV4_TCP | RTE_ETH_RSS_NONFRAG_IPV4_UDP)
 #define SPREAD_BY \
-	(SPREAD_BY_PORTS | RTE_ETH_RSS_IPV4 | RTE_ETH_RSS_FRAG_IPV4 | \
-	 RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
+	(RTE_ETH_RSS_NONFRAG_IPV4_TCP | RTE_ETH_RSS_NONFRAG_IPV4_UDP | RTE_ETH_RSS_IPV4 | \
+	 RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_NONFRAG_IPV4_OTHER)
 
 uint32_t ethdev_mbufs_needed(const struct device *device)
 {
@@ -85,11 +84,7 @@ static int configure(struct device *device, const struct rte_eth_dev_info *info)
 	};
 
 	device->checks_checksums = offered & RTE_ETH_RX_OFFLOAD_IPV4_CKSUM;
-	/* A hash of the addresses alone would put all flows between two hosts on one path. */
-	device->hashes_flows = (offered & RTE_ETH_RX_OFFLOAD_RSS_HASH) &&
-			       (spread_by & SPREAD_BY_PORTS) == SPREAD_BY_PORTS;
-	conf.rxmode.offloads = (device->checks_checksums ? RTE_ETH_RX_OFFLOAD_IPV4_CKSUM : 0) |
-			       (device->hashes_flows ? RTE_ETH_RX_OFFLOAD_RSS_HASH : 0);
+	conf.rxmode.offloads = device->checks_checksums ? RTE_ETH_RX_OFFLOAD_IPV4_CKSUM : 0;
 	return rte_eth_dev_configure(device->port, queue_count(device), queue_count(device), &conf);
 }
 

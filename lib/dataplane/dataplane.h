@@ -47,7 +47,6 @@ struct port_device {
 	uint16_t queues;	/* for receiving, and as many for sending */
 	bool has_control_queue; /* one more to receive from, for OSPF, BFD and ARP */
 	bool checks_checksums;
-	bool hashes_flows;
 	/* By queue: readable when a frame waits. NULL if the driver has no such thing. */
 	const int *wake_fds;
 };

@@ -65,7 +65,6 @@ static void take_into_use(struct devices *devices, uint32_t port)
 			    .queues = device->queues,
 			    .has_control_queue = device->has_control_queue,
 			    .checks_checksums = device->checks_checksums,
-			    .hashes_flows = device->hashes_flows,
 			    .wake_fds = device->wake_count > 0 ? device->wake_fds : NULL,
 		    });
 	link_watch_add(&devices->links, device, port);

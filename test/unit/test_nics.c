@@ -179,7 +179,6 @@ TEST(a_nic_has_several_queues_only_with_rss_and_in_a_number_that_it_takes)
 		CHECK_EQUAL(device.queues, rows[i].queues);
 		CHECK_EQUAL(fake_nic.queues, rows[i].queues);
 		CHECK_EQUAL(fake_nic.spreads, rows[i].queues > 1);
-		CHECK_EQUAL(device.hashes_flows, rows[i].queues > 1);
 		CHECK_EQUAL(strstr(last_log, "workers can have a queue") != NULL,
 			    rows[i].queues < rows[i].workers);
 	}
