@@ -276,6 +276,23 @@ TEST(pitfall_31_our_lsas_from_before_a_restart)
 	script_end(peer->script);
 }
 
+TEST(the_answer_to_our_old_router_lsa_has_the_adjacency_that_brought_it)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT), ""));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+	struct test_lsa old = make_router_lsa(US, SEQUENCE(0x50), 0, "1:2.2.2.2/10.0.1.1=10");
+
+	script_wait(script, SECONDS(6));
+	peer_hello(peer, true);
+	peer_describe(peer, FIRST_DD, 100, NULL);
+	peer_describe(peer, DD_MASTER, 101, &old.header);
+	peer_update(peer, old);
+	script_wait(script, 10);
+	CHECK_EQUAL(take_flooded(peer, LSA_ROUTER, US).sequence, SEQUENCE(0x51));
+	CHECK(strstr(links_text(script->router, 0), "1:2.2.2.2") != NULL);
+	script_end(script);
+}
+
 TEST(a_flush_of_our_lsa_by_another_is_undone)
 {
 	struct peer *peer = begin("");

@@ -250,10 +250,18 @@ bool originate_answer(struct ospf *ospf, struct lsa *lsa)
 		return true;
 	}
 
-	/* At once if allowed, so that the stale instance never leaves our queues. */
 	struct timer *timer = &draft_of(ospf, lsa)->timer;
 
-	if (timer->deadline <= ospf_now(ospf))
+	if (timer->deadline > ospf_now(ospf))
+		return true;
+	/*
+	 * At once, so that the stale instance never leaves our queues. But the packet that brings
+	 * our old router-LSA often ends Loading, and an answer without that adjacency would take
+	 * us out of the network for MinLSInterval. So it waits until our links have been reviewed.
+	 */
+	if (lsa->header.type == LSA_ROUTER && ospf->exchanging_count > 0)
+		timer_start(&ospf->timers, timer, 1);
+	else
 		issue_draft(timer);
 	return true;
 }
