@@ -110,10 +110,12 @@ class Guest(Spate):
         """Returns QEMU's options for it."""
         tap, is_virtio = f"tap{number}", nic.model == "virtio-net-pci"
         self.run("ip", "tuntap", "add", tap, "mode", "tap", *["multi_queue"] * is_virtio)
-        self.run("ip", "link", "set", tap, "mtu", "9100")
+        # What waits here while spated is stopped must fit one of virtio's rings. If QEMU's RSS
+        # finds a ring full, it never again reads the queue that the frame came from.
+        self.run("ip", "link", "set", tap, "mtu", "9100", "txqueuelen", "100")
         self.bridge(f"bridge{number}", tap, *(port.name for port in nic.ports))
         queues = ",queues=4" * is_virtio
-        features = ",mq=on,rss=on,vectors=10,iommu_platform=on" * is_virtio
+        features = ",mq=on,rss=on,rx_queue_size=1024,vectors=10,iommu_platform=on" * is_virtio
         return f"""-device pcie-root-port,id=slot{number},bus=far,chassis={number}
             -netdev tap,id={tap},ifname={tap},script=no,downscript=no,vnet_hdr=off{queues}
             -device {nic.model},netdev={tap},bus=slot{number},romfile={features}""".split()
