@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from lab.network import ROOT
 
 FIELDS = set(re.findall(r'"(ospf\.[\w.]+)"', Path(__file__).with_name("decode.c").read_text()))
+FLAGS = {"False": "0", "True": "1"}  # tshark 4.4 gives words where 4.0 gives digits
 WRONG_CHECKSUMS = {
     "ospf-sr.pcapng": ["ospf_checksum"],
     "ospf-sr2.pcapng": ["ospf_checksum"],
@@ -18,7 +19,9 @@ WRONG_CHECKSUMS = {
 
 def tshark(path, *options):
     return subprocess.run(
-        ["tshark", "-n", "-r", path, "-Y", "ospf", *options], check=True, capture_output=True
+        ["tshark", "-n", "-r", path, "-Y", "ip && ospf", *options],
+        check=True,
+        capture_output=True,
     ).stdout
 
 
@@ -37,7 +40,7 @@ def shown_fields(path):
         fields = {}
         for field in protocol.iter("field"):
             if field.get("name") in FIELDS:
-                text = field.get("show")
+                text = FLAGS.get(field.get("show"), field.get("show"))
                 fields.setdefault(field.get("name"), []).append(
                     int(text, 0) if re.fullmatch(r"\d+|0x\w+", text) else text
                 )
