@@ -69,6 +69,8 @@ def net(machine):
     machine.guest.overrides.pop("dataplane", None)
     for nic in machine.nics.values():
         machine.guest.set_link(nic, "on")
+        for port in nic.ports:
+            port.settings.pop("optional", None)
     print(machine.lab.logs())  # shown only if the test failed
 
 
@@ -194,3 +196,19 @@ def test_a_nic_that_asks_for_a_reset_is_probed_anew(net, driver):
     wait_until_routing(net)
     check_jumbo_frames(net)
     assert guest.stop_unit() == "success"
+
+
+def test_an_optional_nic_is_taken_once_it_is_bound_and_all_outlast_a_restart(net):
+    guest, late = net.guest, net.nics["virtio"]
+    bind_all(net, "vfio-pci")
+    guest.bind(late, "virtio-pci")
+    for port in late.ports:
+        port.settings["optional"] = True
+    assert guest.start_unit()
+    wait_for(lambda: links_up(guest) == set(MODELS) - {"virtio"})
+    guest.bind(late, "vfio-pci")
+    wait_until_routing(net)
+
+    guest.json("restart")
+    wait_for(lambda: guest.log("spated").count("is running as router") == 2, 300)
+    wait_until_routing(net)
