@@ -1,5 +1,6 @@
 """The PCI path for real, all in one machine. It is slow, so only `./run pci` runs it."""
 
+import re
 from types import SimpleNamespace
 
 import pytest
@@ -103,7 +104,8 @@ def check_jumbo_frames(net):
     addresses = list(net.hosts)
     for host, address in zip(net.hosts.values(), addresses[1:] + addresses[:1]):
         summary = host.run("ping", "-c20", "-w60", "-i0.1", "-Mdo", "-s8972", address)
-        assert " 20 received" in summary
+        # After a stall, ping may count more answers than it was asked for.
+        assert int(re.search(r"(\d+) received", summary)[1]) >= 20
 
 
 def check_every_flow_arrives(net):
