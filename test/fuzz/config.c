@@ -20,7 +20,8 @@ static void run(const uint8_t *bytes, size_t size)
 	json_t *description = describe_config(config);
 	const struct changes changes = changes_between(config, config);
 
-	CHECK(json_dumpb(description, NULL, 0, 0) > 0 && changes.count == 0);
+	CHECK(json_dumpb(description, NULL, 0, 0) > 0);
+	CHECK_EQUAL(changes.count, 0);
 	json_decref(description);
 	json_decref(changes.list);
 	config_unload(config);

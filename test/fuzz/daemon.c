@@ -98,7 +98,8 @@ static void run_control(const uint8_t *bytes, size_t size)
 	rig_enqueue(WEST, &frame); /* for a trace to see */
 	whole_ask(whole, (const char *)bytes, size, STEPS_OF_AN_ANSWER);
 	whole_wait(whole, 0);
-	CHECK(!whole->router.view.is_verifying && whole->router.forwarder.stack.pings.count == 0);
+	CHECK(!whole->router.view.is_verifying);
+	CHECK_EQUAL(whole->router.forwarder.stack.pings.count, 0);
 	CHECK(whole->router.forwarder.dataplane->traces +
 		      whole->router.forwarder.dataplane->captures ==
 	      0);
@@ -115,7 +116,8 @@ static void seed_command(struct seeds *seeds, const char *line)
 	const struct command *command = syntax_command(&words);
 	json_t *arguments = syntax_arguments(command, words);
 
-	CHECK(arguments != NULL && capture_compile_filter(arguments));
+	CHECK(arguments != NULL);
+	CHECK(capture_compile_filter(arguments));
 
 	json_t *request = json_pack("{s:s,s:o}", "command", command->name, "arguments", arguments);
 	char *text = json_dumps(request, JSON_COMPACT);
@@ -251,7 +253,8 @@ static void sow_state(struct seeds *seeds)
 	begin();
 	use_folder();
 	bfd_resume(bfd_host_want(&whole->router, (struct next_hop){ WEST, ip("10.0.0.2") }), 1, 2);
-	CHECK(saved_state_write(&whole->router, 0, &route_count) && route_count > 5);
+	CHECK(saved_state_write(&whole->router, 0, &route_count));
+	CHECK(route_count > 5);
 	auth_sequence_init(&sequence, folder);
 	auth_sequence_next(&sequence, 1000);
 	seed_file(seeds, "restart");

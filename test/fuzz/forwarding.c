@@ -25,7 +25,8 @@ static void hear_ospf(void *context, uint32_t interface, const uint8_t *packet)
 {
 	(void)context, (void)interface;
 	free(memory_copy(packet, ip_length(packet)));
-	CHECK(!ip_is_fragment(packet) && checksum_of(packet, ip_header_length(packet)) == 0);
+	CHECK(!ip_is_fragment(packet));
+	CHECK_EQUAL(checksum_of(packet, ip_header_length(packet)), 0);
 }
 
 static void begin(void)

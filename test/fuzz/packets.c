@@ -42,8 +42,10 @@ static void read_body(const struct lsa_header *header, const uint8_t *body)
 			CHECK_EQUAL(network_router(body, i), get32(body + 4 + 4UL * i));
 	} else if (lsa_type_is_opaque(header->type)) {
 		grace_read(body, header->length - LSA_HEADER_SIZE);
-		if (router_info_hostname(body, header->length - LSA_HEADER_SIZE, hostname))
-			CHECK(strlen(hostname) < HOSTNAME_SIZE && strchr(hostname, '\x1b') == NULL);
+		if (router_info_hostname(body, header->length - LSA_HEADER_SIZE, hostname)) {
+			CHECK(strlen(hostname) < HOSTNAME_SIZE);
+			CHECK(strchr(hostname, '\x1b') == NULL);
+		}
 	} else if (header->type >= LSA_SUMMARY && header->type <= LSA_NSSA && header->type != 6) {
 		CHECK(prefix_body_read(header->type, body).metric <= LS_INFINITY);
 	}

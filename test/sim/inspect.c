@@ -46,7 +46,8 @@ static void check_router(const struct sim_router *router)
 {
 	uint32_t cursor = 0;
 
-	CHECK(routing_is_settled(router->ospf->routing) && !router->saw_corruption);
+	CHECK(routing_is_settled(router->ospf->routing));
+	CHECK(!router->saw_corruption);
 	CHECK_EQUAL(router->ospf->exchanging_count, 0);
 	for (const struct lsa *lsa; (lsa = lsdb_next(&router->ospf->lsdb, &cursor)) != NULL;)
 		if (lsa_is_flushed(lsa) || lsa->owed_to != 0 || lsa->deferred)
@@ -122,7 +123,8 @@ uint32_t audit_differences(const struct sim_router *router)
 	while ((progress = audit_step(&audit)) == AUDIT_GOES_ON)
 		;
 	audit_free(&audit);
-	CHECK(progress == AUDIT_DONE && (count > 0 || audit.route_count == router->routes.count));
+	CHECK_EQUAL(progress, AUDIT_DONE);
+	CHECK((count > 0 || audit.route_count == router->routes.count));
 	return count;
 }
 

@@ -184,7 +184,8 @@ static void host_release_group(void *context, uint32_t number)
 {
 	struct sim_group *group = &((struct sim_router *)context)->groups.items[number];
 
-	CHECK(group->is_set && group->routes == 0);
+	CHECK(group->is_set);
+	CHECK_EQUAL(group->routes, 0);
 	group->is_set = false;
 }
 
@@ -193,7 +194,8 @@ static void host_set_route(void *context, struct prefix prefix, uint32_t group, 
 	struct sim_router *router = context;
 	uint32_t old = map_get(&router->routes, prefix_key(prefix));
 
-	CHECK(is_new == (old == 0) && group != old);
+	CHECK_EQUAL(is_new, old == 0);
+	CHECK(group != old);
 	if (getenv("SPATE_TRACE") != NULL)
 		printf("%10.3f %s: route %s has group %u\n", (double)sim_now(router->sim) / 1000,
 		       ADDRESS_TEXT(router->params.router_id), PREFIX_TEXT(prefix), group);

@@ -52,7 +52,8 @@ TEST(both_ends_name_a_network_type_that_differs)
 	CHECK_TEXT(problems_text(two), "network type differs: point-to-point, broadcast;");
 	sim_reload(two, config_from_text(ROUTER(2, 0, LINK(1, 2, ""), "")));
 	sim_run(sim, SECONDS(50));
-	CHECK(*problems_text(one) == '\0' && *problems_text(two) == '\0');
+	CHECK_EQUAL(*problems_text(one), '\0');
+	CHECK_EQUAL(*problems_text(two), '\0');
 	CHECK_TEXT(route_text(one, "10.255.0.2/32"), "intra 10 via 10.0.1.2");
 	sim_destroy(sim);
 }

@@ -15,7 +15,7 @@ static void settle(struct sim *sim, uint32_t seconds)
 	check_settled(sim);
 }
 
-TEST(pitfall_22_a_range_follows_its_components)
+TEST(a_range_follows_its_components)
 {
 	struct sim *sim = sim_create(1);
 	struct sim_router *core = sim_add(sim, ROUTER(1, 0, WIRE(101, 1, ""), ""));
@@ -42,7 +42,7 @@ TEST(pitfall_22_a_range_follows_its_components)
 	sim_destroy(sim);
 }
 
-TEST(pitfall_23_each_type_of_area_admits_only_its_own_lsas)
+TEST(each_type_of_area_admits_only_its_own_lsas)
 {
 	static const struct {
 		const char *type;
@@ -77,7 +77,7 @@ TEST(pitfall_23_each_type_of_area_admits_only_its_own_lsas)
 	}
 }
 
-TEST(pitfall_23_an_area_becomes_stub_and_its_border_adds_a_default)
+TEST(an_area_becomes_stub_and_its_border_adds_a_default)
 {
 	struct sim *sim = sim_create(1);
 
@@ -133,7 +133,10 @@ static void check_translator(struct sim *sim, const char *id)
 
 	struct prefix_body body = prefix_body_read(LSA_EXTERNAL, lsa_body(lsa));
 
-	CHECK(body.forward == ip("10.0.9.9") && body.tag == 5 && body.type2 && body.metric == 20);
+	CHECK_EQUAL(body.forward, ip("10.0.9.9"));
+	CHECK_EQUAL(body.tag, 5);
+	CHECK(body.type2);
+	CHECK_EQUAL(body.metric, 20);
 
 	/* A deposed translator keeps its translations, so only a new route tells who is elected. */
 	ospf_announce(inside->ospf, net("172.31.0.0/16"), 0,
@@ -152,7 +155,7 @@ static void check_translator(struct sim *sim, const char *id)
 	settle(sim, 10);
 }
 
-TEST(pitfall_24_the_other_border_takes_over_translating)
+TEST(the_other_border_takes_over_translating)
 {
 	struct sim *sim = two_borders("candidate");
 
@@ -175,7 +178,7 @@ TEST(pitfall_24_the_other_border_takes_over_translating)
 	sim_destroy(sim);
 }
 
-TEST(pitfall_25_a_type_7_lsa_waits_for_a_forwarding_address_and_changes_it)
+TEST(a_type_7_lsa_waits_for_a_forwarding_address_and_changes_it)
 {
 	struct sim *sim = sim_create(1);
 	const char *stub = "{ name = \"s\"; device = \"s\"; address = \"10.0.2.1/24\"; "
@@ -200,16 +203,17 @@ TEST(pitfall_25_a_type_7_lsa_waits_for_a_forwarding_address_and_changes_it)
 		const struct lsa *lsa = find_lsa(router, LSA_NSSA, "172.16.0.0", "1.1.1.1");
 
 		CHECK((lsa == NULL) == (steps[i].forward == NULL));
-		if (lsa != NULL)
-			CHECK(lsa->header.options == OPTION_PROPAGATE &&
-			      prefix_body_read(LSA_NSSA, lsa_body(lsa)).forward ==
-				      ip(steps[i].forward));
+		if (lsa != NULL) {
+			CHECK_EQUAL(lsa->header.options, OPTION_PROPAGATE);
+			CHECK_EQUAL(prefix_body_read(LSA_NSSA, lsa_body(lsa)).forward,
+				    ip(steps[i].forward));
+		}
 		CHECK(find_lsa(router, LSA_EXTERNAL, "172.16.0.0", "1.1.1.1") == NULL);
 	}
 	sim_destroy(sim);
 }
 
-TEST(pitfall_26_a_translation_reaches_a_new_neighbor_and_goes_with_its_source)
+TEST(a_translation_reaches_a_new_neighbor_and_goes_with_its_source)
 {
 	struct sim *sim = two_borders("candidate");
 
@@ -244,8 +248,9 @@ static bool check_virtual_packet(void *count, struct sim_router *sender,
 	    sender->ports[datagram->interface].config->ospf.area == BACKBONE)
 		return true;
 	++*(int *)count;
-	CHECK(datagram->ttl > 1 && !address_is_multicast(datagram->destination) &&
-	      datagram->length <= 556);
+	CHECK(datagram->ttl > 1);
+	CHECK(!address_is_multicast(datagram->destination));
+	CHECK(datagram->length <= 556);
 	if (packet.type == PACKET_HELLO)
 		CHECK_EQUAL(hello_read(&packet).mask, 0);
 	if (packet.type == PACKET_DESCRIPTION)
@@ -266,7 +271,7 @@ static bool check_virtual_packet(void *count, struct sim_router *sender,
 	      "\"; keys = ( { id = 1; secret = \"s\"; } ); } ); }")
 
 /* Figure 17 of RFC 2328, with N1 as link 9. */
-TEST(pitfall_27_a_virtual_link_and_the_transit_area_of_figure_17)
+TEST(a_virtual_link_and_the_transit_area_of_figure_17)
 {
 	struct sim *sim = sim_create(1);
 	struct sim_router *rt1 = sim_add(
@@ -288,7 +293,8 @@ TEST(pitfall_27_a_virtual_link_and_the_transit_area_of_figure_17)
 	sim->tap = check_virtual_packet;
 	sim->tap_context = &packets;
 	settle(sim, 90);
-	CHECK(packets > 0 && strstr(links_text(rt1, 0), "4:4.4.4.4/10.0.12.1=2") != NULL);
+	CHECK(packets > 0);
+	CHECK(strstr(links_text(rt1, 0), "4:4.4.4.4/10.0.12.1=2") != NULL);
 	CHECK_TEXT(route_text(rt1, "10.0.9.0/24"), "intra 22 via 10.0.13.3");
 	CHECK_TEXT(route_text(rt1, "10.255.0.4/32"), "intra 2 via 10.0.12.2");
 	check_against_reference(sim);

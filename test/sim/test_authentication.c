@@ -36,8 +36,9 @@ TEST(digests_are_those_of_the_rfcs)
 		struct peer *peer = begin(keys);
 		const struct packet *hello = &must_take(peer, PACKET_HELLO)->packet;
 
-		CHECK(hello->trailer_length == size && hello->bytes[19] == size &&
-		      packet_key_id(hello) == 9);
+		CHECK_EQUAL(hello->trailer_length, size);
+		CHECK_EQUAL(hello->bytes[19], size);
+		CHECK_EQUAL(packet_key_id(hello), 9);
 		CHECK_EQUAL(get16(hello->bytes + 12), 0);
 		memcpy(input, hello->bytes, hello->length);
 		if (strlen(secret) > size)
@@ -75,7 +76,7 @@ TEST(no_changed_bit_and_no_cut_passes_a_digest)
 	script_end(peer->script);
 }
 
-TEST(pitfall_28_and_29_only_a_lower_number_is_refused_and_only_until_down)
+TEST(only_a_lower_number_is_refused_and_only_until_down)
 {
 	struct peer *peer = begin(KEY(1, ""));
 	struct script *script = peer->script;
@@ -111,8 +112,8 @@ TEST(a_forged_packet_does_not_raise_the_number)
 	forger->auth_sequence = UINT32_MAX;
 	peer_hello(forger, false);
 	peer_hello(peer, true);
-	CHECK(ospf_drops(peer->script->router, OSPF_DROP_AUTH_FAILED) == 1 &&
-	      ospf_drops(peer->script->router, OSPF_DROP_AUTH_REPLAY) == 0);
+	CHECK_EQUAL(ospf_drops(peer->script->router, OSPF_DROP_AUTH_FAILED), 1);
+	CHECK_EQUAL(ospf_drops(peer->script->router, OSPF_DROP_AUTH_REPLAY), 0);
 	CHECK_TEXT(neighbor_text(peer->script->router, "2.2.2.2"), "Full");
 	script_end(peer->script);
 }
@@ -126,7 +127,7 @@ static bool note_key(void *keys, struct sim_router *sender, const struct ospf_da
 /* Time 0 is 2027-01-15T08:00:00Z. */
 #define AT(minute) "\"2027-01-15T08:" #minute ":00Z\";"
 
-TEST(pitfall_30_keys_roll_over_and_the_last_one_outlives_its_time)
+TEST(keys_roll_over_and_the_last_one_outlives_its_time)
 {
 	struct sim *sim = sim_create(1);
 	uint8_t keys[2];
@@ -143,13 +144,16 @@ TEST(pitfall_30_keys_roll_over_and_the_last_one_outlives_its_time)
 	sim->tap_context = keys;
 	sim_start_all(sim);
 	sim_run(sim, SECONDS(240));
-	CHECK(keys[0] == 1 && keys[1] == 1);
+	CHECK_EQUAL(keys[0], 1);
+	CHECK_EQUAL(keys[1], 1);
 	sim_run(sim, SECONDS(240));
-	CHECK(keys[0] == 2 && keys[1] == 1);
+	CHECK_EQUAL(keys[0], 2);
+	CHECK_EQUAL(keys[1], 1);
 	sim_run(sim, SECONDS(3600));
-	CHECK(keys[0] == 2 && keys[1] == 2);
-	CHECK(strstr(text_of(&early->log), "Full ->") == NULL &&
-	      strstr(text_of(&early->log), "using key 2 anyway") != NULL);
+	CHECK_EQUAL(keys[0], 2);
+	CHECK_EQUAL(keys[1], 2);
+	CHECK(strstr(text_of(&early->log), "Full ->") == NULL);
+	CHECK(strstr(text_of(&early->log), "using key 2 anyway") != NULL);
 	CHECK(strstr(text_of(&early->log), "secret") == NULL);
 	sim_destroy(sim);
 }

@@ -29,7 +29,8 @@ static void exchange_as_in_the_trace(struct peer *peer, const char *id)
 
 	CHECK_EQUAL(description_read(&second->packet).flags, 0x3);
 	CHECK_EQUAL(description_read(&second->packet).sequence, first.sequence + 1);
-	CHECK(second->packet.item_count > 0 && second->destination == peer->address);
+	CHECK(second->packet.item_count > 0);
+	CHECK_EQUAL(second->destination, peer->address);
 	peer_describe(peer, 0x0, first.sequence + 1, NULL);
 	/* Having said that there is more, the master must poll once again (10.6). */
 	CHECK_EQUAL(take_description(peer).flags, 0x1);
@@ -38,7 +39,8 @@ static void exchange_as_in_the_trace(struct peer *peer, const char *id)
 
 	const struct sent *request = must_take(peer, PACKET_REQUEST);
 
-	CHECK(request->packet.item_count == 1 && request_read(&request->packet, 0).id == ip(id));
+	CHECK_EQUAL(request->packet.item_count, 1);
+	CHECK_EQUAL(request_read(&request->packet, 0).id, ip(id));
 	peer_update(peer, lsa);
 	CHECK_TEXT(neighbor_text(router, id), "Full");
 }
@@ -55,8 +57,9 @@ TEST(the_exchange_traced_on_a_cisco_router)
 	script_wait(script, SECONDS(40) - 1);
 	CHECK_EQUAL(interface->state, INTERFACE_WAITING);
 	script_wait(script, 1);
-	CHECK(interface->state == INTERFACE_DR && interface->dr == ip("172.16.1.3") &&
-	      interface->bdr == 0);
+	CHECK_EQUAL(interface->state, INTERFACE_DR);
+	CHECK_EQUAL(interface->dr, ip("172.16.1.3"));
+	CHECK_EQUAL(interface->bdr, 0);
 
 	script_wait(script, SECONDS(3));
 	forget_sent(script);
@@ -66,12 +69,14 @@ TEST(the_exchange_traced_on_a_cisco_router)
 	CHECK(hello_lists(&must_take(second, PACKET_HELLO)->packet, second->router_id));
 
 	exchange_as_in_the_trace(first, "0.0.0.254");
-	CHECK(interface->state == INTERFACE_DR && interface->bdr == first->address);
+	CHECK_EQUAL(interface->state, INTERFACE_DR);
+	CHECK_EQUAL(interface->bdr, first->address);
 	first->hello.dr = interface->dr;
 	first->hello.bdr = interface->bdr;
 	peer_hello(first, true);
 	exchange_as_in_the_trace(second, "0.0.0.1");
-	CHECK(interface->state == INTERFACE_DR && interface->bdr == first->address);
+	CHECK_EQUAL(interface->state, INTERFACE_DR);
+	CHECK_EQUAL(interface->bdr, first->address);
 	CHECK_TEXT(text_of(&script->router->log),
 		   "interface e0: Down -> Waiting (InterfaceUp)\n"
 		   "interface e0: Waiting -> DR (WaitTimer)\n"
@@ -114,9 +119,10 @@ TEST(the_slave_follows_the_master)
 
 	const struct sent *answer = must_take(peer, PACKET_DESCRIPTION);
 
-	CHECK(description_read(&answer->packet).sequence == 700 &&
-	      description_read(&answer->packet).flags == 0);
-	CHECK(answer->packet.item_count == 1 && answer->destination == ALL_SPF_ROUTERS);
+	CHECK_EQUAL(description_read(&answer->packet).sequence, 700);
+	CHECK_EQUAL(description_read(&answer->packet).flags, 0);
+	CHECK_EQUAL(answer->packet.item_count, 1);
+	CHECK_EQUAL(answer->destination, ALL_SPF_ROUTERS);
 	script_wait(peer->script, SECONDS(20));
 	CHECK(take(peer, PACKET_DESCRIPTION) == NULL);
 	peer_describe(peer, DD_MASTER | DD_MORE, 701, NULL);
@@ -128,7 +134,7 @@ TEST(the_slave_follows_the_master)
 	script_end(peer->script);
 }
 
-TEST(pitfall_01_mtu_mismatch)
+TEST(a_larger_mtu_stops_the_exchange_unless_it_is_ignored)
 {
 	struct peer *peer = begin("9.9.9.9", "");
 
@@ -146,7 +152,7 @@ TEST(pitfall_01_mtu_mismatch)
 	script_end(peer->script);
 }
 
-TEST(pitfall_02_the_slave_repeats_its_last_packet_for_a_dead_interval)
+TEST(the_slave_repeats_its_last_packet_for_a_dead_interval)
 {
 	struct peer *peer = begin("9.9.9.9", "");
 
@@ -165,7 +171,7 @@ TEST(pitfall_02_the_slave_repeats_its_last_packet_for_a_dead_interval)
 	script_end(peer->script);
 }
 
-TEST(pitfall_02_the_master_repeats_on_a_timer_and_ignores_duplicates)
+TEST(the_master_repeats_on_a_timer_and_ignores_duplicates)
 {
 	struct peer *peer = begin("1.1.1.1", "");
 	uint32_t sequence = take_description(peer).sequence;
@@ -347,9 +353,10 @@ TEST(an_adjacency_forms_in_milliseconds)
 	sim_run(sim, SECONDS(43));
 	sim_start(late);
 	sim_run(sim, 20);
-	for (uint32_t i = 0; i < 2; i++)
-		CHECK(interface_full_neighbors(ospf_interface(first->ospf, i)) == 1 &&
-		      interface_full_neighbors(ospf_interface(late->ospf, i)) == 1);
+	for (uint32_t i = 0; i < 2; i++) {
+		CHECK_EQUAL(interface_full_neighbors(ospf_interface(first->ospf, i)), 1);
+		CHECK_EQUAL(interface_full_neighbors(ospf_interface(late->ospf, i)), 1);
+	}
 	sim_destroy(sim);
 }
 

@@ -86,7 +86,8 @@ TEST(an_old_instance_gets_ours_back_once_a_second)
 		peer_update(line.east, external(0, 4));
 		CHECK_EQUAL(take_flooded(line.east, LSA_EXTERNAL, FIRST).sequence, SEQUENCE(5));
 		peer_update(line.east, external(0, 4));
-		CHECK(take(line.east, PACKET_UPDATE) == NULL && !is_acknowledged(line.east));
+		CHECK(take(line.east, PACKET_UPDATE) == NULL);
+		CHECK(!is_acknowledged(line.east));
 		script_wait(line.script, SECONDS(1));
 	}
 	script_end(line.script);
@@ -108,12 +109,12 @@ TEST(a_bad_lsa_costs_only_itself)
 	for (size_t i = 0; i < COUNT_OF(lsas); size += lsas[i++].header.length)
 		memcpy(body + size, lsas[i].bytes, lsas[i].header.length);
 	peer_send(line.west, PACKET_UPDATE, body, size - 4);
-	CHECK(ospf_drops(line.router, OSPF_DROP_MALFORMED) == 1 &&
-	      take(line.east, PACKET_UPDATE) == NULL);
+	CHECK_EQUAL(ospf_drops(line.router, OSPF_DROP_MALFORMED), 1);
+	CHECK(take(line.east, PACKET_UPDATE) == NULL);
 	peer_send(line.west, PACKET_UPDATE, body, size);
-	CHECK(ospf_drops(line.router, OSPF_DROP_LSA_CHECKSUM) == 1 &&
-	      ospf_drops(line.router, OSPF_DROP_LSA_TYPE) == 1 &&
-	      ospf_drops(line.router, OSPF_DROP_LSA_MALFORMED) == 1);
+	CHECK_EQUAL(ospf_drops(line.router, OSPF_DROP_LSA_CHECKSUM), 1);
+	CHECK_EQUAL(ospf_drops(line.router, OSPF_DROP_LSA_TYPE), 1);
+	CHECK_EQUAL(ospf_drops(line.router, OSPF_DROP_LSA_MALFORMED), 1);
 	CHECK_EQUAL(must_take(line.east, PACKET_UPDATE)->packet.item_count, 1);
 	script_end(line.script);
 }
@@ -159,14 +160,15 @@ TEST(a_broadcast_network_floods_and_acknowledges_by_role)
 	check_table_19(0, 0, 0, ALL_D_ROUTERS);
 }
 
-TEST(pitfall_06_congestion_holds_back_updates_and_not_hellos)
+TEST(congestion_holds_back_updates_and_not_hellos)
 {
 	struct line line = begin_line("");
 
 	line.router->is_congested = true;
 	peer_update(line.west, external(0, 1));
 	script_wait(line.script, SECONDS(10));
-	CHECK(take(line.east, PACKET_UPDATE) == NULL && take(line.east, PACKET_HELLO) != NULL);
+	CHECK(take(line.east, PACKET_UPDATE) == NULL);
+	CHECK(take(line.east, PACKET_HELLO) != NULL);
 	must_take(line.west, PACKET_ACK);
 	line.router->is_congested = false;
 	script_wait(line.script, 1);
@@ -181,8 +183,9 @@ TEST(a_silent_neighbor_gets_a_window_of_lsas_and_topology_goes_first)
 
 	for (uint32_t i = 0; i < 5000; i++)
 		peer_update(line.west, external(i, 1));
-	CHECK(list->owed_count == 5000 && list->in_flight_count == list->window &&
-	      list->window < 5000);
+	CHECK_EQUAL(list->owed_count, 5000);
+	CHECK_EQUAL(list->in_flight_count, list->window);
+	CHECK(list->window < 5000);
 	forget_sent(line.script);
 	peer_update(line.west, make_router_lsa("7.7.7.7", SEQUENCE(1), 0, ""));
 	CHECK_EQUAL(take_flooded(line.east, LSA_ROUTER, "7.7.7.7").type, LSA_ROUTER);
@@ -196,7 +199,7 @@ TEST(a_silent_neighbor_gets_a_window_of_lsas_and_topology_goes_first)
 	script_end(line.script);
 }
 
-TEST(pitfall_07_a_quick_second_instance_is_not_acknowledged)
+TEST(a_quick_second_instance_is_not_acknowledged)
 {
 	struct line line = begin_line("");
 
@@ -204,14 +207,15 @@ TEST(pitfall_07_a_quick_second_instance_is_not_acknowledged)
 	CHECK(is_acknowledged(line.west));
 	script_wait(line.script, 200);
 	peer_update(line.west, external(0, 2));
-	CHECK(!is_acknowledged(line.west) && ospf_drops(line.router, OSPF_DROP_LSA_TOO_SOON) == 1);
+	CHECK(!is_acknowledged(line.west));
+	CHECK_EQUAL(ospf_drops(line.router, OSPF_DROP_LSA_TOO_SOON), 1);
 	script_wait(line.script, 800);
 	peer_update(line.west, external(0, 2));
 	CHECK(is_acknowledged(line.west));
 	script_end(line.script);
 }
 
-TEST(pitfall_07_an_lsa_that_was_asked_for_may_be_replaced_at_once)
+TEST(an_lsa_that_was_asked_for_may_be_replaced_at_once)
 {
 	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, ""), ""));
 	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
@@ -227,7 +231,7 @@ TEST(pitfall_07_an_lsa_that_was_asked_for_may_be_replaced_at_once)
 	script_end(script);
 }
 
-TEST(pitfall_08_a_flushed_lsa_waits_for_acknowledgements_and_exchanges_then_goes)
+TEST(a_flushed_lsa_waits_for_acknowledgements_and_exchanges_then_goes)
 {
 	struct line line = begin_line("");
 
@@ -263,8 +267,8 @@ TEST(a_flush_that_overtakes_its_lsa_leaves_no_route)
 	peer_update(line.west, external(0, 1)); /* its retransmission */
 	CHECK_TEXT(route_text(line.router, FIRST "/24"), "none");
 	script_wait(line.script, SECONDS(14));
-	CHECK(take(line.east, PACKET_UPDATE) == NULL &&
-	      find_lsa(line.router, LSA_EXTERNAL, FIRST, "2.2.2.2") == NULL);
+	CHECK(take(line.east, PACKET_UPDATE) == NULL);
+	CHECK(find_lsa(line.router, LSA_EXTERNAL, FIRST, "2.2.2.2") == NULL);
 	script_end(line.script);
 }
 
@@ -299,7 +303,8 @@ TEST(opaque_lsas_go_only_to_those_who_understand_them)
 	for (int type = LSA_OPAQUE_LINK; type <= LSA_OPAQUE_AS; type++) {
 		peer_update(line.west,
 			    make_lsa(type, "1.0.0.1", "2.2.2.2", 1, (uint8_t[4]){ 0 }, 4));
-		CHECK(is_acknowledged(line.west) && take(line.east, PACKET_UPDATE) == NULL);
+		CHECK(is_acknowledged(line.west));
+		CHECK(take(line.east, PACKET_UPDATE) == NULL);
 		peer_update(line.east,
 			    make_lsa(type, "1.0.0.2", "3.3.3.3", 1, (uint8_t[4]){ 0 }, 4));
 		CHECK_EQUAL(take_flooded(line.west, type, "1.0.0.2").type,
@@ -314,8 +319,8 @@ TEST(a_full_database_refuses_externals_and_still_takes_routers)
 
 	for (uint32_t i = 0; i < 100; i++)
 		peer_update(line.west, external(i, 1));
-	CHECK(line.router->ospf->lsdb.records.count == 50 &&
-	      overload_is_current(line.router->ospf));
+	CHECK_EQUAL(line.router->ospf->lsdb.records.count, 50);
+	CHECK(overload_is_current(line.router->ospf));
 	CHECK_EQUAL(ospf_drops(line.router, OSPF_DROP_LSA_LIMIT), 53);
 	peer_update(line.east, make_router_lsa("3.3.3.3", SEQUENCE(1), 0,
 					       "1:1.1.1.1/10.0.2.3=1 3:10.9.0.0/255.255.0.0=1"));

@@ -20,7 +20,7 @@ static void spoil(struct peer *peer, enum ospf_drop reason)
 		peer->router_id = ip("1.1.1.1");
 }
 
-TEST(pitfall_03_a_wrong_hello_is_counted_and_keeps_no_one_alive)
+TEST(a_wrong_hello_is_counted_and_keeps_no_one_alive)
 {
 	static const enum ospf_drop reasons[] = {
 		OSPF_DROP_MASK,	       OSPF_DROP_HELLO_INTERVAL, OSPF_DROP_DEAD_INTERVAL,
@@ -51,7 +51,7 @@ TEST(pitfall_03_a_wrong_hello_is_counted_and_keeps_no_one_alive)
 	}
 }
 
-TEST(pitfall_03_a_point_to_point_peer_is_known_by_its_id)
+TEST(a_point_to_point_peer_is_known_by_its_id)
 {
 	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, ""), ""));
 	struct peer *peer = peer_add(script, 0, "2.2.2.2", "192.0.2.9");
@@ -69,7 +69,7 @@ TEST(pitfall_03_a_point_to_point_peer_is_known_by_its_id)
 	script_end(script);
 }
 
-TEST(pitfall_04_bytes_after_the_packet)
+TEST(bytes_after_the_packet_are_ignored)
 {
 	static const char *const settings[] = {
 		"", "password = \"x\";",
@@ -101,7 +101,7 @@ static void check_roles(const struct sim *sim, const char *expected)
 	check_settled(sim);
 }
 
-TEST(pitfall_05_the_election_follows_priorities_and_unseats_no_one)
+TEST(the_election_follows_priorities_and_unseats_no_one)
 {
 	struct sim *sim = sim_create(1);
 	struct sim_router *first = sim_add(sim, ROUTER(1, 0, LINK(1, 1, "priority = 9;"), ""));
@@ -171,14 +171,18 @@ TEST(nbma_attempts_then_polls)
 	struct neighbor **neighbors = ospf_interface(script->router->ospf, 0)->neighbors.items;
 
 	script_wait(script, SECONDS(119));
-	CHECK(neighbors[0]->state == NEIGHBOR_ATTEMPT && neighbors[1]->state == NEIGHBOR_DOWN);
-	CHECK(count_hellos(eligible) == 4 && count_hellos(other) == 0);
+	CHECK_EQUAL(neighbors[0]->state, NEIGHBOR_ATTEMPT);
+	CHECK_EQUAL(neighbors[1]->state, NEIGHBOR_DOWN);
+	CHECK_EQUAL(count_hellos(eligible), 4);
+	CHECK_EQUAL(count_hellos(other), 0);
 	script_wait(script, SECONDS(2));
-	CHECK(neighbors[0]->state == NEIGHBOR_DOWN && neighbors[1]->state == NEIGHBOR_ATTEMPT);
+	CHECK_EQUAL(neighbors[0]->state, NEIGHBOR_DOWN);
+	CHECK_EQUAL(neighbors[1]->state, NEIGHBOR_ATTEMPT);
 	script_wait(script, SECONDS(150));
 	forget_sent(script);
 	script_wait(script, SECONDS(600));
-	CHECK(count_hellos(eligible) == 2 && count_hellos(other) == 2);
+	CHECK_EQUAL(count_hellos(eligible), 2);
+	CHECK_EQUAL(count_hellos(other), 2);
 	script_end(script);
 }
 

@@ -39,14 +39,16 @@ static void run_overload(bool is_flooded)
 	sim_start_all(sim);
 	sim_run(sim, SECONDS(60));
 	lsdb = &small->ospf->lsdb;
-	CHECK(overload_is_current(small->ospf) && lsdb->records.count <= lsdb->capacity);
+	CHECK(overload_is_current(small->ospf));
+	CHECK(lsdb->records.count <= lsdb->capacity);
 	sim_add(sim, ROUTER(3, 1, WIRE(2, 3, "area = 1;"), "limits = { lsas = 30000; };"));
 	sim_add(sim, ROUTER(4, 0, WIRE(3, 4, ""), "limits = { lsas = 30000; };"));
 	sim_start_all(sim);
 	sim_run(sim, SECONDS(30));
 	CHECK_TEXT(route_text(small, "10.255.0.3/32"), "inter 20 via 10.0.1.2");
 	CHECK_TEXT(route_text(small, "10.255.0.4/32"), "intra 20 via 10.0.1.2");
-	CHECK(small->ospf->counters.adjacencies_lost == 0 && lsdb->records.count <= lsdb->capacity);
+	CHECK_EQUAL(small->ospf->counters.adjacencies_lost, 0);
+	CHECK(lsdb->records.count <= lsdb->capacity);
 	announce(large, 0, EXCESS - 500, NULL);
 	sim_run(sim, SECONDS(180));
 	CHECK(!overload_is_current(small->ospf));
@@ -94,7 +96,8 @@ TEST(request_lists_are_bounded_alone_and_together_and_still_take_router_lsas)
 
 		describe_many(peer, capacity + 11, LSA_ROUTER);
 		requested += requested_of(peer);
-		CHECK(requested_of(peer) <= capacity + 1 && requested_of(peer) > 4096);
+		CHECK(requested_of(peer) <= capacity + 1);
+		CHECK(requested_of(peer) > 4096);
 		CHECK(request_list_find(
 			      &find_neighbor(script->router, ADDRESS_TEXT(peer->router_id))
 				       ->requests,
@@ -127,7 +130,8 @@ TEST(neighbors_and_problems_past_their_limits_are_counted_and_lapse)
 	CHECK_EQUAL(ospf_drops(script->router, OSPF_DROP_NEIGHBOR_LIMIT), 3300 - 2048);
 	CHECK_EQUAL(ospf_drops(script->router, OSPF_DROP_PROBLEM_LIMIT), 300 - MAX_PROBLEMS);
 	script_wait(script, SECONDS(41));
-	CHECK(ospf->neighbor_count == 0 && !problem_is_current(ospf->problems.items));
+	CHECK_EQUAL(ospf->neighbor_count, 0);
+	CHECK(!problem_is_current(ospf->problems.items));
 	script_end(script);
 }
 
@@ -160,11 +164,12 @@ TEST(an_lsa_forged_in_our_name_is_answered_at_a_bounded_rate)
 			script_wait(script, 10);
 			answers += take_flooded(peer, rows[row].type, rows[row].id).type != 0;
 		}
-		CHECK(answers > 2 && answers <= rows[row].most);
+		CHECK(answers > 2);
+		CHECK(answers <= rows[row].most);
 		CHECK(ospf_drops(script->router, OSPF_DROP_LSA_IN_OUR_NAME) >= answers);
 		script_settle(script, SECONDS(20));
-		CHECK(strstr(links_text(script->router, 0), "66.") == NULL &&
-		      find_lsa(script->router, LSA_EXTERNAL, "66.0.0.0", "1.1.1.1") == NULL);
+		CHECK(strstr(links_text(script->router, 0), "66.") == NULL);
+		CHECK(find_lsa(script->router, LSA_EXTERNAL, "66.0.0.0", "1.1.1.1") == NULL);
 		script_end(script);
 	}
 }
@@ -218,7 +223,8 @@ TEST(a_whole_conversation_replayed_or_altered_changes_nothing)
 	/* The RFC lets the latest packet come again from its sender, and it is no news. */
 	CHECK_EQUAL(ospf_drops(router, OSPF_DROP_AUTH_REPLAY), 2 * tape.packets.count - 1);
 	CHECK_EQUAL(ospf_drops(router, OSPF_DROP_AUTH_FAILED), tape.packets.count);
-	CHECK(tape.answers == 0 && router->route_changes + router->group_changes == changes);
+	CHECK_EQUAL(tape.answers, 0);
+	CHECK_EQUAL(router->route_changes + router->group_changes, changes);
 	CHECK_TEXT(route_text(router, "20.0.0.0/8"), "ext2 10/20 via 10.0.1.2");
 	vec_free(&tape.packets);
 	sim_destroy(sim);

@@ -162,7 +162,8 @@ static void change_and_compare(uint64_t seed)
 		text_free(&repaired);
 		text_free(&full);
 	}
-	CHECK(repairs > calculations / 2 && ties > 0);
+	CHECK(repairs > calculations / 2);
+	CHECK(ties > 0);
 	script_end(world->script);
 	free(world);
 }

@@ -59,7 +59,7 @@ static void restart_each(uint64_t seed)
 	sim_destroy(sim);
 }
 
-TEST(pitfall_33_a_restart_in_a_random_network_moves_no_route)
+TEST(a_restart_in_a_random_network_moves_no_route)
 {
 	test_each_seed(12, restart_each);
 }

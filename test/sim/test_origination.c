@@ -66,7 +66,7 @@ TEST(each_kind_of_interface_is_described_as_in_12_4_1)
 	script_end(script);
 }
 
-TEST(pitfall_07_our_instances_keep_min_ls_interval_apart_but_routes_do_not_wait)
+TEST(our_instances_keep_min_ls_interval_apart_but_routes_do_not_wait)
 {
 	struct peer *peer = begin("");
 	struct script *script = peer->script;
@@ -87,7 +87,7 @@ TEST(pitfall_07_our_instances_keep_min_ls_interval_apart_but_routes_do_not_wait)
 	script_end(script);
 }
 
-TEST(pitfall_09_the_last_sequence_number_is_flushed_before_the_first_returns)
+TEST(the_last_sequence_number_is_flushed_before_the_first_returns)
 {
 	struct peer *peer = begin("");
 
@@ -95,7 +95,8 @@ TEST(pitfall_09_the_last_sequence_number_is_flushed_before_the_first_returns)
 
 	struct lsa_header flush = take_flooded(peer, LSA_ROUTER, US);
 
-	CHECK(flush.sequence == MAX_SEQUENCE && flush.age == MAX_AGE);
+	CHECK_EQUAL(flush.sequence, MAX_SEQUENCE);
+	CHECK_EQUAL(flush.age, MAX_AGE);
 	script_wait(peer->script, SECONDS(30));
 	CHECK_EQUAL(take_flooded(peer, LSA_ROUTER, US).sequence, MAX_SEQUENCE);
 	peer_update(peer, make_router_lsa(US, SEQUENCE(3), 0, ""));
@@ -107,7 +108,7 @@ TEST(pitfall_09_the_last_sequence_number_is_flushed_before_the_first_returns)
 	script_end(peer->script);
 }
 
-TEST(pitfall_10_every_own_lsa_is_refreshed_in_time_and_not_all_at_once)
+TEST(every_own_lsa_is_refreshed_in_time_and_not_all_at_once)
 {
 	struct script *script = script_begin(ROUTER(1, 0, LINK(1, 1, "passive = true; area = 1;"),
 						    AREAS("{ id = 1; type = \"nssa\"; }")));
@@ -127,7 +128,8 @@ TEST(pitfall_10_every_own_lsa_is_refreshed_in_time_and_not_all_at_once)
 		CHECK_EQUAL(count, 407);
 		most_in_a_second = second > 10 ? GREATER(most_in_a_second, fresh) : 0;
 	}
-	CHECK(most_in_a_second > 0 && most_in_a_second < 20);
+	CHECK(most_in_a_second > 0);
+	CHECK(most_in_a_second < 20);
 	script_end(script);
 }
 
@@ -157,7 +159,7 @@ static void shuffle_colliding_prefixes(uint64_t seed)
 	script_end(script);
 }
 
-TEST(pitfall_12_link_state_ids_do_not_collide)
+TEST(link_state_ids_do_not_collide)
 {
 	struct script *script = script_begin(ROUTER(1, 0, "", ""));
 
@@ -180,14 +182,14 @@ static bool check_size(void *oversize, struct sim_router *sender,
 {
 	(void)sender;
 	if (datagram->length + 20 > 1500) {
-		CHECK(datagram->bytes[1] == PACKET_UPDATE &&
-		      get32(datagram->bytes + PACKET_HEADER_SIZE) == 1);
+		CHECK_EQUAL(datagram->bytes[1], PACKET_UPDATE);
+		CHECK_EQUAL(get32(datagram->bytes + PACKET_HEADER_SIZE), 1);
 		++*(int *)oversize;
 	}
 	return true;
 }
 
-TEST(pitfall_13_only_a_single_large_lsa_exceeds_the_mtu)
+TEST(only_a_single_large_lsa_exceeds_the_mtu)
 {
 	struct sim *sim = sim_create(1);
 	struct text hosts = { 0 }, routes = { 0 };
@@ -208,13 +210,14 @@ TEST(pitfall_13_only_a_single_large_lsa_exceeds_the_mtu)
 	sim_start_all(sim);
 	sim_run(sim, SECONDS(20));
 	check_settled(sim);
-	CHECK(oversize > 0 && other->routes.count == 503);
+	CHECK(oversize > 0);
+	CHECK_EQUAL(other->routes.count, 503);
 	text_free(&hosts);
 	text_free(&routes);
 	sim_destroy(sim);
 }
 
-TEST(pitfall_14_a_route_comes_back_during_its_flush)
+TEST(a_route_comes_back_during_its_flush)
 {
 	struct peer *peer = begin(STATICS(EXTERNAL("172.16.0.0/16", "")));
 
@@ -229,13 +232,14 @@ TEST(pitfall_14_a_route_comes_back_during_its_flush)
 
 	struct lsa_header back = take_flooded(peer, LSA_EXTERNAL, "172.16.0.0");
 
-	CHECK(back.age == 1 && back.sequence == flush.sequence + 1);
+	CHECK_EQUAL(back.age, 1);
+	CHECK_EQUAL(back.sequence, flush.sequence + 1);
 	script_settle(peer->script, SECONDS(60));
 	CHECK_TEXT(advertised_text(peer->script->router, 0, LSA_EXTERNAL, US), "172.16.0.0/16=20");
 	script_end(peer->script);
 }
 
-TEST(pitfall_15_a_network_lsa_for_our_address_is_ours_to_flush)
+TEST(a_network_lsa_for_our_address_is_ours_to_flush)
 {
 	struct peer *peer = begin("");
 
@@ -243,12 +247,13 @@ TEST(pitfall_15_a_network_lsa_for_our_address_is_ours_to_flush)
 
 	struct lsa_header flush = take_flooded(peer, LSA_NETWORK, "10.0.2.1");
 
-	CHECK(flush.age == MAX_AGE && flush.router == ip("7.7.7.7") &&
-	      flush.sequence == SEQUENCE(9));
+	CHECK_EQUAL(flush.age, MAX_AGE);
+	CHECK_EQUAL(flush.router, ip("7.7.7.7"));
+	CHECK_EQUAL(flush.sequence, SEQUENCE(9));
 	script_end(peer->script);
 }
 
-TEST(pitfall_31_our_lsas_from_before_a_restart)
+TEST(our_lsas_from_before_a_restart_are_superseded_or_flushed)
 {
 	struct peer *peer = begin("");
 	struct sim_router *router = peer->script->router;
@@ -271,7 +276,8 @@ TEST(pitfall_31_our_lsas_from_before_a_restart)
 
 		struct lsa_header flush = take_flooded(peer, type, "172.16.0.0");
 
-		CHECK(flush.age == MAX_AGE && flush.sequence == SEQUENCE(0x50));
+		CHECK_EQUAL(flush.age, MAX_AGE);
+		CHECK_EQUAL(flush.sequence, SEQUENCE(0x50));
 	}
 	script_end(peer->script);
 }
@@ -305,7 +311,8 @@ TEST(a_flush_of_our_lsa_by_another_is_undone)
 
 	struct lsa_header answer = take_flooded(peer, LSA_ROUTER, US);
 
-	CHECK(answer.sequence == sequence + 1 && answer.age == 1);
+	CHECK_EQUAL(answer.sequence, sequence + 1);
+	CHECK_EQUAL(answer.age, 1);
 	script_end(peer->script);
 }
 

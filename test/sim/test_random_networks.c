@@ -117,7 +117,7 @@ static void retune(uint64_t seed)
 	sim_destroy(sim);
 }
 
-TEST(pitfall_32_new_costs_priorities_and_ranges_reset_no_neighbor)
+TEST(new_costs_priorities_and_ranges_reset_no_neighbor)
 {
 	test_each_seed(20, retune);
 }

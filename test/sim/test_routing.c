@@ -54,7 +54,7 @@ static struct fork begin_fork(uint32_t right_area, const char *more)
 	return fork;
 }
 
-TEST(pitfall_15_a_flushed_twin_does_not_hide_the_live_network)
+TEST(a_flushed_twin_does_not_hide_the_live_network)
 {
 	struct fork fork = begin_fork(0, "");
 	struct test_lsa twin = make_network_lsa("10.5.0.1", "9.9.9.9", 1, "9.9.9.9");
@@ -70,7 +70,7 @@ TEST(pitfall_15_a_flushed_twin_does_not_hide_the_live_network)
 	script_end(fork.script);
 }
 
-TEST(pitfall_16_a_link_counts_only_with_a_link_back)
+TEST(a_link_counts_only_with_a_link_back)
 {
 	struct fork fork = begin_fork(0, "");
 
@@ -85,7 +85,7 @@ TEST(pitfall_16_a_link_counts_only_with_a_link_back)
 	script_end(fork.script);
 }
 
-TEST(pitfall_17_and_18_parallel_unnumbered_and_31_links)
+TEST(the_cheapest_of_parallel_unnumbered_and_31_links_are_used)
 {
 	struct sim *sim = sim_create(1);
 
@@ -110,7 +110,7 @@ TEST(pitfall_17_and_18_parallel_unnumbered_and_31_links)
 	sim_destroy(sim);
 }
 
-TEST(pitfall_19_forwarding_addresses)
+TEST(an_external_route_follows_its_forwarding_address)
 {
 	struct fork fork = begin_fork(0, "");
 
@@ -135,7 +135,7 @@ TEST(pitfall_19_forwarding_addresses)
 	script_end(fork.script);
 }
 
-TEST(pitfall_20_a_boundary_router_in_two_areas)
+TEST(the_path_to_an_asbr_in_two_areas_depends_on_rfc_1583_compatibility)
 {
 	for (int compatible = 0; compatible < 2; compatible++) {
 		struct fork fork = begin_fork(
@@ -154,7 +154,7 @@ TEST(pitfall_20_a_boundary_router_in_two_areas)
 	}
 }
 
-TEST(pitfall_21_equal_paths_merge_and_a_better_one_replaces_them)
+TEST(equal_paths_merge_and_a_better_one_replaces_them)
 {
 	struct fork fork = begin_fork(0, "");
 
@@ -261,7 +261,7 @@ TEST(spf_backs_off_as_in_rfc_8405)
 	script_end(fork.script);
 }
 
-TEST(pitfall_34_a_flap_faster_than_spf_ends_with_every_route)
+TEST(a_flap_faster_than_spf_ends_with_every_route)
 {
 	struct sim *sim = sim_create(1);
 	struct sim_router *router =

@@ -52,7 +52,9 @@ TEST(many_own_externals_are_originated_refreshed_evenly_and_withdrawn)
 		total += sent;
 		busiest = GREATER(busiest, sent);
 	}
-	CHECK(total >= count && total < count + 10 && busiest < count / 100);
+	CHECK(total >= count);
+	CHECK(total < count + 10);
+	CHECK(busiest < count / 100);
 	CHECK_EQUAL(other->route_changes, changes);
 
 	announce(origin, count, false);

@@ -52,9 +52,11 @@ TEST(every_interface_state_and_event)
 			      (interface->state > INTERFACE_LOOPBACK));
 			CHECK(timer_is_running(&interface->wait_timer) ==
 			      (interface->state == INTERFACE_WAITING));
-			if (interface->state <= INTERFACE_LOOPBACK)
-				CHECK(interface->neighbors.count == 0 && interface->dr == 0 &&
-				      interface->bdr == 0);
+			if (interface->state <= INTERFACE_LOOPBACK) {
+				CHECK_EQUAL(interface->neighbors.count, 0);
+				CHECK_EQUAL(interface->dr, 0);
+				CHECK_EQUAL(interface->bdr, 0);
+			}
 			script_end(script);
 		}
 	}
@@ -107,9 +109,10 @@ static void check_neighbor_pair(enum neighbor_event event, enum neighbor_state s
 	CHECK_EQUAL(script->router->ospf->exchanging_count, next == 'x' || next == 'l');
 	if (neighbor->state < NEIGHBOR_EXCHANGE)
 		CHECK_EQUAL(request_list_count(&neighbor->requests), 0);
-	if (neighbor->state == NEIGHBOR_EXSTART && state != NEIGHBOR_EXSTART)
-		CHECK(neighbor->exchange.sequence == sequence + 1 &&
-		      neighbor->exchange.last_sent.flags == FIRST_DD);
+	if (neighbor->state == NEIGHBOR_EXSTART && state != NEIGHBOR_EXSTART) {
+		CHECK_EQUAL(neighbor->exchange.sequence, sequence + 1);
+		CHECK_EQUAL(neighbor->exchange.last_sent.flags, FIRST_DD);
+	}
 	if (neighbor->state < NEIGHBOR_EXSTART)
 		CHECK(!timer_is_running(&neighbor->exchange.timer));
 	script_end(script);

@@ -36,10 +36,10 @@ static void create_ports(void)
 		uint16_t id =
 			(uint16_t)rte_eth_from_rings(name, &ports.in[i], 1, &ports.out[i], 1, 0);
 
-		CHECK(rte_eth_dev_configure(id, 1, 1, &(struct rte_eth_conf){ 0 }) == 0 &&
-		      rte_eth_rx_queue_setup(id, 0, 1024, 0, NULL, ports.mbufs) == 0 &&
-		      rte_eth_tx_queue_setup(id, 0, 1024, 0, NULL) == 0 &&
-		      rte_eth_dev_start(id) == 0);
+		CHECK_EQUAL(rte_eth_dev_configure(id, 1, 1, &(struct rte_eth_conf){ 0 }), 0);
+		CHECK_EQUAL(rte_eth_rx_queue_setup(id, 0, 1024, 0, NULL, ports.mbufs), 0);
+		CHECK_EQUAL(rte_eth_tx_queue_setup(id, 0, 1024, 0, NULL), 0);
+		CHECK_EQUAL(rte_eth_dev_start(id), 0);
 		ports.ids[i] = id;
 	}
 }
@@ -242,9 +242,10 @@ struct frame rig_output(uint32_t port)
 {
 	struct frame frame = rig_unchecked_output(port);
 
-	if (get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_IP)
-		CHECK(checksum_of(IP_OF(frame), ip_header_length(IP_OF(frame))) == 0 &&
-		      ip_length(IP_OF(frame)) + ETHER_SIZE <= frame.length);
+	if (get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_IP) {
+		CHECK_EQUAL(checksum_of(IP_OF(frame), ip_header_length(IP_OF(frame))), 0);
+		CHECK(ip_length(IP_OF(frame)) + ETHER_SIZE <= frame.length);
+	}
 	return frame;
 }
 

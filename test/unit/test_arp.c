@@ -19,9 +19,10 @@ static void expect_arp(uint32_t port, uint32_t operation, uint64_t to, const cha
 {
 	struct frame frame = rig_output(port);
 
-	CHECK(frame.length == ETHER_MIN_FRAME &&
-	      get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_ARP);
-	CHECK(get16(frame.bytes + 20) == operation && mac_pack(frame.bytes + 22) == OWN_MAC(port));
+	CHECK_EQUAL(frame.length, ETHER_MIN_FRAME);
+	CHECK_EQUAL(get16(frame.bytes + ETHER_TYPE_AT), ETHER_TYPE_ARP);
+	CHECK_EQUAL(get16(frame.bytes + 20), operation);
+	CHECK_EQUAL(mac_pack(frame.bytes + 22), OWN_MAC(port));
 	CHECK_EQUAL(mac_pack(frame.bytes), to);
 	CHECK_EQUAL(get32(frame.bytes + 38), ip(target));
 }
@@ -48,8 +49,9 @@ TEST(the_first_packets_wait_for_the_reply_in_order)
 	for (uint32_t id = 0; id < 3; id++) {
 		struct frame frame = rig_output(NORTH);
 
-		CHECK(mac_pack(frame.bytes) == OLD_MAC && get16(IP_OF(frame) + IP_ID_AT) == id &&
-		      IP_OF(frame)[IP_TTL_AT] == 63);
+		CHECK_EQUAL(mac_pack(frame.bytes), OLD_MAC);
+		CHECK_EQUAL(get16(IP_OF(frame) + IP_ID_AT), id);
+		CHECK_EQUAL(IP_OF(frame)[IP_TTL_AT], 63);
 	}
 	rig_destroy(rig);
 }
@@ -74,7 +76,7 @@ TEST(clearing_forgets_a_host_and_asks_for_a_next_hop_without_loss)
 	rig_destroy(rig);
 }
 
-TEST(pitfall_35_a_dead_next_hop_holds_little_and_works_once_it_answers)
+TEST(a_dead_next_hop_holds_little_and_works_once_it_answers)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	uint32_t errors = 0;
@@ -87,7 +89,8 @@ TEST(pitfall_35_a_dead_next_hop_holds_little_and_works_once_it_answers)
 	rig_wait(rig, SECONDS(3));
 	for (struct frame frame; (frame = rig_output(WEST)).length > 0; errors++)
 		CHECK_EQUAL(get16(IP_OF(frame) + IP_SIZE), ERROR_HOST);
-	CHECK(errors == 48 && rig->stack.held_bytes == 0);
+	CHECK_EQUAL(errors, 48);
+	CHECK_EQUAL(rig->stack.held_bytes, 0);
 	rig_wait(rig, SECONDS(100));
 	while (rig_output(NORTH).length > 0)
 		continue;
@@ -96,7 +99,7 @@ TEST(pitfall_35_a_dead_next_hop_holds_little_and_works_once_it_answers)
 	rig_destroy(rig);
 }
 
-TEST(pitfall_36_entries_follow_their_station_and_age)
+TEST(entries_follow_their_station_and_age)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	uint32_t entries = rig->stack.arp_entries.count;
@@ -133,13 +136,13 @@ TEST(static_entries_and_our_own_address_cannot_be_taken)
 	hear(rig, NORTH, 1, NEW_MAC, "10.0.2.8", "10.0.2.7");
 	rig_wait(rig, SECONDS(500));
 	CHECK_EQUAL(sent_to(rig, "10.0.2.2"), HOST_MAC(NORTH));
-	CHECK(dataplane_drops(rig->dataplane, DROP_ARP_CONFLICT) == 1 &&
-	      dataplane_drops(rig->dataplane, DROP_ARP_MALFORMED) == 1 &&
-	      dataplane_drops(rig->dataplane, DROP_ARP_OTHER) == 1);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_CONFLICT), 1);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_MALFORMED), 1);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_OTHER), 1);
 	rig_destroy(rig);
 }
 
-TEST(pitfall_18_peers_on_a_31_and_outside_any_subnet)
+TEST(peers_on_a_31_and_outside_any_subnet_are_resolved)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 

@@ -13,7 +13,7 @@ static uint32_t first_after_start(const char *folder, int64_t wall_time)
 	return auth_sequence_next(&sequence, wall_time);
 }
 
-TEST(pitfall_28_the_number_never_falls_across_a_crash)
+TEST(the_number_never_falls_across_a_crash)
 {
 	static const char *const unusable[] = { "", "spate-auth-sequence 1 12",
 						"spate-auth-sequence 2 5\n",
@@ -39,6 +39,7 @@ TEST(pitfall_28_the_number_never_falls_across_a_crash)
 		CHECK(files_replace(sequence.path, unusable[i]));
 		CHECK_EQUAL(first_after_start(folder, 5000), 5000);
 	}
-	CHECK(unlink(sequence.path) == 0 && rmdir(folder) == 0);
+	CHECK_EQUAL(unlink(sequence.path), 0);
+	CHECK_EQUAL(rmdir(folder), 0);
 	CHECK_EQUAL(first_after_start("/dev/null/state", 5000), 5000);
 }

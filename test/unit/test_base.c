@@ -104,8 +104,9 @@ TEST(equal_hop_sets_share_a_number_across_a_sweep_and_keep_their_lowest_64)
 	CHECK_EQUAL(sets.sets.count, 1);
 	for (uint32_t i = 100; i-- > 0;)
 		down = hops_union(&sets, down, hops_single(&sets, (struct next_hop){ i, 1 }));
-	CHECK(up == down && hops_of(&sets, up)->count == MAX_NEXT_HOPS &&
-	      hops_of(&sets, up)->hops[63].interface == 63);
+	CHECK_EQUAL(up, down);
+	CHECK_EQUAL(hops_of(&sets, up)->count, MAX_NEXT_HOPS);
+	CHECK_EQUAL(hops_of(&sets, up)->hops[63].interface, 63);
 	bitmap_free(&used);
 	hop_sets_free(&sets);
 }

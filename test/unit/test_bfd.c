@@ -25,8 +25,8 @@ static void send_packet(void *context, const struct bfd_session *session, const 
 	struct bfd_packet packet;
 	struct flying copy;
 
-	CHECK(bfd_packet_read(bytes, BFD_PACKET_SIZE, &packet) &&
-	      !(packet.polls && packet.is_final));
+	CHECK(bfd_packet_read(bytes, BFD_PACKET_SIZE, &packet));
+	CHECK(!(packet.polls && packet.is_final));
 	CHECK(packet.state == BFD_UP || packet.desired_tx >= 1000000);
 	if (!packet.is_final) {
 		end->shortest_gap = LESSER(end->shortest_gap, now - end->last_sent_at);
@@ -77,7 +77,8 @@ static void begin(struct pair *pair)
 		want(end, 100, 3);
 	}
 	run(pair, 3000);
-	CHECK(pair->a.session->ours.state == BFD_UP && pair->b.session->ours.state == BFD_UP);
+	CHECK_EQUAL(pair->a.session->ours.state, BFD_UP);
+	CHECK_EQUAL(pair->b.session->ours.state, BFD_UP);
 }
 
 static void finish(struct pair *pair)
@@ -95,19 +96,22 @@ TEST(silence_in_one_direction_fails_both_ends_in_the_detection_time)
 
 	begin(&pair);
 	run(&pair, 20000);
-	CHECK(pair.a.shortest_gap >= 75 && pair.a.longest_gap <= 100 &&
-	      pair.a.shortest_gap < pair.a.longest_gap);
+	CHECK(pair.a.shortest_gap >= 75);
+	CHECK(pair.a.longest_gap <= 100);
+	CHECK(pair.a.shortest_gap < pair.a.longest_gap);
 	pair.b.is_mute = true;
 
 	const uint64_t last_heard = pair.b.last_sent_at;
 
 	run(&pair, 1000);
-	CHECK(pair.a.failed_at >= last_heard + 300 && pair.a.failed_at <= last_heard + 301);
+	CHECK(pair.a.failed_at >= last_heard + 300);
+	CHECK(pair.a.failed_at <= last_heard + 301);
 	CHECK_EQUAL(pair.b.failed_at, pair.a.failed_at);
 	CHECK_EQUAL(pair.a.session->ours.your_discriminator, 0);
 	pair.b.is_mute = false;
 	run(&pair, 3000);
-	CHECK(pair.a.session->ours.state == BFD_UP && bfd_detection_time(pair.a.session) == 300);
+	CHECK_EQUAL(pair.a.session->ours.state, BFD_UP);
+	CHECK_EQUAL(bfd_detection_time(pair.a.session), 300);
 	finish(&pair);
 }
 
@@ -124,7 +128,8 @@ TEST(timers_change_under_a_session_that_stays_up)
 		CHECK_EQUAL(bfd_detection_time(pair.b.session),
 			    (1 + i) * GREATER(intervals[i], 100));
 	}
-	CHECK(pair.a.failed_at == 0 && pair.b.failed_at == 0);
+	CHECK_EQUAL(pair.a.failed_at, 0);
+	CHECK_EQUAL(pair.b.failed_at, 0);
 	finish(&pair);
 }
 
@@ -135,8 +140,10 @@ TEST(a_session_that_is_taken_down_is_no_failure_and_goes)
 	begin(&pair);
 	bfd_release(pair.a.session);
 	run(&pair, 10000);
-	CHECK(pair.b.session->ours.state == BFD_DOWN && pair.b.failed_at == 0);
-	CHECK(bfd_find(&pair.a.bfd, peer) == NULL && pair.b.shortest_gap <= 1000);
+	CHECK_EQUAL(pair.b.session->ours.state, BFD_DOWN);
+	CHECK_EQUAL(pair.b.failed_at, 0);
+	CHECK(bfd_find(&pair.a.bfd, peer) == NULL);
+	CHECK(pair.b.shortest_gap <= 1000);
 	finish(&pair);
 }
 
@@ -155,9 +162,10 @@ TEST(a_session_goes_on_across_a_restart)
 	want(&pair.a, 100, 3);
 	bfd_resume(pair.a.session, old.my_discriminator, old.your_discriminator);
 	run(&pair, 3000);
-	CHECK(pair.b.failed_at == 0 && pair.b.session->state_since < 3000);
-	CHECK(bfd_detection_time(pair.a.session) == 300 &&
-	      bfd_detection_time(pair.b.session) == 300);
+	CHECK_EQUAL(pair.b.failed_at, 0);
+	CHECK(pair.b.session->state_since < 3000);
+	CHECK_EQUAL(bfd_detection_time(pair.a.session), 300);
+	CHECK_EQUAL(bfd_detection_time(pair.b.session), 300);
 	finish(&pair);
 }
 

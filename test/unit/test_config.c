@@ -23,20 +23,28 @@ TEST(the_defaults_are_the_documented_ones)
 				      *nbma = &config->interfaces.items[2].ospf;
 	const struct static_route_config *route = config->static_routes.items;
 
-	CHECK(config->ospf.router_id == ip("9.9.9.9") && config->route_limit == 250000 &&
-	      config->ospf.lsa_limit == 250000);
+	CHECK_EQUAL(config->ospf.router_id, ip("9.9.9.9"));
+	CHECK_EQUAL(config->route_limit, 250000);
+	CHECK_EQUAL(config->ospf.lsa_limit, 250000);
 	CHECK_TEXT(config->control_socket, "/run/spate/spate.sock");
-	CHECK(config->idle == IDLE_ADAPTIVE && config->lpm == FIB_RTE_FIB &&
-	      config->eal.hugepages == HUGEPAGES_AUTO);
-	CHECK(wan->area == 0 && wan->network == NETWORK_BROADCAST && wan->cost == 10 &&
-	      wan->priority == 1);
+	CHECK_EQUAL(config->idle, IDLE_ADAPTIVE);
+	CHECK_EQUAL(config->lpm, FIB_RTE_FIB);
+	CHECK_EQUAL(config->eal.hugepages, HUGEPAGES_AUTO);
+	CHECK_EQUAL(wan->area, 0);
+	CHECK_EQUAL(wan->network, NETWORK_BROADCAST);
+	CHECK_EQUAL(wan->cost, 10);
+	CHECK_EQUAL(wan->priority, 1);
 	CHECK(memcmp(&wan->timing, &(struct timing_params){ 10, 40, 5, 1 }, sizeof(wan->timing)) ==
 	      0);
-	CHECK(nbma->timing.hello_interval == 30 && nbma->timing.dead_interval == 120 &&
-	      nbma->poll_interval == 120);
-	CHECK(!config->interfaces.items[1].has_ospf && config->interfaces.items[1].ospf.loopback);
-	CHECK(route->has_ospf && route->interface == 2 && route->ospf.metric == 20 &&
-	      route->ospf.type == 2);
+	CHECK_EQUAL(nbma->timing.hello_interval, 30);
+	CHECK_EQUAL(nbma->timing.dead_interval, 120);
+	CHECK_EQUAL(nbma->poll_interval, 120);
+	CHECK(!config->interfaces.items[1].has_ospf);
+	CHECK(config->interfaces.items[1].ospf.loopback);
+	CHECK(route->has_ospf);
+	CHECK_EQUAL(route->interface, 2);
+	CHECK_EQUAL(route->ospf.metric, 20);
+	CHECK_EQUAL(route->ospf.type, 2);
 	config_unload(config);
 }
 
@@ -50,10 +58,11 @@ static void check_tolerated(const char *bytes, size_t length)
 	const struct interface_config *interface = config->interfaces.items;
 
 	CHECK_TEXT(interface->name, "caf\xc3\xa9");
-	CHECK(prefix_equal(interface->address, net("10.0.1.1/24")) &&
-	      config->eal.hugepages == HUGEPAGES_OFF);
-	CHECK(interface->ospf.cost == 10 && interface->ospf.area == UINT32_MAX &&
-	      interface->ospf.network == NETWORK_NBMA);
+	CHECK(prefix_equal(interface->address, net("10.0.1.1/24")));
+	CHECK_EQUAL(config->eal.hugepages, HUGEPAGES_OFF);
+	CHECK_EQUAL(interface->ospf.cost, 10);
+	CHECK_EQUAL(interface->ospf.area, UINT32_MAX);
+	CHECK_EQUAL(interface->ospf.network, NETWORK_NBMA);
 	CHECK_TEXT(interface->ospf.auth.password, " a#\" ");
 	config_unload(config);
 }
@@ -379,7 +388,8 @@ TEST(changes_are_named_by_setting_and_hide_secrets)
 		   "(secret)");
 	CHECK_EQUAL(changes.restart_count, 1);
 	changes_swap_fixed(old, new);
-	CHECK(new->eal.worker_cpus.count == 0 && new->interfaces.items[0].ospf.cost == 5);
+	CHECK_EQUAL(new->eal.worker_cpus.count, 0);
+	CHECK_EQUAL(new->interfaces.items[0].ospf.cost, 5);
 	json_decref(changes.list);
 	text_free(&text);
 	config_unload(old);
@@ -396,10 +406,11 @@ TEST(faults_in_included_files_carry_their_own_names_and_lines)
 	snprintf(outer, sizeof(outer), "%s/outer", folder);
 	snprintf(inner, sizeof(inner), "%s/inner", folder);
 	CHECK(files_replace(outer,
-			    "limits = { routes = 0; };\n@include \"inner\"\nstate_dir = 3;\n") &&
-	      files_replace(inner, "\n" WITH_OSPF("priority = 256;")));
+			    "limits = { routes = 0; };\n@include \"inner\"\nstate_dir = 3;\n"));
+	CHECK(files_replace(inner, "\n" WITH_OSPF("priority = 256;")));
 	CHECK(config_load(outer, errors) == NULL);
-	CHECK(files_replace(inner, "@include \"inner\"") && config_load(inner, errors) == NULL);
+	CHECK(files_replace(inner, "@include \"inner\""));
+	CHECK(config_load(inner, errors) == NULL);
 	fclose(errors);
 	snprintf(expected, sizeof(expected),
 		 "%s:1: routes: 0 is out of range; it must be 1 to 8000000\n"
@@ -410,7 +421,9 @@ TEST(faults_in_included_files_carry_their_own_names_and_lines)
 		 outer, inner, outer, inner, inner);
 	CHECK_TEXT(printed, expected);
 	free(printed);
-	CHECK(unlink(outer) == 0 && unlink(inner) == 0 && rmdir(folder) == 0);
+	CHECK_EQUAL(unlink(outer), 0);
+	CHECK_EQUAL(unlink(inner), 0);
+	CHECK_EQUAL(rmdir(folder), 0);
 }
 
 static void check_documented(const char *page, const struct config_key *keys)
@@ -479,8 +492,8 @@ TEST(settings_that_contradict_each_other_are_named)
 
 		test_context("%s", rows[i][0]);
 		CHECK(config_from_bytes(rows[i][0], strlen(rows[i][0]), &errors) == NULL);
-		CHECK(strstr(text_of(&errors), rows[i][1]) != NULL &&
-		      strchr(text_of(&errors), '\n')[1] == '\0');
+		CHECK(strstr(text_of(&errors), rows[i][1]) != NULL);
+		CHECK_EQUAL(strchr(text_of(&errors), '\n')[1], '\0');
 		text_free(&errors);
 	}
 }

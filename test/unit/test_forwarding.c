@@ -31,10 +31,10 @@ TEST(a_packet_is_rewritten_for_its_next_hop_whatever_its_checksum)
 
 		struct frame out = rig_output(NORTH);
 
-		CHECK(mac_pack(out.bytes) == HOST_MAC(NORTH) &&
-		      mac_pack(out.bytes + ETHER_SOURCE_AT) == OWN_MAC(NORTH));
-		CHECK(out.length == ETHER_SIZE + 120 &&
-		      memcmp(IP_OF(out), IP_OF(expected), 120) == 0);
+		CHECK_EQUAL(mac_pack(out.bytes), HOST_MAC(NORTH));
+		CHECK_EQUAL(mac_pack(out.bytes + ETHER_SOURCE_AT), OWN_MAC(NORTH));
+		CHECK_EQUAL(out.length, ETHER_SIZE + 120);
+		CHECK(memcmp(IP_OF(out), IP_OF(expected), 120) == 0);
 	}
 	CHECK_EQUAL(dataplane_traffic(rig->dataplane, NORTH).sent,
 		    65537); /* and one ARP announcement */
@@ -47,7 +47,8 @@ static void check_dropped(struct rig *rig, struct frame frame, enum drop reason)
 
 	test_context("%s", drop_info[reason].name);
 	rig_input(rig, WEST, frame);
-	CHECK(dataplane_drops(rig->dataplane, reason) == before + 1 && all_drops(rig) == total + 1);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, reason), before + 1);
+	CHECK_EQUAL(all_drops(rig), total + 1);
 	for (uint32_t port = 0; port < RIG_PORTS; port++)
 		CHECK_EQUAL(rig_output(port).length, 0);
 }
@@ -142,7 +143,8 @@ static void feed_damaged_frames(uint64_t seed)
 				CHECK(frame.length <=
 				      (uint32_t)rig->dataplane->interfaces[port].mtu + ETHER_SIZE);
 	}
-	CHECK(rig->ospf_packets > 0 && dataplane_drops(rig->dataplane, DROP_IP_OPTIONS) > 0);
+	CHECK(rig->ospf_packets > 0);
+	CHECK(dataplane_drops(rig->dataplane, DROP_IP_OPTIONS) > 0);
 	rig_destroy(rig);
 }
 
@@ -151,7 +153,7 @@ TEST(damaged_frames_do_no_harm)
 	test_each_seed(3, feed_damaged_frames);
 }
 
-TEST(pitfall_06_hellos_have_their_own_ring_unless_they_are_numbered)
+TEST(hellos_have_their_own_ring_unless_they_are_numbered)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	struct frame frame = make_frame("224.0.0.5", PROTOCOL_OSPF, 44);
@@ -186,7 +188,9 @@ TEST(equal_paths_share_flows_and_a_fallen_link_moves_only_its_own)
 		CHECK(before[flow] >= 0);
 		shares[before[flow]]++;
 	}
-	CHECK(shares[WEST] > 400 && shares[EAST] > 400 && shares[NORTH] > 400);
+	CHECK(shares[WEST] > 400);
+	CHECK(shares[EAST] > 400);
+	CHECK(shares[NORTH] > 400);
 	for (int step = 0; step < 3; step++) {
 		/* First the link alone, then the new set of next hops, then both back. */
 		rib_set_link(&rig->rib, EAST, step == 2);
@@ -197,8 +201,10 @@ TEST(equal_paths_share_flows_and_a_fallen_link_moves_only_its_own)
 		for (uint32_t flow = 0; flow < COUNT_OF(before); flow++) {
 			int way = rig_way(rig, ip("8.8.8.8"), flow);
 
-			CHECK(before[flow] == EAST && step < 2 ? way == WEST || way == NORTH
-							       : way == before[flow]);
+			if (before[flow] == EAST && step < 2)
+				CHECK(way == WEST || way == NORTH);
+			else
+				CHECK_EQUAL(way, before[flow]);
 		}
 	}
 	rig_destroy(rig);
@@ -231,10 +237,12 @@ TEST(routes_past_the_limit_wait_for_room)
 	rib_set_group(&rig->rib, 1, &HOP(NORTH), 1);
 	for (uint32_t i = 1; i <= 3; i++)
 		rib_set_route(&rig->rib, prefix_of(IPV4(20, i, 0, 0), 16), 1, true);
-	CHECK(rig->rib.waiting.count == 1 && rig_way(rig, ip("20.3.0.1"), 0) == -1);
+	CHECK_EQUAL(rig->rib.waiting.count, 1);
+	CHECK_EQUAL(rig_way(rig, ip("20.3.0.1"), 0), -1);
 	rib_set_route(&rig->rib, net("20.1.0.0/16"), 0, false);
 	rig_wait(rig, 0);
-	CHECK(rig->rib.waiting.count == 0 && rig_way(rig, ip("20.3.0.1"), 0) == NORTH);
+	CHECK_EQUAL(rig->rib.waiting.count, 0);
+	CHECK_EQUAL(rig_way(rig, ip("20.3.0.1"), 0), NORTH);
 	rig_destroy(rig);
 }
 
@@ -264,7 +272,8 @@ TEST(routes_that_wait_for_a_block_hold_no_other_back)
 		for (uint32_t i = 1; i < hosts; i++)
 			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, i, 1), 32), 0, false);
 		rig_wait(rig, 10);
-		CHECK(rig->rib.waiting.count == 0 && rig_way(rig, ip("40.0.0.1"), 0) == EAST);
+		CHECK_EQUAL(rig->rib.waiting.count, 0);
+		CHECK_EQUAL(rig_way(rig, ip("40.0.0.1"), 0), EAST);
 		rig_destroy(rig);
 	}
 }
@@ -282,8 +291,10 @@ TEST(routers_in_a_row_split_flows_differently)
 					    MULTIPATH_BUCKETS <
 				    512]++;
 		}
-		CHECK(shares[0][0] > 850 && shares[0][1] > 850 && shares[1][0] > 850 &&
-		      shares[1][1] > 850);
+		CHECK(shares[0][0] > 850);
+		CHECK(shares[0][1] > 850);
+		CHECK(shares[1][0] > 850);
+		CHECK(shares[1][1] > 850);
 	}
 }
 
@@ -383,7 +394,8 @@ TEST(a_running_worker_never_takes_a_third_way)
 		rig_wait(rig, 0);
 		while (rig_output(NORTH).length > 0)
 			arrived++;
-		CHECK(sent >= 512 && arrived == sent);
+		CHECK(sent >= 512);
+		CHECK_EQUAL(arrived, sent);
 		rig_destroy(rig);
 	}
 }

@@ -12,9 +12,11 @@ static int take_error(uint32_t *detail)
 
 	if (frame.length == 0)
 		return -1;
-	CHECK(packet[IP_PROTOCOL_AT] == IPPROTO_ICMP && ip_destination(packet) == ip("10.0.0.2"));
-	CHECK(ip_source(packet) == ip("10.0.0.1") && packet[IP_TOS_AT] == 0xc0 &&
-	      ip_length(packet) <= 576);
+	CHECK_EQUAL(packet[IP_PROTOCOL_AT], IPPROTO_ICMP);
+	CHECK_EQUAL(ip_destination(packet), ip("10.0.0.2"));
+	CHECK_EQUAL(ip_source(packet), ip("10.0.0.1"));
+	CHECK_EQUAL(packet[IP_TOS_AT], 0xc0);
+	CHECK(ip_length(packet) <= 576);
 	CHECK_EQUAL(checksum_of(icmp, ip_length(packet) - IP_SIZE), 0);
 	CHECK_EQUAL(ip_source(icmp + 8), ip("10.0.0.2"));
 	if (detail != NULL)
@@ -32,7 +34,7 @@ static struct frame make_ping(const char *destination, uint32_t size)
 	return frame;
 }
 
-TEST(pitfall_38_errors_are_sent_when_they_should_be_and_only_then)
+TEST(errors_are_sent_when_they_should_be_and_only_then)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	struct frame expiring =
@@ -54,11 +56,12 @@ TEST(pitfall_38_errors_are_sent_when_they_should_be_and_only_then)
 	rig_input(rig, WEST, error);
 	rig_input(rig, WEST, frame_with(expiring, IP_FRAGMENT_AT, 100));
 	rig_input(rig, WEST, frame_with(expiring, IP_DESTINATION_AT + 2, 0x02ff));
-	CHECK(take_error(NULL) == -1 && rig_output(NORTH).length == 0);
+	CHECK_EQUAL(take_error(NULL), -1);
+	CHECK_EQUAL(rig_output(NORTH).length, 0);
 	rig_destroy(rig);
 }
 
-TEST(pitfall_38_errors_are_rate_limited_by_kind)
+TEST(errors_are_rate_limited_by_kind)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	uint32_t errors = 0;
@@ -88,8 +91,9 @@ TEST(every_own_address_answers_a_ping)
 		struct frame reply = rig_output(WEST);
 		const uint8_t *icmp = IP_OF(reply) + IP_SIZE;
 
-		CHECK(ip_source(IP_OF(reply)) == ip(addresses[i]) && icmp[0] == 0 &&
-		      checksum_of(icmp, 33) == 0);
+		CHECK_EQUAL(ip_source(IP_OF(reply)), ip(addresses[i]));
+		CHECK_EQUAL(icmp[0], 0);
+		CHECK_EQUAL(checksum_of(icmp, 33), 0);
 		CHECK(memcmp(icmp + 4, IP_OF(ping) + IP_SIZE + 4, 29) == 0);
 		ping.bytes[50]++;
 		rig_input(rig, WEST, ping);
@@ -98,7 +102,7 @@ TEST(every_own_address_answers_a_ping)
 	rig_destroy(rig);
 }
 
-TEST(pitfall_37_too_big_is_reported_or_fragmented)
+TEST(too_big_is_reported_or_fragmented)
 {
 	static const uint8_t options[] = {
 		7, 7, 4, 0, 0, 0, 0, 148, 4, 0, 0, 0
@@ -108,7 +112,8 @@ TEST(pitfall_37_too_big_is_reported_or_fragmented)
 	uint32_t mtu;
 
 	rig_input(rig, WEST, frame_with(big, IP_FRAGMENT_AT, IP_DONT_FRAGMENT));
-	CHECK(take_error(&mtu) == ERROR_TOO_BIG && mtu == 600);
+	CHECK_EQUAL(take_error(&mtu), ERROR_TOO_BIG);
+	CHECK_EQUAL(mtu, 600);
 	rig_input(rig, WEST,
 		  frame_with(make_frame("10.0.1.2", IPPROTO_UDP, 580), IP_FRAGMENT_AT,
 			     IP_DONT_FRAGMENT));
@@ -126,9 +131,11 @@ TEST(pitfall_37_too_big_is_reported_or_fragmented)
 			uint32_t size = ip_length(packet) - ip_header_length(packet);
 			bool has_more = base != 0 || done + size < 1400;
 
-			CHECK(ip_length(packet) <= 600 && packet[IP_TTL_AT] == 63);
-			CHECK(done == 0 ? ip_header_length(packet) == 32
-					: ip_header_length(packet) == 24 && packet[IP_SIZE] == 148);
+			CHECK(ip_length(packet) <= 600);
+			CHECK_EQUAL(packet[IP_TTL_AT], 63);
+			CHECK_EQUAL(ip_header_length(packet), done == 0 ? 32 : 24);
+			if (done != 0)
+				CHECK_EQUAL(packet[IP_SIZE], 148);
 			CHECK_EQUAL(get16(packet + IP_FRAGMENT_AT),
 				    (base + done / 8) | (has_more ? IP_MORE_FRAGMENTS : 0));
 			CHECK(memcmp(packet + ip_header_length(packet), IP_OF(big) + 32 + done,
@@ -157,27 +164,34 @@ TEST(options_are_recorded_passed_or_refused)
 
 	struct frame out = rig_output(NORTH);
 
-	CHECK(IP_OF(out)[IP_SIZE + 2] == 8 && get32(IP_OF(out) + IP_SIZE + 3) == ip("10.0.2.1"));
+	CHECK_EQUAL(IP_OF(out)[IP_SIZE + 2], 8);
+	CHECK_EQUAL(get32(IP_OF(out) + IP_SIZE + 3), ip("10.0.2.1"));
 	rig_input(rig, WEST, with_options("10.0.2.2", (uint8_t[12]){ 68, 12, 5, 1 }));
 	out = rig_output(NORTH);
-	CHECK(IP_OF(out)[IP_SIZE + 2] == 13 && get32(IP_OF(out) + IP_SIZE + 4) == ip("10.0.2.1") &&
-	      get32(IP_OF(out) + IP_SIZE + 8) < 86400000);
+	CHECK_EQUAL(IP_OF(out)[IP_SIZE + 2], 13);
+	CHECK_EQUAL(get32(IP_OF(out) + IP_SIZE + 4), ip("10.0.2.1"));
+	CHECK(get32(IP_OF(out) + IP_SIZE + 8) < 86400000);
 	rig_input(rig, WEST, with_options("10.0.2.2", (uint8_t[12]){ 68, 12, 13, 1 }));
 	out = rig_output(NORTH);
 	CHECK_EQUAL(IP_OF(out)[IP_SIZE + 3], 0x11);
 	rig_input(rig, WEST,
 		  with_options("10.0.2.2", (uint8_t[12]){ 1, 99, 3, 42, 131, 7, 4, 9, 9, 9, 9 }));
 	out = rig_output(NORTH);
-	CHECK(IP_OF(out)[IP_SIZE + 3] == 42 && IP_OF(out)[IP_SIZE + 6] == 4);
+	CHECK_EQUAL(IP_OF(out)[IP_SIZE + 3], 42);
+	CHECK_EQUAL(IP_OF(out)[IP_SIZE + 6], 4);
 
 	rig_input(rig, WEST, with_options("10.0.2.2", (uint8_t[12]){ 1, 99, 12 }));
-	CHECK(take_error(&pointer) == ERROR_PARAMETER && pointer >> 24 == 21);
+	CHECK_EQUAL(take_error(&pointer), ERROR_PARAMETER);
+	CHECK_EQUAL(pointer >> 24, 21);
 	rig_input(rig, WEST, with_options("10.0.2.2", (uint8_t[12]){ 7, 11, 9 }));
-	CHECK(take_error(&pointer) == ERROR_PARAMETER && pointer >> 24 == 22);
+	CHECK_EQUAL(take_error(&pointer), ERROR_PARAMETER);
+	CHECK_EQUAL(pointer >> 24, 22);
 	rig_input(rig, WEST, with_options("10.0.2.2", (uint8_t[12]){ 137, 7, 4 }));
-	CHECK(take_error(&pointer) == ERROR_PARAMETER && pointer >> 24 == IP_DESTINATION_AT);
+	CHECK_EQUAL(take_error(&pointer), ERROR_PARAMETER);
+	CHECK_EQUAL(pointer >> 24, IP_DESTINATION_AT);
 	rig_input(rig, WEST, with_options("10.0.0.1", (uint8_t[12]){ 131, 7, 4, 10, 0, 2, 2 }));
-	CHECK(take_error(NULL) == ERROR_SOURCE_ROUTE && rig_output(NORTH).length == 0);
+	CHECK_EQUAL(take_error(NULL), ERROR_SOURCE_ROUTE);
+	CHECK_EQUAL(rig_output(NORTH).length, 0);
 	rig_destroy(rig);
 }
 
@@ -191,7 +205,7 @@ static void send_fragment(struct rig *rig, uint32_t id, uint32_t offset, uint32_
 		frame_with(frame, IP_FRAGMENT_AT, offset / 8 | (has_more ? IP_MORE_FRAGMENTS : 0)));
 }
 
-TEST(pitfall_13_the_largest_datagram_is_reassembled_in_any_order)
+TEST(the_largest_datagram_is_reassembled_in_any_order)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 
@@ -202,7 +216,8 @@ TEST(pitfall_13_the_largest_datagram_is_reassembled_in_any_order)
 		for (int copies = i < 44 ? 2 : 1; copies > 0; copies--)
 			send_fragment(rig, 1, piece * 1480, piece < 44 ? 1480 : 395, piece < 44);
 	}
-	CHECK(rig->ospf_packets == 1 && rig->last_ospf_length == UINT16_MAX);
+	CHECK_EQUAL(rig->ospf_packets, 1);
+	CHECK_EQUAL(rig->last_ospf_length, UINT16_MAX);
 	rig_destroy(rig);
 }
 
@@ -216,7 +231,8 @@ TEST(bad_and_missing_fragments_are_given_up)
 	send_fragment(rig, 3, 65512, 8, false);
 	send_fragment(rig, 4, 32, 8, true);
 	send_fragment(rig, 4, 8, 8, false);
-	CHECK(dataplane_drops(rig->dataplane, DROP_FRAGMENT) == 4 && rig->ospf_packets == 0);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_FRAGMENT), 4);
+	CHECK_EQUAL(rig->ospf_packets, 0);
 
 	for (uint32_t id = 0; id < MAX_REASSEMBLIES; id++)
 		send_fragment(rig, 100 + id, 8, 8, true);

@@ -36,8 +36,8 @@ TEST(a_route_without_a_group_waits_for_one)
 		add_route(rig, number, &(struct next_hop){ EAST, ip("10.0.1.2") }, 1);
 	rib_set_static(&rig->rib, net("30.0.0.0/8"), &(struct next_hop){ NORTH, ip("10.0.2.2") },
 		       0);
-	CHECK(rig->rib.waiting.count == 2 &&
-	      dataplane_drops(rig->dataplane, DROP_ROUTE_LIMIT) == 2);
+	CHECK_EQUAL(rig->rib.waiting.count, 2);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ROUTE_LIMIT), 2);
 	remove_route(rig, 1);
 	remove_route(rig, 2);
 	rig_wait(rig, SECONDS(1));
@@ -57,11 +57,13 @@ TEST(a_set_of_next_hops_past_the_limit_uses_one_until_there_is_room)
 					       { NORTH, IPV4(10, 0, 2, 2 + number / 100) } },
 			  2);
 	rig_wait(rig, SECONDS(2));
-	CHECK(hop_count(rig, last - 256) == 2 && hop_count(rig, last) == 1);
+	CHECK_EQUAL(hop_count(rig, last - 256), 2);
+	CHECK_EQUAL(hop_count(rig, last), 1);
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_NEXT_HOP_LIMIT), 1);
 	remove_route(rig, 1);
 	rig_wait(rig, SECONDS(1));
-	CHECK(hop_count(rig, last) == 2 && rig->rib.paths.partial_count == 0);
+	CHECK_EQUAL(hop_count(rig, last), 2);
+	CHECK_EQUAL(rig->rib.paths.partial_count, 0);
 	rig_destroy(rig);
 }
 
@@ -79,14 +81,16 @@ TEST(hosts_that_fill_the_arp_table_leave_room_for_next_hops_and_go)
 		rig_discard_output();
 	}
 	rig_input(rig, WEST, make_arp(ARP_REQUEST, 9, ip("10.0.0.9"), ip("10.0.0.1")));
-	CHECK(rig_output(WEST).length > 0 && rig->stack.arp_entries.count == 57344);
+	CHECK(rig_output(WEST).length > 0);
+	CHECK_EQUAL(rig->stack.arp_entries.count, 57344);
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_TABLE), 60001 + before - 57344);
-	CHECK(rig->stack.held_bytes <= 1 << 20 &&
-	      dataplane_drops(rig->dataplane, DROP_ARP_QUEUE) > 0);
+	CHECK(rig->stack.held_bytes <= 1 << 20);
+	CHECK(dataplane_drops(rig->dataplane, DROP_ARP_QUEUE) > 0);
 	add_route(rig, 1, &(struct next_hop){ NORTH, ip("10.0.2.7") }, 1);
 	CHECK_EQUAL(hop_count(rig, ip("20.0.1.1")), 1);
 	rig_wait(rig, SECONDS(10));
-	CHECK(rig->stack.arp_entries.count == before + 1 && rig->stack.held_bytes == 0);
+	CHECK_EQUAL(rig->stack.arp_entries.count, before + 1);
+	CHECK_EQUAL(rig->stack.held_bytes, 0);
 	rig_destroy(rig);
 }
 

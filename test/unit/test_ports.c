@@ -19,25 +19,27 @@ TEST(vlans_are_interfaces_of_their_own)
 	rig_add_vlan(rig, WEST, 11);
 	rig_input(rig, WEST, frame_tagged(in, 10));
 	out = rig_output(WEST);
-	CHECK(out.length == 1518 && get32(out.bytes + ETHER_TYPE_AT) == 0x8100000b);
-	CHECK(mac_pack(out.bytes) == HOST_MAC(11) && mac_pack(out.bytes + 6) == OWN_MAC(11));
-	CHECK(dataplane_traffic(rig->dataplane, 10).received == 1 &&
-	      dataplane_traffic(rig->dataplane, 11).sent == 2 &&
-	      dataplane_traffic(rig->dataplane, WEST).received == 0);
+	CHECK_EQUAL(out.length, 1518);
+	CHECK_EQUAL(get32(out.bytes + ETHER_TYPE_AT), 0x8100000b);
+	CHECK_EQUAL(mac_pack(out.bytes), HOST_MAC(11));
+	CHECK_EQUAL(mac_pack(out.bytes + 6), OWN_MAC(11));
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, 10).received, 1);
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, 11).sent, 2);
+	CHECK_EQUAL(dataplane_traffic(rig->dataplane, WEST).received, 0);
 
 	/* An error goes back by the slow way, with its tag. */
 	in = frame_with(frame_with(in, IP_TTL_AT, 1 << 8 | IPPROTO_UDP), IP_SOURCE_AT + 2,
 			10 << 8 | 2);
 	rig_input(rig, WEST, frame_tagged(in, 10));
 	out = rig_output(WEST);
-	CHECK(get32(out.bytes + ETHER_TYPE_AT) == 0x8100000a &&
-	      ip_source(IP_OF(out) + 4) == ip("10.0.10.1"));
+	CHECK_EQUAL(get32(out.bytes + ETHER_TYPE_AT), 0x8100000a);
+	CHECK_EQUAL(ip_source(IP_OF(out) + 4), ip("10.0.10.1"));
 
 	/* A second tag is no way into another VLAN. */
 	rig_input(rig, WEST, frame_tagged(frame_tagged(in, 11), 10));
 	rig_input(rig, WEST, frame_tagged(in, 12));
-	CHECK(dataplane_drops(rig->dataplane, DROP_ETHERTYPE) == 1 &&
-	      dataplane_drops(rig->dataplane, DROP_VLAN) == 1);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ETHERTYPE), 1);
+	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_VLAN), 1);
 	rig_destroy(rig);
 }
 
@@ -104,7 +106,7 @@ TEST(a_policer_gives_back_at_its_rate)
 	CHECK_EQUAL(policer_take(&policer, 9000, 10, 50, 64), 50);
 }
 
-TEST(pitfall_06_a_hello_gets_the_first_room_on_a_full_port)
+TEST(a_hello_gets_the_first_room_on_a_full_port)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	const struct frame data = make_frame("10.0.2.2", IPPROTO_UDP, 8);
@@ -132,7 +134,8 @@ TEST(a_paused_port_is_neither_read_nor_written)
 	port_pause(rig->dataplane, NORTH);
 	rig_input(rig, WEST, make_frame("10.0.2.2", IPPROTO_UDP, 8));
 	rig_input(rig, NORTH, to_mac(make_frame("10.0.1.2", IPPROTO_UDP, 8), OWN_MAC(NORTH)));
-	CHECK(rig_output(NORTH).length == 0 && rig_output(EAST).length == 0);
+	CHECK_EQUAL(rig_output(NORTH).length, 0);
+	CHECK_EQUAL(rig_output(EAST).length, 0);
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_LINK_DOWN), 1);
 	port_resume(rig->dataplane, NORTH, &north);
 	rig_wait(rig, 0);

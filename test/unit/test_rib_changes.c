@@ -116,8 +116,9 @@ static void run_changes(uint64_t seed)
 	CHECK_EQUAL(audit(&model), 0);
 	for (uint32_t i = 0; i < 2 * PREFIXES; i++)
 		change(&model, i / 2, 0, (i + i / 2) % 2);
-	CHECK(rib_route_count(rib) == routes && rib->local_groups.count == groups &&
-	      rib->installed_count == 0);
+	CHECK_EQUAL(rib_route_count(rib), routes);
+	CHECK_EQUAL(rib->local_groups.count, groups);
+	CHECK_EQUAL(rib->installed_count, 0);
 	rig_destroy(model.rig);
 }
 
@@ -139,7 +140,8 @@ TEST(the_audit_finds_a_missing_a_stray_and_a_misdirected_entry)
 		change(&model, 7, 1, false);
 		CHECK_EQUAL(audit(&model), 0);
 		fib_set(&dataplane->fib, net("20.99.0.77/32"), group);
-		CHECK(audit(&model) == 1 && model.last_difference == ip("20.99.0.77"));
+		CHECK_EQUAL(audit(&model), 1);
+		CHECK_EQUAL(model.last_difference, ip("20.99.0.77"));
 		fib_remove(&dataplane->fib, net("20.99.0.77/32"));
 		fib_remove(&dataplane->fib, model.prefixes[7]);
 		CHECK(audit(&model) > 0);

@@ -37,19 +37,21 @@ TEST(version_1_is_read_whole_and_written_alike)
 	size_t size;
 
 	CHECK(snapshot_decode(version_1, SIZE, &snapshot) == NULL);
-	CHECK(snapshot.ends_at_ms == (1ULL << 32) + 2 && snapshot.router_id == ip("1.1.1.1") &&
-	      snapshot.is_drained);
+	CHECK_EQUAL(snapshot.ends_at_ms, (1ULL << 32) + 2);
+	CHECK_EQUAL(snapshot.router_id, ip("1.1.1.1"));
+	CHECK(snapshot.is_drained);
 	CHECK_TEXT(snapshot.interfaces.items[0].name, "wan");
-	CHECK(snapshot.interfaces.items[0].roles.dr == ip("10.0.0.1") &&
-	      snapshot.interfaces.items[0].roles.bdr == ip("10.0.0.2"));
-	CHECK(snapshot.adjacencies.items[0].router_id == ip("2.2.2.2") &&
-	      snapshot.hops.items[0].via == ip("10.0.0.2"));
+	CHECK_EQUAL(snapshot.interfaces.items[0].roles.dr, ip("10.0.0.1"));
+	CHECK_EQUAL(snapshot.interfaces.items[0].roles.bdr, ip("10.0.0.2"));
+	CHECK_EQUAL(snapshot.adjacencies.items[0].router_id, ip("2.2.2.2"));
+	CHECK_EQUAL(snapshot.hops.items[0].via, ip("10.0.0.2"));
 	CHECK(snapshot.sessions.items[0].your_discriminator == 6);
 	CHECK(prefix_equal(snapshot.routes.items[0].prefix, net("20.0.0.0/8")));
 
 	uint8_t *bytes = snapshot_encode(&snapshot, &size);
 
-	CHECK(size == SIZE && memcmp(bytes, version_1, SIZE) == 0);
+	CHECK_EQUAL(size, SIZE);
+	CHECK(memcmp(bytes, version_1, SIZE) == 0);
 	free(bytes);
 	snapshot_free(&snapshot);
 }

@@ -20,7 +20,10 @@ static void seal_and_damage(uint64_t seed)
 		plain = (plain + lsa[at]) % 255;
 		weighted = (weighted + plain) % 255;
 	}
-	CHECK(plain == 0 && weighted == 0 && lsa[16] != 0 && lsa[17] != 0);
+	CHECK_EQUAL(plain, 0);
+	CHECK_EQUAL(weighted, 0);
+	CHECK(lsa[16] != 0);
+	CHECK(lsa[17] != 0);
 	lsa[1]++;
 	CHECK(fletcher_is_valid(lsa, length));
 	lsa[2 + random_below(&seed, length - 2)] ^= 1 << random_below(&seed, 8);
@@ -28,12 +31,12 @@ static void seal_and_damage(uint64_t seed)
 	free(lsa);
 }
 
-TEST(pitfall_11_the_checksum_holds_at_every_length)
+TEST(the_checksum_holds_at_every_length)
 {
 	test_each_seed(2000, seal_and_damage);
 }
 
-TEST(pitfall_11_a_check_byte_of_255_equals_0_but_both_may_not_be_0)
+TEST(a_check_byte_of_255_equals_0_but_both_may_not_be_0)
 {
 	uint8_t lsa[24] = { 0 };
 
@@ -127,7 +130,8 @@ TEST(a_hostname_of_any_length_comes_back)
 
 		uint32_t size = router_info_write(body, name);
 
-		CHECK(size % 4 == 0 && router_info_hostname(body, size, read));
+		CHECK_EQUAL(size % 4, 0);
+		CHECK(router_info_hostname(body, size, read));
 		CHECK_TEXT(read, name);
 	}
 }
@@ -147,8 +151,10 @@ static void compare_sums(uint64_t seed)
 	struct fletcher_sums wide =
 		__builtin_cpu_supports("avx2") ? fletcher_sum_avx2(bytes, length) : narrow;
 
-	CHECK(narrow.plain == plain.plain && narrow.weighted == plain.weighted);
-	CHECK(wide.plain == plain.plain && wide.weighted == plain.weighted);
+	CHECK_EQUAL(narrow.plain, plain.plain);
+	CHECK_EQUAL(narrow.weighted, plain.weighted);
+	CHECK_EQUAL(wide.plain, plain.plain);
+	CHECK_EQUAL(wide.weighted, plain.weighted);
 	free(bytes);
 }
 
