@@ -159,8 +159,8 @@ def test_a_peer_is_helped_through_its_restart(lab, kind):
     lab.link("wire", spate, "10.0.0.1/24", peer, "10.0.0.2/24", Ospf())
     lab.host("far", peer, "10.2.0")
     peer.restarts_gracefully = True
-    spate.start()
-    peer.start()
+    for router in (spate, peer) if role == "DR" else (peer, spate):
+        router.start()
     wait_for(lambda: spate.show("routes 10.2.0.2"))
     wait_for_calm(spate)
     peer.stop_gracefully()
