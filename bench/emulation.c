@@ -1,7 +1,6 @@
 #include "bench/emulation.h"
 
 #include "base/log.h"
-#include "ospf/wire/fletcher.h"
 
 #define PREFIX_MASK 0xfffffff0U
 #define MAX_LINKS ((LSA_MAX_SIZE - LSA_HEADER_SIZE - ROUTER_BODY_SIZE) / ROUTER_LINK_SIZE - 2)

@@ -12,7 +12,7 @@
 
 #include "base/address.h"
 #include "bench/topology.h"
-#include "ospf/wire/lsa.h"
+#include "ospf/v2.h"
 
 #define SIDES 2
 #define NO_LSA UINT32_MAX

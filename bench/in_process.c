@@ -7,7 +7,6 @@
 #include "bench/bench.h"
 #include "bench/local_router.h"
 #include "drivers/eal.h"
-#include "ospf/routing/routing.h"
 
 #define CHANGES_PER_REPEAT 100
 
@@ -19,7 +18,7 @@ static bool start_dpdk(const struct bench_options *options)
 	vec_each(size, &options->sizes)
 		largest = GREATER(largest, *size);
 	return eal_start(&(struct eal_params){ .control_cpu = CPU_ANY },
-			 &(struct eal_needs){ .tables = lsdb_memory_needed(largest + 64) });
+			 &(struct eal_needs){ .tables = ospf_memory_needed(largest + 64) });
 }
 
 /* What is allocated, on the heap and from DPDK, whether or not it has been touched. */
@@ -72,13 +71,12 @@ static bool flood_once(const struct emulation *emulation, struct report *report)
 	if (router == NULL)
 		return false;
 
-	const struct neighbor *receiver = router->ospf->interfaces.items[1]->neighbors.items[0];
 	double count = emulation->count - emulation->first_external;
 
 	router->busy_ns = 0;
 	speaker_flood(&router->speakers[0], emulation->first_external, emulation->count);
 	while (local_router_turn(router) && (router->speakers[1].heard.count < emulation->count ||
-					     receiver->retransmission.owed_count > 0))
+					     !ospf_is_all_acknowledged(router->ospf)))
 		report_progress(report, "flooded", router->speakers[1].heard.count,
 				emulation->count);
 
@@ -144,6 +142,13 @@ static void change_links(struct local_router *router, struct emulation *emulatio
 	}
 }
 
+static void delay_spf(struct local_router *router, uint32_t milliseconds)
+{
+	router->params.spf_delay.initial_ms = milliseconds;
+	ospf_reconfigure(router->ospf, &router->params, router->now);
+	time_work(router);
+}
+
 static bool spf_on(const struct bench_options *options, struct emulation *emulation,
 		   struct report *report)
 {
@@ -154,11 +159,11 @@ static bool spf_on(const struct bench_options *options, struct emulation *emulat
 	if (router == NULL)
 		return false;
 	/* One calculation for the whole load, as after an exchange. */
-	router->ospf->params.spf_delay.initial_ms = 1;
+	delay_spf(router, 1);
 	router->busy_ns = 0;
 	speaker_flood(&router->speakers[0], SIDES, emulation->count);
 	local_router_wait(router, 100);
-	router->ospf->params.spf_delay.initial_ms = 0;
+	delay_spf(router, 0);
 	report_add(report, "flooded and routed", report->size / (double)router->busy_ns * 1e3,
 		   "million LSAs/s");
 	report_add(report, "memory", (double)(memory_in_use() - memory) / report->size,
@@ -170,7 +175,7 @@ static bool spf_on(const struct bench_options *options, struct emulation *emulat
 			 emulation->count + SIDES - router->routes);
 
 	for (uint32_t repeat = 0; repeat < options->repeats; repeat++) {
-		routing_recalculate(router->ospf->routing);
+		ospf_recalculate(router->ospf);
 		report_add(report, "full SPF", time_work(router) / 1e3, "us");
 		change_links(router, emulation, &seed, report);
 	}

@@ -127,7 +127,7 @@ static void add_side(struct local_router *router, uint32_t side, const struct em
 struct local_router *local_router_create(const struct emulation *emulation, uint32_t offered)
 {
 	struct local_router *router = memory_zeroed(1, sizeof(*router));
-	const struct ospf_host host = {
+	const struct ospf_callbacks host = {
 		.context = router,
 		.name = "bench",
 		.send = host_send,

@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/timer.h"
-#include "ospf/wire/auth.h"
 
 #define ROOM (SPEAKER_MTU - 20)
 #define FIRST_FLAGS (DD_INIT | DD_MORE | DD_MASTER)

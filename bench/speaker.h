@@ -9,7 +9,7 @@
 
 #include "base/bitmap.h"
 #include "bench/emulation.h"
-#include "ospf/wire/packet.h"
+#include "ospf/v2.h"
 
 #define SPEAKER_MTU 1500
 

@@ -14,9 +14,10 @@ PROTOCOL = [
     "ospf/flooding",
     "ospf/routing",
     "ospf/adjacency",
+    "ospf/report",
     "ospf",
 ]
-BELOW_MANAGEMENT = ["base", "bfd", "config", "dataplane", "ip", "rib", *PROTOCOL]
+BELOW_MANAGEMENT = ["base", "bfd", "config", "dataplane", "ip", "rib", "ospf"]
 MAY_USE: dict[str, list[str]] = {
     "base": [],
     "drivers": ["base"],
@@ -24,13 +25,13 @@ MAY_USE: dict[str, list[str]] = {
     "dataplane": ["base"],
     "ip": ["base", "dataplane"],
     "rib": ["base", "dataplane", "ip"],
-    "config": ["base", "drivers", "dataplane", *PROTOCOL[:3]],
+    "config": ["base", "drivers", "dataplane", "ospf"],
     "mgmt": BELOW_MANAGEMENT,
     "mgmt/commands": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/metrics": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/client": ["base", "mgmt"],
     "router": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/metrics"],
-    **{folder: ["base", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
+    **{folder: ["base", "ospf", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
 }
 
 # The protocol takes time and packets as inputs.

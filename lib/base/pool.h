@@ -29,33 +29,33 @@ static inline void *pool_at(const struct pool *pool, uint32_t index)
 }
 
 /* A record's place in a doubly linked list. The list itself is the index of its first record. */
-struct link {
+struct list_node {
 	uint32_t previous, next;
 };
 
-static inline struct link *pool_link(const struct pool *pool, uint32_t index, size_t offset)
+static inline struct list_node *list_node_of(const struct pool *pool, uint32_t index, size_t offset)
 {
-	return (struct link *)(void *)((char *)pool_at(pool, index) + offset);
+	return (struct list_node *)(void *)((char *)pool_at(pool, index) + offset);
 }
 
 static inline void list_insert(const struct pool *pool, size_t offset, uint32_t *list,
 			       uint32_t index)
 {
-	*pool_link(pool, index, offset) = (struct link){ .next = *list };
+	*list_node_of(pool, index, offset) = (struct list_node){ .next = *list };
 	if (*list != 0)
-		pool_link(pool, *list, offset)->previous = index;
+		list_node_of(pool, *list, offset)->previous = index;
 	*list = index;
 }
 
 static inline void list_remove(const struct pool *pool, size_t offset, uint32_t *list,
 			       uint32_t index)
 {
-	struct link link = *pool_link(pool, index, offset);
+	struct list_node node = *list_node_of(pool, index, offset);
 
-	if (link.previous != 0)
-		pool_link(pool, link.previous, offset)->next = link.next;
+	if (node.previous != 0)
+		list_node_of(pool, node.previous, offset)->next = node.next;
 	else
-		*list = link.next;
-	if (link.next != 0)
-		pool_link(pool, link.next, offset)->previous = link.previous;
+		*list = node.next;
+	if (node.next != 0)
+		list_node_of(pool, node.next, offset)->previous = node.previous;
 }

@@ -4,7 +4,6 @@
 
 #include "base/text.h"
 #include "config/keys.h"
-#include "ospf/wire/router_info.h"
 
 static void complete_timing(struct timing_params *timing, bool is_slow_network)
 {

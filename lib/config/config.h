@@ -6,7 +6,7 @@
 #include "base/log.h"
 #include "dataplane/dataplane.h"
 #include "drivers/device.h"
-#include "ospf/state/params.h"
+#include "ospf/params.h"
 
 struct arp_config {
 	uint32_t address;

@@ -4,7 +4,6 @@
 
 #include "config/config.h"
 #include "dataplane/vector.h"
-#include "ospf/state/instance.h"
 
 #define MAX_TABLE_LIMIT 8000000
 #define MAX_DELAY_MS 600000

@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "ospf/wire/lsa.h"
 
 const uint64_t spf_bucket_bounds[SPF_BUCKETS] = { 10, 100, 1000, 10000, 100000, 1000000, 10000000 };
 
@@ -45,10 +44,10 @@ const char *spf_trigger_format(char text[SPF_TRIGGER_SIZE], const struct spf_rep
 
 	if (report->cause != SPF_FOR_LSA)
 		return causes[report->cause];
-	if (report->lsa_type == LSA_ROUTER)
+	if (!report->is_network_lsa)
 		snprintf(text, SPF_TRIGGER_SIZE, "router-LSA %s", ADDRESS_TEXT(report->lsa_id));
 	else
 		snprintf(text, SPF_TRIGGER_SIZE, "network-LSA %s of %s",
-			 ADDRESS_TEXT(report->lsa_id), ADDRESS_TEXT(report->lsa_router));
+			 ADDRESS_TEXT(report->lsa_id), ADDRESS_TEXT(report->adv_router));
 	return text;
 }

@@ -1,7 +1,7 @@
 /* What has happened lately. Runs of SPF are kept apart, so that many cannot push out the rest. */
 #pragma once
 
-#include "ospf/state/host.h"
+#include "ospf/callbacks.h"
 
 #define EVENTS_KEPT 1024
 #define SPF_BUCKETS 7

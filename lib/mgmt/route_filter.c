@@ -15,29 +15,29 @@ const char *route_type_name(uint32_t type)
 bool route_facts_find(const struct view *view, struct prefix prefix, struct route_facts *facts)
 {
 	const struct local_route *local = rib_local_winner(view->rib, prefix);
-	struct route route;
+	struct ospf_route route;
 
 	if (local != NULL) {
 		*facts = (struct route_facts){
 			.prefix = prefix,
 			.type = local_is_static(local) ? ROUTE_STATIC : ROUTE_CONNECTED,
 			.local = local,
-			.area = view_connected_route(view, local, &route) ? route.area : NULL,
+			.scope = view_connected_route(view, local, &route)
+					 ? route.scope
+					 : (struct ospf_scope){ 0 },
 			.hops = &local->hop,
 			.hop_count = local->kind != LOCAL_BLACKHOLE,
 		};
 		return rib_is_listed(view->rib, local);
 	}
-	if (!view_ospf_route(view, prefix, &route))
+	if (!ospf_find_route(view->ospf, prefix, &route))
 		return false;
-
-	const struct hop_set *set = hops_of(&view->ospf->routing->hop_sets, route.hops);
 
 	*facts = (struct route_facts){ .prefix = prefix,
 				       .type = ROUTE_OSPF + route.type,
-				       .area = route.area,
-				       .hops = set->hops,
-				       .hop_count = set->count };
+				       .scope = route.scope,
+				       .hops = route.hops.hops,
+				       .hop_count = route.hops.count };
 	return true;
 }
 
@@ -81,6 +81,6 @@ bool route_filter_takes(const struct route_filter *filter, const struct route_fa
 {
 	return prefix_covers(filter->within, route->prefix) && (filter->types >> route->type & 1) &&
 	       (!filter->has_area ||
-		(route->area != NULL && route->area->params.id == filter->area)) &&
+		(route->scope.is_area && route->scope.area_id == filter->area)) &&
 	       takes_a_hop(filter, route);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mgmt/reply.h"
-#include "ospf/routing/route.h"
+#include "ospf/routes.h"
 
 /* The types of OSPF's routes follow, in the order of enum path_type. */
 enum {
@@ -19,7 +19,7 @@ struct route_facts {
 	struct prefix prefix;
 	uint32_t type;
 	const struct local_route *local; /* NULL for a learned one */
-	const struct area *area;
+	struct ospf_scope scope;
 	const struct next_hop *hops;
 	uint32_t hop_count;
 };

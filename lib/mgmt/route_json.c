@@ -1,7 +1,5 @@
 #include "mgmt/route_json.h"
 
-#include "ospf/routing/table.h"
-
 const char *const path_type_names[PATH_NONE] = {
 	[PATH_INTRA_AREA] = "intra-area", [PATH_DISCARD] = "discard",
 	[PATH_INTER_AREA] = "inter-area", [PATH_EXTERNAL_1] = "external-1",
@@ -14,39 +12,35 @@ json_t *json_hop(const struct view *view, struct next_hop hop)
 			   { "interface", json_text(view_interface_name(view, hop.interface)) });
 }
 
-static json_t *json_hops(const struct view *view, uint32_t hops)
+static json_t *json_hops(const struct view *view, struct hop_set set)
 {
-	const struct hop_set *set = hops_of(&view->ospf->routing->hop_sets, hops);
 	json_t *list = json_array();
 
-	for (uint32_t i = 0; i < set->count; i++)
-		json_array_append_new(list, json_hop(view, set->hops[i]));
+	for (uint32_t i = 0; i < set.count; i++)
+		json_array_append_new(list, json_hop(view, set.hops[i]));
 	return list;
 }
 
 /* Each pair of a next hop and an advertising router is a path. */
-static void add_paths(const struct view *view, const struct route *route, json_t *row)
+static void add_paths(const struct view *view, const struct ospf_route *route, json_t *row)
 {
 	json_t *paths = json_array(), *advertisers = json_array(), *path;
 	size_t index;
 
-	for (uint32_t i = 0; i < route->path_count; i++) {
-		const struct anchor *anchor =
-			anchor_at(view->ospf->routing, route->paths[i]->anchor);
-		uint32_t advertiser = route->type == PATH_INTRA_AREA ? 0 : anchor->key.id;
-		json_t *hops = json_hops(view, route_path_hops(view->ospf->routing, route, i));
+	for (const struct ospf_path *each = route->paths; each < route->paths + route->path_count;
+	     each++) {
+		json_t *hops = json_hops(view, each->hops);
 
 		json_array_foreach(hops, index, path) {
 			json_object_set_new(path, "advertising_router",
-					    json_address_or_null(advertiser));
-			if (anchor->key.kind == ANCHOR_EXTERNAL)
-				json_object_set_new(path, "tag",
-						    json_integer(route->paths[i]->detail));
+					    json_address_or_null(each->adv_router));
+			if (route->type >= PATH_EXTERNAL_1)
+				json_object_set_new(path, "tag", json_integer(each->tag));
 		}
 		json_array_extend(paths, hops);
 		json_decref(hops);
-		if (advertiser != 0)
-			json_array_append_new(advertisers, json_address(advertiser));
+		if (each->adv_router != 0)
+			json_array_append_new(advertisers, json_address(each->adv_router));
 	}
 	json_object_set_new(row, "advertising_routers", advertisers);
 	if (route->type == PATH_INTRA_AREA) {
@@ -59,21 +53,16 @@ static void add_paths(const struct view *view, const struct route *route, json_t
 	json_object_set_new(row, "paths", paths);
 }
 
-static json_t *json_origin(const struct view *view, const struct route *route)
+static json_t *json_origin(const struct ospf_route *route)
 {
-	if (route->origin == NULL)
+	if (route->origin.type == 0)
 		return json_null();
-
-	const struct anchor_key *key = &anchor_at(view->ospf->routing, route->origin->anchor)->key;
-	bool is_network = key->kind == ANCHOR_NETWORK;
-	uint32_t id = key->kind == ANCHOR_ATTACHED ? view->ospf->params.router_id : key->id;
-
-	return JSON_FIELDS({ "type", json_count(is_network ? LSA_NETWORK : LSA_ROUTER) },
-			   { "id", json_address(id) },
-			   { "router", json_address(is_network ? route->origin->detail : id) });
+	return JSON_FIELDS({ "type", json_count(route->origin.type) },
+			   { "id", json_address(route->origin.id) },
+			   { "router", json_address(route->origin.adv_router) });
 }
 
-json_t *json_add_route(const struct view *view, const struct route *route, json_t *row)
+json_t *json_add_route(const struct view *view, const struct ospf_route *route, json_t *row)
 {
 	json_object_set_new(row, "type", json_string(path_type_names[route->type]));
 	json_object_set_new(row, "cost", json_integer(route->cost));
@@ -81,35 +70,24 @@ json_t *json_add_route(const struct view *view, const struct route *route, json_
 			    route->type == PATH_EXTERNAL_2 ? json_integer(route->type2_cost)
 							   : json_null());
 	json_object_set_new(row, "next_hops", json_hops(view, route->hops));
-	json_object_set_new(row, "area", json_area(route->area));
-	json_object_set_new(row, "origin", json_origin(view, route));
+	json_object_set_new(row, "area", json_area(route->scope));
+	json_object_set_new(row, "origin", json_origin(route));
 	add_paths(view, route, row);
 	return row;
 }
 
-bool view_ospf_route(const struct view *view, struct prefix prefix, struct route *route)
-{
-	const struct destination *destination = destination_find(view->ospf->routing, prefix);
-
-	if (destination == NULL || destination->group == 0)
-		return false;
-	table_route(view->ospf->routing, destination, route);
-	return route->type != PATH_NONE;
-}
-
 bool view_connected_route(const struct view *view, const struct local_route *local,
-			  struct route *route)
+			  struct ospf_route *route)
 {
-	return !local_is_static(local) && view_ospf_route(view, local->prefix, route) &&
-	       route->type == PATH_INTRA_AREA &&
-	       hops_of(&view->ospf->routing->hop_sets, route->hops)->direct_count > 0;
+	return !local_is_static(local) && ospf_find_route(view->ospf, local->prefix, route) &&
+	       route->type == PATH_INTRA_AREA && route->hops.direct_count > 0;
 }
 
 json_t *json_local_route(const struct view *view, const struct local_route *local)
 {
 	bool is_static = local_is_static(local);
 	json_t *hops = json_array();
-	struct route route;
+	struct ospf_route route;
 	bool is_in_ospf = view_connected_route(view, local, &route);
 
 	if (local->kind != LOCAL_BLACKHOLE)
@@ -119,16 +97,17 @@ json_t *json_local_route(const struct view *view, const struct local_route *loca
 		{ "type", json_text(is_static ? "static" : "connected") },
 		{ "cost", json_count(is_in_ospf ? route.cost : 0) }, { "type2_cost", json_null() },
 		{ "next_hops", hops },
-		{ "area", is_in_ospf ? json_address(route.area->params.id) : json_null() },
+		{ "area", is_in_ospf ? json_area(route.scope) : json_null() },
 		{ "blackhole", json_boolean(local->kind == LOCAL_BLACKHOLE) },
 		{ "installed", json_boolean(!rib_is_waiting(view->rib, local->prefix)) });
 }
 
 json_t *json_learned_route(const struct view *view, struct prefix prefix)
 {
-	struct route route;
+	struct ospf_route route;
 
-	if (rib_local_winner(view->rib, prefix) != NULL || !view_ospf_route(view, prefix, &route))
+	if (rib_local_winner(view->rib, prefix) != NULL ||
+	    !ospf_find_route(view->ospf, prefix, &route))
 		return NULL;
 
 	json_t *row = json_add_route(view, &route, JSON_FIELDS({ "prefix", json_prefix(prefix) }));

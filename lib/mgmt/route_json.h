@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mgmt/view.h"
-#include "ospf/routing/audit.h"
+#include "ospf/audit.h"
 #include "rib/audit.h"
 
 #define ROUTE_COLUMNS "prefix type area cost type2_cost next_hops advertising_routers"
@@ -16,16 +16,13 @@ static inline uint64_t route_order(struct prefix prefix)
 
 extern const char *const path_type_names[PATH_NONE];
 
-/* OSPF's route for exactly this prefix, in force or not. Returns false if it has none. */
-bool view_ospf_route(const struct view *view, struct prefix prefix, struct route *route);
-
-/* The same for a connected route, if OSPF agrees with it. That gives it a cost and an area. */
+/* OSPF's route for a connected one, if it agrees. That gives it a cost and an area. */
 bool view_connected_route(const struct view *view, const struct local_route *local,
-			  struct route *route);
+			  struct ospf_route *route);
 
 json_t *json_hop(const struct view *view, struct next_hop hop);
 /* Adds the fields of an entry of OSPF's table to a row, and returns that. */
-json_t *json_add_route(const struct view *view, const struct route *route, json_t *row);
+json_t *json_add_route(const struct view *view, const struct ospf_route *route, json_t *row);
 json_t *json_local_route(const struct view *view, const struct local_route *local);
 
 /* These are NULL if there is no such route in force. */

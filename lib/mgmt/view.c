@@ -1,10 +1,8 @@
 #include "mgmt/view.h"
 
-#include "ospf/flooding/overload.h"
-
 bool view_is_overloaded(const struct view *view)
 {
-	return overload_is_current(view->ospf) || view->rib->waiting.count > 0 ||
+	return ospf_status(view->ospf).is_overloaded || view->rib->waiting.count > 0 ||
 	       view->rib->paths.partial_count > 0;
 }
 
@@ -15,9 +13,9 @@ const char *view_interface_name(const struct view *view, uint32_t index)
 	return interface != NULL ? interface->name : "(removed)";
 }
 
-json_t *json_area(const struct area *area)
+json_t *json_area(struct ospf_scope scope)
 {
-	return area != NULL ? json_address(area->params.id) : json_null();
+	return scope.is_area ? json_address(scope.area_id) : json_null();
 }
 
 json_t *json_hostname(const struct view *view, uint32_t router_id)
@@ -52,6 +50,6 @@ void view_clear_counters(struct view *view)
 		view->marks.punted[punt] = dataplane_punted(view->dataplane, punt);
 	vec_each(interface, &view->config->interfaces)
 		view_clear_traffic(view, interface->ospf.index);
-	view->marks.ospf = view->ospf->counters;
+	view->marks.ospf = *ospf_counters(view->ospf);
 	view->longest_turn_us = 0;
 }

@@ -6,7 +6,9 @@
 #include "config/changes.h"
 #include "mgmt/events.h"
 #include "mgmt/json.h"
+#include "ospf/database.h"
 #include "ospf/ospf.h"
+#include "ospf/status.h"
 #include "rib/rib.h"
 
 struct reload_outcome {
@@ -71,8 +73,8 @@ static inline uint64_t view_now(const struct view *view)
 
 bool view_is_overloaded(const struct view *view);
 const char *view_interface_name(const struct view *view, uint32_t index);
-/* NULL, for the whole AS, gives null. */
-json_t *json_area(const struct area *area);
+/* The whole AS gives null. */
+json_t *json_area(struct ospf_scope scope);
 json_t *json_hostname(const struct view *view, uint32_t router_id);
 
 /* Since the counters were last cleared. */

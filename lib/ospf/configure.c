@@ -9,6 +9,7 @@
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/originate.h"
 #include "ospf/flooding/prefix_lsas.h"
+#include "ospf/ospf.h"
 #include "ospf/routing/routing.h"
 #include "ospf/state/problems.h"
 
@@ -28,8 +29,9 @@ static struct area_params area_params_for(const struct ospf_params *all, uint32_
 	return (struct area_params){ .id = id, .type = AREA_NORMAL, .summaries = true };
 }
 
-const struct interface_params *configure_successor(const struct interface *interface,
-						   const struct ospf_params *all)
+/* The parameters under which an interface would keep its neighbours, or NULL. */
+static const struct interface_params *successor(const struct interface *interface,
+						const struct ospf_params *all)
 {
 	const struct interface_params *old = &interface->params;
 
@@ -43,6 +45,13 @@ const struct interface_params *configure_successor(const struct interface *inter
 	return NULL;
 }
 
+bool ospf_would_keep(const struct ospf *ospf, uint32_t index, const struct ospf_params *params)
+{
+	const struct interface *interface = ospf_interface(ospf, index);
+
+	return interface == NULL || successor(interface, params) != NULL;
+}
+
 /* Returns false if the interface must go, or begin anew. */
 static bool revise(struct interface *interface)
 {
@@ -51,8 +60,7 @@ static bool revise(struct interface *interface)
 	struct interface_params params = interface->params;
 
 	if (!interface_is_virtual(interface)) {
-		const struct interface_params *wanted =
-			configure_successor(interface, &ospf->params);
+		const struct interface_params *wanted = successor(interface, &ospf->params);
 
 		if (wanted != NULL)
 			interface_revise(interface, wanted);
@@ -239,7 +247,9 @@ static bool can_use(const struct auth_params *params)
 	return ok;
 }
 
-bool configure_can_use_keys(const struct ospf_params *params, const struct ospf_host *host)
+bool ospf_can_use_keys(const struct ospf_params *params,
+		       void (*log)(void *context, enum log_level level, const char *line),
+		       void *context)
 {
 	const char *owner = NULL;
 	char line[160];
@@ -254,6 +264,6 @@ bool configure_can_use_keys(const struct ospf_params *params, const struct ospf_
 	if (owner == NULL)
 		return true;
 	snprintf(line, sizeof(line), "libcrypto refuses the algorithm of a key on %s", owner);
-	host->log(host->context, LEVEL_ERROR, line);
+	log(context, LEVEL_ERROR, line);
 	return false;
 }

@@ -21,19 +21,19 @@ static void undrain(struct timer *timer)
 	ospf_set_drained(ospf, false, ospf_now(ospf));
 }
 
-struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_host *host,
+struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_callbacks *callbacks,
 			 uint64_t now)
 {
-	if (!configure_can_use_keys(params, host))
+	if (!ospf_can_use_keys(params, callbacks->log, callbacks->context))
 		return NULL;
 
 	struct ospf *ospf = memory_zeroed(1, sizeof(*ospf));
 
 	ospf->params = *params;
-	ospf->host = *host;
-	ospf->random = host->seed;
+	ospf->callbacks = *callbacks;
+	ospf->random = callbacks->seed;
 	ospf->timers.now = now;
-	if (!lsdb_init(&ospf->lsdb, host->name, params->lsa_limit)) {
+	if (!lsdb_init(&ospf->lsdb, callbacks->name, params->lsa_limit)) {
 		ospf_log(ospf, LEVEL_ERROR,
 			 "no memory for a database of %u LSAs; lower limits.lsas",
 			 params->lsa_limit);
@@ -55,9 +55,14 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_hos
 	return ospf;
 }
 
-bool ospf_accepts(const struct ospf *ospf, const struct ospf_params *params)
+size_t ospf_memory_needed(uint32_t lsa_limit)
 {
-	return configure_can_use_keys(params, &ospf->host);
+	return lsdb_memory_needed(lsa_limit);
+}
+
+void ospf_recalculate(struct ospf *ospf)
+{
+	routing_recalculate(ospf->routing);
 }
 
 void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint64_t now)
@@ -117,12 +122,17 @@ void ospf_leave_link(struct ospf *ospf, uint32_t index)
 		hello_send_farewell(interface);
 }
 
-void ospf_reset_neighbor(struct neighbor *neighbor, uint64_t now)
+void ospf_reset_neighbor(struct ospf *ospf, const struct ospf_neighbor_status *neighbor,
+			 uint64_t now)
 {
-	neighbor_ospf(neighbor)->timers.now = now;
-	neighbor_event(neighbor, NEIGHBOR_KILL);
+	struct neighbor *found =
+		interface_find_neighbor(OWNER_OF(neighbor->interface, struct interface, params),
+					neighbor->router_id, neighbor->address);
+
+	ospf->timers.now = now;
+	neighbor_event(found, NEIGHBOR_KILL);
 	/* A Hello without its ID makes the neighbour begin again too. */
-	hello_send_to(neighbor);
+	hello_send_to(found);
 }
 
 void ospf_lose_neighbor(struct ospf *ospf, struct next_hop peer, uint64_t now)
@@ -191,8 +201,8 @@ bool ospf_has_told_all(const struct ospf *ospf)
 	       ospf_is_all_acknowledged(ospf);
 }
 
-void ospf_announce(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
-		   const struct external_params *params, uint64_t now)
+void ospf_redistribute(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
+		       const struct external_params *params, uint64_t now)
 {
 	ospf->timers.now = now;
 	bool was_boundary = ospf->announced_count > 0;
@@ -236,26 +246,4 @@ void ospf_say_farewell(struct ospf *ospf)
 	vec_each(interface, &ospf->interfaces)
 		if (interface_is_talking(*interface))
 			hello_send_farewell(*interface);
-}
-
-static bool hostname_in(const struct ospf *ospf, struct lsa_key key, char hostname[HOSTNAME_SIZE])
-{
-	const struct lsa *lsa = lsdb_find(&ospf->lsdb, &key);
-
-	return lsa != NULL && !lsa_is_flushed(lsa) &&
-	       router_info_hostname(lsa_body(lsa), lsa_body_size(lsa), hostname);
-}
-
-bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HOSTNAME_SIZE])
-{
-	vec_each(area, &ospf->areas) {
-		struct lsa_key key = { area_scope(*area), LSA_OPAQUE_AREA, ROUTER_INFO_ID,
-				       router_id };
-
-		if (hostname_in(ospf, key, hostname))
-			return true;
-	}
-	return hostname_in(ospf,
-			   (struct lsa_key){ SCOPE_AS, LSA_OPAQUE_AS, ROUTER_INFO_ID, router_id },
-			   hostname);
 }

@@ -62,16 +62,17 @@ static bool on_packet(void *context, uint32_t index, const uint8_t *ip)
 
 struct bfd_session *bfd_host_want(struct router *router, struct next_hop peer)
 {
-	const struct interface *interface = ospf_interface(router->ospf, peer.interface);
+	struct ospf_interface_status interface;
 
-	if (interface == NULL || !interface->params.has_bfd)
+	if (!ospf_find_interface(router->ospf, peer.interface, &interface) ||
+	    !interface.params->has_bfd)
 		return NULL;
 
 	struct bfd_session *session =
 		bfd_want(&router->bfd, peer,
-			 (struct bfd_params){ interface->params.bfd_interval_ms,
-					      interface->params.bfd_multiplier },
-			 interface_has_one_peer(interface));
+			 (struct bfd_params){ interface.params->bfd_interval_ms,
+					      interface.params->bfd_multiplier },
+			 interface.params->network == NETWORK_POINT_TO_POINT);
 
 	if (session == NULL)
 		ip_drop(&router->forwarder.stack, DROP_BFD_LIMIT);
@@ -84,15 +85,16 @@ struct bfd_session *bfd_host_want(struct router *router, struct next_hop peer)
 static void review(struct timer *timer)
 {
 	struct router *router = OWNER_OF(timer, struct router, bfd_review);
+	struct ospf_neighbor_status neighbor;
 	uint32_t cursor = 0;
 
 	router->bfd_stamp++;
-	vec_each(interface, &router->ospf->interfaces)
-		vec_each(neighbor, &(*interface)->neighbors)
-			if ((*neighbor)->state >= NEIGHBOR_TWO_WAY || (*neighbor)->is_helped)
-				bfd_host_want(router, (struct next_hop){ (*interface)->params.index,
-									 (*neighbor)->address });
-	if (ospf_is_restarting(router->ospf)) {
+	for (struct ospf_neighbor_cursor at = { 0 };
+	     ospf_next_neighbor(router->ospf, &at, &neighbor);)
+		if (neighbor.state >= NEIGHBOR_TWO_WAY || neighbor.is_helped)
+			bfd_host_want(router, (struct next_hop){ neighbor.interface->index,
+								 neighbor.address });
+	if (ospf_status(router->ospf).awaits_adjacencies) {
 		timer_start(&router->forwarder.timers, timer, RESTART_POLL_MS);
 		return;
 	}

@@ -126,7 +126,7 @@ struct forwarder_hooks ospf_host_hooks(struct router *router)
 bool ospf_host_start(struct router *router)
 {
 	const struct config *config = router->config;
-	const struct ospf_host host = {
+	const struct ospf_callbacks host = {
 		.context = router,
 		.name = "lsdb",
 		.seed = hash_mix(clock_us()) ^ config->ospf.router_id,
@@ -150,4 +150,9 @@ bool ospf_host_start(struct router *router)
 	router->ospf = ospf_create(&params, &host, router->now);
 	vec_free(&params.interfaces);
 	return router->ospf != NULL;
+}
+
+bool ospf_host_can_use_keys(const struct ospf_params *params)
+{
+	return ospf_can_use_keys(params, write_log, NULL);
 }

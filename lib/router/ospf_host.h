@@ -8,3 +8,6 @@ struct forwarder_hooks ospf_host_hooks(struct router *router);
 
 /* After the forwarder has started. */
 bool ospf_host_start(struct router *router);
+
+/* Logs why not. */
+bool ospf_host_can_use_keys(const struct ospf_params *params);

@@ -1,8 +1,8 @@
 #include "router/reload.h"
 
-#include "ospf/configure.h"
 #include "router/bfd_host.h"
 #include "router/host_link.h"
+#include "router/ospf_host.h"
 #include "router/static_routes.h"
 #include "router/wiring.h"
 
@@ -59,11 +59,9 @@ static void list_restarts(struct router *router, const struct ospf_params *param
 	char setting[96];
 
 	vec_each(old, &router->config->interfaces) {
-		const struct interface *interface = ospf_interface(router->ospf, old->ospf.index);
-
 		if (named(next, old->name) == NULL ||
 		    (wiring_keeps(router->config, next, old->ospf.index) &&
-		     (interface == NULL || configure_successor(interface, params) != NULL)))
+		     ospf_would_keep(router->ospf, old->ospf.index, params)))
 			continue;
 		snprintf(setting, sizeof(setting), "interfaces[%s]", old->name);
 		changes_add(&router->reload.changes, setting, "reset", NULL, NULL, false);
@@ -124,7 +122,7 @@ static bool check(struct router *router, struct wiring_plan *plan, struct ospf_p
 		return false;
 	*params = config_ospf_params(reload->next);
 	list_restarts(router, params);
-	return ospf_accepts(router->ospf, params) &&
+	return ospf_host_can_use_keys(params) &&
 	       (reload->is_dry_run || forwarder_provide(forwarder, plan));
 }
 

@@ -10,6 +10,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "ospf/restart.h"
 #include "router/restart_check.h"
 #include "router/saved_state.h"
 
@@ -242,8 +243,7 @@ const char *restart_begin(struct router *router, struct restart_outcome *outcome
 
 	if (restarter->stage != RESTARTER_IDLE || router->stop_by != 0)
 		return "spated is already restarting or stopping";
-	if (router->ospf->restart.stage != RESTART_NONE ||
-	    timer_is_running(&router->restored.timer))
+	if (ospf_status(router->ospf).is_restarting || timer_is_running(&router->restored.timer))
 		return "the last restart has not ended; see restarting in show status";
 	restarter->outcome = outcome;
 	restarter->checked_files = fingerprint_files(router);

@@ -10,7 +10,7 @@
 #include "drivers/host_tap.h"
 #include "mgmt/metrics/exporter.h"
 #include "mgmt/server.h"
-#include "ospf/configure.h"
+#include "router/ospf_host.h"
 #include "router/sizes.h"
 #include "router/wiring.h"
 
@@ -80,16 +80,10 @@ static bool check_tap(const char *name)
 	       host_tap_can_open(name);
 }
 
-static void log_for_ospf(void *context, enum log_level level, const char *line)
-{
-	(void)context;
-	log_line(level, "%s", line);
-}
-
 static bool check_keys(const struct config *config)
 {
 	struct ospf_params params = config_ospf_params(config);
-	const bool ok = configure_can_use_keys(&params, &(struct ospf_host){ .log = log_for_ospf });
+	const bool ok = ospf_host_can_use_keys(&params);
 
 	vec_free(&params.interfaces);
 	return ok;

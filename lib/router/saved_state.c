@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "ospf/routing/routing.h"
+#include "ospf/routes.h"
 #include "router/bfd_host.h"
 #include "router/snapshot.h"
 
@@ -36,6 +36,8 @@ bool saved_state_claim_folder(struct router *router)
 
 static void save_links(const struct router *router, struct snapshot *snapshot)
 {
+	struct ospf_neighbor_status neighbor;
+
 	vec_each(interface, &router->config->interfaces) {
 		struct saved_interface saved = {
 			.address = interface->address,
@@ -46,12 +48,11 @@ static void save_links(const struct router *router, struct snapshot *snapshot)
 		snprintf(saved.name, sizeof(saved.name), "%s", interface->name);
 		vec_push(&snapshot->interfaces, saved);
 	}
-	vec_each(interface, &router->ospf->interfaces)
-		vec_each(neighbor, &(*interface)->neighbors)
-			if ((*neighbor)->state == NEIGHBOR_FULL)
-				vec_push(&snapshot->adjacencies,
-					 (struct adjacency){ (*neighbor)->router_id,
-							     (*neighbor)->address });
+	for (struct ospf_neighbor_cursor at = { 0 };
+	     ospf_next_neighbor(router->ospf, &at, &neighbor);)
+		if (neighbor.state == NEIGHBOR_FULL)
+			vec_push(&snapshot->adjacencies,
+				 (struct adjacency){ neighbor.router_id, neighbor.address });
 }
 
 /* Returns false if its interface has just been removed. */
@@ -95,35 +96,34 @@ static void save_group(const struct config *config, const struct hop_set *set,
 
 static void save_routes(const struct router *router, struct snapshot *snapshot)
 {
-	const struct routing *routing = router->ospf->routing;
-	VEC(uint32_t) group_of_set = { 0 }; /* plus one */
+	struct map group_of_set = { 0 }; /* plus one */
+	struct prefix prefix;
 
-	for (uint32_t index = 1; index < routing->destinations.end; index++) {
-		const struct destination *destination = destination_at(routing, index);
-
-		if (destination->group == 0)
+	for (uint32_t place = 1; place < ospf_table_end(router->ospf); place++) {
+		if (!ospf_network_at(router->ospf, place, &prefix))
 			continue;
 
-		const uint32_t set = anchor_at(routing, destination->group)->hops;
+		const struct hop_set *set = ospf_given_hops(router->ospf, prefix);
+		const struct map_key key = { .a = (uint32_t)(uintptr_t)set,
+					     .b = (uintptr_t)set >> 32 };
 
-		vec_cover(&group_of_set, set);
-		if (group_of_set.items[set] == 0) {
-			save_group(router->config, hops_of(&routing->hop_sets, set), snapshot);
-			group_of_set.items[set] = snapshot->groups.count;
+		if (map_get(&group_of_set, key) == 0) {
+			save_group(router->config, set, snapshot);
+			map_put(&group_of_set, key, snapshot->groups.count);
 		}
-		vec_push(&snapshot->routes, (struct saved_route){ destination_prefix(destination),
-								  group_of_set.items[set] - 1 });
+		vec_push(&snapshot->routes,
+			 (struct saved_route){ prefix, map_get(&group_of_set, key) - 1 });
 	}
-	vec_free(&group_of_set);
+	map_free(&group_of_set);
 }
 
 bool saved_state_write(struct router *router, uint64_t grace_ends_at, uint32_t *route_count)
 {
+	const struct ospf_status ospf = ospf_status(router->ospf);
 	struct snapshot snapshot = {
 		.ends_at_ms = grace_ends_at,
-		.router_id = router->ospf->params.router_id,
-		.is_drained =
-			router->ospf->is_drained && !timer_is_running(&router->ospf->undrain_timer),
+		.router_id = ospf.router_id,
+		.is_drained = ospf.is_drained && !ospf.undrains_by_itself,
 	};
 	char path[PATH_MAX];
 	size_t size;

@@ -1,7 +1,7 @@
 #include "router/sizes.h"
 
 #include "base/log.h"
-#include "ospf/store/lsdb.h"
+#include "ospf/ospf.h"
 #include "rib/rib.h"
 
 #define LATER_INTERFACES 64 /* a reload may add more, at the cost of learned routes */
@@ -89,7 +89,7 @@ void sizes_add_needs(const struct config *config, struct device *devices, struct
 	needs->node = SOCKET_ID_ANY;
 	needs->memory = dataplane_memory_needed(&params);
 	needs->tables = fib_memory_needed(params.routes, params.blocks) +
-			lsdb_memory_needed(config->ospf.lsa_limit);
+			ospf_memory_needed(config->ospf.lsa_limit);
 	for (uint32_t port = 0; port < config->port_count; port++) {
 		if (needs->node == SOCKET_ID_ANY)
 			needs->node = devices[port].node;

@@ -2,6 +2,7 @@
 
 #include <rte_hash_crc.h>
 
+#include "base/bytes.h"
 #include "base/files.h"
 #include "dataplane/dataplane.h"
 

@@ -6,7 +6,8 @@
 
 #include <stddef.h>
 
-#include "ospf/state/instance.h"
+#include "ospf/params.h"
+#include "ospf/restart.h"
 
 #define BOOT_ID_SIZE 36
 #define INTERFACE_NAME_SIZE 64

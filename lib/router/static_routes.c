@@ -10,8 +10,8 @@ static void set_route(struct router *router, const struct static_route_config *r
 
 	rib_set_static(&router->forwarder.rib, route->prefix, route->blackhole ? NULL : &hop,
 		       router->statics.stamp);
-	ospf_announce(router->ospf, route->prefix, route->via,
-		      route->has_ospf && is_usable ? &route->ospf : NULL, router->now);
+	ospf_redistribute(router->ospf, route->prefix, route->via,
+			  route->has_ospf && is_usable ? &route->ospf : NULL, router->now);
 }
 
 static void review_next(struct router *router)
@@ -35,7 +35,7 @@ static void sweep_next(struct router *router)
 	if (!local_is_static(&route) || route.stamp == router->statics.stamp)
 		return;
 	rib_remove_local(rib, route.prefix, route.kind, route.hop.interface);
-	ospf_announce(router->ospf, route.prefix, 0, NULL, router->now);
+	ospf_redistribute(router->ospf, route.prefix, 0, NULL, router->now);
 }
 
 static void review_some(struct timer *timer)

@@ -103,8 +103,8 @@ static void print_database(void)
 
 	view.config = script->router->config;
 	view.ospf = script->router->ospf;
-	for (const struct lsa *lsa; (lsa = lsdb_next(&view.ospf->lsdb, &cursor)) != NULL;) {
-		json_t *row = json_lsa(&view, lsa);
+	for (struct ospf_lsa lsa; ospf_next_lsa(view.ospf, &cursor, &lsa);) {
+		json_t *row = json_lsa(&view, &lsa);
 
 		CHECK(json_dumpb(row, NULL, 0, 0) > 0);
 		json_decref(row);

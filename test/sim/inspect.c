@@ -1,7 +1,7 @@
 #include "sim/inspect.h"
 
-#include "ospf/routing/audit.h"
-#include "ospf/routing/explain.h"
+#include "ospf/audit.h"
+#include "ospf/report/reasons.h"
 #include "ospf/routing/routing.h"
 
 static struct text answer;

@@ -282,15 +282,15 @@ struct flow_harm scene_of_a_flood(struct sim *sim, uint64_t random)
 	struct traffic_meter *meter = settle_and_watch(sim, &random, "198.51.100.1");
 
 	traffic_watch(meter, ip("10.255.0.3"));
-	ospf_announce(origin->ospf, last->prefix, 0, NULL, sim_now(sim));
+	ospf_redistribute(origin->ospf, last->prefix, 0, NULL, sim_now(sim));
 	sim_wake(origin);
 	sim_run(sim, SECONDS(10));
 	sim->tap = fits_buffer;
 	sim->tap_context = buffers;
 	for (uint32_t i = 0; i < FLOOD_SIZE; i++)
-		ospf_announce(origin->ospf, prefix_of(IPV4(64, 0, 0, 0) + i * 16, 28), 0,
-			      &last->ospf, sim_now(sim));
-	ospf_announce(origin->ospf, last->prefix, 0, &last->ospf, sim_now(sim));
+		ospf_redistribute(origin->ospf, prefix_of(IPV4(64, 0, 0, 0) + i * 16, 28), 0,
+				  &last->ospf, sim_now(sim));
+	ospf_redistribute(origin->ospf, last->prefix, 0, &last->ospf, sim_now(sim));
 	sim_wake(origin);
 	sim_run(sim, random_below(&random, 20));
 	sim_set_segment(sim, "l2", false);

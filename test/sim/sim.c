@@ -252,8 +252,8 @@ static void announce(struct sim_router *router, const struct static_route_config
 	bool is_usable = route->blackhole || router->ports[route->interface].is_up;
 
 	if (route->has_ospf)
-		ospf_announce(router->ospf, route->prefix, route->via,
-			      is_usable ? &route->ospf : NULL, sim_now(router->sim));
+		ospf_redistribute(router->ospf, route->prefix, route->via,
+				  is_usable ? &route->ospf : NULL, sim_now(router->sim));
 }
 
 static void gather_params(struct sim_router *router, const struct config *config)
@@ -294,7 +294,7 @@ void sim_start(struct sim_router *router)
 {
 	static uint32_t started;
 	char name[16];
-	const struct ospf_host host = {
+	const struct ospf_callbacks host = {
 		.context = router,
 		.name = name,
 		.seed = random_next(&router->sim->random),
@@ -490,7 +490,8 @@ void sim_reload(struct sim_router *router, struct config *config)
 	plug_in(router, config);
 	if (router->ospf != NULL) {
 		vec_each(route, &old->static_routes)
-			ospf_announce(router->ospf, route->prefix, 0, NULL, sim_now(router->sim));
+			ospf_redistribute(router->ospf, route->prefix, 0, NULL,
+					  sim_now(router->sim));
 		tell_links_and_routes(router);
 		vec_free(&old_params.interfaces);
 	}

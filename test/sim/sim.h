@@ -6,6 +6,7 @@
 #pragma once
 
 #include "ospf/ospf.h"
+#include "ospf/state/instance.h"
 #include "support/check.h"
 #include "support/text.h"
 

@@ -1,5 +1,5 @@
 /* What the protocol tells an operator: problems, explanations and audits. */
-#include "ospf/routing/explain.h"
+#include "ospf/report/reasons.h"
 #include "ospf/routing/table.h"
 #include "ospf/state/problems.h"
 #include "sim/inspect.h"

@@ -139,8 +139,8 @@ static void check_translator(struct sim *sim, const char *id)
 	CHECK_EQUAL(body.metric, 20);
 
 	/* A deposed translator keeps its translations, so only a new route tells who is elected. */
-	ospf_announce(inside->ospf, net("172.31.0.0/16"), 0,
-		      &(struct external_params){ .metric = 1, .type = 2 }, sim_now(sim));
+	ospf_redistribute(inside->ospf, net("172.31.0.0/16"), 0,
+			  &(struct external_params){ .metric = 1, .type = 2 }, sim_now(sim));
 	sim_wake(inside);
 	settle(sim, 10);
 	for (uint32_t border = 1; border <= 2; border++) {
@@ -150,7 +150,7 @@ static void check_translator(struct sim *sim, const char *id)
 				    NULL,
 			    strcmp(origin, id) == 0);
 	}
-	ospf_announce(inside->ospf, net("172.31.0.0/16"), 0, NULL, sim_now(sim));
+	ospf_redistribute(inside->ospf, net("172.31.0.0/16"), 0, NULL, sim_now(sim));
 	sim_wake(inside);
 	settle(sim, 10);
 }

@@ -84,9 +84,9 @@ TEST(the_forwarding_address_does_not_depend_on_a_dead_peer)
 
 static void announce(struct sim_router *router, const char *prefix, bool on)
 {
-	ospf_announce(router->ospf, net(prefix), 0,
-		      on ? &(struct external_params){ .metric = 5, .type = 2 } : NULL,
-		      sim_now(router->sim));
+	ospf_redistribute(router->ospf, net(prefix), 0,
+			  on ? &(struct external_params){ .metric = 5, .type = 2 } : NULL,
+			  sim_now(router->sim));
 	sim_wake(router);
 	sim_run(router->sim, SECONDS(10));
 }

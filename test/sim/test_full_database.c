@@ -6,9 +6,9 @@
 static void announce_many(struct sim_router *router, uint32_t from, uint32_t to, bool on)
 {
 	for (uint32_t i = from; i < to; i++)
-		ospf_announce(router->ospf, (struct prefix){ 0xac100000 + (i << 8), 24 }, 0,
-			      on ? &(struct external_params){ .metric = 5, .type = 2 } : NULL,
-			      sim_now(router->sim));
+		ospf_redistribute(router->ospf, (struct prefix){ 0xac100000 + (i << 8), 24 }, 0,
+				  on ? &(struct external_params){ .metric = 5, .type = 2 } : NULL,
+				  sim_now(router->sim));
 	sim_wake(router);
 }
 

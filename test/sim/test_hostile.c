@@ -14,8 +14,8 @@ static void announce(struct sim_router *router, uint32_t from, uint32_t to,
 		     const struct external_params *params)
 {
 	for (uint32_t i = from; i < to; i++)
-		ospf_announce(router->ospf, (struct prefix){ IPV4(20, 0, 0, 0) + (i << 8), 24 }, 0,
-			      params, sim_now(router->sim));
+		ospf_redistribute(router->ospf, (struct prefix){ IPV4(20, 0, 0, 0) + (i << 8), 24 },
+				  0, params, sim_now(router->sim));
 	sim_wake(router);
 }
 

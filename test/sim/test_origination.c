@@ -20,8 +20,8 @@ static void announce(struct script *script, struct prefix prefix, uint32_t metri
 {
 	struct external_params params = { metric, 2, 0 };
 
-	ospf_announce(script->router->ospf, prefix, 0, metric != 0 ? &params : NULL,
-		      sim_now(script->sim));
+	ospf_redistribute(script->router->ospf, prefix, 0, metric != 0 ? &params : NULL,
+			  sim_now(script->sim));
 	script_wait(script, 0);
 }
 

@@ -9,10 +9,10 @@
 static void announce(struct sim_router *router, uint32_t count, bool is_wanted)
 {
 	for (uint32_t i = 0; i < count; i++)
-		ospf_announce(router->ospf, prefix_of(IPV4(64, 0, 0, 0) + i * 16, 28), 0,
-			      is_wanted ? &(struct external_params){ .metric = 1, .type = 2 }
-					: NULL,
-			      sim_now(router->sim));
+		ospf_redistribute(router->ospf, prefix_of(IPV4(64, 0, 0, 0) + i * 16, 28), 0,
+				  is_wanted ? &(struct external_params){ .metric = 1, .type = 2 }
+					    : NULL,
+				  sim_now(router->sim));
 	sim_wake(router);
 }
 

@@ -41,15 +41,15 @@ TEST(explain_says_why_a_route_is_not_in_use)
 	struct whole *whole = begin();
 	const struct external_params params = { .metric = 5, .type = 2 };
 
-	ospf_announce(whole->far->ospf, net("30.0.0.0/26"), 0, &params, whole->router.now);
+	ospf_redistribute(whole->far->ospf, net("30.0.0.0/26"), 0, &params, whole->router.now);
 	rib_set_limit(&whole->router.forwarder.rib, 0);
-	ospf_announce(whole->far->ospf, net("30.0.0.0/28"), 0, &params, whole->router.now);
+	ospf_redistribute(whole->far->ospf, net("30.0.0.0/28"), 0, &params, whole->router.now);
 	sim_wake(whole->far);
 	whole_wait(whole, SECONDS(1));
 	expect(whole, explain, "a static route is preferred");
 	expect(whole, explain, "it waits for room");
 	expect(whole, "{\"command\":\"verify\"}", "routes wait for room");
-	ospf_announce(whole->far->ospf, net("30.0.0.0/28"), 0, NULL, whole->router.now);
+	ospf_redistribute(whole->far->ospf, net("30.0.0.0/28"), 0, NULL, whole->router.now);
 	sim_wake(whole->far);
 	whole_wait(whole, 500);
 	expect(whole, explain, "withdrawn");
@@ -62,7 +62,7 @@ TEST(a_waiting_route_is_listed_and_counted_as_such)
 	const struct external_params params = { .metric = 5, .type = 1 };
 
 	rib_set_limit(&whole->router.forwarder.rib, 0);
-	ospf_announce(whole->far->ospf, net("40.0.0.0/8"), 0, &params, whole->router.now);
+	ospf_redistribute(whole->far->ospf, net("40.0.0.0/8"), 0, &params, whole->router.now);
 	sim_wake(whole->far);
 	whole_wait(whole, SECONDS(1));
 	expect(whole, "{\"command\":\"show routes\",\"arguments\":{\"ADDRESS\":\"40.0.0.0/8\"}}",

@@ -17,7 +17,8 @@ static void use_rings(struct whole *whole)
 static void announce(struct whole *whole, const struct external_params *params)
 {
 	for (size_t i = 0; i < COUNT_OF(externals); i++)
-		ospf_announce(whole->far->ospf, net(externals[i]), 0, params, whole->router.now);
+		ospf_redistribute(whole->far->ospf, net(externals[i]), 0, params,
+				  whole->router.now);
 	sim_wake(whole->far);
 }
 

@@ -27,36 +27,27 @@ void run_interface(struct reply *reply)
 		      is_shut ? "disabled" : "enabled", link);
 }
 
-static uint32_t reset_neighbors(const struct view *view, struct interface *interface,
-				uint32_t which)
-{
-	uint32_t count = 0;
-
-	vec_each(each, &interface->neighbors) {
-		struct neighbor *neighbor = *each;
-
-		if (neighbor->state < NEIGHBOR_INIT ||
-		    (which != 0 && which != neighbor->router_id && which != neighbor->address))
-			continue;
-		ospf_reset_neighbor(neighbor, view_now(view));
-		count++;
-	}
-	return count;
-}
-
 void clear_neighbor(struct reply *reply)
 {
 	const char *name = argument_text(reply, "NEIGHBOR");
 	const bool is_all = name != NULL && strcmp(name, "all") == 0;
 	uint32_t which = 0, index = NO_INTERFACE, count = 0;
+	struct ospf_neighbor_status neighbor;
 
 	if ((!is_all && !argument_address(reply, "NEIGHBOR", &which)) ||
 	    !argument_interface(reply, "interface", &index))
 		return;
-	vec_each(interface, &reply->view->ospf->interfaces)
-		if ((is_all || which != 0) &&
-		    (index == NO_INTERFACE || index == (*interface)->params.index))
-			count += reset_neighbors(reply->view, *interface, which);
+	for (struct ospf_neighbor_cursor at = { 0 };
+	     ospf_next_neighbor(reply->view->ospf, &at, &neighbor);) {
+		const bool is_named =
+			which != 0 && (which == neighbor.router_id || which == neighbor.address);
+
+		if (neighbor.state >= NEIGHBOR_INIT && (is_all || is_named) &&
+		    (index == NO_INTERFACE || index == neighbor.interface->index)) {
+			ospf_reset_neighbor(reply->view->ospf, &neighbor, view_now(reply->view));
+			count++;
+		}
+	}
 	if (count == 0 && !is_all) {
 		reply_error(reply, "there is no neighbour %s; show neighbors lists them",
 			    ADDRESS_TEXT(which));

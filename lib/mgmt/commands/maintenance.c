@@ -7,7 +7,8 @@
 static bool await_neighbors(struct reply *reply)
 {
 	const struct view *view = reply->view;
-	const bool is_drained = view->ospf->is_drained, is_told = ospf_has_told_all(view->ospf);
+	const bool is_drained = ospf_status(view->ospf).is_drained,
+		   is_told = ospf_has_told_all(view->ospf);
 
 	if (!is_told && (reply->cursor += POLL_MS) < PATIENCE_MS)
 		return reply_pause(reply, POLL_MS);

@@ -11,35 +11,31 @@ struct selection {
 	bool has_area, has_id, has_router;
 };
 
-static bool selects(const struct selection *selection, const struct lsa *lsa,
-		    const struct area *area)
+static bool selects(const struct selection *selection, const struct ospf_lsa *lsa)
 {
-	return !lsa->is_tombstone &&
-	       (selection->type == 0 || selection->type == lsa->header.type) &&
-	       (!selection->has_area || (area != NULL && area->params.id == selection->area)) &&
-	       (!selection->has_id || selection->id == lsa->header.id) &&
-	       (!selection->has_router || selection->router == lsa->header.router);
+	return (selection->type == 0 || selection->type == lsa->type) &&
+	       (!selection->has_area ||
+		(lsa->scope.is_area && lsa->scope.area_id == selection->area)) &&
+	       (!selection->has_id || selection->id == lsa->id) &&
+	       (!selection->has_router || selection->router == lsa->adv_router);
 }
 
-static uint64_t order_of(const struct area *area, uint32_t type)
+static uint64_t order_of(struct ospf_scope scope, uint32_t type)
 {
-	return (area != NULL ? area->params.id : 1ULL << 32) << 8 | type;
+	return (scope.is_area ? scope.area_id : 1ULL << 32) << 8 | type;
 }
 
 static bool add_lsas(struct reply *reply)
 {
+	struct ospf_lsa lsa;
+
 	for (int count = 0; count < LSAS_PER_SLICE && reply->text.count < TEXT_PER_SLICE; count++) {
-		const struct lsa *lsa = lsdb_next(&reply->view->ospf->lsdb, &reply->cursor);
-
-		if (lsa == NULL)
+		if (!ospf_next_lsa(reply->view->ospf, &reply->cursor, &lsa))
 			return false;
-
-		const struct area *area = view_area_of(reply->view, lsa);
-
-		if (selects(reply->state, lsa, area))
-			reply_row(reply, order_of(area, lsa->header.type),
-				  (uint64_t)lsa->header.id << 32 | lsa->header.router,
-				  json_lsa(reply->view, lsa));
+		if (selects(reply->state, &lsa))
+			reply_row(reply, order_of(lsa.scope, lsa.type),
+				  (uint64_t)lsa.id << 32 | lsa.adv_router,
+				  json_lsa(reply->view, &lsa));
 	}
 	return true;
 }
@@ -47,15 +43,8 @@ static bool add_lsas(struct reply *reply)
 static bool argument_type(struct reply *reply, uint32_t *type)
 {
 	const char *text = argument_text(reply, "type");
-	char number[4];
 
-	for (uint32_t each = 0; text != NULL && each <= LSA_OPAQUE_AS; each++) {
-		snprintf(number, sizeof(number), "%u", each);
-		if (lsa_type_names[each] != NULL &&
-		    (strcmp(text, number) == 0 || strcasecmp(text, lsa_type_names[each]) == 0))
-			*type = each;
-	}
-	return text == NULL || *type != 0 ||
+	return text == NULL || (*type = ospf_lsa_type_named(reply->view->ospf, text)) != 0 ||
 	       reply_failure(reply,
 			     "\"%s\" is no type of LSA; spatectl help show database lists them",
 			     text);
@@ -66,7 +55,7 @@ void show_database(struct reply *reply)
 	struct selection *selection = reply_keep_state(reply, sizeof(*selection), NULL);
 
 	*selection = (struct selection){
-		.router = reply->view->ospf->params.router_id,
+		.router = ospf_status(reply->view->ospf).router_id,
 		.has_area = argument_value(reply, "area") != NULL,
 		.has_id = argument_value(reply, "id") != NULL,
 		.has_router = argument_value(reply, "router") != NULL ||
@@ -86,21 +75,13 @@ void show_database(struct reply *reply)
 
 void show_database_summary(struct reply *reply)
 {
-	const struct ospf *ospf = reply->view->ospf;
+	struct ospf_lsa_count count;
 
 	reply_columns(reply, "area type kind count");
-	for (uint32_t scope = 0; scope < ospf->lsdb.counts.count; scope++) {
-		const struct area *area = ospf_scope_area(ospf, scope);
-
-		for (uint32_t type = 0; type <= LSA_OPAQUE_AS; type++) {
-			uint32_t count = ospf->lsdb.counts.items[scope].by_type[type];
-
-			if (count > 0)
-				reply_row(reply, order_of(area, type), 0,
-					  JSON_FIELDS({ "area", json_area(area) },
-						      { "type", json_count(type) },
-						      { "kind", json_text(lsa_type_names[type]) },
-						      { "count", json_count(count) }));
-		}
-	}
+	for (uint32_t cursor = 0; ospf_next_lsa_count(reply->view->ospf, &cursor, &count);)
+		reply_row(reply, order_of(count.scope, count.type), 0,
+			  JSON_FIELDS({ "area", json_area(count.scope) },
+				      { "type", json_count(count.type) },
+				      { "kind", json_text(count.type_name) },
+				      { "count", json_count(count.count) }));
 }

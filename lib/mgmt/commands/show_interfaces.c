@@ -1,16 +1,7 @@
 /* Interfaces, and their traffic by worker. */
 #include "mgmt/commands.h"
 
-static json_t *json_router_at(const struct interface *interface, uint32_t address)
-{
-	const struct neighbor *neighbor = interface_find_neighbor(interface, 0, address);
-
-	if (address == interface_address(interface))
-		return json_address_or_null(address != 0 ? interface->ospf->params.router_id : 0);
-	return json_address_or_null(address != 0 && neighbor != NULL ? neighbor->router_id : 0);
-}
-
-static json_t *ospf_fields(const struct interface *interface)
+static json_t *ospf_fields(const struct ospf_interface_status *interface)
 {
 	if (interface == NULL)
 		return JSON_FIELDS({ "state", json_null() }, { "area", json_null() },
@@ -19,19 +10,20 @@ static json_t *ospf_fields(const struct interface *interface)
 				   { "bdr", json_null() }, { "dr_id", json_null() },
 				   { "bdr_id", json_null() });
 
-	const struct interface_params *params = &interface->params;
-	const char *network =
-		interface_is_virtual(interface) ? "virtual" : network_type_names[params->network];
+	const struct interface_params *params = interface->params;
+	const char *network = params->network == NETWORK_VIRTUAL
+				      ? "virtual"
+				      : network_type_names[params->network];
 
 	return JSON_FIELDS({ "state", json_text(interface_state_names[interface->state]) },
-			   { "area", json_address(interface->area->params.id) },
+			   { "area", json_address(params->area) },
 			   { "network", json_text(params->loopback ? "loopback" : network) },
 			   { "passive", json_boolean(params->passive) },
 			   { "cost", json_count(params->loopback ? 0 : params->cost) },
 			   { "dr", json_address_or_null(interface->dr) },
 			   { "bdr", json_address_or_null(interface->bdr) },
-			   { "dr_id", json_router_at(interface, interface->dr) },
-			   { "bdr_id", json_router_at(interface, interface->bdr) });
+			   { "dr_id", json_address_or_null(interface->dr_router_id) },
+			   { "bdr_id", json_address_or_null(interface->bdr_router_id) });
 }
 
 struct link_facts {
@@ -64,9 +56,9 @@ static bool is_wanted(const struct reply *reply, const char *name)
 }
 
 /* A passive interface wins its own election, which means nothing to a reader. */
-static void word_for_reading(json_t *row, const struct interface *interface)
+static void word_for_reading(json_t *row, const struct ospf_interface_status *interface)
 {
-	if (interface == NULL || !interface->params.passive || interface->params.loopback ||
+	if (interface == NULL || !interface->params->passive || interface->params->loopback ||
 	    interface->state == INTERFACE_DOWN)
 		return;
 	json_object_update_new(row, JSON_FIELDS({ "state", json_text("Passive") },
@@ -82,7 +74,7 @@ static json_t *json_device(const struct reply *reply, const char *device)
 }
 
 static void add_interface(struct reply *reply, uint32_t order, struct link_facts link,
-			  const struct interface *interface)
+			  const struct ospf_interface_status *interface)
 {
 	json_t *row = JSON_FIELDS(
 		{ "name", json_text(link.name) },
@@ -107,8 +99,10 @@ static void add_interface(struct reply *reply, uint32_t order, struct link_facts
 
 static bool names_a_virtual_link(const struct reply *reply)
 {
-	vec_each(each, &reply->view->ospf->interfaces)
-		if (interface_is_virtual(*each) && is_wanted(reply, (*each)->params.name))
+	struct ospf_interface_status ospf;
+
+	for (uint32_t cursor = 0; ospf_next_interface(reply->view->ospf, &cursor, &ospf);)
+		if (ospf.params->network == NETWORK_VIRTUAL && is_wanted(reply, ospf.params->name))
 			return true;
 	return false;
 }
@@ -116,6 +110,7 @@ static bool names_a_virtual_link(const struct reply *reply)
 void show_interfaces(struct reply *reply)
 {
 	const struct view *view = reply->view;
+	struct ospf_interface_status ospf;
 
 	if (!names_a_virtual_link(reply) && !argument_interface(reply, "NAME", &(uint32_t){ 0 }))
 		return;
@@ -149,19 +144,19 @@ void show_interfaces(struct reply *reply)
 		for (uint32_t worker = 0; worker < view->dataplane->params.worker_count; worker++)
 			link.traffic = traffic_sum(link.traffic, view_traffic(view, worker, i));
 		add_interface(reply, (uint32_t)(config - view->config->interfaces.items), link,
-			      ospf_interface(view->ospf, i));
+			      ospf_find_interface(view->ospf, i, &ospf) ? &ospf : NULL);
 	}
-	vec_each(each, &view->ospf->interfaces) {
-		const struct interface_params *params = &(*each)->params;
+	for (uint32_t cursor = 0; ospf_next_interface(view->ospf, &cursor, &ospf);) {
+		const struct interface_params *params = ospf.params;
 		struct link_facts link = {
 			.name = params->name,
 			.address = params->address,
-			.is_up = (*each)->state != INTERFACE_DOWN,
+			.is_up = ospf.state != INTERFACE_DOWN,
 			.mtu = params->mtu,
 		};
 
-		if (interface_is_virtual(*each) && is_wanted(reply, params->name))
-			add_interface(reply, params->index, link, *each);
+		if (params->network == NETWORK_VIRTUAL && is_wanted(reply, params->name))
+			add_interface(reply, params->index, link, &ospf);
 	}
 }
 

@@ -1,41 +1,30 @@
 /* OSPF's routing table (RFC 2328 11). */
 #include "mgmt/commands.h"
 #include "mgmt/route_json.h"
-#include "ospf/routing/internal.h"
 
-static void add_router_entries(struct reply *reply, const struct destination *destination)
+static void add_router_entry(struct reply *reply, const struct ospf_router_route *entry)
 {
-	const struct view *view = reply->view;
-	struct route route;
+	const char *kind = entry->is_asbr ? "asbr" : "abr";
+	json_t *row = JSON_FIELDS(
+		{ "destination", json_address(entry->router_id) },
+		{ "kind", json_text(entry->is_abr && entry->is_asbr ? "abr+asbr" : kind) },
+		{ "hostname", json_hostname(reply->view, entry->router_id) },
+		{ "options", json_count(entry->options) });
 
-	vec_each(area, &view->ospf->areas) {
-		internal_router_route(view->ospf->routing, destination, *area, &route);
-		if (route.type == PATH_NONE)
-			continue;
-
-		uint8_t flags = route_router_flags(&route);
-		const char *kind = flags & ROUTER_BOUNDARY ? "asbr" : "abr";
-		json_t *row = JSON_FIELDS(
-			{ "destination", json_address(destination->address) },
-			{ "kind", json_text((flags & ROUTER_BORDER) && (flags & ROUTER_BOUNDARY)
-						    ? "abr+asbr"
-						    : kind) },
-			{ "hostname", json_hostname(view, destination->address) },
-			{ "options", json_count(route_router_options(&route)) });
-
-		reply_row(reply, 1ULL << 40 | destination->address, (*area)->params.id,
-			  json_add_route(view, &route, row));
-	}
+	reply_row(reply, 1ULL << 40 | entry->router_id, entry->route.scope.area_id,
+		  json_add_route(reply->view, &entry->route, row));
 }
 
-static void add_entries(struct reply *reply, const struct destination *destination)
+static void add_entries(struct reply *reply, uint32_t place)
 {
-	struct prefix prefix = destination_prefix(destination);
-	struct route route;
+	const struct ospf *ospf = reply->view->ospf;
+	struct ospf_router_route entry;
+	struct ospf_route route;
+	struct prefix prefix;
 
-	if (destination->length == ROUTER_DESTINATION)
-		add_router_entries(reply, destination);
-	else if (view_ospf_route(reply->view, prefix, &route))
+	for (uint32_t cursor = 0; ospf_next_router_route(ospf, place, &cursor, &entry);)
+		add_router_entry(reply, &entry);
+	if (ospf_network_at(ospf, place, &prefix) && ospf_find_route(ospf, prefix, &route))
 		reply_row(reply, route_order(prefix), 0,
 			  json_add_route(reply->view, &route,
 					 JSON_FIELDS({ "destination", json_prefix(prefix) },
@@ -44,13 +33,10 @@ static void add_entries(struct reply *reply, const struct destination *destinati
 
 static bool add_table(struct reply *reply)
 {
-	const struct routing *routing = reply->view->ospf->routing;
-
 	for (int count = 0; count < ROUTE_ROWS_PER_SLICE; count++) {
-		if (++reply->cursor >= routing->destinations.end)
+		if (++reply->cursor >= ospf_table_end(reply->view->ospf))
 			return false;
-		if (destination_at(routing, reply->cursor)->sources != 0)
-			add_entries(reply, destination_at(routing, reply->cursor));
+		add_entries(reply, reply->cursor);
 	}
 	return true;
 }

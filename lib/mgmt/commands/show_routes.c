@@ -49,17 +49,13 @@ static bool take_local(struct reply *reply)
 
 static bool take_learned(struct reply *reply)
 {
-	const struct routing *routing = reply->view->ospf->routing;
 	const struct listing *listing = reply->state;
 	struct route_facts route;
+	struct prefix prefix;
 
-	if (reply->cursor >= routing->destinations.end)
+	if (reply->cursor >= ospf_table_end(reply->view->ospf))
 		return false;
-
-	const struct destination *destination = destination_at(routing, reply->cursor);
-	const struct prefix prefix = destination_prefix(destination);
-
-	if (destination->sources != 0 && prefix.length != ROUTER_DESTINATION &&
+	if (ospf_network_at(reply->view->ospf, reply->cursor, &prefix) &&
 	    prefix_covers(listing->filter.within, prefix) &&
 	    route_facts_find(reply->view, prefix, &route) && route.local == NULL)
 		take(reply, &route);

@@ -5,25 +5,26 @@
 void show_status(struct reply *reply)
 {
 	const struct view *view = reply->view;
-	const struct ospf *ospf = view->ospf;
+	const struct ospf_status ospf = ospf_status(view->ospf);
+	const struct ospf_counters *counters = ospf_counters(view->ospf);
 
 	json_t *status =
-		JSON_FIELDS({ "router_id", json_address(ospf->params.router_id) },
+		JSON_FIELDS({ "router_id", json_address(ospf.router_id) },
 			    { "hostname", json_text(view->config->hostname) },
 			    { "version", json_text(SPATE_VERSION) },
-			    { "uptime", json_count((ospf_now(ospf) - view->started_at) / 1000) },
+			    { "uptime", json_count((view_now(view) - view->started_at) / 1000) },
 			    { "workers", json_count(view->dataplane->params.worker_count) },
 			    { "vectors", json_text(vector_names[view->dataplane->params.vectors]) },
-			    { "drained", json_boolean(ospf->is_drained) },
-			    { "restarting", json_boolean(ospf->restart.stage != RESTART_NONE) },
-			    { "border_router", json_boolean(ospf_is_border(ospf)) },
-			    { "lsas", json_count(ospf->lsdb.records.count) },
+			    { "drained", json_boolean(ospf.is_drained) },
+			    { "restarting", json_boolean(ospf.is_restarting) },
+			    { "border_router", json_boolean(ospf.is_abr) },
+			    { "lsas", json_count(ospf.lsa_count) },
 			    { "routes", json_count(rib_route_count(view->rib)) },
 			    { "routes_waiting", json_count(view->rib->waiting.count) },
-			    { "spf_runs", json_count(ospf->counters.spf_runs) },
-			    { "last_spf_us", json_count(ospf->counters.last_spf_us) },
+			    { "spf_runs", json_count(counters->spf_runs) },
+			    { "last_spf_us", json_count(counters->last_spf_us) },
 			    { "longest_stall_us", json_count(view->longest_turn_us) },
-			    { "retransmissions", json_count(ospf->counters.retransmissions -
+			    { "retransmissions", json_count(counters->retransmissions -
 							    view->marks.ospf.retransmissions) },
 			    { "overloaded", json_boolean(view_is_overloaded(view)) });
 
@@ -71,7 +72,7 @@ void show_drops(struct reply *reply)
 			 drop_info[drop].help);
 	for (enum ospf_drop drop = OSPF_ACCEPTED + 1; drop < OSPF_DROP_COUNT; drop++)
 		add_drop(counts, notes, ospf_drop_info[drop].name,
-			 view->ospf->counters.drops[drop] - view->marks.ospf.drops[drop],
+			 ospf_counters(view->ospf)->drops[drop] - view->marks.ospf.drops[drop],
 			 ospf_drop_info[drop].help);
 	reply_head(reply, JSON_FIELDS({ "object", counts }, { "notes", notes }));
 }

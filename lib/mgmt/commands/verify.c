@@ -1,7 +1,6 @@
 /* A fresh calculation against the routing table, and that against the workers' tables. */
 #include "mgmt/commands.h"
 #include "mgmt/route_json.h"
-#include "ospf/routing/routing.h"
 
 #define ROUTES_PER_SLICE 512
 #define MAX_LISTED 100
@@ -57,13 +56,7 @@ static void note_address(void *context, uint32_t address, const struct way *expe
 
 static const struct hop_set *find_learned(void *context, struct prefix prefix)
 {
-	const struct routing *routing =
-		((struct verification *)context)->reply->view->ospf->routing;
-	const struct destination *destination = destination_find(routing, prefix);
-
-	if (destination == NULL || destination->group == 0)
-		return NULL;
-	return hops_of(&routing->hop_sets, anchor_at(routing, destination->group)->hops);
+	return ospf_given_hops(((struct verification *)context)->reply->view->ospf, prefix);
 }
 
 static bool wait_for_calm(struct reply *reply)
@@ -104,7 +97,7 @@ static bool conclude(struct reply *reply)
 static bool try_addresses(struct reply *reply)
 {
 	const struct view *view = reply->view;
-	const struct routing *routing = view->ospf->routing;
+	struct prefix prefix;
 	struct verification *state = reply->state;
 
 	if (!view->controls.has_settled_routes(view->controls.context))
@@ -112,7 +105,7 @@ static bool try_addresses(struct reply *reply)
 	for (int count = 0; count < ROUTES_PER_SLICE; count++) {
 		uint32_t index = ++reply->cursor;
 		bool has_local = index < view->rib->locals.count;
-		bool has_learned = index < routing->destinations.end;
+		bool has_learned = index < ospf_table_end(view->ospf);
 
 		if (!has_local && !has_learned) {
 			reply->cursor--;
@@ -120,9 +113,8 @@ static bool try_addresses(struct reply *reply)
 		}
 		if (has_local && view->rib->locals.items[index].kind != LOCAL_UNUSED)
 			table_audit_prefix(&state->tables, view->rib->locals.items[index].prefix);
-		if (has_learned && destination_at(routing, index)->group != 0)
-			table_audit_prefix(&state->tables,
-					   destination_prefix(destination_at(routing, index)));
+		if (ospf_network_at(view->ospf, index, &prefix))
+			table_audit_prefix(&state->tables, prefix);
 	}
 	return true;
 }

@@ -1,6 +1,4 @@
-#include "mgmt/lsa_json.h"
 #include "mgmt/metrics/samples.h"
-#include "ospf/state/problems.h"
 
 static struct sample *add_sample(struct samples *samples, enum metric metric, double value,
 				 const char *const labels[MAX_LABELS])
@@ -26,10 +24,10 @@ static struct sample *add_sample(struct samples *samples, enum metric metric, do
 
 static void add_router(struct samples *samples, const struct view *view)
 {
-	ADD(INFO, 1, SPATE_VERSION, ADDRESS_TEXT(view->ospf->params.router_id),
+	ADD(INFO, 1, SPATE_VERSION, ADDRESS_TEXT(ospf_status(view->ospf).router_id),
 	    view->config->hostname);
 	ADD(UPTIME, (double)(view_now(view) - view->started_at) / 1000);
-	ADD(DRAINED, view->ospf->is_drained);
+	ADD(DRAINED, ospf_status(view->ospf).is_drained);
 	ADD(OVERLOADED, view_is_overloaded(view));
 	ADD(LONGEST_STALL, (double)view->longest_turn_us / 1e6);
 	ADD(RELOADS, view->reloads[true], "accepted");
@@ -42,24 +40,22 @@ static void add_router(struct samples *samples, const struct view *view)
 static void add_neighbors(struct samples *samples, const struct view *view)
 {
 	const struct ospf *ospf = view->ospf;
+	struct ospf_neighbor_status neighbor;
+	struct ospf_problem problem;
 	uint32_t counts[NEIGHBOR_STATE_COUNT] = { 0 }, problems = view->local_problems->list.count;
 
-	vec_each(interface, &ospf->interfaces) {
-		vec_each(each, &(*interface)->neighbors) {
-			const struct neighbor *neighbor = *each;
-
-			counts[neighbor->state]++;
-			ADD(NEIGHBOR_STATE, neighbor->state, (*interface)->params.name,
-			    ADDRESS_TEXT(neighbor->router_id), ADDRESS_TEXT(neighbor->address));
-		}
+	for (struct ospf_neighbor_cursor at = { 0 }; ospf_next_neighbor(ospf, &at, &neighbor);) {
+		counts[neighbor.state]++;
+		ADD(NEIGHBOR_STATE, neighbor.state, neighbor.interface->name,
+		    ADDRESS_TEXT(neighbor.router_id), ADDRESS_TEXT(neighbor.address));
 	}
 	for (int state = 0; state < NEIGHBOR_STATE_COUNT; state++)
 		ADD(NEIGHBORS, counts[state], neighbor_state_names[state]);
-	vec_each(problem, &ospf->problems)
-		problems += problem_is_current(problem);
+	for (uint32_t cursor = 0; ospf_next_problem(ospf, &cursor, &problem);)
+		problems++;
 	ADD(PROBLEMS, problems);
-	ADD(ADJACENCIES_LOST, ospf->counters.adjacencies_lost);
-	ADD(RETRANSMISSIONS, ospf->counters.retransmissions);
+	ADD(ADJACENCIES_LOST, ospf_counters(ospf)->adjacencies_lost);
+	ADD(RETRANSMISSIONS, ospf_counters(ospf)->retransmissions);
 }
 
 static void add_bfd(struct samples *samples, const struct view *view)
@@ -75,17 +71,11 @@ static void add_bfd(struct samples *samples, const struct view *view)
 
 static void add_lsas(struct samples *samples, const struct ospf *ospf)
 {
-	for (uint32_t scope = 0; scope < ospf->lsdb.counts.count; scope++) {
-		const struct area *area = ospf_scope_area(ospf, scope);
+	struct ospf_lsa_count count;
 
-		for (uint32_t type = 0; type <= LSA_OPAQUE_AS; type++) {
-			uint32_t count = ospf->lsdb.counts.items[scope].by_type[type];
-
-			if (count > 0)
-				ADD(LSAS, count, area != NULL ? ADDRESS_TEXT(area->params.id) : "",
-				    lsa_type_names[type]);
-		}
-	}
+	for (uint32_t cursor = 0; ospf_next_lsa_count(ospf, &cursor, &count);)
+		ADD(LSAS, count.count, count.scope.is_area ? ADDRESS_TEXT(count.scope.area_id) : "",
+		    count.type_name);
 }
 
 static void add_spf(struct samples *samples, const struct events *events)
@@ -141,7 +131,7 @@ static void add_packets(struct samples *samples, const struct view *view)
 	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
 		ADD(DROPS, dataplane_drops(view->dataplane, drop), drop_info[drop].name);
 	for (enum ospf_drop drop = OSPF_ACCEPTED + 1; drop < OSPF_DROP_COUNT; drop++)
-		ADD(DROPS, view->ospf->counters.drops[drop], ospf_drop_info[drop].name);
+		ADD(DROPS, ospf_counters(view->ospf)->drops[drop], ospf_drop_info[drop].name);
 }
 
 static void add_table(struct samples *samples, const char *name, uint32_t entries,
@@ -175,11 +165,12 @@ static void add_buffers(struct samples *samples, const struct dataplane *datapla
 static void add_tables(struct samples *samples, const struct view *view)
 {
 	const struct config *config = view->config;
+	const struct ospf_status ospf = ospf_status(view->ospf);
 
 	add_table(samples, "routes", view->rib->installed_count + config->static_routes.count,
 		  config->route_limit);
-	add_table(samples, "lsas", view->ospf->lsdb.records.count, view->ospf->lsdb.limit);
-	add_table(samples, "neighbors", view->ospf->neighbor_count, MAX_NEIGHBORS);
+	add_table(samples, "lsas", ospf.lsa_count, ospf.lsa_limit);
+	add_table(samples, "neighbors", ospf.neighbor_count, MAX_NEIGHBORS);
 	add_table(samples, "arp", view->stack->arp_entries.count, MAX_STATIONS - 1);
 	add_ids(samples, "next_hop_groups", &view->dataplane->groups.group_ids);
 	add_ids(samples, "multipaths", &view->dataplane->groups.multipath_ids);

@@ -78,12 +78,12 @@ static enum neighbor_state load_or_finish(struct neighbor *neighbor)
 
 static void note_two_way_change(struct neighbor *neighbor)
 {
-	const struct ospf_host *host = &neighbor_ospf(neighbor)->host;
+	const struct ospf_callbacks *callbacks = &neighbor_ospf(neighbor)->callbacks;
 
 	interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
 	ospf_review_own_lsas(neighbor_ospf(neighbor));
-	if (host->on_neighbors != NULL)
-		host->on_neighbors(host->context);
+	if (callbacks->on_neighbors != NULL)
+		callbacks->on_neighbors(callbacks->context);
 }
 
 /* RFC 3623 3.2 */

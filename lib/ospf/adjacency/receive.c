@@ -39,9 +39,10 @@ static enum ospf_drop check_origin(struct interface *interface, uint32_t source,
 static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
 				   const struct packet *packet, enum hmac_form *form)
 {
-	const struct ospf_host *host = &interface->ospf->host;
+	const struct ospf_callbacks *callbacks = &interface->ospf->callbacks;
 	struct auth *auth = &interface->auth;
-	int64_t time = auth->type == AUTH_CRYPTOGRAPHIC ? host->wall_time(host->context) : 0;
+	int64_t time =
+		auth->type == AUTH_CRYPTOGRAPHIC ? callbacks->wall_time(callbacks->context) : 0;
 	enum ospf_drop verdict = auth_verify(auth, packet, time, form);
 
 	switch (verdict) {

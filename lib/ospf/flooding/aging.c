@@ -56,7 +56,7 @@ static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
 		return;
 	ospf_log(ospf, LEVEL_ERROR, "the stored type %u LSA %s of %s is corrupt", lsa->header.type,
 		 ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.router));
-	ospf->host.on_corruption(ospf->host.context);
+	ospf->callbacks.on_corruption(ospf->callbacks.context);
 }
 
 /*

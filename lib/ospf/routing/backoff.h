@@ -1,7 +1,7 @@
 /* How long SPF waits after a change (RFC 8405). Two timestamps stand for its three states. */
 #pragma once
 
-#include "ospf/state/params.h"
+#include "ospf/params.h"
 
 struct backoff {
 	uint64_t learned_at; /* from here on, LONG_WAIT */

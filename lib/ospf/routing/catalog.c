@@ -98,10 +98,10 @@ void anchor_unpin(struct routing *routing, uint32_t index)
 
 static void publish_group(const struct routing *routing, uint32_t index)
 {
-	const struct ospf_host *host = &routing->ospf->host;
+	const struct ospf_callbacks *callbacks = &routing->ospf->callbacks;
 	const struct hop_set *set = hops_of(&routing->hop_sets, anchor_at(routing, index)->hops);
 
-	host->set_group(host->context, index, set->hops, set->count);
+	callbacks->set_group(callbacks->context, index, set->hops, set->count);
 }
 
 /* Returns what is left of the budget. */
@@ -227,15 +227,15 @@ void destination_touch_all(struct routing *routing)
 
 static void change_group(struct routing *routing, struct destination *destination, uint32_t group)
 {
-	const struct ospf_host *host = &routing->ospf->host;
+	const struct ospf_callbacks *callbacks = &routing->ospf->callbacks;
 	uint32_t old = destination->group;
 
 	if (group != 0 && anchor_at(routing, group)->users++ == 0)
 		publish_group(routing, group);
 	destination->group = group;
-	host->set_route(host->context, destination_prefix(destination), group, old == 0);
+	callbacks->set_route(callbacks->context, destination_prefix(destination), group, old == 0);
 	if (old != 0 && --anchor_at(routing, old)->users == 0) {
-		host->release_group(host->context, old);
+		callbacks->release_group(callbacks->context, old);
 		anchor_free_if_unused(routing, old);
 	}
 }

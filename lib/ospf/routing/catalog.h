@@ -54,12 +54,12 @@ struct anchor {
 	bool leads_to_forwarding_address;
 	uint32_t users;			    /* routes that name it as their group */
 	struct source_list sole, contested; /* by whether their destination has other sources */
-	struct link gateways;
+	struct list_node gateways;
 };
 
 struct source {
 	uint32_t destination, anchor;
-	struct link by_destination, by_anchor;
+	struct list_node by_destination, by_anchor;
 	uint32_t metric : 24;
 	uint32_t is_type2 : 1;
 	uint32_t propagates : 1; /* the P-bit of a type 7 LSA */
@@ -182,6 +182,16 @@ static inline struct prefix destination_prefix(const struct destination *destina
 static inline struct prefix router_prefix(uint32_t router_id)
 {
 	return (struct prefix){ router_id, ROUTER_DESTINATION };
+}
+
+/* The router whose LSA it is. */
+static inline uint32_t source_adv_router(const struct routing *routing, const struct source *source)
+{
+	const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
+
+	if (key->kind == ANCHOR_ATTACHED)
+		return routing->ospf->params.router_id;
+	return key->kind == ANCHOR_NETWORK ? source->detail : key->id;
 }
 
 #define each_source(source, routing, destination) \

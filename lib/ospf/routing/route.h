@@ -1,17 +1,8 @@
 /* An entry of the routing table (RFC 2328 11). Entries are calculated when wanted, not stored. */
 #pragma once
 
+#include "ospf/routes.h"
 #include "ospf/routing/catalog.h"
-
-/* In order of preference. */
-enum path_type {
-	PATH_INTRA_AREA,
-	PATH_DISCARD, /* an active area range (11.1) */
-	PATH_INTER_AREA,
-	PATH_EXTERNAL_1,
-	PATH_EXTERNAL_2,
-	PATH_NONE,
-};
 
 struct route {
 	enum path_type type;

@@ -98,10 +98,10 @@ static void go_on(struct timer *timer)
 {
 	struct routing *routing = OWNER_OF(timer, struct routing, step_timer);
 	struct ospf *ospf = routing->ospf;
-	uint64_t started = ospf->host.stopwatch(ospf->host.context);
+	uint64_t started = ospf->callbacks.stopwatch(ospf->callbacks.context);
 
 	take_steps(routing);
-	routing->run.elapsed_us += ospf->host.stopwatch(ospf->host.context) - started;
+	routing->run.elapsed_us += ospf->callbacks.stopwatch(ospf->callbacks.context) - started;
 	if (routing->step != STEP_NONE) {
 		timer_start(&ospf->timers, timer, 0);
 		return;
@@ -110,8 +110,8 @@ static void go_on(struct timer *timer)
 	ospf->counters.last_spf_us = routing->run.elapsed_us;
 	vec_each(area, &ospf->areas)
 		routing->run.is_full |= (*area)->routing->ran_in_full;
-	if (ospf->host.on_spf != NULL)
-		ospf->host.on_spf(ospf->host.context, &routing->run);
+	if (ospf->callbacks.on_spf != NULL)
+		ospf->callbacks.on_spf(ospf->callbacks.context, &routing->run);
 }
 
 static void begin_calculation(struct timer *timer)
@@ -193,10 +193,11 @@ static void on_lsa_change(struct ospf *ospf, struct lsa *lsa)
 		return;
 	}
 	topology_note_lsa(ospf_area_of(ospf, lsa), lsa);
-	schedule_spf(ospf->routing, (struct spf_report){ .cause = SPF_FOR_LSA,
-							 .lsa_type = lsa->header.type,
-							 .lsa_id = lsa->header.id,
-							 .lsa_router = lsa->header.router });
+	schedule_spf(ospf->routing,
+		     (struct spf_report){ .cause = SPF_FOR_LSA,
+					  .is_network_lsa = lsa->header.type == LSA_NETWORK,
+					  .lsa_id = lsa->header.id,
+					  .adv_router = lsa->header.router });
 }
 
 /* Whose a refreshed LSA is decides what the root's links are, and its age which twin counts. */

@@ -42,7 +42,7 @@ void ospf_log(const struct ospf *ospf, enum log_level level, const char *format,
 	va_start(arguments, format);
 	vsnprintf(line, sizeof(line), format, arguments);
 	va_end(arguments);
-	ospf->host.log(ospf->host.context, level, line);
+	ospf->callbacks.log(ospf->callbacks.context, level, line);
 }
 
 struct area *ospf_area(const struct ospf *ospf, uint32_t id)

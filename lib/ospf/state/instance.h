@@ -2,40 +2,15 @@
 #pragma once
 
 #include "base/timer.h"
-#include "ospf/state/host.h"
-#include "ospf/state/params.h"
+#include "ospf/callbacks.h"
+#include "ospf/params.h"
+#include "ospf/restart.h"
+#include "ospf/status.h"
 #include "ospf/store/lsa_queue.h"
 #include "ospf/store/request_list.h"
+#include "ospf/wire/auth.h"
 
-#define MAX_NEIGHBORS 2048
-#define MAX_NEIGHBORS_PER_INTERFACE 1000
 #define AGING_BUCKETS 512
-
-enum neighbor_state {
-	NEIGHBOR_DOWN,
-	NEIGHBOR_ATTEMPT,
-	NEIGHBOR_INIT,
-	NEIGHBOR_TWO_WAY,
-	NEIGHBOR_EXSTART,
-	NEIGHBOR_EXCHANGE,
-	NEIGHBOR_LOADING,
-	NEIGHBOR_FULL,
-	NEIGHBOR_STATE_COUNT,
-};
-
-enum interface_state {
-	INTERFACE_DOWN,
-	INTERFACE_LOOPBACK,
-	INTERFACE_WAITING,
-	INTERFACE_POINT_TO_POINT,
-	INTERFACE_DR_OTHER,
-	INTERFACE_BACKUP,
-	INTERFACE_DR,
-	INTERFACE_STATE_COUNT,
-};
-
-extern const char *const neighbor_state_names[NEIGHBOR_STATE_COUNT];
-extern const char *const interface_state_names[INTERFACE_STATE_COUNT];
 
 /* The database exchange with one neighbour. */
 struct exchange {
@@ -123,11 +98,6 @@ struct virtual_path {
 	char name[48];
 };
 
-/* Interface addresses. */
-struct roles {
-	uint32_t dr, bdr;
-};
-
 struct interface {
 	struct ospf *ospf;
 	struct area *area;
@@ -197,10 +167,6 @@ struct overload {
 	struct timer retry_timer;
 };
 
-struct adjacency {
-	uint32_t router_id, address;
-};
-
 enum restart_stage {
 	RESTART_NONE,
 	RESTART_WAITING,  /* for the adjacencies; this is RFC 3623's graceful restart */
@@ -218,17 +184,9 @@ struct restart {
 	struct timer timer;
 };
 
-struct ospf_counters {
-	uint64_t drops[OSPF_DROP_COUNT];
-	uint64_t retransmissions;
-	uint64_t adjacencies_lost;
-	uint64_t spf_runs;
-	uint64_t last_spf_us;
-};
-
 struct ospf {
 	struct ospf_params params;
-	struct ospf_host host;
+	struct ospf_callbacks callbacks;
 	struct timers timers;
 	uint64_t random;
 	bool is_stopping;

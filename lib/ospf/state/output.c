@@ -25,7 +25,7 @@ static void send_sealed(struct interface *interface, struct ospf_datagram datagr
 	struct ospf *ospf = interface->ospf;
 
 	datagram.length = auth_seal(&interface->auth, ospf->packet_buffer, datagram.length, seal);
-	ospf->host.send(ospf->host.context, &datagram);
+	ospf->callbacks.send(ospf->callbacks.context, &datagram);
 }
 
 /* A bit for each form in which one of the receivers takes a long secret. */
@@ -46,8 +46,8 @@ static uint32_t forms_for(const struct interface *interface, uint32_t destinatio
 
 static void send_with_digest(struct interface *interface, struct ospf_datagram datagram)
 {
-	const struct ospf_host *host = &interface->ospf->host;
-	const int64_t time = host->wall_time(host->context);
+	const struct ospf_callbacks *callbacks = &interface->ospf->callbacks;
+	const int64_t time = callbacks->wall_time(callbacks->context);
 	const bool out_of_keys = auth_is_out_of_keys(&interface->auth, time);
 	const uint32_t forms = auth_sends_in_two_forms(&interface->auth, time)
 				       ? forms_for(interface, datagram.destination)
@@ -60,9 +60,10 @@ static void send_with_digest(struct interface *interface, struct ospf_datagram d
 	interface->warned_of_keys = out_of_keys;
 	for (enum hmac_form form = 0; form < HMAC_FORM_COUNT; form++)
 		if (forms >> form & 1)
-			send_sealed(interface, datagram,
-				    (struct seal){ host->next_auth_sequence(host->context), time,
-						   form });
+			send_sealed(
+				interface, datagram,
+				(struct seal){ callbacks->next_auth_sequence(callbacks->context),
+					       time, form });
 }
 
 void output_send(struct output *output)
@@ -130,9 +131,9 @@ void output_add_ack(struct output *output, const struct lsa_header *header)
 
 bool output_is_congested(const struct interface *interface)
 {
-	const struct ospf_host *host = &interface->ospf->host;
+	const struct ospf_callbacks *callbacks = &interface->ospf->callbacks;
 
-	return host->is_congested(host->context, interface_is_virtual(interface)
+	return callbacks->is_congested(callbacks->context, interface_is_virtual(interface)
 							 ? interface->virtual.first_hop.interface
 							 : interface->params.index);
 }

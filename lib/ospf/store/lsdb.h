@@ -25,7 +25,7 @@ struct lsa {
 	} body;
 	uint32_t installed_at; /* milliseconds, modulo 2^32 */
 	uint32_t returned_at;  /* when 13 step 8 last sent it back */
-	struct link aging;
+	struct list_node aging;
 	uint32_t source; /* what the routing table made of it */
 	uint16_t scope;
 	uint16_t aging_bucket;

@@ -1,25 +1,15 @@
 /* Checksums, passwords and digests (RFC 2328 appendix D, RFC 5709). */
 #pragma once
 
-#include "base/vec.h"
+#include "ospf/params.h"
 #include "ospf/wire/packet.h"
 
-#define PASSWORD_SIZE 8
-#define MD5_SECRET_SIZE 16
 #define MAX_DIGEST_SIZE 64
 
 enum auth_type {
 	AUTH_NULL = 0,
 	AUTH_PASSWORD = 1,
 	AUTH_CRYPTOGRAPHIC = 2,
-};
-
-enum key_algorithm {
-	KEY_MD5,
-	KEY_HMAC_SHA1,
-	KEY_HMAC_SHA256,
-	KEY_HMAC_SHA384,
-	KEY_HMAC_SHA512,
 };
 
 /*
@@ -31,19 +21,6 @@ enum hmac_form {
 	HMAC_PLAIN,
 	HMAC_RFC5709,
 	HMAC_FORM_COUNT,
-};
-
-struct key_params {
-	uint32_t id;
-	enum key_algorithm algorithm;
-	char *secret;
-	/* Seconds since 1970; 0 sets no bound. */
-	int64_t send_from, send_until, accept_from, accept_until;
-};
-
-struct auth_params {
-	char *password;
-	VEC(struct key_params) keys;
 };
 
 struct key;

@@ -4,13 +4,12 @@
 #include <stdbool.h>
 
 #include "base/bytes.h"
+#include "ospf/params.h"
 
 /* Appendix B. Ages are in seconds. */
-#define LS_REFRESH_TIME 1800
 #define MAX_AGE 3600
 #define CHECK_AGE 300
 #define MAX_AGE_DIFF 900
-#define LS_INFINITY 0xffffffU
 #define MAX_LINK_METRIC 0xffffU /* RFC 6987 3 */
 #define INITIAL_SEQUENCE (INT32_MIN + 1)
 #define MAX_SEQUENCE INT32_MAX

@@ -1,7 +1,7 @@
 /* The formats of the five packet types (RFC 2328 A.3). Structures are in host byte order. */
 #pragma once
 
-#include "ospf/wire/drops.h"
+#include "ospf/drops.h"
 #include "ospf/wire/lsa.h"
 
 #define ALL_SPF_ROUTERS 0xe0000005U

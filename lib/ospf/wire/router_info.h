@@ -4,9 +4,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "ospf/params.h"
+
 /* Opaque type 4, instance 0. */
 #define ROUTER_INFO_ID 0x04000000U
-#define HOSTNAME_SIZE 256
 #define ROUTER_INFO_MAX_SIZE (12 + HOSTNAME_SIZE)
 
 /* Returns the body's size. An empty hostname is left out. */

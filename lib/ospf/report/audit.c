@@ -1,7 +1,8 @@
-#include "ospf/routing/audit.h"
+#include "ospf/audit.h"
 
 #include "ospf/routing/claims.h"
 #include "ospf/routing/routing.h"
+#include "ospf/routing/table.h"
 #include "ospf/routing/topology.h"
 
 #define LSAS_PER_SLICE 4096
@@ -19,8 +20,8 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 
 	shadow->params = ospf->params;
 	shadow->params.lsa_limit = ospf->routing->destinations.count;
-	shadow->host = (struct ospf_host){ .context = ospf->host.context,
-					   .stopwatch = ospf->host.stopwatch };
+	shadow->callbacks = (struct ospf_callbacks){ .context = ospf->callbacks.context,
+						     .stopwatch = ospf->callbacks.stopwatch };
 	shadow->interfaces = ospf->interfaces;
 	shadow->restart.stage = ospf->restart.stage;
 	routing_create(shadow);

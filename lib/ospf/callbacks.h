@@ -25,13 +25,15 @@ enum spf_cause {
 /* One run of SPF, over every area. */
 struct spf_report {
 	enum spf_cause cause; /* the first of `changes` */
-	uint32_t lsa_type, lsa_id, lsa_router;
+	bool is_network_lsa;  /* or a router-LSA; this and the next two for SPF_FOR_LSA */
+	uint32_t lsa_id;
+	uint32_t adv_router;
 	uint32_t changes;
 	bool is_full;
 	uint64_t elapsed_us;
 };
 
-struct ospf_host {
+struct ospf_callbacks {
 	void *context;
 	const char *name; /* unique in the process */
 	uint64_t seed;

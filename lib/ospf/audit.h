@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "ospf/routing/route.h"
+#include "ospf/routes.h"
 
 struct audited_route {
 	enum path_type type;

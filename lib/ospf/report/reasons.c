@@ -1,4 +1,4 @@
-#include "ospf/routing/explain.h"
+#include "ospf/report/reasons.h"
 
 #include "ospf/routing/default_route.h"
 #include "ospf/routing/external.h"

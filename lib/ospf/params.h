@@ -2,9 +2,18 @@
 #pragma once
 
 #include "base/address.h"
-#include "ospf/wire/auth.h"
+#include "base/vec.h"
 
 #define BACKBONE 0
+
+/* Appendix B, and the bounds of what may be set. */
+#define LS_REFRESH_TIME 1800
+#define LS_INFINITY 0xffffffU
+#define MAX_NEIGHBORS 2048
+#define MAX_NEIGHBORS_PER_INTERFACE 1000
+#define PASSWORD_SIZE 8
+#define MD5_SECRET_SIZE 16
+#define HOSTNAME_SIZE 256
 
 enum network_type {
 	NETWORK_BROADCAST,
@@ -23,6 +32,27 @@ enum area_type {
 enum translator_role {
 	TRANSLATOR_CANDIDATE,
 	TRANSLATOR_ALWAYS,
+};
+
+enum key_algorithm {
+	KEY_MD5,
+	KEY_HMAC_SHA1,
+	KEY_HMAC_SHA256,
+	KEY_HMAC_SHA384,
+	KEY_HMAC_SHA512,
+};
+
+struct key_params {
+	uint32_t id;
+	enum key_algorithm algorithm;
+	char *secret;
+	/* Seconds since 1970; 0 sets no bound. */
+	int64_t send_from, send_until, accept_from, accept_until;
+};
+
+struct auth_params {
+	char *password;
+	VEC(struct key_params) keys;
 };
 
 /* Seconds. */

@@ -1,4 +1,4 @@
-#include "ospf/wire/drops.h"
+#include "ospf/drops.h"
 
 #include <stddef.h>
 

@@ -1,0 +1,187 @@
+#include "ospf/explain.h"
+
+#include "ospf/report/database.h"
+#include "ospf/report/reasons.h"
+#include "ospf/routing/table.h"
+#include "ospf/routing/topology.h"
+
+#define LSAS_PER_SLICE 16384
+
+static bool covers(const struct ospf_explanation *state, const struct lsa *lsa)
+{
+	uint8_t type = lsa->header.type;
+
+	return (type == LSA_SUMMARY || type == LSA_EXTERNAL || type == LSA_NSSA) &&
+	       lsa->header.router != state->ospf->params.router_id && !lsa->is_tombstone &&
+	       ((lsa->header.id ^ state->wanted.address) & get32(lsa_body(lsa))) == 0 &&
+	       (get32(lsa_body(lsa)) & ~mask_of(state->wanted.length)) == 0;
+}
+
+/* Nothing indexes LSAs by prefix, and those that gave no route are in no table. */
+bool ospf_explanation_prepare(struct ospf_explanation *explanation)
+{
+	const struct ospf *ospf = explanation->ospf;
+
+	for (int count = 0; count < LSAS_PER_SLICE; count++) {
+		const struct lsa *lsa = lsdb_next(&ospf->lsdb, &explanation->cursor);
+
+		/* During a calculation the trees are half changed. */
+		if (lsa == NULL)
+			return ospf->routing->step == STEP_NONE;
+		if (covers(explanation, lsa) && explanation->covering.count < MAX_CANDIDATES)
+			vec_push(&explanation->covering, lsa->slot);
+	}
+	return false;
+}
+
+void ospf_explanation_free(struct ospf_explanation *explanation)
+{
+	vec_free(&explanation->covering);
+}
+
+/* The summary or external that made a source. Its ID may have any host bits (appendix E). */
+static const struct lsa *claim_lsa(const struct ospf_explanation *state,
+				   const struct source *source)
+{
+	const struct ospf *ospf = state->ospf;
+	const struct anchor_key *anchor = &anchor_at(ospf->routing, source->anchor)->key;
+	const struct destination *destination = destination_at(ospf->routing, source->destination);
+
+	if (anchor->kind != ANCHOR_BORDER && anchor->kind != ANCHOR_EXTERNAL)
+		return NULL;
+	vec_each(slot, &state->covering)
+		if (source_at(ospf->routing, lsdb_at(&ospf->lsdb, *slot)->source) == source)
+			return lsdb_at(&ospf->lsdb, *slot);
+	if (anchor->kind != ANCHOR_BORDER)
+		return NULL;
+	return lsdb_find(&ospf->lsdb, &(struct lsa_key){ area_scope(anchor->area),
+							 destination->length == ROUTER_DESTINATION
+								 ? LSA_ASBR_SUMMARY
+								 : LSA_SUMMARY,
+							 destination->address, anchor->id });
+}
+
+static const char *kind_of_stretch(const struct routing *routing, const struct source *source)
+{
+	switch (anchor_at(routing, source->anchor)->key.kind) {
+	case ANCHOR_BORDER:
+		return "summary";
+	case ANCHOR_EXTERNAL:
+		return "external";
+	case ANCHOR_NETWORK:
+		return "subnet";
+	default:
+		return "stub";
+	}
+}
+
+static struct ospf_step report_step(const struct ospf_explanation *explanation,
+				    const struct path_step *step)
+{
+	const struct routing *routing = explanation->ospf->routing;
+	struct ospf_step report = { .scope = report_scope(step->area), .cost = step->cost };
+	const struct lsa *lsa;
+
+	if (step->source == NULL) {
+		report.kind = step->is_network ? "network" : "router";
+		report.is_router = !step->is_network;
+		report.id = step->id;
+		lsa = step->is_network ? topology_network_lsa(step->area, step->id)
+				       : topology_router_lsa(step->area, step->id);
+	} else {
+		const struct destination *to = destination_at(routing, step->source->destination);
+
+		report.is_router = to->length == ROUTER_DESTINATION;
+		report.is_prefix = !report.is_router;
+		report.kind =
+			report.is_router ? "asbr-summary" : kind_of_stretch(routing, step->source);
+		report.id = to->address;
+		report.prefix = destination_prefix(to);
+		lsa = claim_lsa(explanation, step->source);
+	}
+	report.has_lsa = lsa != NULL;
+	if (lsa != NULL)
+		report.lsa = report_lsa(explanation->ospf, lsa);
+	return report;
+}
+
+void ospf_explain_path(const struct ospf_explanation *explanation, struct prefix prefix,
+		       struct next_hop hop, struct ospf_steps *steps)
+{
+	const struct ospf *ospf = explanation->ospf;
+	const struct interface *exit = ospf_interface(ospf, hop.interface);
+	struct path_steps path = { 0 };
+	struct route route;
+
+	table_route(ospf->routing, destination_find(ospf->routing, prefix), &route);
+	if (exit != NULL)
+		vec_push(&path.list,
+			 (struct path_step){ .area = exit->area, .id = ospf->params.router_id });
+	explain_path(ospf->routing, &route, hop, &path);
+	vec_each(step, &path.list)
+		vec_push(&steps->list, report_step(explanation, step));
+	vec_free(&path.list);
+}
+
+static struct ospf_candidate candidate_of(struct prefix prefix, const struct route *offer)
+{
+	return (struct ospf_candidate){
+		.prefix = prefix,
+		.type = offer->type,
+		.scope = report_scope(offer->area),
+		.is_reachable = offer->cost != UNREACHABLE,
+		.cost = offer->cost,
+		.type2_cost = offer->type2_cost,
+	};
+}
+
+void ospf_explain_candidates(const struct ospf_explanation *explanation, struct prefix prefix,
+			     ospf_candidate_taker *take, void *context)
+{
+	struct routing *routing = explanation->ospf->routing;
+	const struct destination *destination = destination_find(routing, prefix);
+	struct ospf_candidate candidate;
+	struct route route, offer;
+
+	if (destination == NULL)
+		return;
+	table_route(routing, destination, &route);
+	candidate = candidate_of(prefix, &route);
+	if (route.type == PATH_DISCARD)
+		take(context, &candidate);
+	each_source(source, routing, destination) {
+		if (anchor_at(routing, source->anchor)->key.kind >= ANCHOR_LOCAL)
+			continue;
+		explain_offer(routing, source, &offer);
+		candidate = candidate_of(prefix, &offer);
+		candidate.adv_router = source_adv_router(routing, source);
+		candidate.reason = explain_loss(routing, &route, source);
+		take(context, &candidate);
+	}
+}
+
+void ospf_explain_unused(const struct ospf_explanation *explanation, ospf_candidate_taker *take,
+			 void *context)
+{
+	const struct ospf *ospf = explanation->ospf;
+
+	vec_each(slot, &explanation->covering) {
+		const struct lsa *lsa = lsdb_at(&ospf->lsdb, *slot);
+
+		/* The slot may have passed to another LSA since it was noted. */
+		if (!covers(explanation, lsa) || lsa->source != 0 || lsa->is_unread)
+			continue;
+
+		const struct prefix_body body = prefix_body_read(lsa->header.type, lsa_body(lsa));
+		const enum path_type type = body.type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
+
+		take(context,
+		     &(struct ospf_candidate){
+			     .prefix = prefix_from_mask(lsa->header.id, body.mask),
+			     .type = lsa->header.type == LSA_SUMMARY ? PATH_INTER_AREA : type,
+			     .scope = report_scope(ospf_area_of(ospf, lsa)),
+			     .adv_router = lsa->header.router,
+			     .reason = explain_unused_lsa(lsa),
+		     });
+	}
+}
