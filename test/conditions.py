@@ -1,5 +1,6 @@
-"""Checks that no CHECK joins conditions with &&, so that a failure says which one failed."""
+"""Checks that no check of a test joins conditions, so that a failure says which one failed."""
 
+import ast
 import re
 import sys
 from pathlib import Path
@@ -29,11 +30,31 @@ def joined_checks(source: str) -> list[int]:
     ]
 
 
+def is_conjunction(node: ast.AST) -> bool:
+    return isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
+
+
+def joined_asserts(source: str) -> list[int]:
+    """The lines of `assert a and b`, `assert all(...)` and `wait_for(lambda: a and b)`."""
+    lines = []
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Assert(test=ast.Call(func=ast.Name(id="all"))):
+                lines.append(node.lineno)
+            case ast.Assert(test=test) | ast.Call(
+                func=ast.Name(id="wait_for"), args=[ast.Lambda(body=test), *_]
+            ) if is_conjunction(test):
+                lines.append(test.lineno)
+    return sorted(lines)
+
+
 def main() -> int:
     faults = [
         f"{path.relative_to(ROOT)}:{line}: give each condition a check of its own"
-        for path in sorted((ROOT / "test").rglob("*.[ch]"))
-        for line in joined_checks(path.read_text())
+        for pattern, find in (("*.[ch]", joined_checks), ("*.py", joined_asserts))
+        for top in ("bench", "lab", "test")
+        for path in sorted((ROOT / top).rglob(pattern))
+        for line in find(path.read_text())
     ]
     for fault in faults:
         print(fault)

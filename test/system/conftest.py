@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from lab.network import ROOT, Lab, wait_for
+from lab.network import ROOT, Lab, wait_for_all
 from lab.spate import Spate
 
 
@@ -45,7 +45,7 @@ class Capture:
             "-w",
             str(self.path),
         )
-        wait_for(lambda: self.path.exists() and self.path.stat().st_size > 0)
+        wait_for_all(lambda: self.path.exists(), lambda: self.path.stat().st_size > 0)
 
     def matching(self, display_filter):
         if self.process.poll() is None:

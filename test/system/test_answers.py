@@ -10,7 +10,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import External, Ospf
 from lab.spate import Spate
 
@@ -43,7 +43,7 @@ def net(lab):
         router.start()
     wait_for(lambda: [len(row["next_hops"]) for row in spate.show("routes 10.2.0.2")] == [2])
     wait_for(lambda: len(spate.json("explain 172.16.0.1")["other_candidates"]) == 2)
-    wait_for(lambda: left.pings("10.2.0.2") and "10.1.0.0/24" in bird.routes())
+    wait_for_all(lambda: left.pings("10.2.0.2"), lambda: "10.1.0.0/24" in bird.routes())
     return SimpleNamespace(spate=spate, far=far, frr=frr, bird=bird, left=left)
 
 
@@ -82,7 +82,8 @@ def test_routes_and_the_database_are_explained(net):
     assert sorted(lsa["attached_routers"]) == ["1.1.1.1", "2.2.2.2"]
     assert "type stub  id 10.1.0.0" in spate.ask("show database self detail").stdout
     counts = {(row["area"], row["kind"]): row["count"] for row in spate.show("database summary")}
-    assert counts["0.0.0.0", "router"] == 4 and counts[None, "external"] == 3
+    assert counts["0.0.0.0", "router"] == 4
+    assert counts[None, "external"] == 3
 
     events = spate.show("events")
     assert any(row["event"].endswith("on east: Down -> Init (HelloReceived)") for row in events)
@@ -113,7 +114,7 @@ def test_routes_are_chosen_by_prefix_and_by_filters(net):
         return [row["prefix"] for row in spate.show(f"routes {arguments}")]
 
     externals = ["172.16.0.0/12", "172.16.0.0/16"]
-    wait_for(lambda: len(prefixes("")) == 8 and len(prefixes("--via 10.0.1.2")) == 4)
+    wait_for_all(lambda: len(prefixes("")) == 8, lambda: len(prefixes("--via 10.0.1.2")) == 4)
     for arguments, expected in {
         "172.16.0.0/12": externals[:1],
         "172.16.0.0/12 --longer": externals,
@@ -153,10 +154,12 @@ def test_packets_can_be_sent_traced_and_captured(net):
     spate, left = net.spate, net.left
     hops = spate.json("traceroute 10.2.0.2 --source 10.1.0.1")
     assert [row["result"] for row in hops] == ["time exceeded", "time exceeded", "reply"]
-    assert hops[0]["from"] in ("10.0.1.2", "10.0.2.2") and hops[2]["from"] == "10.2.0.2"
+    assert hops[0]["from"] in ("10.0.1.2", "10.0.2.2")
+    assert hops[2]["from"] == "10.2.0.2"
     for command, result in {"10.2.0.2 -m2": "--max-hops", "192.0.2.1": "no route"}.items():
         answer = spate.ask(f"traceroute {command}")
-        assert answer.returncode == 1 and result in answer.stderr
+        assert answer.returncode == 1
+        assert result in answer.stderr
 
     replies = spate.json("ping 10.2.0.2 -c2 --interval-ms 50 --size 3000 --source 10.1.0.1")
     assert [(row["result"], row["from"]) for row in replies] == [("reply", "10.2.0.2")] * 2
@@ -167,7 +170,8 @@ def test_packets_can_be_sent_traced_and_captured(net):
         "192.0.2.1": "no route",
     }.items():
         answer = spate.ask(f"ping -c1 {command}")
-        assert answer.returncode == 1 and result in answer.stdout
+        assert answer.returncode == 1
+        assert result in answer.stdout
 
     left.spawn("ping", "ping", "-i0.2", "-c300", "10.2.0.2")
     left.spawn("ping", "ping", "-i0.2", "-c300", "-t1", "172.16.0.1")
@@ -194,7 +198,8 @@ def test_packets_can_be_sent_traced_and_captured(net):
     frames = piped.stdout.read(2000)
     piped.send_signal(signal.SIGINT)
     frames += piped.stdout.read()
-    assert piped.wait() == 0 and ("east", "0x00000001", "1") in decoded("-", input=frames)
+    assert piped.wait() == 0
+    assert ("east", "0x00000001", "1") in decoded("-", input=frames)
 
     # Clients that die give their places back.
     crowd = [started(spate, "capture") for _ in range(8)]
@@ -212,7 +217,7 @@ def test_interfaces_neighbors_and_counters_obey(net):
     assert not bird.pings("10.0.2.1")
     assert [hop["via"] for hop in spate.show("routes 10.2.0.2")[0]["next_hops"]] == ["10.0.1.2"]
     spate.json("interface east up")
-    wait_for(lambda: spate.is_full_with(bird) and bird.pings("10.0.2.1"))
+    wait_for_all(lambda: spate.is_full_with(bird), lambda: bird.pings("10.0.2.1"))
 
     assert "no neighbour 9.9.9.9" in spate.ask("clear neighbor 9.9.9.9").stderr
     assert spate.json("clear neighbor 2.2.2.2") == {"cleared": 1}

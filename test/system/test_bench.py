@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from bench.stand import ROUTERS, Stand, measure_ceiling, outcome_of
 from lab.spate import PROGRAMS
-from lab.stand import ROUTERS, Stand, measure_ceiling, outcome_of
 
 
 def bench(*arguments):
@@ -20,15 +20,18 @@ def bench(*arguments):
 @pytest.mark.parametrize("lpm", ["rte_fib", "rte_lpm"])
 def test_forwarding(lpm):
     outcome = outcome_of(bench("forward", "--json", "--lpm", lpm, "--round-ms=5", "--size=5000"))
-    assert not outcome.failure and outcome.results
+    assert not outcome.failure
+    assert outcome.results
     assert len({row["subject"] for row in outcome.results}) == 10
-    assert all(0 <= row["min"] <= row["median"] <= row["max"] for row in outcome.results)
+    for row in outcome.results:
+        assert 0 <= row["min"] <= row["median"] <= row["max"], row
 
 
 def test_flooding_in_each_format():
     options = ("flood", "--size", "100,3000", "--repeats", "2", "--seed", "7")
     report = json.loads(bench(*options, "--json").stdout)
-    assert report["seed"] == 7 and "DPDK" in report["machine"]
+    assert report["seed"] == 7
+    assert "DPDK" in report["machine"]
     assert {(row["size"], row["samples"]) for row in report["results"]} == {(100, 2), (3000, 2)}
     rows = list(csv.DictReader(bench(*options, "--csv").stdout.splitlines()))
     assert [row["measure"] for row in rows] == [row["measure"] for row in report["results"]]
@@ -37,7 +40,8 @@ def test_flooding_in_each_format():
 
 def test_spf_on_every_shape():
     result = bench("spf", "--json", "--size", "500", "--repeats", "1")
-    assert result.returncode == 0 and "unreachable" not in result.stderr
+    assert result.returncode == 0
+    assert "unreachable" not in result.stderr
     subjects = {
         row["subject"] for row in outcome_of(result).results if row["measure"] == "full SPF"
     }
@@ -46,7 +50,8 @@ def test_spf_on_every_shape():
 
 def test_spf_on_an_edge_list(shared):
     result = bench("spf", "--json", "--shape", shared / "topologies/rf1239.edges")
-    assert result.returncode == 0 and "unreachable" not in result.stderr
+    assert result.returncode == 0
+    assert "unreachable" not in result.stderr
     assert {row["size"] for row in outcome_of(result).results} == {315}
 
 
@@ -60,7 +65,8 @@ def test_bad_input_is_named(tmp_path):
         (("wire-flood", "--link", "absent0,10.0.0.2"), "no such interface"),
     ]:
         result = bench(*arguments)
-        assert result.returncode != 0 and complaint in result.stderr
+        assert result.returncode != 0
+        assert complaint in result.stderr
 
 
 @pytest.mark.parametrize("kind", ROUTERS)
@@ -77,19 +83,22 @@ def test_on_the_wire(lab, kind, benchmark, measures):
     stand.router.start()
     outcome = stand.measure(benchmark, "--size=2000", "--timeout=60")
     assert not outcome.failure
-    assert all(outcome.medians()[measure] > 0 for measure in measures)
+    for measure in measures:
+        assert outcome.medians()[measure] > 0, measure
 
 
 def test_repeats_leave_the_router_as_it_was_found(lab):
     stand = Stand(lab, "spate", 2000)
     stand.router.start()
     outcome = stand.measure("wire-flood", "--size=2000", "--repeats=2", "--timeout=60")
-    assert not outcome.failure and {row["samples"] for row in outcome.results} == {2}
+    assert not outcome.failure
+    assert {row["samples"] for row in outcome.results} == {2}
 
 
 def test_the_ceiling(lab):
     outcome = measure_ceiling(lab, "--size=5000")
-    assert not outcome.failure and outcome.medians()["flooded through"] > 0
+    assert not outcome.failure
+    assert outcome.medians()["flooded through"] > 0
 
 
 def test_the_comparison_writes_its_files(tmp_path):
@@ -100,11 +109,12 @@ def test_the_comparison_writes_its_files(tmp_path):
         "--repeats=1",
         f"--output={tmp_path}",
     ]
-    command = [sys.executable, "-m", "lab.bench", *options]
+    command = [sys.executable, "-m", "bench", *options]
     result = subprocess.run(command, capture_output=True, text=True, timeout=400)
     assert result.returncode == 0, result.stdout + result.stderr
     report = json.loads((tmp_path / "results.json").read_text())
-    assert not report["failures"] and {row["subject"] for row in report["results"]} >= set(ROUTERS)
+    assert not report["failures"]
+    assert {row["subject"] for row in report["results"]} >= set(ROUTERS)
     rates = {
         row["subject"] for row in report["results"] if row["unit"] == "Mpps" and row["median"] > 0
     }

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from lab.diamond import RIGHT, SHORT_WAY, Diamond
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 
 WAY_AROUND = ["10.1.0.1", "10.0.4.2", RIGHT]
 
@@ -21,7 +21,8 @@ def test_tcp_crosses_and_no_adjacency_is_lost(lab, capture):
         "10.0.3.1": capture(network.frr.port("spare")),
     }
     network.start()
-    assert network.bird.is_full_with(network.spate) and network.frr.is_full_with(network.spate)
+    assert network.bird.is_full_with(network.spate)
+    assert network.frr.is_full_with(network.spate)
     assert network.left.pings("10.0.2.1", "-s", "4000")
 
     network.right.spawn("iperf3", "iperf3", "--server")
@@ -37,7 +38,8 @@ def test_tcp_crosses_and_no_adjacency_is_lost(lab, capture):
     assert network.spate.log("spated") == history
     kinds = [seen.check_well_formed(address) for address, seen in captures.items()]
     # Only the adjacency that forms first is sure to need a request.
-    assert all(each >= capture.KINDS - {"LS Request"} for each in kinds)
+    for each in kinds:
+        assert each >= capture.KINDS - {"LS Request"}
     assert any("LS Request" in each for each in kinds)
 
 
@@ -53,7 +55,7 @@ def test_traffic_leaves_and_returns_with_the_link(lab):
     network.wait_for_short_way()
 
     network.spate.port("west").set("down")
-    wait_for(lambda: network.left.pings(RIGHT) and network.left.trace(RIGHT) == WAY_AROUND)
+    wait_for_all(lambda: network.left.pings(RIGHT), lambda: network.left.trace(RIGHT) == WAY_AROUND)
     assert network.spate.show("interfaces")[0]["link"] == "down"
     network.spate.port("west").set("up")
     network.wait_for_short_way()
@@ -78,4 +80,4 @@ def test_sigterm_withdraws_and_tells_the_neighbours(lab):
             if "10.255.0.2" in line and " 3600 " not in line
         ]
     )
-    wait_for(lambda: network.left.pings(RIGHT) and network.left.trace(RIGHT) == WAY_AROUND)
+    wait_for_all(lambda: network.left.pings(RIGHT), lambda: network.left.trace(RIGHT) == WAY_AROUND)

@@ -63,4 +63,5 @@ def test_every_packet_decodes_as_in_tshark(shared):
             assert decoded == shown, path.name
             total += 1
             seen |= set(decoded)
-    assert total == 672 and seen == FIELDS
+    assert total == 672
+    assert seen == FIELDS

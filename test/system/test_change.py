@@ -7,7 +7,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Area, External, Ospf
 from lab.spate import Spate
 
@@ -27,12 +27,12 @@ def test_a_backup_that_takes_over_keeps_its_adjacency(lab, kind):
         dr.start()
         wait_for(lambda: dr.role("lan") == "DR")
         spate.start()
-        wait_for(lambda: spate.role("lan") == "Backup" and third.is_full_with(dr, spate))
+        wait_for_all(lambda: spate.role("lan") == "Backup", lambda: third.is_full_with(dr, spate))
         wait_for(lambda: left.pings("10.2.0.2"))
         seen = len(spate.log("spated"))
         dr.kill()
-        wait_for(lambda: spate.role("lan") == "DR" and len(third.neighbors()) == 1)
-        wait_for(lambda: third.is_full_with(spate) and left.pings("10.2.0.2"))
+        wait_for_all(lambda: spate.role("lan") == "DR", lambda: len(third.neighbors()) == 1)
+        wait_for_all(lambda: third.is_full_with(spate), lambda: left.pings("10.2.0.2"))
         spate.kill()
         return "neighbor 1.1.1.1" not in spate.log("spated")[seen:]
 
@@ -50,7 +50,8 @@ def test_a_neighbor_with_two_subnets_keeps_its_working_address(lab):
     seen = len(spate.log("spated"))
     bird.run("ip", "address", "add", "10.0.7.2/24", "dev", "wire")
     wait_for(lambda: any(row["count"] > 3 for row in spate.show("problems")))
-    assert spate.routes()["10.2.0.0/24"].via == {"10.0.0.2"} and left.pings("10.2.0.2")
+    assert spate.routes()["10.2.0.0/24"].via == {"10.0.0.2"}
+    assert left.pings("10.2.0.2")
     assert "Full ->" not in spate.log("spated")[seen:]
 
 
@@ -72,7 +73,7 @@ def test_a_stub_area_keeps_a_default_when_its_border_routers_part(lab, kind):
         default = inside.routes().get("0.0.0.0/0")
         return default and default.via == {"10.0.1.1", "10.0.2.1"}
 
-    wait_for(lambda: has_both_defaults() and borders[0].is_full_with(borders[1]))
+    wait_for_all(has_both_defaults, lambda: borders[0].is_full_with(borders[1]))
     link.set("down")
     wait_for(lambda: "10.0.0.0/24" not in inside.routes())
     time.sleep(2)

@@ -79,7 +79,8 @@ def test_pcap_frames_in_and_out(lab, lpm):
         wire.frame(NEXT_HOP, OURS_OUT, udp(address, ttl=63)) for address in good
     ]
     [error] = ip_frames("back.pcap")
-    assert error[34:36] == bytes([11, 0]) and error[42:] == udp("172.16.0.1", ttl=1)
+    assert error[34:36] == bytes([11, 0])
+    assert error[42:] == udp("172.16.0.1", ttl=1)
 
 
 def test_the_kernel_stops_merging_and_forwarding(lab):

@@ -111,5 +111,6 @@ def test_this_machines_programs_use_the_routers_addresses(lab):
     assert talk(far, spate, "10.255.0.9") == "10.2.0.2"
     assert "10.255.0.1" not in spate.run("sh", "-c", "ip address; ip rule")
     spate.daemon.terminate()
-    assert spate.daemon.wait() == 0 and "32000" not in spate.run("ip", "rule")
+    assert spate.daemon.wait() == 0
+    assert "32000" not in spate.run("ip", "rule")
     spate.kill()

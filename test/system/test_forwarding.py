@@ -26,7 +26,8 @@ def ping_output(host, *arguments):
 def test_the_first_packet_is_not_lost_and_every_own_address_answers(left):
     assert left.pings("10.2.0.2")
     for address in ("10.1.0.1", "10.2.0.1", "10.255.0.1"):
-        assert left.pings(address) and left.pings(address, "-s", "40000")
+        assert left.pings(address)
+        assert left.pings(address, "-s", "40000")
     assert left.trace("10.2.0.2") == ["10.1.0.1", "10.2.0.2"]
     assert left.trace("10.255.0.1") == ["10.255.0.1"]
 

@@ -5,12 +5,12 @@ import subprocess
 
 import pytest
 
+from bench.stand import LINKS, Stand
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Ospf
 from lab.spate import PROGRAMS
-from lab.stand import LINKS, Stand
 
 pytestmark = pytest.mark.alone
 
@@ -22,7 +22,8 @@ def flood_in_background(stand, size, links):
 
 
 def assert_no_reset(spate):
-    assert "Full ->" not in spate.log("spated") and "Mismatch" not in spate.log("spated")
+    assert "Full ->" not in spate.log("spated")
+    assert "Mismatch" not in spate.log("spated")
 
 
 def test_a_million_routes_are_listed_while_adjacencies_hold(lab):
@@ -48,7 +49,7 @@ def test_a_peer_is_flooded_without_a_reset_or_a_storm(lab, kind):
     lab.link("far", spate, "10.0.2.1/24", peer, "10.0.2.2/24", ospf)
     spate.start()
     peer.start()
-    wait_for(lambda: spate.is_full_with(peer) and peer.is_full_with(spate))
+    wait_for_all(lambda: spate.is_full_with(peer), lambda: peer.is_full_with(spate))
     flood_in_background(stand, size, LINKS[:2])
 
     def routes_in_kernel():

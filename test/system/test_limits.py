@@ -9,7 +9,7 @@ import pytest
 
 from lab import wire
 from lab.bird import Bird
-from lab.network import Node, wait_for
+from lab.network import Node, wait_for, wait_for_all
 from lab.settings import External, Ospf
 from lab.spate import PROGRAMS, Spate
 
@@ -72,7 +72,8 @@ def test_a_flood_from_many_senders_meets_its_limit(lab, make, counter, listing, 
                 sender.send(make(number))
             if spate.show("drops")[counter] > 0:
                 break
-    assert spate.show("drops")[counter] > 0 and host.pings("192.168.0.1")
+    assert spate.show("drops")[counter] > 0
+    assert host.pings("192.168.0.1")
     assert listing is None or limit - 1 <= len(spate.show(listing)) <= limit + 1
 
 
@@ -90,13 +91,16 @@ def test_twenty_times_the_lsas_and_more_than_the_routes(lab):
     wait_for(lambda: left.pings("10.2.0.2"))
     bird.externals = [External(f"20.{n // 256}.{n % 256}.0/24") for n in range(4000)]
     bird.reload()
-    wait_for(
-        lambda: spate.show("drops")["ospf_lsa_limit"] >= 1000 and spate.show("drops")["route_limit"]
+    wait_for_all(
+        lambda: spate.show("drops")["ospf_lsa_limit"] >= 1000,
+        lambda: spate.show("drops")["route_limit"],
     )
     late.start()
     wait_for(lambda: spate.show("database --router 3.3.3.3 --type router"))
     status = spate.show("status")
-    assert status["overloaded"] and status["lsas"] <= 210 and status["routes_waiting"] > 0
+    assert status["overloaded"]
+    assert status["lsas"] <= 210
+    assert status["routes_waiting"] > 0
     assert left.pings("10.2.0.2")
     del bird.externals[50:]
     bird.reload()
@@ -139,5 +143,6 @@ def test_a_monstrous_file_is_refused_in_little_time_and_memory(tmp_path, text, c
         file.truncate(len(text) if text else 1 << 40)
     capped = ["prlimit", f"--data={1 << 30}", "--cpu=30", PROGRAMS / "spated"]
     result = subprocess.run([*capped, "--check", "--config", path], capture_output=True, text=True)
-    assert result.returncode == 1 and complaint in result.stderr
+    assert result.returncode == 1
+    assert complaint in result.stderr
     assert len(result.stderr.splitlines()) <= 1001

@@ -9,7 +9,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import External, Key, Ospf
 from lab.spate import PROGRAMS, Spate
 from lab.stream import Stream
@@ -38,7 +38,9 @@ def way_is(net, west_via, east_via):
 def start(net):
     for router in (net.spate, net.west, net.east):
         router.start()
-    wait_for(lambda: way_is(net, "10.0.1.1", "10.0.2.1") and net.west.is_full_with(net.east))
+    wait_for_all(
+        lambda: way_is(net, "10.0.1.1", "10.0.2.1"), lambda: net.west.is_full_with(net.east)
+    )
 
 
 def wait_for_calm(spate):
@@ -53,7 +55,8 @@ def test_draining_loses_nothing(lab, kind):
     stream = Stream(net.left, "10.2.0.2")
     assert net.spate.json("drain") == {"drained": True, "acknowledged": True}
     wait_for(lambda: way_is(net, "10.0.3.2", "10.0.3.1"))
-    assert net.spate.show("status")["drained"] and net.left.pings("10.0.1.1")
+    assert net.spate.show("status")["drained"]
+    assert net.left.pings("10.0.1.1")
     net.spate.json("undrain")
     wait_for(lambda: way_is(net, "10.0.1.1", "10.0.2.1"))
     assert stream.lost() == []
@@ -61,7 +64,7 @@ def test_draining_loses_nothing(lab, kind):
 
 @pytest.mark.parametrize("kind", [Frr, Bird])
 def test_bfd_finds_a_link_that_died_in_silence(lab, kind):
-    """The intervals suit a loaded machine. lab/bench_failures.py takes the time at 100 ms."""
+    """The intervals suit a loaded machine. bench/failures.py takes the time at 100 ms."""
     net = triangle(lab, kind, replace(DIRECT, bfd_ms=700))
     start(net)
 
@@ -72,10 +75,14 @@ def test_bfd_finds_a_link_that_died_in_silence(lab, kind):
     wait_for(lambda: sessions() == [("Up", "Up", 2100)] * 2)
     rule = "type filter hook output priority 0; oif two drop;"
     net.east.run("nft", f"table ip mute {{ chain out {{ {rule} }}; }}")
-    wait_for(lambda: way_is(net, "10.0.3.2", "10.0.3.1") and net.left.pings("10.2.0.2"), 20)
+    wait_for_all(
+        lambda: way_is(net, "10.0.3.2", "10.0.3.1"), lambda: net.left.pings("10.2.0.2"), seconds=20
+    )
     assert "on two: Full -> Down (LLDown)" in net.spate.log("spated")
     net.east.run("nft", "delete table ip mute")
-    wait_for(lambda: sessions() == [("Up", "Up", 2100)] * 2 and net.spate.is_full_with(net.east))
+    wait_for_all(
+        lambda: sessions() == [("Up", "Up", 2100)] * 2, lambda: net.spate.is_full_with(net.east)
+    )
 
     net.spate.port("one").ospf = DIRECT
     net.spate.reload()
@@ -107,13 +114,16 @@ def test_a_restart_moves_no_neighbors_route(lab, kind, network):
     spate.overrides["limits"] = {"routes": 777, "lsas": 777}
     spate.command()
     assert spate.json("restart") == {"routes_saved": len(before), "acknowledged": True}
-    assert spate.daemon.poll() is None and spate.show("config")["limits"]["routes"] == 777
+    assert spate.daemon.poll() is None
+    assert spate.show("config")["limits"]["routes"] == 777
     assert net.left.pings("10.2.0.2")
     wait_for(lambda: not spate.show("status")["restarting"])
     assert "graceful restart ends: every adjacency is back" in spate.log("spated")
-    assert spate.log("spated").count("BFD with") == changes and len(spate.show("bfd")) == 2
+    assert spate.log("spated").count("BFD with") == changes
+    assert len(spate.show("bfd")) == 2
     wait_for(lambda: spate.show("database --type opaque-link") == [])
-    assert spate.routes() == before and spate.json("verify")["ok"]
+    assert spate.routes() == before
+    assert spate.json("verify")["ok"]
     assert net.west.log("routes") + net.east.log("routes") == ""
 
 
@@ -131,7 +141,8 @@ def test_a_dr_restarts_among_neighbors_of_priority_0(lab, kind):
     spate.json("restart")
     wait_for(lambda: "graceful restart ends: every adjacency is back" in spate.log("spated"))
     wait_for(lambda: spate.show("database --type opaque-link") == [])
-    assert spate.routes() == before and spate.role("one") == "DR"
+    assert spate.routes() == before
+    assert spate.role("one") == "DR"
     assert net.west.log("routes") + net.east.log("routes") == ""
 
 
@@ -165,10 +176,13 @@ def test_a_peer_is_helped_through_its_restart(lab, kind):
     wait_for_calm(spate)
     peer.stop_gracefully()
     time.sleep(5)  # longer than the dead interval
-    assert spate.show("routes 10.2.0.2") and spate.show("neighbors")[0]["restarting"]
+    assert spate.show("routes 10.2.0.2")
+    assert spate.show("neighbors")[0]["restarting"]
     assert spate.role("wire") == role
     peer.resume()
-    wait_for(lambda: "since it has finished" in spate.log("spated") and spate.is_full_with(peer))
+    wait_for_all(
+        lambda: "since it has finished" in spate.log("spated"), lambda: spate.is_full_with(peer)
+    )
     wait_for(lambda: spate.show("routes 10.2.0.2"))
     assert spate.role("wire") == role
 
@@ -189,7 +203,8 @@ def test_state_that_cannot_be_used_or_written_is_safe(lab):
 
         (state / "ballast").write_bytes(bytes(4096))
         assert "No space left on device" in spate.ask("restart").stderr
-        assert host.pings("10.1.0.1") and not (state / "restart.new").exists()
+        assert host.pings("10.1.0.1")
+        assert not (state / "restart.new").exists()
     finally:
         spate.run("umount", "--lazy", str(state))
 
@@ -202,7 +217,7 @@ def test_after_a_kill_authenticated_neighbors_take_it_back_at_once(lab):
     bird.start()
     for _ in range(3):
         spate.start()
-        wait_for(lambda: spate.is_full_with(bird) and bird.is_full_with(spate))
+        wait_for_all(lambda: spate.is_full_with(bird), lambda: bird.is_full_with(spate))
         spate.kill()
 
 
@@ -223,8 +238,10 @@ def test_steps_of_the_wall_clock_change_nothing(lab):
     for step in ("+3y", "-3y"):
         offset.write_text(f"{step}\n")
         time.sleep(2.5)  # longer than BFD's detection time
-        assert left.pings("10.2.0.2") and spate.database() == before
-    assert "Full ->" not in spate.log("spated") and spate.show("status")["uptime"] < 600
+        assert left.pings("10.2.0.2")
+        assert spate.database() == before
+    assert "Full ->" not in spate.log("spated")
+    assert spate.show("status")["uptime"] < 600
     spate.json("restart")
     wait_for(lambda: "graceful restart ends: every adjacency is back" in spate.log("spated"))
     assert int(spate.log("spated").splitlines()[-1][:4]) < time.gmtime().tm_year - 1

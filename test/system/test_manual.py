@@ -37,8 +37,10 @@ def test_every_command_has_help_and_is_in_the_manual():
     assert len(names) > 20
     for name in map(str.strip, names):
         usage = spatectl("help", *name.split()).stdout.splitlines()[0]
-        assert usage.startswith(f"spatectl {name}") and f"`{name}" in manual
-        assert all(option in manual for option in re.findall(r"--[a-z-]+", usage))
+        assert usage.startswith(f"spatectl {name}")
+        assert f"`{name}" in manual
+        for option in re.findall(r"--[a-z-]+", usage):
+            assert option in manual
 
 
 def check_links(pages):
@@ -96,7 +98,8 @@ def test_a_short_form_keeps_its_meaning(words, commands):
 )
 def test_a_wrong_command_line_is_named(words, complaint):
     result = spatectl(*words.split())
-    assert result.returncode == 1 and complaint in result.stderr
+    assert result.returncode == 1
+    assert complaint in result.stderr
 
 
 def test_bash_completes_words_options_and_interfaces(lab):
@@ -129,7 +132,8 @@ def test_show_config_can_be_loaded_and_hides_secrets(lab):
     spate.externals = [External("0.0.0.0/0", via="10.1.0.2"), External("192.0.2.0/24")]
     spate.start()
     text = spate.ask("show config").stdout
-    assert "hush" not in text and len(spate.show("config")["static_routes"]) == 2
+    assert "hush" not in text
+    assert len(spate.show("config")["static_routes"]) == 2
     spate.command(text)
     assert [row["setting"] for row in spate.json("reload --dry-run")] == [
         "interfaces[lan].ospf.keys[3].secret"

@@ -10,8 +10,8 @@ from lab import wire
 from lab.bird import Bird
 from lab.network import Node, wait_for
 from lab.settings import External, Ospf
-from lab.speaker import UPDATE, Speaker
 from lab.spate import Spate
+from lab.speaker import UPDATE, Speaker
 from lab.stream import Stream
 
 WEST, EAST = "10.255.1.1", "10.255.1.2"
@@ -133,5 +133,7 @@ def test_a_stream_of_damage_from_one_neighbor_touches_nothing_else(lab):
         time.sleep(0.02)
     wait_for(lambda: spate.show("routes 192.0.2.1"))
     speaker.close()
-    assert stream.lost() == [] and "on wire: Full ->" not in spate.log("spated")
-    assert ospf_drops(spate) > 15000 and spate.json("verify")["ok"]
+    assert stream.lost() == []
+    assert "on wire: Full ->" not in spate.log("spated")
+    assert ospf_drops(spate) > 15000
+    assert spate.json("verify")["ok"]

@@ -53,9 +53,12 @@ def test_every_show_as_json_and_as_a_table(lab):
         for row in answer if isinstance(answer, list) else [answer]:
             assert set(fields.split()) <= set(row)
         table = a.ask(f"show {what}")
-        assert table.returncode == 0 and table.stdout and "hush" not in table.stdout + str(answer)
+        assert table.returncode == 0
+        assert table.stdout
+        assert "hush" not in table.stdout + str(answer)
     heading, row = a.ask("show neighbors").stdout.splitlines()
-    assert heading.index("STATE") == row.index("Full") and " b " in row
+    assert heading.index("STATE") == row.index("Full")
+    assert " b " in row
     assert re.match(r"\dm\d\ds ", row[heading.index("UPTIME") :])
     assert "hush" not in a.log("spated")
     assert "neighbor 2.2.2.2 (10.0.0.2) on wire: Down -> Init (HelloReceived)" in a.log("spated")
@@ -71,7 +74,8 @@ def test_an_interface_shows_its_device_its_bytes_and_that_it_is_passive(lab):
     assert (cells["DEVICE"], cells["MTU"], cells["STATE"]) == ("left", "1500", "Passive")
     assert "DR" not in heading
     text = spate.ask("show interfaces right").stdout
-    assert spate.show("interfaces right")[0]["mac"] in text and "left" not in text
+    assert spate.show("interfaces right")[0]["mac"] in text
+    assert "left" not in text
 
     spate.json("clear counters")
     left.run("ping", "-c3", "-i0.01", "-s958", "10.2.0.2")
@@ -98,7 +102,8 @@ def test_clear_arp_finds_a_host_that_has_changed_its_address(lab):
     right.run("ip", "link", "set", "right", "address", "02:00:00:00:00:77")
     assert spate.json("clear arp") == {"cleared": 2}
     wait_for(lambda: macs()["10.2.0.2"] == "02:00:00:00:00:77", 5)
-    assert macs()[cluster["address"]] == cluster["mac"] and left.pings("10.2.0.2")
+    assert macs()[cluster["address"]] == cluster["mac"]
+    assert left.pings("10.2.0.2")
 
 
 def test_a_differing_setting_is_named(lab):
@@ -114,7 +119,8 @@ def test_a_differing_setting_is_named(lab):
         "ours": "1",
         "theirs": "2",
     }
-    assert a.show("neighbors") == [] and a.show("drops")["ospf_hello_interval_mismatch"] > 0
+    assert a.show("neighbors") == []
+    assert a.show("drops")["ospf_hello_interval_mismatch"] > 0
 
 
 def test_spatectl_says_why_it_fails(lab):
@@ -135,7 +141,9 @@ def test_spatectl_says_why_it_fails(lab):
         "show status now": "takes no argument",
     }.items():
         result = a.ask(command)
-        assert result.returncode == 1 and complaint in result.stderr and result.stdout == ""
+        assert result.returncode == 1
+        assert complaint in result.stderr
+        assert result.stdout == ""
 
 
 def test_bad_and_silent_clients_stall_nothing(lab):
@@ -177,7 +185,8 @@ def test_af_xdp_names_the_capability_that_it_lacks(lab):
     lab.host("lan", spate, "10.1.0")
     spate.port("lan").settings["driver"] = "af_xdp"
     result = spate.attempt("setpriv", "--bounding-set=-sys_admin", *spate.command())
-    assert result.returncode == 1 and "CapabilityBoundingSet=CAP_SYS_ADMIN" in result.stderr
+    assert result.returncode == 1
+    assert "CapabilityBoundingSet=CAP_SYS_ADMIN" in result.stderr
 
 
 def test_a_faulty_file_is_named(lab):
@@ -185,14 +194,16 @@ def test_a_faulty_file_is_named(lab):
     command = router.command('interfaces = (\n{ name = "a"; address = "10.0.0.1"; } );')
     for extra in ([], ["--check"]):
         result = router.attempt(*command, *extra)
-        assert result.returncode == 1 and result.stderr.startswith(f"{command[-1]}:2: address:")
+        assert result.returncode == 1
+        assert result.stderr.startswith(f"{command[-1]}:2: address:")
 
 
 def test_a_second_daemon_is_refused_and_a_killed_one_returns(lab):
     a, _ = pair(lab, Ospf())
     a.start()
     second = a.attempt(*a.command())
-    assert second.returncode == 1 and "another spated" in second.stderr
+    assert second.returncode == 1
+    assert "another spated" in second.stderr
     a.daemon.send_signal(signal.SIGHUP)
     assert a.show("status")["router_id"] == "1.1.1.1"
     a.kill()
@@ -216,7 +227,8 @@ def test_only_the_daemons_user_may_connect(lab):
     result = subprocess.run(
         [program, "--socket", a.socket, "show", "status"], user=65534, capture_output=True
     )
-    assert result.returncode == 1 and b"only the daemon's user may" in result.stderr
+    assert result.returncode == 1
+    assert b"only the daemon's user may" in result.stderr
 
 
 def test_systemd_hears_readiness_the_watchdog_and_priorities(lab):
@@ -231,11 +243,13 @@ def test_systemd_hears_readiness_the_watchdog_and_priorities(lab):
         a.daemon = a.spawn(
             "spated", "env", f"NOTIFY_SOCKET={a.folder}/notify", journal, *a.command()
         )
-        assert manager.recv(99) == b"READY=1" and a.show("status")
+        assert manager.recv(99) == b"READY=1"
+        assert a.show("status")
         assert [manager.recv(99) for _ in range(2)] == [b"WATCHDOG=1"] * 2
         a.kill(signal.SIGTERM)
         wait_for(lambda: manager.recv(99) == b"STOPPING=1")
-    assert "<6>interface wire: link up\n" in a.log("spated") and "\n<7>SPF for" in a.log("spated")
+    assert "<6>interface wire: link up\n" in a.log("spated")
+    assert "\n<7>SPF for" in a.log("spated")
 
 
 def test_a_flood_of_log_lines_is_cut_and_a_stuck_reader_stalls_nothing(lab):

@@ -4,7 +4,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Area, External, Ospf, Route
 from lab.spate import Spate
 
@@ -52,7 +52,7 @@ def test_stub_area(lab, kinds, summaries):
     start([core, border, inner])
     wait_for_route(inner, "0.0.0.0/0", "inter-area", 11, "10.0.2.1")
     wait_for_route(core, "10.2.0.0/16", "inter-area", 30, "10.0.1.2")
-    wait_for(lambda: left.pings("10.2.0.2") and "172.16.0.0/16" in border.routes())
+    wait_for_all(lambda: left.pings("10.2.0.2"), lambda: "172.16.0.0/16" in border.routes())
     wait_for(lambda: ("10.1.0.0/24" in inner.routes()) == summaries)
     wait_for(lambda: "10.2.0.0/24" not in core.routes())
     assert "172.16.0.0/16" not in inner.routes()
@@ -68,7 +68,7 @@ def test_nssa(lab, kinds):
     wait_for_route(border, "172.17.0.0/16", "external-1", 25, "10.0.2.2")
     metric = 20 if isinstance(border, Frr) else 5  # FRR 8.4 translates with its default metric
     wait_for_route(core, "172.17.0.0/16", "external-1", 30 + metric, "10.0.1.2")
-    wait_for(lambda: "0.0.0.0/0" in inner.routes() and left.pings("10.2.0.2"))
+    wait_for_all(lambda: "0.0.0.0/0" in inner.routes(), lambda: left.pings("10.2.0.2"))
     assert "172.16.0.0/16" not in inner.routes()
 
     spate = border if isinstance(border, Spate) else core
@@ -96,7 +96,7 @@ def test_virtual_link(lab, kinds):
     near.areas[1] = Area(virtual_links=(far.router_id,))
     far.areas[1] = Area(virtual_links=(near.router_id,))
     start([near, transit, far])
-    wait_for(lambda: near.is_full_with(far) and far.is_full_with(near))
+    wait_for_all(lambda: near.is_full_with(far), lambda: far.is_full_with(near))
     wait_for_route(near, "10.2.0.0/24", "inter-area", 30, "10.0.1.2")
     wait_for_route(far, "10.1.0.0/24", "intra-area", 30, "10.0.2.1")
     wait_for(lambda: left.pings("10.2.0.2"))

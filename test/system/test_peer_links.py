@@ -7,7 +7,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Key, Ospf
 from lab.spate import Spate
 
@@ -166,7 +166,8 @@ def test_router_lsas_larger_than_the_mtu_both_ways(lab, kind):
     for n in range(1, 201):
         pair.peer.run("ip", "address", "add", f"10.60.{n}.1/24", "dev", "right")
     pair.start()
-    wait_for(
-        lambda: "10.50.0.200/32" in pair.peer.routes() and "10.60.200.0/24" in pair.spate.routes()
+    wait_for_all(
+        lambda: "10.50.0.200/32" in pair.peer.routes(),
+        lambda: "10.60.200.0/24" in pair.spate.routes(),
     )
     assert min(row["length"] for row in pair.spate.show("database") if row["type"] == 1) > 2400

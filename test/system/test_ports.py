@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from lab.bird import Bird
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Ospf
 from lab.spate import Spate
 
@@ -91,7 +91,7 @@ def test_a_chain_of_every_kind(lab):
     chain[4].bridge("bridge0", "tap", "beyond")
     bird.start()
     for near, far in zip(chain, [*chain[1:], bird]):
-        wait_for(lambda: near.is_full_with(far) and far.is_full_with(near))
+        wait_for_all(lambda: near.is_full_with(far), lambda: far.is_full_with(near))
     assert carries(left)
     assert left.trace("10.2.0.2")[1:-1] == [f"10.0.{n}.2" for n in range(1, 6)]
 
@@ -178,7 +178,8 @@ def test_vlans_share_a_device(lab, driver, capture):
         if "10.2.0.0/24" in pair[0].routes()
         else False
     )
-    assert carries(left) and left.pings("10.0.0.1")
+    assert carries(left)
+    assert left.pings("10.0.0.1")
     for vlan in (10, 20):
         assert seen.matching(
             f"vlan.id == {vlan} && vlan.priority == 6 && ip.src == 10.0.{vlan}.1 && ospf"

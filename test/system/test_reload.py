@@ -7,7 +7,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Area, External, Key, Ospf
 from lab.spate import Spate
 from lab.stream import Stream
@@ -48,9 +48,10 @@ def test_changes_of_every_kind_lose_no_packet_and_no_neighbor(lab):
     spate.externals = [External("10.1.0.0/24", via="10.0.1.2"), External("192.0.2.0/24", metric=5)]
     spate.command()
     spate.daemon.send_signal(signal.SIGHUP)
-    wait_for(lambda: "10.3.0.0/24" not in frr.routes() and "10.3.0.0/16" in frr.routes())
+    wait_for_all(lambda: "10.3.0.0/24" not in frr.routes(), lambda: "10.3.0.0/16" in frr.routes())
     wait_for(lambda: "192.0.2.0/24" in bird.routes())
-    assert spate.show("routes 10.1.0.2")[0]["type"] == "static" and spate.json("verify")["ok"]
+    assert spate.show("routes 10.1.0.2")[0]["type"] == "static"
+    assert spate.json("verify")["ok"]
 
     spate.externals = [External("192.0.2.0/24", metric=6)]
     spate.reload()
@@ -63,7 +64,8 @@ def test_changes_of_every_kind_lose_no_packet_and_no_neighbor(lab):
     wait_for(lambda: "10.3.0.0/16" not in frr.routes())
     assert {row["area"] for row in spate.show("database")} == {"0.0.0.0", None}
 
-    assert stream.lost() == [] and spate.json("verify")["ok"]
+    assert stream.lost() == []
+    assert spate.json("verify")["ok"]
     assert "on west: Full ->" not in spate.log("spated")
 
 
@@ -77,7 +79,8 @@ def test_a_faulty_file_and_a_dry_run_change_nothing(lab):
     spate.overrides = {"limits": {"routes": 5}, "log_level": "loud", "hostnam": "a"}
     path = spate.command()[-1]
     result = spate.ask("reload")
-    assert result.returncode == 1 and result.stdout == ""
+    assert result.returncode == 1
+    assert result.stdout == ""
     assert [line.startswith(f"{path}:1: ") for line in result.stderr.splitlines()] == [
         True,
         True,
@@ -100,11 +103,13 @@ def test_a_faulty_file_and_a_dry_run_change_nothing(lab):
         "interfaces[lan] reset",
     }
     assert "1 more needs a restart" in spate.ask("reload --dry-run").stdout
-    assert spate.show("config") == before and host.pings("10.1.0.1")
+    assert spate.show("config") == before
+    assert host.pings("10.1.0.1")
 
     spate.reload()
     assert spate.show("status")["router_id"] == "1.1.1.1"
-    assert host.pings("10.1.0.9") and not host.pings("10.1.0.1")
+    assert host.pings("10.1.0.9")
+    assert not host.pings("10.1.0.1")
 
 
 def test_devices_come_go_and_change(lab):
@@ -146,8 +151,10 @@ def test_devices_come_go_and_change(lab):
         wait_for(lambda: spate.ask(f"ping {address} --count 1").returncode == 0)
     spate.more_interfaces = []
     spate.reload()
-    assert stream.lost() == [] and spate.json("verify")["ok"]
-    assert spate.is_full_with(peer) and "Full ->" not in spate.log("spated")
+    assert stream.lost() == []
+    assert spate.json("verify")["ok"]
+    assert spate.is_full_with(peer)
+    assert "Full ->" not in spate.log("spated")
 
 
 @pytest.mark.alone
@@ -182,12 +189,14 @@ def test_a_warning_is_shown_and_the_file_still_loads(lab):
     ]
     warning = 'interface "wan" has no device'
     checked = spate.attempt(*spate.command(), "--check")
-    assert checked.returncode == 0 and f"warning: {warning}" in checked.stderr
+    assert checked.returncode == 0
+    assert f"warning: {warning}" in checked.stderr
     spate.start()
     assert spate.log("spated").count(warning) == 1
     for command, logged in {"reload --dry-run": 1, "--json reload": 2}.items():
         answer = spate.ask(command)
-        assert answer.returncode == 0 and f"warning: {warning}" in answer.stderr
+        assert answer.returncode == 0
+        assert f"warning: {warning}" in answer.stderr
         assert spate.log("spated").count(warning) == logged
 
     spate.more_interfaces = [{"name": "lo", "address": "10.0.0.1/32", "ospf": {}}]

@@ -10,8 +10,8 @@ from lab.bird import Bird
 from lab.frr import Frr
 from lab.network import Node, wait_for
 from lab.settings import Ospf
-from lab.speaker import Speaker
 from lab.spate import Spate
+from lab.speaker import Speaker
 
 UNDER_TEST = "10.255.0.1"
 ROUTERS = [f"10.255.1.{n}" for n in range(1, 31)]  # the first two are its neighbours
@@ -142,7 +142,9 @@ def test_spate_agrees_wherever_the_peers_do(lab, request, seed):
 
     def spate_agrees():
         ours, frr, bird = (router.routes() for router in routers)
-        assert all(marker in table for table in (ours, frr, bird))
+        assert marker in ours
+        assert marker in frr
+        assert marker in bird
         agreed = {prefix for prefix in {*ours, *frr, *bird} if frr.get(prefix) == bird.get(prefix)}
         assert len(agreed) > 0.8 * len(frr) > 20
         assert {p: ours.get(p) for p in agreed} == {p: frr.get(p) for p in agreed}

@@ -1,7 +1,7 @@
 """One round of the soak's mishaps, with the workers and the control lcore under the sanitizers."""
 
 from lab.network import ROOT
-from lab.soak import Soak
+from soak import Soak
 
 
 def test_mishaps_under_traffic_leave_no_fault_and_no_leak(lab):

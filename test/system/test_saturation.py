@@ -6,7 +6,7 @@ import pytest
 
 from lab import dpdk_peers, wire
 from lab.bird import Bird
-from lab.network import wait_for
+from lab.network import wait_for_all
 from lab.settings import Ospf
 from lab.spate import Spate
 
@@ -43,7 +43,7 @@ def test_no_flood_costs_an_adjacency(lab):
     spate.overrides["static_routes"] = [{"prefix": "192.0.2.0/24", "via": "10.0.0.2"}]
     spate.start()
     bird.start()
-    wait_for(lambda: spate.is_full_with(bird) and bird.is_full_with(spate))
+    wait_for_all(lambda: spate.is_full_with(bird), lambda: bird.is_full_with(spate))
     started = time.monotonic()
     for name, frames in FLOODS.items():
         path = bird.folder / "flood.pcap"
@@ -59,5 +59,6 @@ def test_no_flood_costs_an_adjacency(lab):
         )
         assert name or "rx_missed" in grown, "the port was not saturated"
     [neighbor] = spate.show("neighbors")
-    assert neighbor["state"] == "Full" and neighbor["state_age"] >= time.monotonic() - started - 2
+    assert neighbor["state"] == "Full"
+    assert neighbor["state_age"] >= time.monotonic() - started - 2
     assert {row["class"]: row["ring_full"] for row in spate.show("policers")}["hello"] == 0

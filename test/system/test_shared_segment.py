@@ -6,7 +6,7 @@ import pytest
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import wait_for
+from lab.network import wait_for, wait_for_all
 from lab.settings import Ospf
 from lab.spate import Spate
 
@@ -56,7 +56,7 @@ def test_a_late_router_unseats_no_one_and_takes_over_in_turn(lab):
     frr.start()
     wait_for(lambda: frr.role("lan") == "DR")
     bird.start()
-    wait_for(lambda: bird.role("lan") == "Backup" and bird.is_full_with(frr))
+    wait_for_all(lambda: bird.role("lan") == "Backup", lambda: bird.is_full_with(frr))
     time.sleep(2)  # until its Hellos say so
 
     late.start()

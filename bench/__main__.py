@@ -6,11 +6,11 @@ import json
 import sys
 from pathlib import Path
 
-from lab import bench_failures, bench_forwarding, plot
+from bench import failures, forwarding, plot
+from bench.results import Results, Target
+from bench.stand import ROUTERS, Stand, measure_ceiling, run_bench
 from lab.network import ROOT, Lab, Node
-from lab.results import Results, Target
 from lab.spate import Spate
-from lab.stand import ROUTERS, Stand, measure_ceiling, run_bench
 
 PATIENCE_SECONDS = {"wire-exchange": 120, "wire-flood": 120, "wire-spf": 30}
 PANELS = [
@@ -157,14 +157,14 @@ def main() -> int:
     results = Results()
     reached: list[Target] = []
     if options.only == "failures":
-        bench_failures.measure(results, options.lsas[-1], options.repeats)
-        reached += bench_failures.targets(results)
+        failures.measure(results, options.lsas[-1], options.repeats)
+        reached += failures.targets(results)
     if options.only in (None, "protocol"):
         measure_protocol(results, options)
         reached += targets(results, options.lsas[-1], options.routers[-1])
     if options.only in (None, "forwarding"):
-        bench_forwarding.measure(results, options.routes, options.repeats, options.seed)
-        reached += bench_forwarding.targets(results, options.routes)
+        forwarding.measure(results, options.routes, options.repeats, options.seed)
+        reached += forwarding.targets(results, options.routes)
     show(results, reached)
     save(results, options.output, options.seed)
     return int(any(not failure.startswith(ROUTERS[1:]) for failure in results.failures))

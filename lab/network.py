@@ -16,7 +16,7 @@ from typing import TypeVar
 
 from lab.settings import Ospf
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 CLONE_NEWNET = 0x40000000
 T = TypeVar("T")
 
@@ -33,6 +33,17 @@ def wait_for(condition: Callable[[], T], seconds: float = 60, what: str = "") ->
             if time.monotonic() > deadline:
                 raise
         time.sleep(0.2)
+
+
+def wait_for_all(*conditions: Callable[[], object], seconds: float = 60) -> None:
+    """Polls until all hold in one pass. A failure names the first that did not."""
+
+    def all_hold() -> bool:
+        for number, condition in enumerate(conditions, 1):
+            assert condition(), f"timed out: condition {number} of {len(conditions)}"
+        return True
+
+    wait_for(all_hold, seconds)
 
 
 @dataclass
@@ -158,7 +169,7 @@ class Node:
 class Lab:
     def __init__(self) -> None:
         if os.environ.get("SPATE_SANDBOX") != "inside":
-            raise RuntimeError("labs are built only inside test/lab/sandbox; use ./run")
+            raise RuntimeError("labs are built only inside lab/sandbox; use ./run")
         self.folder = Path(tempfile.mkdtemp(prefix="lab"))
         self.nodes: list[Node] = []
         self._indices = itertools.count(100)

@@ -48,7 +48,7 @@ def restart(spate: Spate) -> None:
 
 def stop(spate: Spate) -> None:
     spate.kill(signal.SIGTERM)
-    assert spate.daemon.returncode == 0
+    assert spate.daemon.returncode == 0, f"{spate.name} ended with {spate.daemon.returncode}"
 
 
 @contextmanager

@@ -4,14 +4,14 @@ import sys
 import time
 from dataclasses import replace
 
+from bench.results import Results, Target
+from bench.stand import Stand
 from lab import dpdk_peers, wire
 from lab.bird import Bird
 from lab.frr import Frr
 from lab.network import Lab, wait_for
-from lab.results import Results, Target
 from lab.settings import Area, External, Ospf
 from lab.spate import Spate
-from lab.stand import Stand
 from lab.stream import Stream
 
 WATCHED = Ospf(network="point-to-point", dead=40, bfd_ms=100)

@@ -4,7 +4,7 @@ import statistics
 from collections import defaultdict
 from typing import Any
 
-from lab.stand import Outcome
+from bench.stand import Outcome
 
 # A name, the measured value and its target. A target that is not positive is a ceiling.
 Target = tuple[str, float, float]

@@ -120,7 +120,8 @@ class Soak:
 
     def _has_healed(self) -> bool:
         for router in self.routers:
-            assert router.is_full_with(*(other for other in self.routers if other is not router))
+            others = [other for other in self.routers if other is not router]
+            assert router.is_full_with(*others), f"{router.name} has {router.neighbors()}"
         ours = self.steady.database()
         for router in self.routers:
             differing = router.database() ^ ours
@@ -139,11 +140,11 @@ class Soak:
             host.kill()
         for spate in self.spates:
             wait_for(lambda: not spate.show("status")["restarting"], 180)
-            assert spate.json("verify")["ok"]
+            assert spate.json("verify")["ok"], spate.name
             wait_for(lambda: self._has_every_mbuf(spate))
             spate.kill(signal.SIGTERM)
             assert spate.daemon.returncode == 0, spate.log("spated")[-4000:]
-            assert "Sanitizer" not in spate.log("spated")
+            assert "Sanitizer" not in spate.log("spated"), spate.log("spated")[-4000:]
 
 
 def main() -> int:

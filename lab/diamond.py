@@ -6,7 +6,8 @@ import time
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.network import Lab, wait_for
+from lab.network import Lab, wait_for_all
+from lab.router import Router
 from lab.settings import Ospf
 from lab.spate import Spate
 
@@ -55,21 +56,18 @@ class Diamond:
         self.wait_for_short_way()
 
     def wait_for_short_way(self) -> None:
-        def converged() -> bool:
-            there, back = self.bird.routes().get("10.2.0.0/24"), self.frr.routes().get(
-                "10.1.0.0/24"
-            )
-            return (
-                self.spate.neighbors().count((self.frr.router_id, "Full")) == 2
-                and there is not None
-                and back is not None
-                and there.cost == back.cost == 30
-                and self.way_from_spate() == {"10.0.2.2"}
-                and self.left.pings(RIGHT)
-                and self.left.trace(RIGHT) == SHORT_WAY
-            )
+        def cost(router: Router, prefix: str) -> int | None:
+            route = router.routes().get(prefix)
+            return route.cost if route else None
 
-        wait_for(converged)
+        wait_for_all(
+            lambda: self.spate.neighbors().count((self.frr.router_id, "Full")) == 2,
+            lambda: cost(self.bird, "10.2.0.0/24") == 30,
+            lambda: cost(self.frr, "10.1.0.0/24") == 30,
+            lambda: self.way_from_spate() == {"10.0.2.2"},
+            lambda: self.left.pings(RIGHT),
+            lambda: self.left.trace(RIGHT) == SHORT_WAY,
+        )
 
     def way_from_spate(self) -> set[str]:
         return {
@@ -81,7 +79,11 @@ class Diamond:
         ping = self.left.spawn("ping", "ping", "-n", "-D", "-i", "0.005", "-w", "40", RIGHT)
         time.sleep(1)
         self.frr.port("east").set("down")
-        wait_for(lambda: self.way_from_spate() == {"10.0.3.2"} and self.left.pings(RIGHT), 30)
+        wait_for_all(
+            lambda: self.way_from_spate() == {"10.0.3.2"},
+            lambda: self.left.pings(RIGHT),
+            seconds=30,
+        )
         time.sleep(1)
         ping.send_signal(signal.SIGINT)
         ping.wait()

@@ -2,11 +2,12 @@
 
 import sys
 
-from lab import dpdk_peers, race
+from bench import race
+from bench.results import Results, Target
+from bench.stand import LINKS, Outcome, run_bench
+from lab import dpdk_peers
 from lab.network import Lab, Node
-from lab.results import Results, Target
 from lab.spate import Spate
-from lab.stand import LINKS, Outcome, run_bench
 
 SMALL = len(race.PREFIXES)
 RACES = {1: "raced", 4: "raced to four ports"}

@@ -21,7 +21,7 @@ class Stream:
             for line in self.host.log("stream").splitlines()
             if "ttl=" in line
         }
-        assert len(replies) > 100
+        assert len(replies) > 100, f"only {len(replies)} pings were answered"
         return replies
 
     def lost(self) -> list[int]:

@@ -1,0 +1,1 @@
+"""Drives spate-bench and the lab, to measure spate beside other routers."""
