@@ -1,5 +1,6 @@
-"""Checks that includes point one way between folders, as docs/architecture.md says."""
+"""Checks that includes and imports point one way between folders, as docs/architecture.md says."""
 
+import ast
 import re
 import sys
 from pathlib import Path
@@ -19,6 +20,8 @@ PROTOCOL = [
 ]
 BELOW_MANAGEMENT = ["base", "bfd", "config", "dataplane", "ip", "rib", "ospf"]
 MAY_USE: dict[str, list[str]] = {
+    "app": ["base", "bench", "dataplane", "mgmt", "mgmt/client", "router"],
+    "bench": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/client", "router"],
     "base": [],
     "drivers": ["base"],
     "bfd": ["base"],
@@ -44,22 +47,60 @@ BARRED_FROM_PROTOCOL: tuple[str, ...] = (
 )
 
 
-def faults_in(path: Path) -> list[str]:
+# Whatever MAY_USE says, a header in a folder below this one is for its own files and the tests.
+ENTERED_BY_TOP_HEADERS = "ospf"
+
+# Each Python package may import itself and those that it names. The tests may import any.
+MAY_IMPORT: dict[str, list[str]] = {"lab": [], "bench": ["lab"]}
+
+
+def may_include(folder: str, header: str) -> bool:
+    inside = f"{ENTERED_BY_TOP_HEADERS}/"
+    home = str(Path(header).parent)
+    if home.startswith(inside) and not f"{folder}/".startswith(inside):
+        return False
+    return home in [folder, *MAY_USE[folder]]
+
+
+def include_faults(path: Path) -> list[str]:
     folder = str(path.parent.relative_to(ROOT)).removeprefix("lib/")
+    if folder not in MAY_USE:
+        return [f"{folder} has no row in MAY_USE"]
     return [
-        f"{path.relative_to(ROOT)}: {folder} may not include {header}"
+        f"{folder} may not include {header}"
         for quote, header in re.findall(r'^#include (["<])(.*)[">]', path.read_text(), re.M)
-        if (quote == '"' and str(Path(header).parent) not in [folder, *MAY_USE[folder]])
+        if (quote == '"' and not may_include(folder, header))
         or (folder in PROTOCOL and header.startswith(BARRED_FROM_PROTOCOL))
+    ]
+
+
+def import_faults(path: Path) -> list[str]:
+    """Beyond the standard library, only what MAY_IMPORT names: that bars pytest too."""
+    package = path.relative_to(ROOT).parts[0]
+    allowed = {package, *MAY_IMPORT[package], *sys.stdlib_module_names}
+    modules: list[str] = []
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            modules += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            modules.append("." * node.level + (node.module or ""))
+    return [
+        f"{package} may not import {module}"
+        for module in modules
+        if module.split(".")[0] not in allowed
     ]
 
 
 def main() -> int:
     faults = [
-        fault
-        for top in ("lib", "drivers")
-        for path in sorted((ROOT / top).rglob("*.[ch]"))
-        for fault in faults_in(path)
+        f"{path.relative_to(ROOT)}: {fault}"
+        for tops, pattern, find in (
+            (["app", "bench", "drivers", "lib"], "*.[ch]", include_faults),
+            (list(MAY_IMPORT), "*.py", import_faults),
+        )
+        for top in tops
+        for path in sorted((ROOT / top).rglob(pattern))
+        for fault in find(path)
     ]
     for fault in faults:
         print(fault)
