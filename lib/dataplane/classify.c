@@ -57,11 +57,13 @@ static struct verdict check_addresses(const struct dataplane_interface *interfac
 	    (destination < OSPF_GROUPS_FIRST || destination > OSPF_GROUPS_LAST ||
 	     ip[IP_PROTOCOL_AT] != PROTOCOL_OSPF))
 		return DROPPED(DROP_MULTICAST);
-	if (!address_is_unicast(source) || source == interface->address.address ||
-	    source == interface->broadcast)
+	if (!address_is_unicast(source) || source == interface->broadcast)
 		return DROPPED(DROP_MARTIAN_SOURCE);
+	/* Even from our own address: OSPF refuses that too, and names the router that has it. */
 	if (address_is_multicast(destination))
 		return PUNTED(classify_local(ip));
+	if (source == interface->address.address)
+		return DROPPED(DROP_MARTIAN_SOURCE);
 	if (!address_is_unicast(destination))
 		return DROPPED(DROP_MARTIAN_DESTINATION);
 	return mac_is_group(ether) ? DROPPED(DROP_LINK_BROADCAST)

@@ -123,6 +123,16 @@ def test_a_differing_setting_is_named(lab):
     assert a.show("drops")["ospf_hello_interval_mismatch"] > 0
 
 
+def test_a_neighbor_with_our_address_is_named(lab):
+    a, b = pair(lab, Ospf(), Ospf())
+    b.port("wire").address = a.port("wire").address
+    a.start()
+    b.start()
+    [problem] = wait_for(lambda: a.show("problems"))
+    assert (problem["reason"], problem["theirs"]) == ("duplicate address", b.router_id)
+    assert a.show("neighbors") == [] and a.show("drops")["ospf_own_packet"] > 0
+
+
 def test_spatectl_says_why_it_fails(lab):
     a, _ = pair(lab, Ospf())
     assert "cannot reach spated" in a.ask("show status").stderr
