@@ -10,7 +10,7 @@ driver_sources = files(
   'ethdev_health.c',
   'ethdev_running.c',
   'family.c',
-  'host_tap.c',
+  'kernel_tap.c',
   'link_watch.c',
   'linux_changes.c',
   'linux_interface.c',

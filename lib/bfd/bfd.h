@@ -41,7 +41,7 @@ struct bfd {
 	uint64_t random;
 	void *context;
 	void (*send)(void *context, const struct bfd_session *session, const uint8_t *packet);
-	/* `has_failed`: the way to the peer is lost, and nobody took the session down (RFC
+	/* `has_failed`: the path to the peer is lost, and nobody took the session down (RFC
 	 * 5882 4.2). */
 	void (*on_change)(void *context, const struct bfd_session *session, bool has_failed);
 

@@ -53,16 +53,16 @@ static void find_interface(const struct config *config, struct static_route_conf
 static void check_route(const struct config *config, struct static_route_config *route,
 			const config_setting_t *setting, struct faults *faults)
 {
-	bool has_way =
+	bool has_next_hop =
 		tree_member(setting, "via") != NULL || tree_member(setting, "interface") != NULL;
 	bool is_in_doubt = tree_is_in_doubt(setting, "via") ||
 			   tree_is_in_doubt(setting, "interface") ||
 			   tree_is_in_doubt(setting, "blackhole");
 
-	if (route->blackhole && has_way)
+	if (route->blackhole && has_next_hop)
 		fault_at(faults, tree_line(setting, "blackhole"),
 			 "a blackhole route has no via and no interface; remove one or the other");
-	else if (!route->blackhole && !has_way && !is_in_doubt)
+	else if (!route->blackhole && !has_next_hop && !is_in_doubt)
 		fault_at(faults, tree_line(setting, "prefix"),
 			 "the route needs via, interface or blackhole = true");
 	else if (route->via != 0 || route->interface_name != NULL)

@@ -18,15 +18,15 @@ struct burst {
 	struct rte_mbuf *frames[BURST];
 	uint16_t ingress[BURST];
 
-	/* Set by a vector path for every frame, though only those of ordinary frames mean much. */
+	/* Set by a vector path for every frame, though only those of fast-path frames mean much. */
 	uint8_t *ethers[BURST];
 	uint32_t sizes[BURST];
 	uint32_t words[WORD_COUNT][BURST]; /* in the network's byte order */
 	uint32_t slots[BURST];		   /* in the first level of the table */
 	uint32_t flows[BURST];
-	uint64_t ordinary; /* a bit for each frame */
-	uint32_t longest;  /* no ordinary packet is longer */
-	uint32_t bytes;	   /* the sum of `sizes` */
+	uint64_t fast;	  /* a bit for each frame */
+	uint32_t longest; /* no fast-path packet is longer */
+	uint32_t bytes;	  /* the sum of `sizes` */
 
 	uint32_t count;
 	const struct port *port;

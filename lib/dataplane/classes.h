@@ -11,7 +11,7 @@
 	X(ARP_REPLY, "arp_reply", 512, 20000, "ARP replies that we may have asked for") \
 	X(OSPF, "ospf", 4096, 200000, "other OSPF packets") \
 	X(ARP, "arp", 512, 5000, "other ARP packets") \
-	X(HOST, "host", 1024, 200000, "TCP and UDP to the router") \
+	X(KERNEL, "host", 1024, 200000, "TCP and UDP to the router") \
 	X(LOCAL, "local", 512, 20000, "other packets to the router") \
 	X(UNRESOLVED, "unresolved", 512, 5000, "packets whose next hop is not resolved") \
 	X(OVERSIZE, "oversize", 512, 50000, "packets larger than the MTU") \

@@ -17,7 +17,7 @@ enum punt classify_local(const uint8_t *ip)
 	const uint8_t *ospf = ip + ip_header_length(ip);
 
 	if (ip[IP_PROTOCOL_AT] == IPPROTO_TCP || ip[IP_PROTOCOL_AT] == IPPROTO_UDP)
-		return ip_is_bfd(ip) ? PUNT_BFD : PUNT_HOST;
+		return ip_is_bfd(ip) ? PUNT_BFD : PUNT_KERNEL;
 	if (ip[IP_PROTOCOL_AT] != PROTOCOL_OSPF)
 		return PUNT_LOCAL;
 	/* A numbered packet must not overtake another, or that one would look replayed. */
@@ -70,7 +70,7 @@ static struct verdict check_addresses(const struct dataplane_interface *interfac
 				   : (struct verdict){ .fate = FATE_ROUTED };
 }
 
-/* Replies from stations in the table have their own class, so that no flood costs a next hop. */
+/* Replies from neighs in the table have their own class, so that no flood costs a next hop. */
 static struct verdict classify_arp(const struct dataplane *dataplane, uint32_t ingress,
 				   const uint8_t *arp, uint32_t available)
 {
@@ -79,7 +79,7 @@ static struct verdict classify_arp(const struct dataplane *dataplane, uint32_t i
 
 	uint32_t own = dataplane->interfaces[ingress].address.address;
 	struct next_hop sender = { ingress, get32(arp + ARP_SENDER_AT) };
-	bool is_known = stations_find(&dataplane->stations, sender) != 0;
+	bool is_known = neigh_cache_find(&dataplane->neighs, sender) != 0;
 	bool is_for_us = get32(arp + ARP_TARGET_AT) == own;
 
 	if (!is_known && !is_for_us && sender.via != own)

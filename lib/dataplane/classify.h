@@ -13,7 +13,7 @@ struct verdict {
 	union {
 		enum drop drop;
 		enum punt punt;
-		uint32_t station;
+		uint32_t neigh;
 	};
 	uint64_t mac;
 };

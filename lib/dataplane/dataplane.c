@@ -10,16 +10,16 @@
 
 size_t dataplane_memory_needed(const struct dataplane_params *params)
 {
-	const size_t stations_and_rings = 16 << 20;
+	const size_t neighs_and_rings = 16 << 20;
 
-	return stations_and_rings + params->groups * sizeof(uint32_t) +
-	       MAX_MULTIPATHS * sizeof(struct multipath) +
+	return neighs_and_rings + params->groups * sizeof(uint32_t) +
+	       MAX_ECMP_SETS * sizeof(struct ecmp_set) +
 	       params->worker_count * sizeof(struct worker);
 }
 
 uint32_t dataplane_mbufs_needed(uint32_t ports, uint32_t workers)
 {
-	uint32_t count = ports * (OUTBOX_SIZE + HANDOVER_SIZE) + (workers + 1) * 2 * BURST;
+	uint32_t count = ports * (CONTROL_RING_SIZE + DATA_RING_SIZE) + (workers + 1) * 2 * BURST;
 
 	for (int punt = 0; punt < PUNT_COUNT; punt++)
 		count += punt_info[punt].ring_size;
@@ -59,7 +59,7 @@ struct dataplane *dataplane_create(const struct dataplane_params *params)
 		  fib_init(&dataplane->fib, params->fib_kind, params->routes, params->blocks,
 			   dataplane->rcu) &&
 		  groups_init(&dataplane->groups, params->groups, dataplane->rcu) &&
-		  stations_init(&dataplane->stations, dataplane->rcu);
+		  neigh_cache_init(&dataplane->neighs, dataplane->rcu);
 
 	for (uint32_t punt = 0; ok && punt < PUNT_COUNT; punt++) {
 		dataplane->punts[punt] = frame_ring_create("punt", punt, punt_info[punt].ring_size);
@@ -74,15 +74,15 @@ struct dataplane *dataplane_create(const struct dataplane_params *params)
 void dataplane_destroy(struct dataplane *dataplane)
 {
 	for (uint32_t port = 0; port < MAX_PORTS; port++) {
-		frame_ring_free(dataplane->ports[port].outbox);
-		frame_ring_free(dataplane->ports[port].handover);
+		frame_ring_free(dataplane->ports[port].control_ring);
+		frame_ring_free(dataplane->ports[port].data_ring);
 	}
 	for (int punt = 0; punt < PUNT_COUNT; punt++)
 		frame_ring_free(dataplane->punts[punt]);
 	for (uint32_t i = 0; dataplane->workers != NULL && i < dataplane->params.worker_count; i++)
 		close(dataplane->workers[i].doorbell.fd);
 	close(dataplane->doorbell.fd);
-	stations_free(&dataplane->stations);
+	neigh_cache_free(&dataplane->neighs);
 	groups_free(&dataplane->groups);
 	fib_free(&dataplane->fib);
 	rte_free(dataplane->workers);
@@ -127,7 +127,7 @@ void dataplane_settle(struct dataplane *dataplane)
 {
 	atomic_fetch_add(&dataplane->port_changes, 1);
 	wake_workers(dataplane);
-	grace_wait(dataplane->rcu, rte_rcu_qsbr_start(dataplane->rcu));
+	rcu_wait(dataplane->rcu, rte_rcu_qsbr_start(dataplane->rcu));
 }
 
 bool dataplane_has_punts(const struct dataplane *dataplane)

@@ -10,8 +10,8 @@
 #include "dataplane/doorbell.h"
 #include "dataplane/drops.h"
 #include "dataplane/groups.h"
+#include "dataplane/neigh.h"
 #include "dataplane/policer.h"
-#include "dataplane/stations.h"
 
 #define MAX_PORTS 32
 #define MAX_INTERFACES 1024
@@ -24,8 +24,8 @@
 #define NO_QUEUE UINT16_MAX
 #define NO_INTERFACE UINT16_MAX
 
-#define OUTBOX_SIZE 2048
-#define HANDOVER_SIZE 1024
+#define CONTROL_RING_SIZE 2048
+#define DATA_RING_SIZE 1024
 
 enum idle_mode {
 	IDLE_ADAPTIVE,
@@ -54,9 +54,9 @@ struct port_device {
 struct port {
 	struct port_device device; /* changes only while the port is paused */
 	struct rte_mempool *mbufs;
-	struct worker *keeper;	   /* has queue 0, and sends what is in the two rings */
-	struct rte_ring *outbox;   /* OSPF, BFD and ARP, which go before all else */
-	struct rte_ring *handover; /* the rest from senders that have no queue on the port */
+	struct worker *ring_worker;    /* has queue 0, and sends what is in the two rings */
+	struct rte_ring *control_ring; /* OSPF, BFD and ARP, which go before all else */
+	struct rte_ring *data_ring;    /* the rest from senders that have no queue on the port */
 	atomic_uint vlan_count;
 	_Atomic uint16_t interfaces[VLAN_COUNT]; /* by VLAN; 0 is for frames without a tag */
 };
@@ -120,7 +120,7 @@ struct worker {
 	uint32_t running_ports, traces, captures; /* as they were when this round began */
 	/* Its first on each port, or NO_QUEUE. It sends on that one. */
 	uint16_t queue[MAX_PORTS];
-	uint32_t blocked_ports; /* whose outbox waits for room */
+	uint32_t blocked_ports; /* whose control ring waits for room */
 	uint64_t give_up_at[MAX_PORTS];
 
 	/* What the burst in hand has become. */
@@ -152,7 +152,7 @@ struct dataplane {
 	const struct vector_path *vectors; /* NULL for none */
 	struct fib fib;
 	struct groups groups;
-	struct stations stations;
+	struct neigh_cache neighs;
 	struct rte_rcu_qsbr *rcu;
 	struct rte_ring *punts[PUNT_COUNT];
 	_Atomic uint64_t punt_costs[PUNT_COUNT];
@@ -182,7 +182,7 @@ void dataplane_set_punt_rates(struct dataplane *dataplane, const uint32_t rates[
 
 /* The workers take the lcores after the main one. */
 void dataplane_start(struct dataplane *dataplane);
-/* They send what is left in the outboxes first. */
+/* They send what is left in the control rings first. */
 void dataplane_stop(struct dataplane *dataplane);
 /* Returns when every worker has seen all changes made so far. */
 void dataplane_settle(struct dataplane *dataplane);

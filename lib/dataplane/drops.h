@@ -51,7 +51,8 @@
 	X(ROUTE_LIMIT, "route_limit", "A route had to wait for room in the forwarding table") \
 	X(NEXT_HOP_LIMIT, "next_hop_limit", "No room for all the next hops of a route") \
 	X(CLIENT_LIMIT, "client_limit", "A control client had to make room for another") \
-	X(HOST, "host_interface", "The kernel did not take it, or sent what is not unicast IPv4") \
+	X(KERNEL, "host_interface", \
+	  "The kernel did not take it, or sent what is not unicast IPv4") \
 	X(PROTOCOL, "no_service", "To the router, for a protocol or port that it does not serve")
 
 #define AS_ENUM(id, name, help) DROP_##id,

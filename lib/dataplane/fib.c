@@ -12,7 +12,7 @@
  *
  * So a value carries a tag: short prefix, long one in the lower half of its /24, or in the upper.
  * Then a block is freed only when its last prefix is removed, and taken only when a long one is
- * added, and a grace period can go between the two. A reader that meets the freed block finds
+ * added, and an RCU grace period can go between the two. A reader that meets the freed block finds
  * zeroes, which mean GROUP_AGAIN.
  */
 static uint64_t tagged(struct prefix prefix, uint32_t group)
@@ -91,12 +91,12 @@ void fib_free(struct fib *fib)
 
 bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group)
 {
-	/* rte_lpm sees to its own safety, but refuses an add while its free blocks are in grace. */
+	/* rte_lpm sees to its own safety, but refuses an add while its free blocks wait for RCU. */
 	if (fib->lpm != NULL &&
 	    rte_lpm_add(fib->lpm, prefix.address, (uint8_t)prefix.length, group) == 0)
 		return true;
 	if (prefix.length > 24 && fib->block_freed != 0) {
-		grace_wait(fib->rcu, fib->block_freed);
+		rcu_wait(fib->rcu, fib->block_freed);
 		fib->block_freed = 0;
 	}
 	if (fib->lpm != NULL)

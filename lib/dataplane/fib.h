@@ -5,7 +5,7 @@
 #include <rte_lpm.h>
 
 #include "base/address.h"
-#include "dataplane/grace.h"
+#include "dataplane/rcu.h"
 
 #define FIB_MAX_BURST 64
 #define MAX_GROUPS (1U << 24) /* what an rte_lpm entry holds */

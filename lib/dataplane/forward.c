@@ -1,15 +1,15 @@
 /*
- * A vector path picks out the ordinary frames of a burst, which are looked up and sent in bulk.
- * Any other frame, and any that meets an obstacle, takes the general way in its turn.
+ * A vector path picks out the fast-path frames of a burst, which are looked up and sent in bulk.
+ * Any other frame, and any that meets an obstacle, takes the slow path in its turn.
  */
 #include "dataplane/forward.h"
 
-#include "dataplane/general.h"
+#include "dataplane/lookup.h"
 #include "dataplane/monitor.h"
+#include "dataplane/slow_path.h"
 #include "dataplane/sort.h"
 #include "dataplane/transmit.h"
 #include "dataplane/vector.h"
-#include "dataplane/ways.h"
 
 /* Gives each frame its interface. Frames of VLANs that we do not have leave the burst. */
 static void untag(struct worker *worker, struct burst *burst)
@@ -45,28 +45,28 @@ static void find_ingress(struct worker *worker, struct burst *burst)
 		burst->ingress[i] = (uint16_t)interface;
 }
 
-/* For a port without VLANs. Only an ordinary frame is sure to lie in one segment. */
+/* For a port without VLANs. Only a fast-path frame is sure to lie in one segment. */
 static void count_received(struct worker *worker, const struct burst *burst)
 {
 	traffic_add(&worker->received[burst->ingress[0]], burst->count,
-		    likely(burst->ordinary == burst_everyone(burst))
+		    likely(burst->fast == burst_everyone(burst))
 			    ? burst->bytes
 			    : frames_bytes(burst->frames, burst->count));
 }
 
-static void take_general_way(struct worker *worker, const struct burst *burst, uint32_t i)
+static void take_slow_path(struct worker *worker, const struct burst *burst, uint32_t i)
 {
 	/* A tag with VLAN 0 gives only a priority. */
 	if (!burst->is_untagged && vlan_untag(burst->frames[i]) != 0)
 		sort_away(worker, DROP_VLAN, burst->frames[i]);
 	else
-		general_forward(worker, burst->port, burst->ingress[i], burst->frames[i]);
+		slow_path_forward(worker, burst->port, burst->ingress[i], burst->frames[i]);
 }
 
 static void send_one_by_one(struct worker *worker, const struct burst *burst)
 {
 	for (uint32_t i = 0; i < burst->count; i++)
-		take_general_way(worker, burst, i);
+		take_slow_path(worker, burst, i);
 }
 
 /* RFC 1624: one less in the TTL is one more in the checksum's first byte. */
@@ -96,21 +96,20 @@ static void tag_frames(struct rte_mbuf **frames, size_t count, uint32_t vlan)
 		vlan_tag(frames[i], vlan);
 }
 
-/* The whole burst to one station, with no sorting. Returns false if there is an obstacle. */
-static bool send_together(struct worker *worker, struct burst *burst, const struct station *station)
+/* The whole burst to one neigh, with no sorting. Returns false if there is an obstacle. */
+static bool send_together(struct worker *worker, struct burst *burst, const struct neigh *neigh)
 {
-	const struct dataplane_interface *egress =
-		&worker->dataplane->interfaces[station->interface];
-	const uint64_t way = station_way(station), source = egress->mac;
+	const struct dataplane_interface *egress = &worker->dataplane->interfaces[neigh->interface];
+	const uint64_t rewrite = neigh_rewrite(neigh), source = egress->mac;
 	const size_t count = burst->count;
 
-	if (way == NO_WAY || !takes_all(egress, burst, burst->ordinary))
+	if (rewrite == NO_REWRITE || !takes_all(egress, burst, burst->fast))
 		return false;
 #pragma GCC unroll 8
 	for (size_t i = 0; i < count; i++) {
 		uint8_t *ether = burst->ethers[i];
 
-		address_frame(ether, way, source);
+		address_frame(ether, rewrite, source);
 		lower_ttl(ether, burst->words[WORD_TTL][i]);
 	}
 	tag_frames(burst->frames, count, egress->vlan);
@@ -119,12 +118,12 @@ static bool send_together(struct worker *worker, struct burst *burst, const stru
 }
 
 static void send_on_interface(struct worker *worker, const struct burst *burst,
-			      const struct ways *ways, uint64_t frames,
+			      const struct lookup *lookup, uint64_t frames,
 			      const struct dataplane_interface *egress)
 {
 	if (!takes_all(egress, burst, frames)) {
 		each_frame(i, frames)
-			take_general_way(worker, burst, i);
+			take_slow_path(worker, burst, i);
 		return;
 	}
 
@@ -136,7 +135,7 @@ static void send_on_interface(struct worker *worker, const struct burst *burst,
 	each_frame(i, frames) {
 		uint8_t *ether = burst->ethers[i];
 
-		address_frame(ether, ways->macs[i], source);
+		address_frame(ether, lookup->macs[i], source);
 		lower_ttl(ether, burst->words[WORD_TTL][i]);
 		*place++ = burst->frames[i];
 		bytes += burst->sizes[i];
@@ -146,33 +145,34 @@ static void send_on_interface(struct worker *worker, const struct burst *burst,
 }
 
 /*
- * One interface at a time. A frame that takes the general way may belong to the flow of any
+ * One interface at a time. A frame that takes the slow path may belong to the flow of any
  * other, so nothing overtakes it.
  */
-static void send_apart(struct worker *worker, const struct burst *burst, const struct ways *ways)
+static void send_apart(struct worker *worker, const struct burst *burst,
+		       const struct lookup *lookup)
 {
 	const struct dataplane_interface *interfaces = worker->dataplane->interfaces;
-	const uint64_t wayless = ways_with_key(ways, NO_WAY);
+	const uint64_t unresolved = lookup_with_key(lookup, NO_REWRITE);
 
 	for (uint64_t left = burst_everyone(burst); left != 0;) {
 		const uint32_t first = (uint32_t)__builtin_ctzll(left);
-		const uint16_t key = ways->keys[first];
+		const uint16_t key = lookup->keys[first];
 
-		if (key == NO_WAY) {
-			take_general_way(worker, burst, first);
+		if (key == NO_REWRITE) {
+			take_slow_path(worker, burst, first);
 			left &= left - 1;
 			continue;
 		}
 
-		const uint64_t ahead = wayless & left, before_wayless = (ahead - 1) & ~ahead;
-		const uint64_t frames = ways_with_key(ways, key) & left & before_wayless;
+		const uint64_t ahead = unresolved & left, before_unresolved = (ahead - 1) & ~ahead;
+		const uint64_t frames = lookup_with_key(lookup, key) & left & before_unresolved;
 
-		send_on_interface(worker, burst, ways, frames, &interfaces[key - 1]);
+		send_on_interface(worker, burst, lookup, frames, &interfaces[key - 1]);
 		left &= ~frames;
 	}
 }
 
-/* Only the general way can say what it does with a frame. */
+/* Only the slow path can say what it does with a frame. */
 static bool takes_vectors(const struct worker *worker, const struct burst *burst)
 {
 	return likely(worker->dataplane->vectors != NULL && worker->traces == 0 &&
@@ -186,7 +186,7 @@ void forward_begin(struct worker *worker, struct burst *burst, const struct port
 
 	burst->port = port;
 	burst->count = count;
-	burst->ordinary = 0;
+	burst->fast = 0;
 	find_ingress(worker, burst);
 	for (uint32_t i = 0; unlikely(worker->captures != 0) && i < burst->count; i++)
 		monitors_capture(worker, burst->ingress[i], false, burst->frames[i]);
@@ -199,20 +199,20 @@ void forward_begin(struct worker *worker, struct burst *burst, const struct port
 void forward_finish(struct worker *worker, struct burst *burst)
 {
 	const struct dataplane *dataplane = worker->dataplane;
-	struct ways ways;
+	struct lookup lookup;
 
 	if (!takes_vectors(worker, burst)) {
 		send_one_by_one(worker, burst);
 		return;
 	}
 
-	const uint32_t action = ways_look_up(dataplane, burst, &ways);
+	const uint32_t action = lookup_actions(dataplane, burst, &lookup);
 
-	if (ACTION_KIND(action) == ACTION_STATION) {
-		if (!send_together(worker, burst, &dataplane->stations.table[ACTION_INDEX(action)]))
+	if (ACTION_KIND(action) == ACTION_NEIGH) {
+		if (!send_together(worker, burst, &dataplane->neighs.table[ACTION_INDEX(action)]))
 			send_one_by_one(worker, burst);
 		return;
 	}
-	ways_resolve(dataplane, burst, action, &ways);
-	send_apart(worker, burst, &ways);
+	lookup_rewrites(dataplane, burst, action, &lookup);
+	send_apart(worker, burst, &lookup);
 }

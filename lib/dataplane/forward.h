@@ -1,4 +1,4 @@
-/* The way of a burst through a worker, up to the batches that transmit.h sends. */
+/* The path of a burst through a worker, up to the batches that transmit.h sends. */
 #pragma once
 
 #include "dataplane/burst.h"
@@ -17,7 +17,7 @@ static inline bool forward_is_scattered(const struct burst *burst)
 {
 	uint32_t differences = 0;
 
-	if (burst->count < BUSY_BURST || burst->ordinary == 0)
+	if (burst->count < BUSY_BURST || burst->fast == 0)
 		return false;
 	for (uint32_t i = 1; i < 8; i++)
 		differences |= burst->slots[i] ^ burst->slots[0];
@@ -28,7 +28,7 @@ static inline bool forward_is_scattered(const struct burst *burst)
 static inline void forward_prefetch(const struct worker *worker, const struct burst *burst,
 				    uint32_t share)
 {
-	if (burst == NULL || burst->ordinary == 0)
+	if (burst == NULL || burst->fast == 0)
 		return;
 
 	const uint32_t *first_level = worker->dataplane->fib.first_level;

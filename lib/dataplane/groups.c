@@ -8,12 +8,12 @@ bool groups_init(struct groups *groups, uint32_t capacity, struct rte_rcu_qsbr *
 {
 	*groups = (struct groups){
 		.actions = rte_calloc("groups", capacity, sizeof(*groups->actions), 0),
-		.multipaths = rte_calloc("multipaths", MAX_MULTIPATHS, sizeof(struct multipath), 0),
+		.ecmp_sets = rte_calloc("ecmp_sets", MAX_ECMP_SETS, sizeof(struct ecmp_set), 0),
 		.group_ids = { .rcu = rcu, .next = FIRST_FREE_GROUP, .end = capacity },
-		.multipath_ids = { .rcu = rcu, .next = 1, .end = MAX_MULTIPATHS },
+		.ecmp_ids = { .rcu = rcu, .next = 1, .end = MAX_ECMP_SETS },
 		.default_group = GROUP_UNREACHABLE,
 	};
-	if (groups->actions == NULL || groups->multipaths == NULL)
+	if (groups->actions == NULL || groups->ecmp_sets == NULL)
 		return false;
 	group_set(groups, GROUP_LOCAL, ACTION_LOCAL);
 	group_set(groups, GROUP_UNREACHABLE, ACTION_UNREACHABLE);
@@ -25,9 +25,9 @@ bool groups_init(struct groups *groups, uint32_t capacity, struct rte_rcu_qsbr *
 void groups_free(struct groups *groups)
 {
 	rte_free((void *)groups->actions);
-	rte_free(groups->multipaths);
+	rte_free(groups->ecmp_sets);
 	id_pool_free(&groups->group_ids);
-	id_pool_free(&groups->multipath_ids);
+	id_pool_free(&groups->ecmp_ids);
 }
 
 uint32_t group_create(struct groups *groups)
@@ -58,32 +58,32 @@ void groups_set_default(struct groups *groups, uint32_t group)
 	group_set(groups, GROUP_DEFAULT, group_action(groups, group));
 }
 
-uint32_t multipath_create(struct groups *groups, const uint32_t *stations, uint32_t count)
+uint32_t ecmp_create(struct groups *groups, const uint32_t *neighs, uint32_t count)
 {
-	uint32_t index = id_pool_take(&groups->multipath_ids);
+	uint32_t index = id_pool_take(&groups->ecmp_ids);
 
 	if (index != 0) {
-		groups->multipaths[index].count = count;
-		memcpy(groups->multipaths[index].stations, stations, count * sizeof(*stations));
+		groups->ecmp_sets[index].count = count;
+		memcpy(groups->ecmp_sets[index].neighs, neighs, count * sizeof(*neighs));
 	}
 	return index;
 }
 
-void multipath_retire(struct groups *groups, uint32_t index)
+void ecmp_retire(struct groups *groups, uint32_t index)
 {
-	id_pool_retire(&groups->multipath_ids, index);
+	id_pool_retire(&groups->ecmp_ids, index);
 }
 
-void multipath_spread(struct groups *groups, uint32_t index, const struct next_hop *members,
-		      uint64_t usable)
+void ecmp_spread(struct groups *groups, uint32_t index, const struct next_hop *members,
+		 uint64_t usable)
 {
-	struct multipath *multipath = &groups->multipaths[index];
+	struct ecmp_set *ecmp = &groups->ecmp_sets[index];
 
-	for (uint64_t bucket = 0; bucket < MULTIPATH_BUCKETS; bucket++) {
+	for (uint64_t bucket = 0; bucket < ECMP_BUCKETS; bucket++) {
 		uint64_t highest = 0;
 		uint8_t winner = 0;
 
-		for (uint32_t i = 0; i < multipath->count; i++) {
+		for (uint32_t i = 0; i < ecmp->count; i++) {
 			uint64_t rank =
 				hash_mix(bucket << 48 | (uint64_t)members[i].interface << 32 |
 					 members[i].via);
@@ -93,6 +93,6 @@ void multipath_spread(struct groups *groups, uint32_t index, const struct next_h
 				winner = (uint8_t)i;
 			}
 		}
-		atomic_store_explicit(&multipath->buckets[bucket], winner, memory_order_relaxed);
+		atomic_store_explicit(&ecmp->buckets[bucket], winner, memory_order_relaxed);
 	}
 }

@@ -7,9 +7,9 @@
 
 enum action_kind {
 	ACTION_AGAIN,
-	ACTION_STATION,	  /* index: a station */
-	ACTION_MULTIPATH, /* index: a multipath */
-	ACTION_CONNECTED, /* index: an interface, where the destination itself is the station */
+	ACTION_NEIGH,	  /* index: a neigh */
+	ACTION_ECMP,	  /* index: an ECMP set */
+	ACTION_CONNECTED, /* index: an interface, where the destination itself is the neigh */
 	ACTION_LOCAL,
 	ACTION_UNREACHABLE,
 	ACTION_BLACKHOLE,
@@ -30,20 +30,20 @@ enum {
 	FIRST_FREE_GROUP,
 };
 
-#define MAX_MULTIPATHS 8192
-#define MULTIPATH_BUCKETS 1024
+#define MAX_ECMP_SETS 8192
+#define ECMP_BUCKETS 1024
 
 /* Equal-cost next hops. A flow's hash picks a bucket, and the bucket a member. */
-struct multipath {
+struct ecmp_set {
 	uint32_t count;
-	uint32_t stations[MAX_NEXT_HOPS];
-	_Atomic uint8_t buckets[MULTIPATH_BUCKETS];
+	uint32_t neighs[MAX_NEXT_HOPS];
+	_Atomic uint8_t buckets[ECMP_BUCKETS];
 };
 
 struct groups {
 	_Atomic uint32_t *actions;
-	struct multipath *multipaths;
-	struct id_pool group_ids, multipath_ids;
+	struct ecmp_set *ecmp_sets;
+	struct id_pool group_ids, ecmp_ids;
 	uint32_t default_group; /* the one that GROUP_DEFAULT mirrors */
 };
 
@@ -61,27 +61,26 @@ static inline uint32_t group_action(const struct groups *groups, uint32_t group)
 	return atomic_load_explicit(&groups->actions[group], memory_order_acquire);
 }
 
-/* Returns 0 if none is free. multipath_spread() must come before it is used. */
-uint32_t multipath_create(struct groups *groups, const uint32_t *stations, uint32_t count);
-void multipath_retire(struct groups *groups, uint32_t index);
+/* Returns 0 if none is free. ecmp_spread() must come before it is used. */
+uint32_t ecmp_create(struct groups *groups, const uint32_t *neighs, uint32_t count);
+void ecmp_retire(struct groups *groups, uint32_t index);
 
 /*
  * Shares the buckets among the members whose bit is set in `usable`. Each goes to the member that
  * ranks it highest, so the loss of one member moves only that member's flows.
  */
-void multipath_spread(struct groups *groups, uint32_t index, const struct next_hop *members,
-		      uint64_t usable);
+void ecmp_spread(struct groups *groups, uint32_t index, const struct next_hop *members,
+		 uint64_t usable);
 
-static inline uint32_t multipath_member(const struct multipath *multipath, uint32_t hash)
+static inline uint32_t ecmp_member(const struct ecmp_set *ecmp, uint32_t hash)
 {
-	return atomic_load_explicit(&multipath->buckets[hash % MULTIPATH_BUCKETS],
-				    memory_order_relaxed);
+	return atomic_load_explicit(&ecmp->buckets[hash % ECMP_BUCKETS], memory_order_relaxed);
 }
 
-/* The station for a flow. */
-static inline uint32_t multipath_pick(const struct groups *groups, uint32_t index, uint32_t hash)
+/* The neigh for a flow. */
+static inline uint32_t ecmp_pick(const struct groups *groups, uint32_t index, uint32_t hash)
 {
-	const struct multipath *multipath = &groups->multipaths[index];
+	const struct ecmp_set *ecmp = &groups->ecmp_sets[index];
 
-	return multipath->stations[multipath_member(multipath, hash)];
+	return ecmp->neighs[ecmp_member(ecmp, hash)];
 }

@@ -64,7 +64,7 @@ bool monitor_start(struct dataplane *dataplane, struct monitor *monitor)
 	monitor->place = (uint32_t)__builtin_ctz(~(dataplane->traces | dataplane->captures));
 	if (monitor->place >= MAX_MONITORS)
 		return false;
-	/* On the ordinary heap, so that it takes nothing from the tables. */
+	/* On libc's heap, so that it takes nothing from the tables. */
 	monitor->ring = memory_aligned((size_t)rte_ring_get_memsize_elem(CELL, RING_CELLS));
 	rte_ring_init(monitor->ring, "monitor", RING_CELLS, RING_F_SC_DEQ);
 	dataplane->monitors[monitor->place] = monitor;
@@ -145,14 +145,14 @@ void monitors_capture(const struct worker *worker, uint32_t interface, bool is_o
 void monitors_trace(const struct worker *worker, uint32_t interface, const struct rte_mbuf *frame,
 		    struct verdict verdict, bool was_looked_up)
 {
-	const struct station *station =
-		&worker->dataplane->stations.table[verdict.fate == FATE_SENT ? verdict.station : 0];
+	const struct neigh *neigh =
+		&worker->dataplane->neighs.table[verdict.fate == FATE_SENT ? verdict.neigh : 0];
 	struct sighting sighting;
 
 	sighting.interface = (uint16_t)interface;
 	sighting.is_outgoing = false;
 	sighting.verdict = verdict;
-	sighting.hop = (struct next_hop){ station->interface, station->address };
+	sighting.hop = (struct next_hop){ neigh->interface, neigh->address };
 	sighting.was_looked_up = was_looked_up;
 	show_to(worker, worker->traces, &sighting, frame);
 }

@@ -2,7 +2,7 @@
 
 #include "dataplane/vlan.h"
 
-#define OUTBOX_CONGESTED 128
+#define CONTROL_RING_CONGESTED 128
 
 struct rte_ring *frame_ring_create(const char *kind, uint32_t number, uint32_t size)
 {
@@ -35,14 +35,14 @@ bool port_prepare(struct dataplane *dataplane, uint32_t index, struct rte_mempoo
 	port->mbufs = mbufs;
 	/* Queue 0 of each port goes to another worker, which shares out ports that have only one.
 	 */
-	port->keeper = &dataplane->workers[index % dataplane->params.worker_count];
-	if (port->outbox == NULL)
-		port->outbox = frame_ring_create("outbox", index, OUTBOX_SIZE);
-	if (port->handover == NULL)
-		port->handover = frame_ring_create("handover", index, HANDOVER_SIZE);
+	port->ring_worker = &dataplane->workers[index % dataplane->params.worker_count];
+	if (port->control_ring == NULL)
+		port->control_ring = frame_ring_create("control", index, CONTROL_RING_SIZE);
+	if (port->data_ring == NULL)
+		port->data_ring = frame_ring_create("data", index, DATA_RING_SIZE);
 	for (uint32_t vlan = 0; vlan < VLAN_COUNT; vlan++)
 		atomic_store_explicit(&port->interfaces[vlan], NO_INTERFACE, memory_order_relaxed);
-	return port->outbox != NULL && port->handover != NULL;
+	return port->control_ring != NULL && port->data_ring != NULL;
 }
 
 void port_resume(struct dataplane *dataplane, uint32_t index, const struct port_device *device)
@@ -64,7 +64,7 @@ void port_pause(struct dataplane *dataplane, uint32_t index)
 	atomic_fetch_and(&dataplane->running_ports, ~(1U << index));
 	dataplane_settle(dataplane);
 	counter_add(&dataplane->drops[DROP_LINK_DOWN],
-		    discard_all(port->outbox) + discard_all(port->handover));
+		    discard_all(port->control_ring) + discard_all(port->data_ring));
 }
 
 void port_attach_interface(struct dataplane *dataplane, uint32_t index,
@@ -114,13 +114,14 @@ void port_set_link(struct dataplane *dataplane, uint32_t index, bool is_up)
 
 static bool enqueue(const struct port *port, struct rte_mbuf *frame, enum precedence precedence)
 {
-	/* Half the outbox is for the routing protocol alone. */
-	if (precedence == PRECEDENCE_ARP && rte_ring_count(port->outbox) > OUTBOX_SIZE / 2)
+	/* Half the control ring is for the routing protocol alone. */
+	if (precedence == PRECEDENCE_ARP &&
+	    rte_ring_count(port->control_ring) > CONTROL_RING_SIZE / 2)
 		return false;
-	if (rte_ring_enqueue(precedence == PRECEDENCE_DATA ? port->handover : port->outbox,
+	if (rte_ring_enqueue(precedence == PRECEDENCE_DATA ? port->data_ring : port->control_ring,
 			     frame) != 0)
 		return false;
-	doorbell_ring(&port->keeper->doorbell);
+	doorbell_ring(&port->ring_worker->doorbell);
 	return true;
 }
 
@@ -147,5 +148,6 @@ bool port_is_congested(const struct dataplane *dataplane, uint32_t interface)
 {
 	uint16_t port = dataplane->interfaces[interface].port;
 
-	return port != NO_PORT && rte_ring_count(dataplane->ports[port].outbox) > OUTBOX_CONGESTED;
+	return port != NO_PORT &&
+	       rte_ring_count(dataplane->ports[port].control_ring) > CONTROL_RING_CONGESTED;
 }

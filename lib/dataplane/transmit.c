@@ -7,7 +7,7 @@
 #include "dataplane/monitor.h"
 #include "dataplane/vlan.h"
 
-/* A port that takes nothing from its outbox for a tenth of a second is not waited for. */
+/* A port that takes nothing from its control ring for a tenth of a second is not waited for. */
 #define PATIENCE_TICKS (rte_get_tsc_hz() / 10)
 
 static void drop_frames(struct worker *worker, struct rte_mbuf **frames, uint32_t count,
@@ -56,17 +56,17 @@ static uint32_t send_frames(struct worker *worker, uint32_t index, struct rte_mb
 }
 
 /* What the device has no room for stays in the ring, and blocks the port for data. */
-static uint32_t send_outbox(struct worker *worker, uint32_t index)
+static uint32_t send_control_ring(struct worker *worker, uint32_t index)
 {
-	struct rte_ring *outbox = worker->dataplane->ports[index].outbox;
+	struct rte_ring *control_ring = worker->dataplane->ports[index].control_ring;
 	struct rte_mbuf *frames[BURST];
 	const bool was_blocked = worker->blocked_ports >> index & 1;
 
 	worker->blocked_ports &= ~(1U << index);
-	if (likely(rte_ring_empty(outbox)))
+	if (likely(rte_ring_empty(control_ring)))
 		return 0;
 
-	uint32_t count = rte_ring_dequeue_burst_start(outbox, (void **)frames, BURST, NULL);
+	uint32_t count = rte_ring_dequeue_burst_start(control_ring, (void **)frames, BURST, NULL);
 	uint32_t taken = send_frames(worker, index, frames, count, frames_bytes(frames, count));
 
 	if (taken < count && (taken > 0 || !was_blocked))
@@ -76,7 +76,7 @@ static uint32_t send_outbox(struct worker *worker, uint32_t index)
 		taken = count;
 	}
 	worker->blocked_ports |= (uint32_t)(taken < count) << index;
-	rte_ring_dequeue_finish(outbox, taken);
+	rte_ring_dequeue_finish(control_ring, taken);
 	return taken;
 }
 
@@ -98,11 +98,12 @@ void transmit_frames(struct worker *worker, uint32_t index, struct rte_mbuf **fr
 	uint32_t taken = 0;
 
 	if (unlikely(is_running && (worker->blocked_ports >> index & 1)))
-		send_outbox(worker, index);
+		send_control_ring(worker, index);
 	if (likely(is_running && !(worker->blocked_ports >> index & 1)))
 		taken = worker->queue[index] != NO_QUEUE
 				? send_frames(worker, index, frames, count, bytes)
-				: enqueue(port->handover, frames, count, &port->keeper->doorbell);
+				: enqueue(port->data_ring, frames, count,
+					  &port->ring_worker->doorbell);
 	drop_frames(worker, frames + taken, count - taken,
 		    is_running ? DROP_TX_FULL : DROP_LINK_DOWN);
 }
@@ -141,12 +142,12 @@ void transmit_batches(struct worker *worker, uint32_t from_port)
 	worker->ports_to_flush = worker->punts_to_flush = 0;
 }
 
-uint32_t transmit_mail(struct worker *worker, uint32_t index)
+uint32_t transmit_rings(struct worker *worker, uint32_t index)
 {
 	struct batch *batch = &worker->outgoing[index];
-	uint32_t moved = send_outbox(worker, index);
+	uint32_t moved = send_control_ring(worker, index);
 
-	batch->count = rte_ring_sc_dequeue_burst(worker->dataplane->ports[index].handover,
+	batch->count = rte_ring_sc_dequeue_burst(worker->dataplane->ports[index].data_ring,
 						 (void **)batch->packets, BURST, NULL);
 	moved += batch->count;
 	if (batch->count > 0) {

@@ -5,8 +5,8 @@
 
 struct vector_path {
 	/*
-	 * Finds the ordinary frames: sound unicast IPv4 without options or spare bytes, sent to us,
-	 * with TTL to spare. It accepts nothing that classify_frame() would not.
+	 * Finds the fast-path frames: sound unicast IPv4 without options or spare bytes, sent to
+	 * us, with TTL to spare. It accepts nothing that classify_frame() would not.
 	 */
 	void (*check)(struct burst *burst, const struct dataplane *dataplane);
 	/* After that: flow_hash() of each that is not ICMP. Returns whether any may be. */

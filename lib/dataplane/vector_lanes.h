@@ -153,7 +153,7 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 	struct own_addresses own = { ALL(rte_cpu_to_be_32(ingress->broadcast)),
 				     ALL(rte_cpu_to_be_32(ingress->address.address)) };
 	lanes longest = { 0 }, total = { 0 }, words[WORD_COUNT];
-	const __m128i start = ordinary_start(ingress);
+	const __m128i start = fast_start(ingress);
 	struct differences all = { 0 };
 	uint64_t sound = 0;
 
@@ -189,7 +189,7 @@ WIDE uint64_t check_headers(struct burst *burst, const struct dataplane *datapla
 	burst->longest = most;
 	burst->bytes = sum;
 	if (unlikely(matter(all) || ingress_varies))
-		sound &= ~find_odd_frames(burst, dataplane->interfaces);
+		sound &= ~find_slow_frames(burst, dataplane->interfaces);
 	return sound;
 }
 
@@ -205,7 +205,7 @@ __attribute__((target(TARGET))) static void check_burst(struct burst *burst,
 	const uint64_t sound =
 		check_headers(burst, dataplane, burst->is_untagged, is_vouched_for(burst));
 
-	burst->ordinary = sound & burst_everyone(burst);
+	burst->fast = sound & burst_everyone(burst);
 }
 
 __attribute__((target(TARGET))) static bool hash_burst(struct burst *burst, uint32_t seed)

@@ -1,5 +1,5 @@
 /*
- * The first look at a burst. What every ordinary frame has alike is tested in two strokes for
+ * The first look at a burst. What every fast-path frame has alike is tested in two strokes for
  * each: one over its first sixteen bytes, and one over its mbuf. See vector_lanes.h for the macros.
  */
 #pragma once
@@ -23,7 +23,7 @@ WIDE __m128i load_row(const void *at)
 }
 
 /* Our address, any source, IPv4, and no options. */
-WIDE __m128i ordinary_start(const struct dataplane_interface *ingress)
+WIDE __m128i fast_start(const struct dataplane_interface *ingress)
 {
 	const __m128i rest = _mm_setr_epi8(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, ETHER_TYPE_IP >> 8,
 					   ETHER_TYPE_IP & 0xff, IP_PLAIN_START, 0);
@@ -31,7 +31,7 @@ WIDE __m128i ordinary_start(const struct dataplane_interface *ingress)
 	return _mm_cvtsi64_si128((int64_t)ingress->mac) | rest;
 }
 
-/* The bits in which frames differ from what is ordinary, among others that do not matter. */
+/* The bits in which frames differ from fast-path ones, among others that do not matter. */
 struct differences {
 	__m128i start, mbuf;
 };
@@ -70,17 +70,17 @@ WIDE void screen_frames(struct burst *burst, size_t first, __m128i start, struct
 }
 
 /* After that, where there is a difference: a bit for each frame that has one. */
-WIDE uint64_t find_odd_frames(const struct burst *burst,
-			      const struct dataplane_interface *interfaces)
+WIDE uint64_t find_slow_frames(const struct burst *burst,
+			       const struct dataplane_interface *interfaces)
 {
-	uint64_t odd = 0;
+	uint64_t slow = 0;
 
 	for (size_t i = 0; i < burst->count; i++) {
-		const __m128i start = ordinary_start(&interfaces[burst->ingress[i]]);
+		const __m128i start = fast_start(&interfaces[burst->ingress[i]]);
 
-		odd |= (uint64_t)matter(compare(burst->frames[i], burst->ethers[i], start)) << i;
+		slow |= (uint64_t)matter(compare(burst->frames[i], burst->ethers[i], start)) << i;
 	}
-	return odd;
+	return slow;
 }
 
 /* offload_vouches_for_checksum(), for every frame. */

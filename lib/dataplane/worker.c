@@ -76,7 +76,7 @@ static uint32_t serve_control(struct worker *worker, uint32_t port)
 				 ? receive(worker, port, device->queues, CONTROL_BURSTS)
 				 : 0;
 
-	return moved + transmit_mail(worker, port);
+	return moved + transmit_rings(worker, port);
 }
 
 uint32_t worker_poll(struct worker *worker)
@@ -89,7 +89,7 @@ uint32_t worker_poll(struct worker *worker)
 	worker->traces = atomic_load_explicit(&dataplane->traces, memory_order_acquire);
 	worker->captures = atomic_load_explicit(&dataplane->captures, memory_order_acquire);
 	each_bit(port, worker->running_ports) {
-		if (dataplane->ports[port].keeper == worker)
+		if (dataplane->ports[port].ring_worker == worker)
 			moved += serve_control(worker, port);
 		each_own_queue(queue, worker, port)
 			moved += receive(worker, port, queue, DATA_BURSTS);
@@ -98,13 +98,13 @@ uint32_t worker_poll(struct worker *worker)
 }
 
 /* Those that wait for the device to make room are left out. */
-static bool has_mail(const struct worker *worker)
+static bool has_ring_frames(const struct worker *worker)
 {
 	each_bit(index, worker->running_ports & ~worker->blocked_ports) {
 		const struct port *port = &worker->dataplane->ports[index];
 
-		if (port->keeper == worker &&
-		    !(rte_ring_empty(port->outbox) && rte_ring_empty(port->handover)))
+		if (port->ring_worker == worker &&
+		    !(rte_ring_empty(port->control_ring) && rte_ring_empty(port->data_ring)))
 			return true;
 	}
 	return false;
@@ -135,7 +135,7 @@ static void gather_waits(const struct worker *worker, struct waits *waits)
 
 		each_own_queue(queue, worker, index)
 			wait_on(waits, &port->device, queue);
-		if (port->keeper == worker && port->device.has_control_queue)
+		if (port->ring_worker == worker && port->device.has_control_queue)
 			wait_on(waits, &port->device, port->device.queues);
 	}
 }
@@ -163,7 +163,7 @@ static void sleep_until_needed(struct worker *worker, uint32_t nap_us)
 	gather_waits(worker, &waits);
 	doorbell_arm(&worker->doorbell);
 
-	bool is_needed = has_mail(worker) || atomic_load(&dataplane->is_stopping) ||
+	bool is_needed = has_ring_frames(worker) || atomic_load(&dataplane->is_stopping) ||
 			 atomic_load(&dataplane->port_changes) != changes;
 
 	rte_rcu_qsbr_thread_offline(dataplane->rcu, worker->index);
@@ -174,14 +174,14 @@ static void sleep_until_needed(struct worker *worker, uint32_t nap_us)
 	rte_rcu_qsbr_thread_online(dataplane->rcu, worker->index);
 }
 
-static void send_last_mail(struct worker *worker)
+static void drain_rings(struct worker *worker)
 {
 	worker->running_ports = atomic_load(&worker->dataplane->running_ports);
 	worker->captures = 0;
-	while (has_mail(worker))
+	while (has_ring_frames(worker))
 		each_bit(port, worker->running_ports)
-			if (worker->dataplane->ports[port].keeper == worker)
-				transmit_mail(worker, port);
+			if (worker->dataplane->ports[port].ring_worker == worker)
+				transmit_rings(worker, port);
 }
 
 int worker_main(void *argument)
@@ -212,7 +212,7 @@ int worker_main(void *argument)
 			sched_yield();
 		}
 	}
-	send_last_mail(worker);
+	drain_rings(worker);
 	rte_rcu_qsbr_thread_offline(dataplane->rcu, worker->index);
 	rte_rcu_qsbr_thread_unregister(dataplane->rcu, worker->index);
 	return 0;

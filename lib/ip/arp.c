@@ -7,10 +7,10 @@
 #define RETRY_MS 1000
 #define TRIES 3
 
-#define HELD_PER_STATION 48 /* a datagram of 64 KiB in fragments */
+#define HELD_PER_NEIGH 48 /* a datagram of 64 KiB in fragments */
 #define HELD_BYTES (1U << 20)
 /* Hosts leave the rest of the table to next hops, so that a scan cannot cost a route. */
-#define MAX_HOST_ENTRIES (MAX_STATIONS - 8192)
+#define MAX_HOST_ENTRIES (MAX_NEIGHS - 8192)
 /* And those of one interface leave as much to the others. */
 #define MAX_HOSTS_PER_INTERFACE (MAX_HOST_ENTRIES - 8192)
 
@@ -24,7 +24,7 @@ static const uint8_t preamble[ARP_OPERATION_AT] = { 0, 1, 8, 0, MAC_LENGTH, 4 };
 
 struct arp_entry {
 	struct ip_stack *stack;
-	uint32_t station;
+	uint32_t neigh;
 	uint32_t holders;
 	uint32_t tries; /* requests since it was last heard */
 	bool is_static;
@@ -32,21 +32,21 @@ struct arp_entry {
 	VEC(uint8_t *) held;
 };
 
-static struct station *station_of(const struct arp_entry *entry)
+static struct neigh *neigh_of(const struct arp_entry *entry)
 {
-	return &entry->stack->dataplane->stations.table[entry->station];
+	return &entry->stack->dataplane->neighs.table[entry->neigh];
 }
 
-static struct arp_entry *entry_of(const struct ip_stack *stack, uint32_t station)
+static struct arp_entry *entry_of(const struct ip_stack *stack, uint32_t neigh)
 {
-	return pool_at(&stack->arp_entries, stack->arp_entry_of_station.items[station]);
+	return pool_at(&stack->arp_entries, stack->arp_entry_of_neigh.items[neigh]);
 }
 
 static struct arp_entry *find(const struct ip_stack *stack, struct next_hop hop)
 {
-	uint32_t station = stations_find(&stack->dataplane->stations, hop);
+	uint32_t neigh = neigh_cache_find(&stack->dataplane->neighs, hop);
 
-	return station == 0 ? NULL : entry_of(stack, station);
+	return neigh == 0 ? NULL : entry_of(stack, neigh);
 }
 
 static void send_arp(struct ip_stack *stack, uint32_t interface, uint32_t operation, uint64_t to,
@@ -65,32 +65,32 @@ static void send_arp(struct ip_stack *stack, uint32_t interface, uint32_t operat
 	link_send(stack, interface, to, ETHER_TYPE_ARP, packet, sizeof(packet));
 }
 
-/* Only the first request goes to the known address, in case the station has a new one. */
+/* Only the first request goes to the known address, in case the neigh has a new one. */
 static void ask(struct arp_entry *entry)
 {
-	const struct station *station = station_of(entry);
-	uint64_t known = station_mac(station);
+	const struct neigh *neigh = neigh_of(entry);
+	uint64_t known = neigh_mac(neigh);
 
-	if (dataplane_link_is_up(entry->stack->dataplane, station->interface))
-		send_arp(entry->stack, station->interface, ARP_REQUEST,
-			 known != 0 && entry->tries == 0 ? known : BROADCAST_MAC, station->address);
+	if (dataplane_link_is_up(entry->stack->dataplane, neigh->interface))
+		send_arp(entry->stack, neigh->interface, ARP_REQUEST,
+			 known != 0 && entry->tries == 0 ? known : BROADCAST_MAC, neigh->address);
 	entry->tries++;
 	timer_start(entry->stack->timers, &entry->timer, RETRY_MS);
 }
 
-/* Sends the held packets, or reports them lost if the station is still unknown. */
+/* Sends the held packets, or reports them lost if the neigh is still unknown. */
 static void release_held(struct arp_entry *entry)
 {
 	struct ip_stack *stack = entry->stack;
-	const struct station *station = station_of(entry);
+	const struct neigh *neigh = neigh_of(entry);
 	/* An error may itself be held by this entry. */
 	__typeof__(entry->held) held = entry->held;
 
 	memset(&entry->held, 0, sizeof(entry->held));
 	vec_each(ip, &held) {
 		stack->held_bytes -= ip_length(*ip);
-		if (station_mac(station) != 0) {
-			link_send_ip(stack, station->interface, station_mac(station), *ip);
+		if (neigh_mac(neigh) != 0) {
+			link_send_ip(stack, neigh->interface, neigh_mac(neigh), *ip);
 		} else {
 			ip_drop(stack, DROP_ARP_UNRESOLVED);
 			icmp_send_error(stack, *ip, ERROR_HOST, 0);
@@ -111,23 +111,23 @@ static void destroy(struct arp_entry *entry)
 	}
 	vec_free(&entry->held);
 	timer_stop(stack->timers, &entry->timer);
-	stack->arp_counts[station_of(entry)->interface]--;
-	stations_remove(&stack->dataplane->stations, entry->station);
-	pool_give(&stack->arp_entries, stack->arp_entry_of_station.items[entry->station]);
+	stack->arp_counts[neigh_of(entry)->interface]--;
+	neigh_cache_remove(&stack->dataplane->neighs, entry->neigh);
+	pool_give(&stack->arp_entries, stack->arp_entry_of_neigh.items[entry->neigh]);
 }
 
 static void on_timer(struct timer *timer)
 {
 	struct arp_entry *entry = OWNER_OF(timer, struct arp_entry, timer);
-	struct station *station = station_of(entry);
+	struct neigh *neigh = neigh_of(entry);
 	bool is_wanted = entry->holders > 0;
 
 	if (entry->tries >= TRIES) {
-		station_set_mac(station, 0);
+		neigh_set_mac(neigh, 0);
 		release_held(entry);
 		entry->tries = 0;
 	} else {
-		is_wanted |= entry->tries > 0 || atomic_exchange(&station->is_used, false);
+		is_wanted |= entry->tries > 0 || atomic_exchange(&neigh->is_used, false);
 	}
 	if (is_wanted)
 		ask(entry);
@@ -143,19 +143,19 @@ static bool has_room_for_host(const struct ip_stack *stack, uint32_t interface)
 
 static struct arp_entry *create(struct ip_stack *stack, struct next_hop hop, enum purpose purpose)
 {
-	uint32_t station = purpose == FOR_ROUTES || has_room_for_host(stack, hop.interface)
-				   ? stations_add(&stack->dataplane->stations, hop)
-				   : 0;
+	uint32_t neigh = purpose == FOR_ROUTES || has_room_for_host(stack, hop.interface)
+				 ? neigh_cache_add(&stack->dataplane->neighs, hop)
+				 : 0;
 
-	if (station == 0)
+	if (neigh == 0)
 		return NULL;
 	stack->arp_counts[hop.interface]++;
-	vec_cover(&stack->arp_entry_of_station, station);
-	stack->arp_entry_of_station.items[station] = pool_take(&stack->arp_entries);
+	vec_cover(&stack->arp_entry_of_neigh, neigh);
+	stack->arp_entry_of_neigh.items[neigh] = pool_take(&stack->arp_entries);
 
-	struct arp_entry *entry = entry_of(stack, station);
+	struct arp_entry *entry = entry_of(stack, neigh);
 
-	*entry = (struct arp_entry){ .stack = stack, .station = station, .timer.expire = on_timer };
+	*entry = (struct arp_entry){ .stack = stack, .neigh = neigh, .timer.expire = on_timer };
 	return entry;
 }
 
@@ -173,7 +173,7 @@ static void learn(struct arp_entry *entry, const uint8_t *mac)
 {
 	if (entry->is_static)
 		return;
-	station_set_mac(station_of(entry), mac_pack(mac));
+	neigh_set_mac(neigh_of(entry), mac_pack(mac));
 	entry->tries = 0;
 	timer_start(entry->stack->timers, &entry->timer, SECONDS(TRUSTED_SECONDS));
 	release_held(entry);
@@ -193,11 +193,11 @@ static bool is_well_formed(const uint8_t *packet, uint32_t length)
 	       (sender == 0 || address_is_unicast(sender));
 }
 
-/* RFC 1812 3.3.2: no station is believed to have a group's address, unless the operator says so. */
+/* RFC 1812 3.3.2: no neigh is believed to have a group's address, unless the operator says so. */
 static bool is_credible(const struct arp_entry *entry, const uint8_t *mac)
 {
-	return !mac_is_group(mac) || (entry != NULL && entry->is_static &&
-				      station_mac(station_of(entry)) == mac_pack(mac));
+	return !mac_is_group(mac) ||
+	       (entry != NULL && entry->is_static && neigh_mac(neigh_of(entry)) == mac_pack(mac));
 }
 
 void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet, uint32_t length)
@@ -246,12 +246,12 @@ void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip)
 		return;
 	}
 
-	struct station *station = station_of(entry);
+	struct neigh *neigh = neigh_of(entry);
 
-	atomic_store(&station->is_used, true);
-	if (station_mac(station) != 0) {
-		link_send_ip(stack, hop.interface, station_mac(station), ip);
-	} else if (entry->held.count == HELD_PER_STATION ||
+	atomic_store(&neigh->is_used, true);
+	if (neigh_mac(neigh) != 0) {
+		link_send_ip(stack, hop.interface, neigh_mac(neigh), ip);
+	} else if (entry->held.count == HELD_PER_NEIGH ||
 		   stack->held_bytes + ip_length(ip) > HELD_BYTES) {
 		ip_drop(stack, DROP_ARP_QUEUE);
 	} else {
@@ -267,12 +267,12 @@ uint32_t arp_hold(struct ip_stack *stack, struct next_hop hop)
 	if (entry == NULL)
 		return 0;
 	entry->holders++;
-	return entry->station;
+	return entry->neigh;
 }
 
-void arp_release(struct ip_stack *stack, uint32_t station)
+void arp_release(struct ip_stack *stack, uint32_t neigh)
 {
-	entry_of(stack, station)->holders--;
+	entry_of(stack, neigh)->holders--;
 }
 
 bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac)
@@ -303,11 +303,11 @@ bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *
 	while (++*cursor < stack->arp_entries.end) {
 		const struct arp_entry *entry = pool_at(&stack->arp_entries, *cursor);
 
-		if (entry->station == 0)
+		if (entry->neigh == 0)
 			continue;
 		*facts = (struct arp_facts){
-			.hop = { station_of(entry)->interface, station_of(entry)->address },
-			.mac = station_mac(station_of(entry)),
+			.hop = { neigh_of(entry)->interface, neigh_of(entry)->address },
+			.mac = neigh_mac(neigh_of(entry)),
 			.is_static = entry->is_static,
 			.is_next_hop = entry->holders > 0,
 			.is_asking = entry->tries > 0,
@@ -348,10 +348,10 @@ void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up)
 	for (uint32_t index = 1; index < stack->arp_entries.end; index++) {
 		struct arp_entry *entry = pool_at(&stack->arp_entries, index);
 
-		if (entry->station == 0 || entry->is_static ||
-		    station_of(entry)->interface != interface)
+		if (entry->neigh == 0 || entry->is_static ||
+		    neigh_of(entry)->interface != interface)
 			continue;
-		station_set_mac(station_of(entry), 0);
+		neigh_set_mac(neigh_of(entry), 0);
 		entry->tries = 0;
 		if (entry->holders > 0)
 			ask(entry);
@@ -370,9 +370,9 @@ void arp_free(struct ip_stack *stack)
 	for (uint32_t index = 1; index < stack->arp_entries.end; index++) {
 		struct arp_entry *entry = pool_at(&stack->arp_entries, index);
 
-		if (entry->station != 0)
+		if (entry->neigh != 0)
 			destroy(entry);
 	}
 	pool_free(&stack->arp_entries);
-	vec_free(&stack->arp_entry_of_station);
+	vec_free(&stack->arp_entry_of_neigh);
 }

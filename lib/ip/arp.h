@@ -1,4 +1,4 @@
-/* ARP (RFC 826, RFC 1812 3.3.2). It fills the workers' table of stations. */
+/* ARP (RFC 826, RFC 1812 3.3.2). It fills the workers' table of neighs. */
 #pragma once
 
 #include "ip/stack.h"
@@ -9,16 +9,16 @@ void arp_free(struct ip_stack *stack);
 void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet,
 		 uint32_t length);
 
-/* Sends an IP packet to a station, or holds a copy until it answers. */
+/* Sends an IP packet to a neigh, or holds a copy until it answers. */
 void arp_send(struct ip_stack *stack, struct next_hop hop, const uint8_t *ip);
 
-/* A next hop's station, which is kept resolved until released; 0 if the table is full. */
+/* A next hop's neigh, which is kept resolved until released; 0 if the table is full. */
 uint32_t arp_hold(struct ip_stack *stack, struct next_hop hop);
-void arp_release(struct ip_stack *stack, uint32_t station);
+void arp_release(struct ip_stack *stack, uint32_t neigh);
 
 bool arp_add_static(struct ip_stack *stack, struct next_hop hop, struct mac mac);
 
-/* Its address stays in use while the station is asked. */
+/* Its address stays in use while the neigh is asked. */
 void arp_remove_static(struct ip_stack *stack, struct next_hop hop);
 
 struct arp_facts {

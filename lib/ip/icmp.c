@@ -33,7 +33,7 @@ static bool may_draw_error(const struct ip_stack *stack, const uint8_t *ip)
 	if (ip_fragment_offset(ip) != 0 || !address_is_unicast(ip_destination(ip)) ||
 	    ACTION_KIND(output_action(stack, ip_destination(ip))) == ACTION_BROADCAST ||
 	    (ACTION_KIND(output_action(stack, ip_source(ip))) == ACTION_LOCAL &&
-	     stack->to_host == NULL && stack->pings.count == 0))
+	     stack->to_kernel == NULL && stack->pings.count == 0))
 		return false;
 	return ip[IP_PROTOCOL_AT] != IPPROTO_ICMP ||
 	       (ip_length(ip) > header && is_query(ip[header]));
@@ -94,7 +94,7 @@ void icmp_receive(struct ip_stack *stack, uint8_t *ip)
 		return;
 	}
 	if (icmp[0] != ECHO_REQUEST) {
-		if (!ping_claim(stack, ip) && !ip_pass_to_host(stack, ip))
+		if (!ping_claim(stack, ip) && !ip_pass_to_kernel(stack, ip))
 			ip_drop(stack, DROP_ICMP_IGNORED);
 		return;
 	}

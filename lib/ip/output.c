@@ -21,12 +21,12 @@ bool output_next_hop(const struct ip_stack *stack, uint32_t action, const uint8_
 		*hop = (struct next_hop){ index, ip_destination(ip) };
 		return true;
 	}
-	if (ACTION_KIND(action) == ACTION_MULTIPATH)
-		index = multipath_pick(&dataplane->groups, index, flow);
-	else if (ACTION_KIND(action) != ACTION_STATION)
+	if (ACTION_KIND(action) == ACTION_ECMP)
+		index = ecmp_pick(&dataplane->groups, index, flow);
+	else if (ACTION_KIND(action) != ACTION_NEIGH)
 		return false;
-	*hop = (struct next_hop){ dataplane->stations.table[index].interface,
-				  dataplane->stations.table[index].address };
+	*hop = (struct next_hop){ dataplane->neighs.table[index].interface,
+				  dataplane->neighs.table[index].address };
 	return true;
 }
 

@@ -1,4 +1,4 @@
-/* Packets that the router itself sends, and the way that any packet takes from the slow path. */
+/* Packets that the router itself sends, and the route that any packet takes from the slow path. */
 #pragma once
 
 #include "ip/stack.h"

@@ -48,7 +48,7 @@ static void deliver(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
 		icmp_receive(stack, ip);
 	else if (!(stack->on_bfd != NULL && ip_is_bfd(ip) &&
 		   stack->on_bfd(stack->context, interface, ip)) &&
-		 !ip_pass_to_host(stack, ip))
+		 !ip_pass_to_kernel(stack, ip))
 		refuse(stack, ip, DROP_PROTOCOL,
 		       ip[IP_PROTOCOL_AT] == IPPROTO_UDP ? ERROR_PORT : ERROR_PROTOCOL, 0);
 }

@@ -23,12 +23,12 @@ struct ip_stack {
 	/* Returns whether it has taken the packet. It may be NULL, and is given `context`. */
 	bool (*on_bfd)(void *context, uint32_t interface, const uint8_t *ip);
 	/* Gets what is for the router and not served here. NULL if nothing does. */
-	void (*to_host)(void *host, const uint8_t *ip);
-	void *host;
+	void (*to_kernel)(void *kernel, const uint8_t *ip);
+	void *kernel;
 
 	VEC(struct ping *) pings;
 	struct pool arp_entries;
-	VEC(uint32_t) arp_entry_of_station;
+	VEC(uint32_t) arp_entry_of_neigh;
 	uint32_t arp_counts[MAX_INTERFACES];
 	uint32_t held_bytes;
 	struct reassembly *reassemblies[MAX_REASSEMBLIES];
@@ -53,11 +53,11 @@ static inline void ip_drop(const struct ip_stack *stack, enum drop reason)
 	dataplane_count_drop(stack->dataplane, reason);
 }
 
-static inline bool ip_pass_to_host(const struct ip_stack *stack, const uint8_t *ip)
+static inline bool ip_pass_to_kernel(const struct ip_stack *stack, const uint8_t *ip)
 {
-	if (stack->to_host != NULL)
-		stack->to_host(stack->host, ip);
-	return stack->to_host != NULL;
+	if (stack->to_kernel != NULL)
+		stack->to_kernel(stack->kernel, ip);
+	return stack->to_kernel != NULL;
 }
 
 static inline uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface)

@@ -155,11 +155,11 @@ static json_t *json_hops_text(const struct view *view, const char *start,
 	return string;
 }
 
-json_t *json_way(const struct view *view, const struct way *way)
+json_t *json_fate(const struct view *view, const struct fate *fate)
 {
 	static const char *const fates[] = {
 		[ACTION_AGAIN] = "undefined",
-		[ACTION_STATION] = "sent",
+		[ACTION_NEIGH] = "sent",
 		[ACTION_CONNECTED] = "sent",
 		[ACTION_LOCAL] = "taken by the router itself",
 		[ACTION_UNREACHABLE] = "refused as unreachable",
@@ -167,9 +167,9 @@ json_t *json_way(const struct view *view, const struct way *way)
 		[ACTION_BROADCAST] = "dropped as a directed broadcast",
 	};
 
-	if (way->kind == ACTION_STATION && way->count == 0)
+	if (fate->kind == ACTION_NEIGH && fate->count == 0)
 		return json_text("dropped, since the link is down");
-	return json_hops_text(view, fates[way->kind], way->hops, way->count);
+	return json_hops_text(view, fates[fate->kind], fate->hops, fate->count);
 }
 
 json_t *json_audited_route(const struct view *view, struct audited_route route)

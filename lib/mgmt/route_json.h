@@ -31,5 +31,5 @@ json_t *json_learned_route(const struct view *view, struct prefix prefix);
 json_t *json_longest_match(const struct view *view, struct prefix wanted, struct prefix *prefix);
 
 /* In words. */
-json_t *json_way(const struct view *view, const struct way *way);
+json_t *json_fate(const struct view *view, const struct fate *fate);
 json_t *json_audited_route(const struct view *view, struct audited_route route);

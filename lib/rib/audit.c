@@ -7,25 +7,25 @@
 #define WORK_PER_ADDRESS 32
 
 /* The same choice as in paths.c, made again from the routes alone. */
-static void way_through(const struct dataplane *dataplane, const struct next_hop *hops,
-			uint32_t count, struct way *way)
+static void fate_through(const struct dataplane *dataplane, const struct next_hop *hops,
+			 uint32_t count, struct fate *fate)
 {
-	way->kind = count > 0 ? ACTION_STATION : ACTION_UNREACHABLE;
+	fate->kind = count > 0 ? ACTION_NEIGH : ACTION_UNREACHABLE;
 	for (uint32_t i = 0; i < count; i++) {
 		if (hops[i].via == 0) {
 			bool is_loopback = dataplane->interfaces[hops[i].interface].port == NO_PORT;
 
-			way->kind = is_loopback ? ACTION_UNREACHABLE : ACTION_CONNECTED;
-			way->hops[0] = hops[i];
-			way->count = !is_loopback;
+			fate->kind = is_loopback ? ACTION_UNREACHABLE : ACTION_CONNECTED;
+			fate->hops[0] = hops[i];
+			fate->count = !is_loopback;
 			return;
 		}
 		if (dataplane_link_is_up(dataplane, hops[i].interface))
-			way->hops[way->count++] = hops[i];
+			fate->hops[fate->count++] = hops[i];
 	}
 }
 
-static void find_expected(const struct table_audit *audit, uint32_t address, struct way *way)
+static void find_expected(const struct table_audit *audit, uint32_t address, struct fate *fate)
 {
 	static const enum action_kind kinds[LOCAL_KINDS] = {
 		[LOCAL_ADDRESS] = ACTION_LOCAL,
@@ -34,8 +34,8 @@ static void find_expected(const struct table_audit *audit, uint32_t address, str
 	};
 	const struct rib *rib = audit->rib;
 
-	way->kind = ACTION_UNREACHABLE;
-	way->count = 0;
+	fate->kind = ACTION_UNREACHABLE;
+	fate->count = 0;
 	for (int length = 32; length >= 0; length--) {
 		struct prefix prefix = prefix_of(address, (uint32_t)length);
 		const struct local_route *local = rib_local_winner(rib, prefix);
@@ -45,60 +45,58 @@ static void find_expected(const struct table_audit *audit, uint32_t address, str
 		if ((local == NULL && learned == NULL) || rib_is_waiting(rib, prefix))
 			continue;
 		if (local == NULL)
-			way_through(rib->dataplane, learned->hops, learned->count, way);
-		else if ((way->kind = kinds[local->kind]) == 0)
-			way_through(rib->dataplane, &local->hop, 1, way);
+			fate_through(rib->dataplane, learned->hops, learned->count, fate);
+		else if ((fate->kind = kinds[local->kind]) == 0)
+			fate_through(rib->dataplane, &local->hop, 1, fate);
 		return;
 	}
 }
 
-static void add_station(const struct dataplane *dataplane, uint32_t index, struct way *way)
+static void add_neigh(const struct dataplane *dataplane, uint32_t index, struct fate *fate)
 {
-	const struct station *station = &dataplane->stations.table[index];
+	const struct neigh *neigh = &dataplane->neighs.table[index];
 
-	way->hops[way->count++] = (struct next_hop){ station->interface, station->address };
+	fate->hops[fate->count++] = (struct next_hop){ neigh->interface, neigh->address };
 }
 
 /* A member counts if any flow goes to it. */
-static void add_members(const struct dataplane *dataplane, const struct multipath *multipath,
-			struct way *way)
+static void add_members(const struct dataplane *dataplane, const struct ecmp_set *ecmp,
+			struct fate *fate)
 {
 	uint64_t used = 0;
 
-	for (uint32_t bucket = 0; bucket < MULTIPATH_BUCKETS; bucket++)
-		used |= 1ULL << atomic_load_explicit(&multipath->buckets[bucket],
-						     memory_order_relaxed) %
+	for (uint32_t bucket = 0; bucket < ECMP_BUCKETS; bucket++)
+		used |= 1ULL << atomic_load_explicit(&ecmp->buckets[bucket], memory_order_relaxed) %
 					MAX_NEXT_HOPS;
 	for (; used != 0; used &= used - 1)
-		add_station(dataplane, multipath->stations[__builtin_ctzll(used)], way);
+		add_neigh(dataplane, ecmp->neighs[__builtin_ctzll(used)], fate);
 }
 
-void table_way(const struct dataplane *dataplane, uint32_t address, struct way *way)
+void table_fate(const struct dataplane *dataplane, uint32_t address, struct fate *fate)
 {
 	uint32_t action = group_action(&dataplane->groups, fib_lookup(&dataplane->fib, address));
 	uint32_t index = ACTION_INDEX(action);
 
-	way->kind = ACTION_KIND(action) == ACTION_MULTIPATH ? ACTION_STATION : ACTION_KIND(action);
-	way->count = 0;
+	fate->kind = ACTION_KIND(action) == ACTION_ECMP ? ACTION_NEIGH : ACTION_KIND(action);
+	fate->count = 0;
 	if (ACTION_KIND(action) == ACTION_CONNECTED)
-		way->hops[way->count++] = (struct next_hop){ .interface = index };
-	else if (ACTION_KIND(action) == ACTION_STATION &&
-		 dataplane_link_is_up(dataplane, dataplane->stations.table[index].interface))
-		add_station(dataplane, index, way);
-	else if (ACTION_KIND(action) == ACTION_MULTIPATH)
-		add_members(dataplane, &dataplane->groups.multipaths[index], way);
+		fate->hops[fate->count++] = (struct next_hop){ .interface = index };
+	else if (ACTION_KIND(action) == ACTION_NEIGH &&
+		 dataplane_link_is_up(dataplane, dataplane->neighs.table[index].interface))
+		add_neigh(dataplane, index, fate);
+	else if (ACTION_KIND(action) == ACTION_ECMP)
+		add_members(dataplane, &dataplane->groups.ecmp_sets[index], fate);
 }
 
 static void try_address(struct table_audit *audit, uint32_t address)
 {
-	struct way expected, found;
+	struct fate expected, found;
 
 	audit->address_count++;
 	find_expected(audit, address, &expected);
-	table_way(audit->rib->dataplane, address, &found);
+	table_fate(audit->rib->dataplane, address, &found);
 	/* With every link down, it does not matter which of them a packet is dropped for. */
-	if (expected.kind == ACTION_STATION && expected.count == 0 &&
-	    found.kind == ACTION_STATION &&
+	if (expected.kind == ACTION_NEIGH && expected.count == 0 && found.kind == ACTION_NEIGH &&
 	    (found.count == 0 ||
 	     !dataplane_link_is_up(audit->rib->dataplane, found.hops[0].interface)))
 		return;

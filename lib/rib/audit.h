@@ -6,23 +6,23 @@
 
 #include "rib/rib.h"
 
-/* What happens to a packet. Only ACTION_STATION, for any number, and ACTION_CONNECTED have hops. */
-struct way {
+/* What happens to a packet. Only ACTION_NEIGH, for any number, and ACTION_CONNECTED have hops. */
+struct fate {
 	enum action_kind kind;
 	uint32_t count;
 	struct next_hop hops[MAX_NEXT_HOPS];
 };
 
 /* What the workers' tables do with an address. */
-void table_way(const struct dataplane *dataplane, uint32_t address, struct way *way);
+void table_fate(const struct dataplane *dataplane, uint32_t address, struct fate *fate);
 
 struct table_audit {
 	/* Set by the caller. */
 	const struct rib *rib;
 	/* The next hops of the learned route for exactly this prefix, or NULL. */
 	const struct hop_set *(*find_learned)(void *context, struct prefix prefix);
-	void (*on_difference)(void *context, uint32_t address, const struct way *expected,
-			      const struct way *found);
+	void (*on_difference)(void *context, uint32_t address, const struct fate *expected,
+			      const struct fate *found);
 	void *context;
 
 	uint64_t address_count;

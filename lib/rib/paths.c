@@ -5,14 +5,14 @@
 
 #define COMPLETIONS_PER_TRY 256
 
-static void spread(struct paths *paths, const struct hop_set *set, uint32_t multipath)
+static void spread(struct paths *paths, const struct hop_set *set, uint32_t ecmp)
 {
 	struct dataplane *dataplane = paths->stack->dataplane;
 	uint64_t usable = 0;
 
 	for (uint32_t i = 0; i < set->count; i++)
 		usable |= (uint64_t)dataplane_link_is_up(dataplane, set->hops[i].interface) << i;
-	multipath_spread(&dataplane->groups, multipath, set->hops, usable);
+	ecmp_spread(&dataplane->groups, ecmp, set->hops, usable);
 }
 
 static uint32_t direct_action(const struct paths *paths, const struct hop_set *set)
@@ -29,22 +29,22 @@ static uint32_t direct_action(const struct paths *paths, const struct hop_set *s
 /* Returns 0 if there is no room. */
 static uint32_t create_action(struct paths *paths, const struct hop_set *set)
 {
-	uint32_t stations[MAX_NEXT_HOPS] = { 0 }, held = 0, multipath = 0;
+	uint32_t neighs[MAX_NEXT_HOPS] = { 0 }, held = 0, ecmp = 0;
 
 	if (set->direct_count > 0)
 		return direct_action(paths, set);
-	while (held < set->count && (stations[held] = arp_hold(paths->stack, set->hops[held])) != 0)
+	while (held < set->count && (neighs[held] = arp_hold(paths->stack, set->hops[held])) != 0)
 		held++;
 	if (held == set->count && held == 1)
-		return ACTION(ACTION_STATION, stations[0]);
+		return ACTION(ACTION_NEIGH, neighs[0]);
 	if (held == set->count)
-		multipath = multipath_create(&paths->stack->dataplane->groups, stations, held);
-	if (multipath != 0) {
-		spread(paths, set, multipath);
-		return ACTION(ACTION_MULTIPATH, multipath);
+		ecmp = ecmp_create(&paths->stack->dataplane->groups, neighs, held);
+	if (ecmp != 0) {
+		spread(paths, set, ecmp);
+		return ACTION(ACTION_ECMP, ecmp);
 	}
 	while (held > 0)
-		arp_release(paths->stack, stations[--held]);
+		arp_release(paths->stack, neighs[--held]);
 	return 0;
 }
 
@@ -55,30 +55,30 @@ static void begin_path(struct paths *paths, struct path *path, const struct hop_
 	if (!path->is_partial)
 		return;
 
-	const uint32_t station = arp_hold(paths->stack, set->hops[0]);
+	const uint32_t neigh = arp_hold(paths->stack, set->hops[0]);
 
-	path->action = station != 0 ? ACTION(ACTION_STATION, station) : ACTION_UNREACHABLE;
+	path->action = neigh != 0 ? ACTION(ACTION_NEIGH, neigh) : ACTION_UNREACHABLE;
 	ip_drop(paths->stack, DROP_NEXT_HOP_LIMIT);
 	if (paths->partial_count++ == 0)
 		log_line(LEVEL_ERROR,
 			 "no room for more next hops; a route uses %s of its %u for now",
-			 station != 0 ? "one" : "none", set->count);
+			 neigh != 0 ? "one" : "none", set->count);
 }
 
 static void destroy_action(struct paths *paths, uint32_t action)
 {
 	struct groups *groups = &paths->stack->dataplane->groups;
 
-	if (ACTION_KIND(action) == ACTION_STATION)
+	if (ACTION_KIND(action) == ACTION_NEIGH)
 		arp_release(paths->stack, ACTION_INDEX(action));
-	if (ACTION_KIND(action) != ACTION_MULTIPATH)
+	if (ACTION_KIND(action) != ACTION_ECMP)
 		return;
 
-	const struct multipath *multipath = &groups->multipaths[ACTION_INDEX(action)];
+	const struct ecmp_set *ecmp = &groups->ecmp_sets[ACTION_INDEX(action)];
 
-	for (uint32_t i = 0; i < multipath->count; i++)
-		arp_release(paths->stack, multipath->stations[i]);
-	multipath_retire(groups, ACTION_INDEX(action));
+	for (uint32_t i = 0; i < ecmp->count; i++)
+		arp_release(paths->stack, ecmp->neighs[i]);
+	ecmp_retire(groups, ACTION_INDEX(action));
 }
 
 static void sweep(struct paths *paths)
@@ -153,7 +153,7 @@ void paths_note_link(struct paths *paths, uint32_t interface)
 	for (uint32_t set = 1; set < paths->by_set.count; set++) {
 		const struct path *path = &paths->by_set.items[set];
 
-		if (path->users > 0 && ACTION_KIND(path->action) == ACTION_MULTIPATH &&
+		if (path->users > 0 && ACTION_KIND(path->action) == ACTION_ECMP &&
 		    leaves_by(hops_of(&paths->sets, set), interface))
 			spread(paths, hops_of(&paths->sets, set), ACTION_INDEX(path->action));
 	}

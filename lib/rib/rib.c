@@ -7,7 +7,7 @@
 
 #define ADMISSIONS_PER_SLICE 1024
 
-static const char *limit_in_the_way(const struct rib *rib, uint32_t handle)
+static const char *limit_reached(const struct rib *rib, uint32_t handle)
 {
 	return rib->installed_count >= rib->learned_limit || handle >= MAX_GROUPS ? "routes"
 										  : "split_blocks";
@@ -20,7 +20,7 @@ static void put_to_wait(struct rib *rib, struct prefix prefix, uint32_t handle)
 		if (rate_limit_allow(&rib->complaints, rib->paths.stack->timers->now))
 			log_line(LEVEL_ERROR,
 				 "no room in the forwarding table for %s; raise limits.%s",
-				 PREFIX_TEXT(prefix), limit_in_the_way(rib, handle));
+				 PREFIX_TEXT(prefix), limit_reached(rib, handle));
 	}
 	map_put(&rib->waiting, prefix_key(prefix), handle);
 }
@@ -215,14 +215,14 @@ void rib_set_static(struct rib *rib, struct prefix prefix, const struct next_hop
 		    uint32_t stamp)
 {
 	const enum local_kind kind = hop != NULL ? LOCAL_STATIC : LOCAL_BLACKHOLE;
-	const struct next_hop way = hop != NULL ? *hop : (struct next_hop){ 0 };
+	const struct next_hop next = hop != NULL ? *hop : (struct next_hop){ 0 };
 	const struct local_route *route = find_static(rib, prefix);
 	const uint32_t old = route != NULL ? (uint32_t)(route - rib->locals.items) : 0;
 
-	if (route != NULL && route->kind == kind && memcmp(&route->hop, &way, sizeof(way)) == 0) {
+	if (route != NULL && route->kind == kind && memcmp(&route->hop, &next, sizeof(next)) == 0) {
 		reinstall_local(rib, prefix);
 	} else {
-		rib_add_local(rib, prefix, kind, way);
+		rib_add_local(rib, prefix, kind, next);
 		if (old != 0)
 			remove_local(rib, old);
 	}

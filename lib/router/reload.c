@@ -1,8 +1,8 @@
 #include "router/reload.h"
 
-#include "router/bfd_host.h"
-#include "router/host_link.h"
-#include "router/ospf_host.h"
+#include "router/bfd_adapter.h"
+#include "router/kernel_link.h"
+#include "router/ospf_adapter.h"
 #include "router/static_routes.h"
 #include "router/wiring.h"
 
@@ -95,8 +95,8 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 			      dataplane_link_is_up(forwarder->dataplane, index), router->now);
 	}
 	static_routes_follow_config(router);
-	host_link_follow_config(router);
-	bfd_host_review(router);
+	kernel_link_follow_config(router);
+	bfd_adapter_review(router);
 	log_set_level(next->log_level);
 	config_log_warnings(next);
 	bitmap_free(&shut);
@@ -122,7 +122,7 @@ static bool check(struct router *router, struct wiring_plan *plan, struct ospf_p
 		return false;
 	*params = config_ospf_params(reload->next);
 	list_restarts(router, params);
-	return ospf_host_can_use_keys(params) &&
+	return ospf_adapter_can_use_keys(params) &&
 	       (reload->is_dry_run || forwarder_provide(forwarder, plan));
 }
 

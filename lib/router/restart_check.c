@@ -7,10 +7,10 @@
 #include "base/endpoint.h"
 #include "base/files.h"
 #include "dataplane/vector.h"
-#include "drivers/host_tap.h"
+#include "drivers/kernel_tap.h"
 #include "mgmt/metrics/exporter.h"
 #include "mgmt/server.h"
-#include "router/ospf_host.h"
+#include "router/ospf_adapter.h"
 #include "router/sizes.h"
 #include "router/wiring.h"
 
@@ -77,13 +77,13 @@ static bool check_metrics(const char *address)
 static bool check_tap(const char *name)
 {
 	return name == NULL || strcmp(name, former(FORMER_HOST_INTERFACE)) == 0 ||
-	       host_tap_can_open(name);
+	       kernel_tap_can_open(name);
 }
 
 static bool check_keys(const struct config *config)
 {
 	struct ospf_params params = config_ospf_params(config);
-	const bool ok = ospf_host_can_use_keys(&params);
+	const bool ok = ospf_adapter_can_use_keys(&params);
 
 	vec_free(&params.interfaces);
 	return ok;

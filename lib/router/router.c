@@ -7,10 +7,10 @@
 
 #include "base/clock.h"
 #include "drivers/linux_keeper.h"
-#include "router/bfd_host.h"
+#include "router/bfd_adapter.h"
 #include "router/controls.h"
-#include "router/host_link.h"
-#include "router/ospf_host.h"
+#include "router/kernel_link.h"
+#include "router/ospf_adapter.h"
 #include "router/reload.h"
 #include "router/restart.h"
 #include "router/restart_check.h"
@@ -123,7 +123,7 @@ static void take_turn(struct router *router)
 	timers_run(&forwarder->timers, router->now);
 	ospf_advance(router->ospf, router->now);
 	if (waits[WAIT_TAP].revents != 0)
-		host_link_serve(router);
+		kernel_link_serve(router);
 	if (waits[WAIT_EXPORTER].revents != 0)
 		exporter_serve(&router->exporter, &router->view);
 	server_serve(&router->server, waits + WAIT_SERVER);
@@ -162,14 +162,14 @@ static void follow_mtu(void *context)
 
 	ospf_reconfigure(router->ospf, &params, router->now);
 	vec_free(&params.interfaces);
-	host_link_follow_config(router);
+	kernel_link_follow_config(router);
 }
 
 static void tend_services(void *context)
 {
 	struct router *router = context;
 
-	host_link_tend(router);
+	kernel_link_tend(router);
 	if (router->lacks_metrics)
 		local_problems_add(&router->forwarder.problems, "metrics", 0, "metrics are off",
 				   router->config->metrics, "the restart could not listen there");
@@ -179,7 +179,7 @@ static void tend_services(void *context)
 static bool start(struct router *router)
 {
 	struct forwarder *forwarder = &router->forwarder;
-	struct forwarder_hooks hooks = ospf_host_hooks(router);
+	struct forwarder_hooks hooks = ospf_adapter_hooks(router);
 	const bool is_resuming = restart_is_under_way(router->config);
 
 	hooks.on_mtu = follow_mtu;
@@ -189,14 +189,14 @@ static bool start(struct router *router)
 	if (!forwarder_start(forwarder, router->config, &hooks))
 		return false;
 	read_clock(router);
-	if (!ospf_host_start(router) || !host_link_start(router, is_resuming))
+	if (!ospf_adapter_start(router) || !kernel_link_start(router, is_resuming))
 		return false;
 	router->lacks_metrics =
 		!exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores);
 	if (router->lacks_metrics && !is_resuming)
 		return false;
 	controls_open_view(router);
-	bfd_host_start(router);
+	bfd_adapter_start(router);
 	saved_state_restore(router);
 	/* Links and routes are known before the first frame is taken. */
 	static_routes_follow_config(router);
@@ -241,11 +241,11 @@ bool router_run(struct config *config, const char *path)
 	bool restarts = ok && router.stop_by == 0 && restart_is_due(&router.restarter);
 
 	if (ok)
-		bfd_host_leave(&router, restarts);
+		bfd_adapter_leave(&router, restarts);
 	if (ok && !restarts)
 		ospf_say_farewell(router.ospf);
 	server_close(&router.server);
-	host_tap_close(&router.tap);
+	kernel_tap_close(&router.tap);
 	forwarder_stop(&router.forwarder);
 	if (restarts)
 		restart_execute(&router);

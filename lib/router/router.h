@@ -3,7 +3,7 @@
 
 #include <sched.h>
 
-#include "drivers/host_tap.h"
+#include "drivers/kernel_tap.h"
 #include "mgmt/metrics/exporter.h"
 #include "mgmt/server.h"
 #include "router/auth_sequence.h"
@@ -68,7 +68,7 @@ struct router {
 	struct restored restored;
 
 	struct forwarder forwarder;
-	struct host_tap tap;
+	struct kernel_tap tap;
 	struct ospf *ospf;
 	struct auth_sequence auth_sequence;
 	struct static_review statics;

@@ -4,7 +4,7 @@
 
 #include "base/files.h"
 #include "ospf/routes.h"
-#include "router/bfd_host.h"
+#include "router/bfd_adapter.h"
 #include "router/snapshot.h"
 
 #define LARGEST_FILE (1U << 30)
@@ -234,13 +234,13 @@ static void restore(struct router *router, const struct snapshot *snapshot)
 	ospf_set_drained(router->ospf, snapshot->is_drained, router->now);
 	vec_each(saved, &snapshot->sessions) {
 		struct bfd_session *session =
-			bfd_host_want(router, (struct next_hop){ indices[saved->peer.interface],
-								 saved->peer.via });
+			bfd_adapter_want(router, (struct next_hop){ indices[saved->peer.interface],
+								    saved->peer.via });
 
 		if (session != NULL)
 			bfd_resume(session, saved->my_discriminator, saved->your_discriminator);
 	}
-	bfd_host_review(router);
+	bfd_adapter_review(router);
 	restore_routes(router, snapshot, indices);
 	log_line(LEVEL_INFO, "graceful restart: %u routes restored, %u adjacencies awaited",
 		 snapshot->routes.count, snapshot->adjacencies.count);

@@ -62,7 +62,7 @@ static struct pool_size pool_size(const struct device *devices, uint32_t count)
 /* For a device with a pool of its own: the caches, the rings and the other devices' queues. */
 static uint32_t spare_mbufs(const struct device *devices, uint32_t count)
 {
-	uint32_t spare = pool_size(devices, 0).count + OUTBOX_SIZE + HANDOVER_SIZE;
+	uint32_t spare = pool_size(devices, 0).count + CONTROL_RING_SIZE + DATA_RING_SIZE;
 
 	for (uint32_t port = 0; port < count; port++)
 		if (devices[port].family->mbufs_needed == NULL)

@@ -6,7 +6,7 @@
 #include "ip/udp.h"
 #include "mgmt/client/capture.h"
 #include "mgmt/client/syntax.h"
-#include "router/bfd_host.h"
+#include "router/bfd_adapter.h"
 #include "router/saved_state.h"
 #include "router/snapshot.h"
 #include "whole/whole.h"
@@ -252,7 +252,8 @@ static void sow_state(struct seeds *seeds)
 
 	begin();
 	use_folder();
-	bfd_resume(bfd_host_want(&whole->router, (struct next_hop){ WEST, ip("10.0.0.2") }), 1, 2);
+	bfd_resume(bfd_adapter_want(&whole->router, (struct next_hop){ WEST, ip("10.0.0.2") }), 1,
+		   2);
 	CHECK(saved_state_write(&whole->router, 0, &route_count));
 	CHECK(route_count > 5);
 	auth_sequence_init(&sequence, folder);

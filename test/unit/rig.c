@@ -249,10 +249,10 @@ struct frame rig_output(uint32_t port)
 	return frame;
 }
 
-int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port)
+int rig_egress(struct rig *rig, uint32_t destination, uint32_t source_port)
 {
 	struct frame frame = make_frame(ADDRESS_TEXT(destination), IPPROTO_UDP, 8);
-	int way = -1;
+	int egress = -1;
 
 	put16(IP_OF(frame) + IP_SIZE, source_port);
 	rig_input(rig, WEST, frame);
@@ -260,8 +260,8 @@ int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port)
 		while ((frame = rig_output((uint32_t)port)).length > 0)
 			if (get16(frame.bytes + ETHER_TYPE_AT) == ETHER_TYPE_IP &&
 			    IP_OF(frame)[IP_PROTOCOL_AT] == IPPROTO_UDP)
-				way = port;
-	return way;
+				egress = port;
+	return egress;
 }
 
 struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size)
@@ -295,14 +295,14 @@ struct frame frame_around(const char *destination, uint8_t protocol, const uint8
 	return frame;
 }
 
-struct frame make_arp(uint32_t operation, uint32_t station, uint32_t sender, uint32_t target)
+struct frame make_arp(uint32_t operation, uint32_t neigh, uint32_t sender, uint32_t target)
 {
 	struct frame frame = { .length = ETHER_SIZE + ARP_SIZE };
 	uint8_t *arp = frame.bytes + ETHER_SIZE;
 
 	memset(frame.bytes, 0xff, MAC_LENGTH);
 	frame.bytes[ETHER_SOURCE_AT] = 6;
-	put32(frame.bytes + ETHER_SOURCE_AT + 2, station);
+	put32(frame.bytes + ETHER_SOURCE_AT + 2, neigh);
 	put16(frame.bytes + ETHER_TYPE_AT, ETHER_TYPE_ARP);
 	put32(arp, 1 << 16 | ETHER_TYPE_IP);
 	put32(arp + 4, MAC_LENGTH << 24 | 4 << 16 | operation);

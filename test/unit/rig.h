@@ -75,15 +75,15 @@ struct frame rig_output(uint32_t port);
 /* The same, though its IP header may be wrong. */
 struct frame rig_unchecked_output(uint32_t port);
 /* The port by which a UDP packet from the west leaves, or -1. */
-int rig_way(struct rig *rig, uint32_t destination, uint32_t source_port);
+int rig_egress(struct rig *rig, uint32_t destination, uint32_t source_port);
 
 /* From the west's host to the router's port, with `size` counting bytes after the IP header. */
 struct frame make_frame(const char *destination, uint8_t protocol, uint32_t size);
 /* The same with given bytes, as many as fit. */
 struct frame frame_around(const char *destination, uint8_t protocol, const uint8_t *payload,
 			  size_t size);
-/* From station number `station`, to all. */
-struct frame make_arp(uint32_t operation, uint32_t station, uint32_t sender, uint32_t target);
+/* From neigh number `neigh`, to all. */
+struct frame make_arp(uint32_t operation, uint32_t neigh, uint32_t sender, uint32_t target);
 void frame_add_options(struct frame *frame, const uint8_t *options, uint32_t size);
 struct frame frame_tagged(struct frame frame, uint32_t vlan);
 /* Changes a 16-bit field of the IP header, and mends the checksum. */

@@ -99,7 +99,7 @@ TEST(a_dead_next_hop_holds_little_and_works_once_it_answers)
 	rig_destroy(rig);
 }
 
-TEST(entries_follow_their_station_and_age)
+TEST(entries_follow_their_neigh_and_age)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	uint32_t entries = rig->stack.arp_entries.count;
@@ -148,14 +148,14 @@ TEST(peers_on_a_31_and_outside_any_subnet_are_resolved)
 
 	hear(rig, SOUTH, 1, OLD_MAC, "10.0.3.1", "10.0.3.0");
 	expect_arp(SOUTH, 2, OLD_MAC, "10.0.3.1");
-	CHECK_EQUAL(rig_way(rig, ip("10.0.3.1"), 0), SOUTH);
+	CHECK_EQUAL(rig_egress(rig, ip("10.0.3.1"), 0), SOUTH);
 
 	rib_set_group(&rig->rib, 1, &(struct next_hop){ SOUTH, ip("192.0.2.9") }, 1);
 	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
 	hear(rig, SOUTH, 1, NEW_MAC, "192.0.2.9", "10.0.3.0");
 	expect_arp(SOUTH, 1, BROADCAST_MAC, "192.0.2.9");
 	expect_arp(SOUTH, 2, NEW_MAC, "192.0.2.9");
-	CHECK_EQUAL(rig_way(rig, ip("20.0.0.1"), 0), SOUTH);
+	CHECK_EQUAL(rig_egress(rig, ip("20.0.0.1"), 0), SOUTH);
 	rig_destroy(rig);
 }
 

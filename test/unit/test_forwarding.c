@@ -184,7 +184,7 @@ TEST(equal_paths_share_flows_and_a_fallen_link_moves_only_its_own)
 	rib_set_group(&rig->rib, 1, (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH) }, 3);
 	rib_set_route(&rig->rib, net("0.0.0.0/0"), 1, true);
 	for (uint32_t flow = 0; flow < COUNT_OF(before); flow++) {
-		before[flow] = rig_way(rig, ip("8.8.8.8"), flow);
+		before[flow] = rig_egress(rig, ip("8.8.8.8"), flow);
 		CHECK(before[flow] >= 0);
 		shares[before[flow]]++;
 	}
@@ -199,12 +199,12 @@ TEST(equal_paths_share_flows_and_a_fallen_link_moves_only_its_own)
 				      (struct next_hop[]){ HOP(WEST), HOP(NORTH), HOP(EAST) },
 				      (uint32_t)step + 1);
 		for (uint32_t flow = 0; flow < COUNT_OF(before); flow++) {
-			int way = rig_way(rig, ip("8.8.8.8"), flow);
+			int egress = rig_egress(rig, ip("8.8.8.8"), flow);
 
 			if (before[flow] == EAST && step < 2)
-				CHECK(way == WEST || way == NORTH);
+				CHECK(egress == WEST || egress == NORTH);
 			else
-				CHECK_EQUAL(way, before[flow]);
+				CHECK_EQUAL(egress, before[flow]);
 		}
 	}
 	rig_destroy(rig);
@@ -217,16 +217,16 @@ TEST(connected_then_static_then_learned)
 	rib_add_local(&rig->rib, net("10.0.1.0/24"), LOCAL_STATIC, HOP(NORTH));
 	rib_set_group(&rig->rib, 1, &HOP(WEST), 1);
 	rib_set_route(&rig->rib, net("10.0.1.0/24"), 1, true);
-	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), EAST);
+	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), EAST);
 	rib_set_link(&rig->rib, EAST, false);
-	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), NORTH);
+	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), NORTH);
 	rib_set_link(&rig->rib, NORTH, false);
 	rib_set_static(&rig->rib, net("10.0.1.0/24"), &HOP(NORTH), 0);
-	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), WEST);
+	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), WEST);
 	rib_set_route(&rig->rib, net("10.0.1.0/24"), 0, false);
-	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), -1);
+	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), -1);
 	rib_set_link(&rig->rib, EAST, true);
-	CHECK_EQUAL(rig_way(rig, ip("10.0.1.2"), 0), EAST);
+	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), EAST);
 	rig_destroy(rig);
 }
 
@@ -238,11 +238,11 @@ TEST(routes_past_the_limit_wait_for_room)
 	for (uint32_t i = 1; i <= 3; i++)
 		rib_set_route(&rig->rib, prefix_of(IPV4(20, i, 0, 0), 16), 1, true);
 	CHECK_EQUAL(rig->rib.waiting.count, 1);
-	CHECK_EQUAL(rig_way(rig, ip("20.3.0.1"), 0), -1);
+	CHECK_EQUAL(rig_egress(rig, ip("20.3.0.1"), 0), -1);
 	rib_set_route(&rig->rib, net("20.1.0.0/16"), 0, false);
 	rig_wait(rig, 0);
 	CHECK_EQUAL(rig->rib.waiting.count, 0);
-	CHECK_EQUAL(rig_way(rig, ip("20.3.0.1"), 0), NORTH);
+	CHECK_EQUAL(rig_egress(rig, ip("20.3.0.1"), 0), NORTH);
 	rig_destroy(rig);
 }
 
@@ -264,7 +264,7 @@ TEST(routes_that_wait_for_a_block_hold_no_other_back)
 				      prefix_of(IPV4(30, 0, 0, 0) + 256 * networks++, 24), 1, true);
 		rib_set_route(&rig->rib, net("30.0.0.0/24"), 0, false);
 		rig_wait(rig, 10);
-		CHECK_EQUAL(rig_way(rig, IPV4(30, 0, 0, 1) + 256 * (networks - 1), 0), NORTH);
+		CHECK_EQUAL(rig_egress(rig, IPV4(30, 0, 0, 1) + 256 * (networks - 1), 0), NORTH);
 
 		rib_set_link(&rig->rib, EAST, true);
 		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST), 0);
@@ -273,7 +273,7 @@ TEST(routes_that_wait_for_a_block_hold_no_other_back)
 			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, i, 1), 32), 0, false);
 		rig_wait(rig, 10);
 		CHECK_EQUAL(rig->rib.waiting.count, 0);
-		CHECK_EQUAL(rig_way(rig, ip("40.0.0.1"), 0), EAST);
+		CHECK_EQUAL(rig_egress(rig, ip("40.0.0.1"), 0), EAST);
 		rig_destroy(rig);
 	}
 }
@@ -286,10 +286,9 @@ TEST(routers_in_a_row_split_flows_differently)
 
 		for (uint32_t port = 0; port < 4000; port++) {
 			put16(IP_OF(frame) + IP_SIZE, port);
-			shares[flow_hash(IP_OF(frame), (uint32_t)hash_mix(id)) % MULTIPATH_BUCKETS <
-			       512][flow_hash(IP_OF(frame), (uint32_t)hash_mix(id + 1)) %
-					    MULTIPATH_BUCKETS <
-				    512]++;
+			shares[flow_hash(IP_OF(frame), (uint32_t)hash_mix(id)) % ECMP_BUCKETS < 512]
+			      [flow_hash(IP_OF(frame), (uint32_t)hash_mix(id + 1)) % ECMP_BUCKETS <
+			       512]++;
 		}
 		CHECK(shares[0][0] > 850);
 		CHECK(shares[0][1] > 850);
@@ -354,7 +353,8 @@ static void change_routes_at_random(uint64_t seed)
 						   ? prefix_last(route->prefix)
 						   : crowded_address(&seed);
 
-			CHECK_EQUAL(rig_way(rig, address, 0), plain_lookup(routes, count, address));
+			CHECK_EQUAL(rig_egress(rig, address, 0),
+				    plain_lookup(routes, count, address));
 		}
 		CHECK_EQUAL(rig->rib.waiting.count, 0);
 	}
@@ -366,7 +366,7 @@ TEST(both_tables_follow_random_changes)
 	test_each_seed(4, change_routes_at_random);
 }
 
-TEST(a_running_worker_never_takes_a_third_way)
+TEST(a_running_worker_never_takes_a_third_path)
 {
 	for (enum fib_kind kind = FIB_RTE_FIB; kind <= FIB_RTE_LPM; kind++) {
 		struct rig *rig = rig_create(kind, 16);
@@ -444,7 +444,7 @@ static void change_under_traffic(uint64_t seed)
 	rig_destroy(rig);
 }
 
-TEST(a_packet_takes_the_old_way_or_the_new_and_keeps_its_order)
+TEST(a_packet_takes_the_old_path_or_the_new_and_keeps_its_order)
 {
 	test_each_seed(4, change_under_traffic);
 }

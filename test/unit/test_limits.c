@@ -6,10 +6,10 @@
 
 static uint32_t hop_count(const struct rig *rig, uint32_t address)
 {
-	struct way way;
+	struct fate fate;
 
-	table_way(rig->dataplane, address, &way);
-	return way.count;
+	table_fate(rig->dataplane, address, &fate);
+	return fate.count;
 }
 
 static void add_route(struct rig *rig, uint32_t number, const struct next_hop *hops, uint32_t count)
@@ -41,17 +41,17 @@ TEST(a_route_without_a_group_waits_for_one)
 	remove_route(rig, 1);
 	remove_route(rig, 2);
 	rig_wait(rig, SECONDS(1));
-	CHECK_EQUAL(rig_way(rig, IPV4(20, 0, 0, 1) + ((room + 1) << 8), 0), EAST);
-	CHECK_EQUAL(rig_way(rig, ip("30.0.0.1"), 0), NORTH);
+	CHECK_EQUAL(rig_egress(rig, IPV4(20, 0, 0, 1) + ((room + 1) << 8), 0), EAST);
+	CHECK_EQUAL(rig_egress(rig, ip("30.0.0.1"), 0), NORTH);
 	rig_destroy(rig);
 }
 
 TEST(a_set_of_next_hops_past_the_limit_uses_one_until_there_is_room)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 80000);
-	const uint32_t last = IPV4(20, 0, 0, 1) + (MAX_MULTIPATHS << 8);
+	const uint32_t last = IPV4(20, 0, 0, 1) + (MAX_ECMP_SETS << 8);
 
-	for (uint32_t number = 1; number <= MAX_MULTIPATHS; number++)
+	for (uint32_t number = 1; number <= MAX_ECMP_SETS; number++)
 		add_route(rig, number,
 			  (struct next_hop[]){ { EAST, IPV4(10, 0, 1, 2 + number % 100) },
 					       { NORTH, IPV4(10, 0, 2, 2 + number / 100) } },

@@ -27,7 +27,7 @@ TEST(vlans_are_interfaces_of_their_own)
 	CHECK_EQUAL(dataplane_traffic(rig->dataplane, 11).sent, 2);
 	CHECK_EQUAL(dataplane_traffic(rig->dataplane, WEST).received, 0);
 
-	/* An error goes back by the slow way, with its tag. */
+	/* An error goes back by the slow path, with its tag. */
 	in = frame_with(frame_with(in, IP_TTL_AT, 1 << 8 | IPPROTO_UDP), IP_SOURCE_AT + 2,
 			10 << 8 | 2);
 	rig_input(rig, WEST, frame_tagged(in, 10));
@@ -64,7 +64,7 @@ TEST(each_class_is_policed_and_counted_apart)
 		[PUNT_ARP_REPLY] = make_arp(ARP_REPLY, 0, ip("10.0.0.2"), ip("10.0.0.1")),
 		[PUNT_OSPF] = make_frame("224.0.0.5", PROTOCOL_OSPF, 8),
 		[PUNT_ARP] = make_arp(ARP_REPLY, 0, ip("10.0.0.3"), ip("10.0.0.1")),
-		[PUNT_HOST] = make_frame("10.0.0.1", IPPROTO_TCP, 20),
+		[PUNT_KERNEL] = make_frame("10.0.0.1", IPPROTO_TCP, 20),
 		[PUNT_LOCAL] = make_frame("10.0.0.1", IPPROTO_ICMP, 8),
 		[PUNT_UNRESOLVED] = make_frame("10.0.2.3", IPPROTO_UDP, 8),
 		[PUNT_OVERSIZE] = make_frame("10.0.1.2", IPPROTO_UDP, 700),

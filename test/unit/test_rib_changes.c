@@ -26,8 +26,8 @@ static const struct hop_set *find_learned(void *context, struct prefix prefix)
 	return NULL;
 }
 
-static void note(void *context, uint32_t address, const struct way *expected,
-		 const struct way *found)
+static void note(void *context, uint32_t address, const struct fate *expected,
+		 const struct fate *found)
 {
 	struct model *model = context;
 
@@ -111,7 +111,7 @@ static void run_changes(uint64_t seed)
 
 		change(&model, i, random_below(&random, 2) * (1 + random_below(&random, 3)),
 		       step % 2);
-		CHECK_EQUAL(rig_way(model.rig, address, 0), expected_port(&model, address));
+		CHECK_EQUAL(rig_egress(model.rig, address, 0), expected_port(&model, address));
 	}
 	CHECK_EQUAL(audit(&model), 0);
 	for (uint32_t i = 0; i < 2 * PREFIXES; i++)

@@ -1,4 +1,4 @@
-/* Every vector path against the general way, which takes one frame at a time. */
+/* Every vector path against the slow path, which takes one frame at a time. */
 #include "base/random.h"
 #include "dataplane/ports.h"
 #include "dataplane/vector.h"
@@ -274,12 +274,12 @@ static void compare_paths(uint64_t seed)
 	rig_destroy(rig);
 }
 
-TEST(every_width_treats_random_and_malformed_frames_as_the_general_way_does)
+TEST(every_width_treats_random_and_malformed_frames_as_the_slow_path_does)
 {
 	test_each_seed(6, compare_paths);
 }
 
-/* The test above would also pass if a path left everything to the general way. */
+/* The test above would also pass if a path left everything to the slow path. */
 TEST(every_width_takes_all_sound_frames)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
@@ -299,7 +299,7 @@ TEST(every_width_takes_all_sound_frames)
 
 			copy.count = count;
 			path_of(kind)->check(&copy, rig->dataplane);
-			CHECK(copy.ordinary == UINT64_MAX >> (BURST - count));
+			CHECK(copy.fast == UINT64_MAX >> (BURST - count));
 		}
 	}
 	rte_pktmbuf_free_bulk(burst.frames, BURST);
@@ -354,8 +354,8 @@ TEST(a_nics_word_is_taken_only_for_plain_ipv4)
 	rig_destroy(rig);
 }
 
-/* Where a frame goes that has two ways. */
-static uint32_t way_of(struct rig *rig, uint32_t port, struct frame frame)
+/* Where a frame goes that has two paths. */
+static uint32_t egress_of(struct rig *rig, uint32_t port, struct frame frame)
 {
 	rig_input(rig, port, frame);
 
@@ -384,18 +384,18 @@ static void check_errors_follow(struct rig *rig, uint64_t *seed, uint32_t *north
 	request.rss = random_next(seed);
 	error.rss = random_next(seed);
 
-	const uint32_t way = way_of(rig, WEST, request);
+	const uint32_t egress = egress_of(rig, WEST, request);
 
-	*north += way == NORTH;
-	CHECK_EQUAL(way_of(rig, WEST, error), way);
+	*north += egress == NORTH;
+	CHECK_EQUAL(egress_of(rig, WEST, error), egress);
 	/* On the control lcore. */
 	frame_add_options(&error, (const uint8_t[]){ 1, 1, 1, 1 }, 4);
-	CHECK_EQUAL(way_of(rig, WEST, error), way);
+	CHECK_EQUAL(egress_of(rig, WEST, error), egress);
 	/* An error of our own, about the server's answer. */
 	put32(IP_OF(answer) + IP_SOURCE_AT, ip("20.0.0.1"));
 	put32(IP_OF(answer) + IP_SIZE, ports << 16 | ports >> 16);
 	ip_seal(IP_OF(answer));
-	CHECK_EQUAL(way_of(rig, WEST, answer), way);
+	CHECK_EQUAL(egress_of(rig, WEST, answer), egress);
 	rig_wait(rig, 10);
 }
 

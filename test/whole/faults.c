@@ -74,8 +74,8 @@ static void jam_rings(struct dataplane *dataplane, bool is_jammed)
 	for (enum punt punt = 0; punt < PUNT_COUNT; punt++)
 		set_jammed(dataplane->punts[punt], is_jammed);
 	each_bit(port, dataplane->running_ports) {
-		set_jammed(dataplane->ports[port].outbox, is_jammed);
-		set_jammed(dataplane->ports[port].handover, is_jammed);
+		set_jammed(dataplane->ports[port].control_ring, is_jammed);
+		set_jammed(dataplane->ports[port].data_ring, is_jammed);
 	}
 }
 

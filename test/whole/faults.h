@@ -9,8 +9,8 @@ enum fault {
 	FAULT_MBUF,
 	FAULT_RING,
 	FAULT_ROUTE, /* rte_fib and rte_lpm */
-	FAULT_HASH,  /* the database and the stations */
-	FAULT_ID,    /* groups, multipaths and stations */
+	FAULT_HASH,  /* the database and the neighs */
+	FAULT_ID,    /* groups, ECMP sets and neighs */
 	FAULT_KINDS,
 };
 

@@ -70,20 +70,20 @@ static void add_holdings(struct text *text, const struct whole *whole)
 		 "held\n",
 		 whole->router.ospf->lsdb.records.count, rib_route_count(&forwarder->rib),
 		 forwarder->rib.waiting.count, stray_groups(&forwarder->rib),
-		 groups->multipath_ids.next - fifo_count(&groups->multipath_ids.retired),
+		 groups->ecmp_ids.next - fifo_count(&groups->ecmp_ids.retired),
 		 rte_mempool_in_use_count(forwarder->dataplane->ports[0].mbufs),
 		 forwarder->stack.held_bytes);
 }
 
-static void add_ways(struct text *text, const struct whole *whole)
+static void add_fates(struct text *text, const struct whole *whole)
 {
 	for (size_t i = 0; i < COUNT_OF(probes); i++) {
-		struct way way;
+		struct fate fate;
 
-		table_way(whole->router.forwarder.dataplane, ip(probes[i]), &way);
-		text_add(text, "%s: %d", probes[i], way.kind);
-		for (uint32_t hop = 0; hop < way.count; hop++)
-			text_add(text, " %s", ADDRESS_TEXT(way.hops[hop].via));
+		table_fate(whole->router.forwarder.dataplane, ip(probes[i]), &fate);
+		text_add(text, "%s: %d", probes[i], fate.kind);
+		for (uint32_t hop = 0; hop < fate.count; hop++)
+			text_add(text, " %s", ADDRESS_TEXT(fate.hops[hop].via));
 		text_add(text, "\n");
 	}
 }
@@ -101,7 +101,7 @@ static uint64_t run_round(struct whole *whole, struct fault_plan plan, bool veri
 
 	whole_wait(whole, SECONDS(plan.kind == FAULT_HASH ? 20 : 10));
 	text_free(outcome);
-	add_ways(outcome, whole);
+	add_fates(outcome, whole);
 	add_holdings(outcome, whole);
 	if (verifies)
 		whole_verify(whole);
@@ -171,7 +171,7 @@ TEST(the_hash_tables_refuse_at_every_point)
 	fail_once_and_for_a_while(FIB_RTE_FIB, FAULT_HASH);
 }
 
-TEST(groups_multipaths_and_stations_run_out_at_every_point)
+TEST(groups_ecmp_sets_and_neighs_run_out_at_every_point)
 {
 	fail_once_and_for_a_while(FIB_RTE_FIB, FAULT_ID);
 }

@@ -1,9 +1,9 @@
 #include "whole/whole.h"
 
 #include "mgmt/commands.h"
-#include "router/bfd_host.h"
+#include "router/bfd_adapter.h"
 #include "router/controls.h"
-#include "router/ospf_host.h"
+#include "router/ospf_adapter.h"
 #include "router/static_routes.h"
 #include "sim/shorthand.h"
 
@@ -167,15 +167,15 @@ static void start_router(struct router *router, enum fib_kind kind)
 	forwarder->config = router->config = config_from_text(own_text);
 	vec_each(interface, &router->config->interfaces)
 		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : 1500;
-	forwarder->hooks = ospf_host_hooks(router);
+	forwarder->hooks = ospf_adapter_hooks(router);
 	forwarder->stack = (struct ip_stack){ .timers = &forwarder->timers,
 					      .on_ospf = forwarder->hooks.on_ospf,
 					      .context = router };
 	rig_equip(&forwarder->stack, &forwarder->rib, kind, 1000, 1000);
 	forwarder->dataplane = forwarder->stack.dataplane;
-	CHECK(ospf_host_start(router));
+	CHECK(ospf_adapter_start(router));
 	controls_open_view(router);
-	bfd_host_start(router);
+	bfd_adapter_start(router);
 	static_routes_follow_config(router);
 	router->ospf->random = router->bfd.random = 1;
 	router->view.controls.begin_reload = refuse_reload;

@@ -1,4 +1,4 @@
-/* The way to the daemon. Failures are complained of. */
+/* The connection to the daemon. Failures are complained of. */
 #pragma once
 
 #include <jansson.h>

@@ -158,7 +158,7 @@ static void answer(struct reply *reply, struct explanation *state)
 {
 	json_t *route = json_longest_match(state->view, state->wanted, &state->chosen);
 	const uint32_t address = sample_address(state);
-	struct way way;
+	struct fate fate;
 
 	state->has_route = route != NULL;
 	state->path = json_array();
@@ -172,12 +172,12 @@ static void answer(struct reply *reply, struct explanation *state)
 					add_ospf_candidate, state);
 	}
 	ospf_explain_unused(&state->ospf, add_ospf_candidate, state);
-	table_way(state->view->dataplane, address, &way);
+	table_fate(state->view->dataplane, address, &fate);
 
 	json_t *object = JSON_FIELDS(
 		{ "address", json_address(address) },
 		{ "packets", address_is_unicast(address)
-				     ? json_way(state->view, &way)
+				     ? json_fate(state->view, &fate)
 				     : json_text("dropped, since no host can have this address") },
 		{ "route", route != NULL ? route : json_null() }, { "path", state->path },
 		{ "lsas", state->lsas }, { "other_candidates", state->candidates });

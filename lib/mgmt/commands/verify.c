@@ -44,14 +44,14 @@ static void note_route(void *context, struct prefix prefix, struct audited_route
 	     json_audited_route(view, held));
 }
 
-static void note_address(void *context, uint32_t address, const struct way *expected,
-			 const struct way *found)
+static void note_address(void *context, uint32_t address, const struct fate *expected,
+			 const struct fate *found)
 {
 	struct verification *state = context;
 	const struct view *view = state->reply->view;
 
-	note(state, "forwarding", json_address(address), json_way(view, expected),
-	     json_way(view, found));
+	note(state, "forwarding", json_address(address), json_fate(view, expected),
+	     json_fate(view, found));
 }
 
 static const struct hop_set *find_learned(void *context, struct prefix prefix)

@@ -117,8 +117,8 @@ static void add_interfaces(struct samples *samples, const struct view *view)
 		if (port == NO_PORT || (seen_ports >> port & 1))
 			continue;
 		seen_ports |= 1U << port;
-		add_ring(samples, dataplane->ports[port].outbox, "outbox", interface->name);
-		add_ring(samples, dataplane->ports[port].handover, "handover", interface->name);
+		add_ring(samples, dataplane->ports[port].control_ring, "outbox", interface->name);
+		add_ring(samples, dataplane->ports[port].data_ring, "handover", interface->name);
 	}
 }
 
@@ -171,9 +171,9 @@ static void add_tables(struct samples *samples, const struct view *view)
 		  config->route_limit);
 	add_table(samples, "lsas", ospf.lsa_count, ospf.lsa_limit);
 	add_table(samples, "neighbors", ospf.neighbor_count, MAX_NEIGHBORS);
-	add_table(samples, "arp", view->stack->arp_entries.count, MAX_STATIONS - 1);
+	add_table(samples, "arp", view->stack->arp_entries.count, MAX_NEIGHS - 1);
 	add_ids(samples, "next_hop_groups", &view->dataplane->groups.group_ids);
-	add_ids(samples, "multipaths", &view->dataplane->groups.multipath_ids);
+	add_ids(samples, "multipaths", &view->dataplane->groups.ecmp_ids);
 	add_buffers(samples, view->dataplane);
 }
 

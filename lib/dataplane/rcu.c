@@ -1,10 +1,10 @@
-#include "dataplane/grace.h"
+#include "dataplane/rcu.h"
 
 #include <sched.h>
 
 #define SPINS_BEFORE_YIELD 256
 
-void grace_wait(struct rte_rcu_qsbr *rcu, uint64_t token)
+void rcu_wait(struct rte_rcu_qsbr *rcu, uint64_t token)
 {
 	/* A worker may share our CPU. */
 	for (int spins = 0; !rte_rcu_qsbr_check(rcu, token, false); spins++) {
@@ -22,7 +22,7 @@ uint32_t id_pool_take(struct id_pool *pool)
 	if (fifo_is_empty(&pool->retired) ||
 	    (has_fresh && !rte_rcu_qsbr_check(pool->rcu, fifo_front(&pool->retired)->token, false)))
 		return has_fresh ? pool->next++ : 0;
-	grace_wait(pool->rcu, fifo_front(&pool->retired)->token);
+	rcu_wait(pool->rcu, fifo_front(&pool->retired)->token);
 	return fifo_pop(&pool->retired).id;
 }
 

@@ -3,14 +3,14 @@
 
 #include "router/router.h"
 
-void bfd_host_start(struct router *router);
+void bfd_adapter_start(struct router *router);
 
 /* Neighbours or settings have changed. */
-void bfd_host_review(struct router *router);
+void bfd_adapter_review(struct router *router);
 
 /* NULL if the interface has no BFD. The session lasts until the next review that has no use for it.
  */
-struct bfd_session *bfd_host_want(struct router *router, struct next_hop peer);
+struct bfd_session *bfd_adapter_want(struct router *router, struct next_hop peer);
 
 /* Before spated goes, so that no peer takes that for a failure. */
-void bfd_host_leave(struct router *router, bool comes_back);
+void bfd_adapter_leave(struct router *router, bool comes_back);

@@ -6,7 +6,7 @@
 #include "base/fifo.h"
 
 /* Returns when no worker still holds what was unpublished before `token` was taken. */
-void grace_wait(struct rte_rcu_qsbr *rcu, uint64_t token);
+void rcu_wait(struct rte_rcu_qsbr *rcu, uint64_t token);
 
 struct retired_id {
 	uint32_t id;

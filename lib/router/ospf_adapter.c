@@ -1,9 +1,9 @@
-#include "router/ospf_host.h"
+#include "router/ospf_adapter.h"
 
 #include "base/clock.h"
 #include "dataplane/ports.h"
 #include "ip/output.h"
-#include "router/bfd_host.h"
+#include "router/bfd_adapter.h"
 #include "router/saved_state.h"
 #include "router/static_routes.h"
 
@@ -51,7 +51,7 @@ static void set_route(void *context, struct prefix prefix, uint32_t group, bool 
 
 static void on_neighbors(void *router)
 {
-	bfd_host_review(router);
+	bfd_adapter_review(router);
 }
 
 static int64_t wall_time(void *context)
@@ -116,14 +116,14 @@ static void on_link(void *context, uint32_t interface, bool is_up)
 	static_routes_note_link(router, interface);
 }
 
-struct forwarder_hooks ospf_host_hooks(struct router *router)
+struct forwarder_hooks ospf_adapter_hooks(struct router *router)
 {
 	return (struct forwarder_hooks){ .context = router,
 					 .on_ospf = on_packet,
 					 .on_link = on_link };
 }
 
-bool ospf_host_start(struct router *router)
+bool ospf_adapter_start(struct router *router)
 {
 	const struct config *config = router->config;
 	const struct ospf_callbacks host = {
@@ -152,7 +152,7 @@ bool ospf_host_start(struct router *router)
 	return router->ospf != NULL;
 }
 
-bool ospf_host_can_use_keys(const struct ospf_params *params)
+bool ospf_adapter_can_use_keys(const struct ospf_params *params)
 {
 	return ospf_can_use_keys(params, write_log, NULL);
 }

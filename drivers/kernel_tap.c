@@ -1,4 +1,4 @@
-#include "drivers/host_tap.h"
+#include "drivers/kernel_tap.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -30,7 +30,7 @@ static const struct ether_header header = {
 	.ether_type = __builtin_bswap16(ETHERTYPE_IP),
 };
 
-static void note_fault(struct host_tap *tap, const char *what, int error)
+static void note_fault(struct kernel_tap *tap, const char *what, int error)
 {
 	const bool is_new = tap->fault[0] == '\0';
 
@@ -42,7 +42,7 @@ static void note_fault(struct host_tap *tap, const char *what, int error)
 }
 
 /* Returns whether the kernel lacked it. */
-static bool submit(struct host_tap *tap, struct nlmsghdr *message, const char *what)
+static bool submit(struct kernel_tap *tap, struct nlmsghdr *message, const char *what)
 {
 	const int error = netlink_ask(message, NULL, NULL);
 
@@ -51,7 +51,7 @@ static bool submit(struct host_tap *tap, struct nlmsghdr *message, const char *w
 	return error == 0;
 }
 
-static void set_link(struct host_tap *tap)
+static void set_link(struct kernel_tap *tap)
 {
 	const struct ifinfomsg link = { .ifi_index = (int)tap->ifindex,
 					.ifi_flags = LINK_FLAGS,
@@ -74,14 +74,15 @@ static void set_link(struct host_tap *tap)
 	submit(tap, message, "to bring it up");
 }
 
-static bool is_link_right(const struct host_tap *tap, const struct linux_link *link)
+static bool is_link_right(const struct kernel_tap *tap, const struct linux_link *link)
 {
 	return (link->flags & LINK_FLAGS) == LINK_FLAGS && link->mtu == tap->addresses.mtu &&
 	       link->accepts_local && memcmp(&link->mac, header.ether_dhost, ETH_ALEN) == 0;
 }
 
-static struct nlmsghdr *address_request(struct netlink_request *request, const struct host_tap *tap,
-					uint16_t type, struct prefix address)
+static struct nlmsghdr *address_request(struct netlink_request *request,
+					const struct kernel_tap *tap, uint16_t type,
+					struct prefix address)
 {
 	const struct ifaddrmsg entry = { .ifa_family = AF_INET,
 					 .ifa_prefixlen = (uint8_t)address.length,
@@ -99,7 +100,7 @@ static struct nlmsghdr *address_request(struct netlink_request *request, const s
  * Without the rule, answers would follow the machine's own default route. A source of 0 removes any
  * one of the tap's rules.
  */
-static struct nlmsghdr *rule_request(struct netlink_request *request, const struct host_tap *tap,
+static struct nlmsghdr *rule_request(struct netlink_request *request, const struct kernel_tap *tap,
 				     uint16_t type, uint32_t source)
 {
 	const struct fib_rule_hdr rule = { .family = AF_INET,
@@ -117,7 +118,7 @@ static struct nlmsghdr *rule_request(struct netlink_request *request, const stru
 }
 
 /* A subnet's route is the same as the one that the kernel adds with the address. */
-static bool add_route(struct host_tap *tap, uint32_t table, struct prefix source, uint16_t flags)
+static bool add_route(struct kernel_tap *tap, uint32_t table, struct prefix source, uint16_t flags)
 {
 	const bool is_default = source.length == 0;
 	const struct rtmsg route = { .rtm_family = AF_INET,
@@ -138,7 +139,7 @@ static bool add_route(struct host_tap *tap, uint32_t table, struct prefix source
 }
 
 /* These two return whether the kernel lacked anything. */
-static bool add_address(struct host_tap *tap, struct prefix address)
+static bool add_address(struct kernel_tap *tap, struct prefix address)
 {
 	struct netlink_request request;
 	bool lacked =
@@ -151,7 +152,7 @@ static bool add_address(struct host_tap *tap, struct prefix address)
 	return lacked;
 }
 
-static bool add_default_routes(struct host_tap *tap, uint16_t flags)
+static bool add_default_routes(struct kernel_tap *tap, uint16_t flags)
 {
 	const struct prefix source = { tap->addresses.preferred, 0 };
 	struct netlink_request request;
@@ -167,14 +168,14 @@ static bool add_default_routes(struct host_tap *tap, uint16_t flags)
 	return add_route(tap, RT_TABLE_MAIN, source, flags) || lacked;
 }
 
-static void add_everything(struct host_tap *tap)
+static void add_everything(struct kernel_tap *tap)
 {
 	vec_each(address, &tap->addresses.list)
 		add_address(tap, *address);
 	add_default_routes(tap, NLM_F_REPLACE);
 }
 
-static bool lists(const struct host_addresses *addresses, struct prefix wanted)
+static bool lists(const struct kernel_addresses *addresses, struct prefix wanted)
 {
 	vec_each(address, &addresses->list)
 		if (prefix_equal(*address, wanted))
@@ -182,7 +183,7 @@ static bool lists(const struct host_addresses *addresses, struct prefix wanted)
 	return false;
 }
 
-static void remove_all_but(struct host_tap *tap, const struct host_addresses *kept)
+static void remove_all_but(struct kernel_tap *tap, const struct kernel_addresses *kept)
 {
 	struct netlink_request request;
 
@@ -197,7 +198,7 @@ static void remove_all_but(struct host_tap *tap, const struct host_addresses *ke
 	vec_free(&tap->addresses.list);
 }
 
-void host_tap_set_addresses(struct host_tap *tap, struct host_addresses addresses)
+void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses addresses)
 {
 	const bool has_new_mtu = addresses.mtu != tap->addresses.mtu;
 
@@ -245,14 +246,14 @@ static bool explain_failure(const char *name)
 					  : "choose a name that ip link does not list");
 }
 
-bool host_tap_can_open(const char *name)
+bool kernel_tap_can_open(const char *name)
 {
 	const int fd = create(name);
 
 	return fd >= 0 ? close(fd) == 0 : explain_failure(name);
 }
 
-static bool attach(struct host_tap *tap)
+static bool attach(struct kernel_tap *tap)
 {
 	struct linux_link link;
 
@@ -264,18 +265,18 @@ static bool attach(struct host_tap *tap)
 	return true;
 }
 
-static void detach(struct host_tap *tap)
+static void detach(struct kernel_tap *tap)
 {
 	if (tap->fd >= 0)
 		close(tap->fd);
 	tap->fd = -1;
 }
 
-bool host_tap_open(struct host_tap *tap, const char *name)
+bool kernel_tap_open(struct kernel_tap *tap, const char *name)
 {
 	struct netlink_request request;
 
-	*tap = (struct host_tap){ .name = name, .table = table_for(name) };
+	*tap = (struct kernel_tap){ .name = name, .table = table_for(name) };
 	if (!attach(tap))
 		return explain_failure(name);
 	while (netlink_ask(rule_request(&request, tap, RTM_DELRULE, 0), NULL, NULL) == 0)
@@ -283,15 +284,15 @@ bool host_tap_open(struct host_tap *tap, const char *name)
 	return true;
 }
 
-void host_tap_close(struct host_tap *tap)
+void kernel_tap_close(struct kernel_tap *tap)
 {
-	remove_all_but(tap, &(struct host_addresses){ 0 });
+	remove_all_but(tap, &(struct kernel_addresses){ 0 });
 	detach(tap);
-	*tap = (struct host_tap){ .fd = -1 };
+	*tap = (struct kernel_tap){ .fd = -1 };
 }
 
 /* Returns false if there is no tap. One that has been renamed or moved goes with its descriptor. */
-static bool tend_link(struct host_tap *tap)
+static bool tend_link(struct kernel_tap *tap)
 {
 	struct linux_link link;
 	const int error = linux_link_by_name(tap->name, &link);
@@ -318,7 +319,7 @@ static bool tend_link(struct host_tap *tap)
  * The kernel drops routes without a word when their interface goes down, and a BGP daemon would
  * flood a listener. So each part is simply offered again, and refused while it is there.
  */
-void host_tap_tend(struct host_tap *tap)
+void kernel_tap_tend(struct kernel_tap *tap)
 {
 	if (!tend_link(tap))
 		return;
@@ -343,7 +344,7 @@ void host_tap_tend(struct host_tap *tap)
 	tap->has_failed_in_round = false;
 }
 
-int host_tap_read(struct host_tap *tap, uint8_t *ip, size_t room)
+int kernel_tap_read(struct kernel_tap *tap, uint8_t *ip, size_t room)
 {
 	struct ether_header ether;
 	ssize_t size =
@@ -359,7 +360,7 @@ int host_tap_read(struct host_tap *tap, uint8_t *ip, size_t room)
 		       : 0;
 }
 
-bool host_tap_write(const struct host_tap *tap, const uint8_t *ip, size_t length)
+bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length)
 {
 	const struct iovec parts[] = { { (void *)&header, sizeof(header) },
 				       { (void *)ip, length } };

@@ -1,4 +1,4 @@
-#include "router/host_link.h"
+#include "router/kernel_link.h"
 
 #define PACKETS_PER_TURN 64
 #define POLLS_PER_TENDING 2
@@ -7,13 +7,13 @@ static void pass_to_kernel(void *context, const uint8_t *ip)
 {
 	struct router *router = context;
 
-	if (!host_tap_write(&router->tap, ip, ip_length(ip)))
-		ip_drop(&router->forwarder.stack, DROP_HOST);
+	if (!kernel_tap_write(&router->tap, ip, ip_length(ip)))
+		ip_drop(&router->forwarder.stack, DROP_KERNEL);
 }
 
-void host_link_follow_config(struct router *router)
+void kernel_link_follow_config(struct router *router)
 {
-	struct host_addresses addresses = { .mtu = DEFAULT_MTU };
+	struct kernel_addresses addresses = { .mtu = DEFAULT_MTU };
 	bool prefers_loopback = false;
 
 	if (router->tap.name == NULL)
@@ -32,29 +32,29 @@ void host_link_follow_config(struct router *router)
 			prefers_loopback = is_loopback && interface->has_ospf;
 		}
 	}
-	host_tap_set_addresses(&router->tap, addresses);
+	kernel_tap_set_addresses(&router->tap, addresses);
 }
 
-bool host_link_start(struct router *router, bool may_wait)
+bool kernel_link_start(struct router *router, bool may_wait)
 {
 	if (router->config->host_interface == NULL)
 		return true;
-	if (!host_tap_open(&router->tap, router->config->host_interface) && !may_wait)
+	if (!kernel_tap_open(&router->tap, router->config->host_interface) && !may_wait)
 		return false;
-	router->forwarder.stack.to_host = pass_to_kernel;
-	router->forwarder.stack.host = router;
-	host_link_follow_config(router);
+	router->forwarder.stack.to_kernel = pass_to_kernel;
+	router->forwarder.stack.kernel = router;
+	kernel_link_follow_config(router);
 	return true;
 }
 
-void host_link_tend(struct router *router)
+void kernel_link_tend(struct router *router)
 {
-	struct host_tap *tap = &router->tap;
+	struct kernel_tap *tap = &router->tap;
 
 	if (tap->name == NULL)
 		return;
 	if (router->forwarder.devices.polls % POLLS_PER_TENDING == 0)
-		host_tap_tend(tap);
+		kernel_tap_tend(tap);
 	if (tap->fault[0] != '\0')
 		local_problems_add(&router->forwarder.problems, tap->name, 0,
 				   "host interface is broken", "a working tap", tap->fault);
@@ -67,18 +67,18 @@ static bool can_be_routed(const uint8_t *ip, uint32_t length)
 	       address_is_unicast(ip_source(ip)) && address_is_unicast(ip_destination(ip));
 }
 
-void host_link_serve(struct router *router)
+void kernel_link_serve(struct router *router)
 {
 	uint8_t ip[UINT16_MAX];
 
 	for (int count = 0; count < PACKETS_PER_TURN; count++) {
-		int length = host_tap_read(&router->tap, ip, sizeof(ip));
+		int length = kernel_tap_read(&router->tap, ip, sizeof(ip));
 
 		if (length < 0)
 			return;
 		if (can_be_routed(ip, (uint32_t)length))
 			ip_stack_send(&router->forwarder.stack, ip);
 		else if (length > 0)
-			ip_drop(&router->forwarder.stack, DROP_HOST);
+			ip_drop(&router->forwarder.stack, DROP_KERNEL);
 	}
 }

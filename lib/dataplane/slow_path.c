@@ -1,4 +1,4 @@
-#include "dataplane/general.h"
+#include "dataplane/slow_path.h"
 
 #include "dataplane/flow.h"
 #include "dataplane/monitor.h"
@@ -32,20 +32,20 @@ static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip
 	case ACTION_BROADCAST:
 		return DROPPED(DROP_BROADCAST);
 	case ACTION_CONNECTED:
-		index = stations_use(&dataplane->stations,
-				     (struct next_hop){ interface, ip_destination(ip) });
+		index = neigh_cache_use(&dataplane->neighs,
+					(struct next_hop){ interface, ip_destination(ip) });
 		break;
-	case ACTION_MULTIPATH:
-		index = multipath_pick(&dataplane->groups, index, flow);
+	case ACTION_ECMP:
+		index = ecmp_pick(&dataplane->groups, index, flow);
 		/* fall through */
-	case ACTION_STATION:
-		interface = dataplane->stations.table[index].interface;
+	case ACTION_NEIGH:
+		interface = dataplane->neighs.table[index].interface;
 		break;
 	default:
 		return PUNTED(PUNT_NO_ROUTE);
 	}
 
-	uint64_t mac = station_mac(&dataplane->stations.table[index]);
+	uint64_t mac = neigh_mac(&dataplane->neighs.table[index]);
 
 	if (ip[IP_TTL_AT] <= 1)
 		return PUNTED(PUNT_TTL);
@@ -57,11 +57,11 @@ static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip
 		return PUNTED(PUNT_UNRESOLVED);
 	if (ip_length(ip) > dataplane->interfaces[interface].mtu)
 		return PUNTED(PUNT_OVERSIZE);
-	return (struct verdict){ .fate = FATE_SENT, .station = index, .mac = mac };
+	return (struct verdict){ .fate = FATE_SENT, .neigh = index, .mac = mac };
 }
 
-void general_forward(struct worker *worker, const struct port *port, uint32_t ingress,
-		     struct rte_mbuf *frame)
+void slow_path_forward(struct worker *worker, const struct port *port, uint32_t ingress,
+		       struct rte_mbuf *frame)
 {
 	const struct dataplane *dataplane = worker->dataplane;
 	uint8_t *ether = rte_pktmbuf_mtod(frame, uint8_t *), *ip = ether + ETHER_SIZE;
@@ -80,7 +80,7 @@ void general_forward(struct worker *worker, const struct port *port, uint32_t in
 	} else if (verdict.fate == FATE_PUNTED) {
 		sort_to_control(worker, verdict.punt, ingress, flow, frame);
 	} else {
-		uint32_t egress = dataplane->stations.table[verdict.station].interface;
+		uint32_t egress = dataplane->neighs.table[verdict.neigh].interface;
 
 		rewrite(frame, ip);
 		address_frame(ether, verdict.mac, dataplane->interfaces[egress].mac);

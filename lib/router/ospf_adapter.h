@@ -4,10 +4,10 @@
 #include "router/router.h"
 
 /* For forwarder_start(). */
-struct forwarder_hooks ospf_host_hooks(struct router *router);
+struct forwarder_hooks ospf_adapter_hooks(struct router *router);
 
 /* After the forwarder has started. */
-bool ospf_host_start(struct router *router);
+bool ospf_adapter_start(struct router *router);
 
 /* Logs why not. */
-bool ospf_host_can_use_keys(const struct ospf_params *params);
+bool ospf_adapter_can_use_keys(const struct ospf_params *params);

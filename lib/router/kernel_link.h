@@ -4,11 +4,11 @@
 #include "router/router.h"
 
 /* If the tap cannot be made and `may_wait` is set, it is tried again and again. */
-bool host_link_start(struct router *router, bool may_wait);
-void host_link_follow_config(struct router *router);
+bool kernel_link_start(struct router *router, bool may_wait);
+void kernel_link_follow_config(struct router *router);
 
 /* To be called at each poll of the devices. What it cannot put right joins their problems. */
-void host_link_tend(struct router *router);
+void kernel_link_tend(struct router *router);
 
 /* Sends a bounded number of the kernel's packets. */
-void host_link_serve(struct router *router);
+void kernel_link_serve(struct router *router);

@@ -1,4 +1,4 @@
-#include "router/bfd_host.h"
+#include "router/bfd_adapter.h"
 
 #include "base/clock.h"
 #include "ip/udp.h"
@@ -60,7 +60,7 @@ static bool on_packet(void *context, uint32_t index, const uint8_t *ip)
 	return true;
 }
 
-struct bfd_session *bfd_host_want(struct router *router, struct next_hop peer)
+struct bfd_session *bfd_adapter_want(struct router *router, struct next_hop peer)
 {
 	struct ospf_interface_status interface;
 
@@ -92,8 +92,8 @@ static void review(struct timer *timer)
 	for (struct ospf_neighbor_cursor at = { 0 };
 	     ospf_next_neighbor(router->ospf, &at, &neighbor);)
 		if (neighbor.state >= NEIGHBOR_TWO_WAY || neighbor.is_helped)
-			bfd_host_want(router, (struct next_hop){ neighbor.interface->index,
-								 neighbor.address });
+			bfd_adapter_want(router, (struct next_hop){ neighbor.interface->index,
+								    neighbor.address });
 	if (ospf_status(router->ospf).awaits_adjacencies) {
 		timer_start(&router->forwarder.timers, timer, RESTART_POLL_MS);
 		return;
@@ -103,12 +103,12 @@ static void review(struct timer *timer)
 			bfd_release(session);
 }
 
-void bfd_host_review(struct router *router)
+void bfd_adapter_review(struct router *router)
 {
 	timer_hasten(&router->forwarder.timers, &router->bfd_review, 0);
 }
 
-void bfd_host_leave(struct router *router, bool comes_back)
+void bfd_adapter_leave(struct router *router, bool comes_back)
 {
 	uint32_t cursor = 0;
 
@@ -116,7 +116,7 @@ void bfd_host_leave(struct router *router, bool comes_back)
 		(comes_back ? bfd_suspend : bfd_release)(session);
 }
 
-void bfd_host_start(struct router *router)
+void bfd_adapter_start(struct router *router)
 {
 	router->bfd = (struct bfd){
 		.timers = &router->forwarder.timers,
