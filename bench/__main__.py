@@ -6,9 +6,10 @@ import json
 import sys
 from pathlib import Path
 
-from bench import failures, forwarding, plot
+from bench import against, failures, forwarding, plot
 from bench.results import Results, Target
 from bench.stand import ROUTERS, Stand, measure_ceiling, run_bench
+from lab import revision
 from lab.network import ROOT, Lab, Node
 from lab.spate import Spate
 
@@ -139,6 +140,24 @@ def save(results: Results, folder: Path, seed: int) -> None:
     print(f"\nThe results are in {folder}")
 
 
+def compare_with_revision(options: argparse.Namespace) -> int:
+    try:
+        other = revision.build_optimised(options.against)
+    except revision.Absent as reason:
+        print(f"./run bench: {reason}", file=sys.stderr)
+        return 1
+    comparisons = against.measure(
+        other,
+        options.seconds,
+        lsas=options.lsas[-1],
+        routers=options.routers[-1],
+        routes=options.routes,
+        seed=options.seed,
+    )
+    print(f"\n{against.table(options.against, comparisons)}")
+    return 0
+
+
 def sizes(text: str) -> list[int]:
     return sorted(int(word) for word in text.split(","))
 
@@ -153,7 +172,17 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=3, help="at the largest size (3)")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--output", type=Path, default=ROOT / "build/results", metavar="FOLDER")
+    parser.add_argument(
+        "--against",
+        nargs="?",
+        const=revision.RELEASE,
+        metavar="REVISION",
+        help=f"instead of all that, compare speeds with a git revision ({revision.RELEASE})",
+    )
+    parser.add_argument("--seconds", type=float, default=180, help="for --against (180)")
     options = parser.parse_args()
+    if options.against is not None:
+        return compare_with_revision(options)
     results = Results()
     reached: list[Target] = []
     if options.only == "failures":

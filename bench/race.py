@@ -35,8 +35,12 @@ class Runner:
         return self.frames_sent(), time.clock_gettime_ns(clock)
 
 
-def _start_spate(lab: Lab, frames: Path, sinks: list[str], routes: dict[str, int]) -> Runner:
-    spate = Spate(lab, "spate", "1.1.1.1")
+def _sinks(count: int) -> list[str]:
+    return [f"net_null{port},no-rx=1" for port in range(1, 1 + count)]
+
+
+def _ready_spate(spate: Spate, frames: Path, sinks: list[str], routes: dict[str, int]) -> Runner:
+    """Started, and then stopped until the race."""
     source = f"net_pcap0,rx_pcap={frames},infinite_rx=1"
     spate.more_interfaces = [{"name": "in", "device": source, "address": "10.0.0.1/24", "mac": MAC}]
     for port, sink in enumerate(sinks, 1):
@@ -48,12 +52,25 @@ def _start_spate(lab: Lab, frames: Path, sinks: list[str], routes: dict[str, int
         {"prefix": prefix, "via": f"10.0.{port}.2"} for prefix, port in routes.items()
     ]
     spate.start()
+    spate.daemon.send_signal(signal.SIGSTOP)
     return Runner(spate.daemon, lambda: sum(row["tx_packets"] for row in spate.show("interfaces")))
+
+
+def _race(runners: dict[str, Runner]) -> dict[str, float]:
+    for runner in runners.values():
+        runner.process.send_signal(signal.SIGCONT)
+    before = {name: runner.progress() for name, runner in runners.items()}
+    time.sleep(SECONDS)
+    after = {name: runner.progress() for name, runner in runners.items()}
+    return {
+        name: 1000 * (after[name][0] - before[name][0]) / (after[name][1] - before[name][1])
+        for name in runners
+    }
 
 
 def run(frames: Path, outputs: int) -> dict[str, float]:
     """Mpps by name, of fresh processes. The routes are shared out among the outputs."""
-    sinks = [f"net_null{port},no-rx=1" for port in range(1, 1 + outputs)]
+    sinks = _sinks(outputs)
     routes = {prefix: 1 + number % outputs for number, prefix in enumerate(PREFIXES)}
     l3fwd = partial(dpdk_peers.l3fwd_command, source=frames, sinks=sinks, routes=routes)
     peers: dict[str, Callable[[Node], list[str]]] = {
@@ -65,8 +82,7 @@ def run(frames: Path, outputs: int) -> dict[str, float]:
         peers["testpmd io"] = partial(dpdk_peers.testpmd_command, source=frames, sink=sinks[0])
     with Lab() as lab, ExitStack() as stack:
         # Each is stopped while the next starts, which is quicker on a free CPU.
-        runners = {"spate": _start_spate(lab, frames, sinks, routes)}
-        runners["spate"].process.send_signal(signal.SIGSTOP)
+        runners = {"spate": _ready_spate(Spate(lab, "spate", "1.1.1.1"), frames, sinks, routes)}
         for name, command in peers.items():
             node = Node(lab, f"peer{len(runners)}")
             process = stack.enter_context(
@@ -74,12 +90,16 @@ def run(frames: Path, outputs: int) -> dict[str, float]:
             )
             process.send_signal(signal.SIGSTOP)
             runners[name] = Runner(process, partial(dpdk_peers.frames_sent, node, outputs))
-        for runner in runners.values():
-            runner.process.send_signal(signal.SIGCONT)
-        before = {name: runner.progress() for name, runner in runners.items()}
-        time.sleep(SECONDS)
-        after = {name: runner.progress() for name, runner in runners.items()}
-    return {
-        name: 1000 * (after[name][0] - before[name][0]) / (after[name][1] - before[name][1])
-        for name in runners
-    }
+        rates = _race(runners)
+    return rates
+
+
+def between_builds(frames: Path, builds: list[Path]) -> list[float]:
+    """Mpps to one port, of the spated in each folder of programs."""
+    runners = {}
+    with Lab() as lab:
+        for number, programs in enumerate(builds):
+            spate = Spate(lab, f"spate{number}", "1.1.1.1")
+            spate.programs = programs
+            runners[spate.name] = _ready_spate(spate, frames, _sinks(1), dict.fromkeys(PREFIXES, 1))
+        return list(_race(runners).values())

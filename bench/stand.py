@@ -3,6 +3,7 @@
 import json
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from lab.bird import Bird
@@ -37,9 +38,9 @@ def outcome_of(process: "subprocess.CompletedProcess[str]") -> Outcome:
     )
 
 
-def run_bench(node: Node, *arguments: str) -> Outcome:
+def run_bench(node: Node, *arguments: str, programs: Path = PROGRAMS) -> Outcome:
     with node.entered():
-        command = [str(PROGRAMS / "spate-bench"), "--json", *arguments]
+        command = [str(programs / "spate-bench"), "--json", *arguments]
         return outcome_of(subprocess.run(command, capture_output=True, text=True, timeout=3000))
 
 

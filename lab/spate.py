@@ -5,6 +5,7 @@ import os
 import shlex
 import signal
 import subprocess
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
 
@@ -164,6 +165,15 @@ class Spate(Router):
         fields = ("id", "router", "age", "sequence", "checksum")
         rows = (row for row in self.show("database") if row["type"] < 9)
         return live_instances([row[field] for field in fields] for row in rows)
+
+    def metrics(self) -> str:
+        with self.entered():
+            connection = HTTPConnection(self.overrides["metrics"], timeout=20)
+            connection.request("GET", "/metrics")
+        response = connection.getresponse()
+        if response.status != 200:
+            raise RuntimeError(f"{self.name}: /metrics answers {response.status}")
+        return response.read().decode()
 
     def memory_kb(self, field: str) -> int:
         status = Path(f"/proc/{self.daemon.pid}/status").read_text()

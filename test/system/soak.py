@@ -8,7 +8,6 @@ import re
 import signal
 import sys
 import time
-import urllib.request
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -129,10 +128,7 @@ class Soak:
         return all(self.hosts[0].pings(f"10.1.{number}.2") for number in range(4))
 
     def _has_every_mbuf(self, spate: Spate) -> bool:
-        with spate.entered():
-            opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            metrics = opener.open("http://127.0.0.1:9589/metrics", timeout=10).read()
-        return b'spate_table_entries{table="packet_buffers"} 0\n' in metrics
+        return 'spate_table_entries{table="packet_buffers"} 0\n' in spate.metrics()
 
     def check(self) -> None:
         wait_for(self._has_healed, 180)

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from bench import against
 from bench.stand import ROUTERS, Stand, measure_ceiling, outcome_of
 from lab.spate import PROGRAMS
 
@@ -127,3 +128,38 @@ def test_the_comparison_writes_its_files(tmp_path):
     }
     drawing = ElementTree.parse(tmp_path / "scaling.svg")
     assert len(drawing.findall(".//{*}circle")) == 6 * len(ROUTERS)
+
+
+def test_two_builds_are_compared_in_turns(tmp_path):
+    """The other build is ours behind scripts, which note that they were run."""
+    for name in ("spated", "spatectl", "spate-bench"):
+        script = f'#!/bin/sh\necho {name} >>"{tmp_path}/runs"\nexec "{PROGRAMS / name}" "$@"\n'
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    comparisons = against.measure(tmp_path, 0, lsas=500, routers=100, routes=1000, seed=1)
+    runs = (tmp_path / "runs").read_text().split()
+    assert (runs.count("spate-bench"), runs.count("spated")) == (8, 2)
+    assert len(comparisons) == 7
+    for name, comparison in comparisons.items():
+        assert len(comparison.speeds()) == 2, name
+        assert min(comparison.speeds()) > 0, name
+
+
+def test_a_higher_rate_and_a_shorter_time_both_count_as_faster():
+    comparisons = {
+        "rate": against.Comparison("Mpps", theirs=[10, 10, 10], ours=[20, 10, 40]),
+        "time": against.Comparison("us", theirs=[20, 10, 40], ours=[10, 10, 10]),
+    }
+    rows = [" ".join(line.split()) for line in against.table("old", comparisons).splitlines()]
+    assert rows[2:] == [
+        "rate 10 20 Mpps 2.000 1.50 to 3.00 1.00 to 4.00 3",
+        "time 20 10 us 2.000 1.50 to 3.00 1.00 to 4.00 3",
+    ]
+
+
+def test_an_unknown_revision_is_named():
+    command = [sys.executable, "-m", "bench", "--against=nonesuch"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert "nonesuch" in result.stderr
+    assert "Traceback" not in result.stderr
