@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "bench/bench.h"
-#include "dataplane/vector.h"
+#include "dataplane/params.h"
 
 #define EXIT_USAGE 2
 

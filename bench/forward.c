@@ -47,6 +47,9 @@ static const struct trial {
 };
 
 struct stand {
+	struct timers timers;
+	struct interface_table interfaces;
+	struct rib rib;
 	struct forwarder forwarder;
 	const struct bench_options *options;
 	struct scatter scatter;
@@ -116,7 +119,7 @@ static struct config *make_config(const struct bench_options *options, uint32_t 
 
 static void set_link(void *forwarder, uint32_t interface, bool is_up)
 {
-	rib_set_link(&((struct forwarder *)forwarder)->rib, interface, is_up);
+	forwarder_set_link(forwarder, interface, is_up);
 }
 
 static void set_running(struct dataplane *dataplane, uint32_t port, bool is_running)
@@ -139,8 +142,7 @@ static void change_a_route(struct stand *stand)
 	if (number % (CHANGING_PREFIXES / SMALL_TABLE) == 0)
 		prefix = prefix_of(
 			load_small_prefix(number / (CHANGING_PREFIXES / SMALL_TABLE)).address, 28);
-	rib_set_route(&stand->forwarder.rib, prefix, step == 2 ? 0 : FIRST_LARGE_GROUP + step,
-		      step == 0);
+	rib_set_route(&stand->rib, RIB_OSPF, prefix, step == 2 ? 0 : FIRST_LARGE_GROUP + step);
 }
 
 /* What is left of a wave would slow the trials that follow. */
@@ -252,18 +254,17 @@ static void measure_latency(struct stand *stand, const struct trial *trial, stru
 	histogram_report(&stand->latencies, (double)rte_get_tsc_hz(), report);
 }
 
-static void load_small_table(struct rib *rib, const struct trial *trial, bool is_new)
+static void load_small_table(struct rib *rib, const struct trial *trial)
 {
 	const struct next_hop hops[] = { NEXT_HOP(0, 0), NEXT_HOP(1, 0), NEXT_HOP(2, 0),
 					 NEXT_HOP(3, 0) };
 
 	for (uint32_t i = 0; i < OUTPUTS; i++)
-		rib_set_group(rib, FIRST_SMALL_GROUP + i, &hops[i],
+		rib_set_group(rib, RIB_OSPF, FIRST_SMALL_GROUP + i, &hops[i],
 			      i == 0 && trial->has_four_paths ? OUTPUTS : 1);
 	for (uint32_t i = 0; i < SMALL_TABLE; i++)
-		rib_set_route(rib, load_small_prefix(i),
-			      FIRST_SMALL_GROUP + (trial->has_four_ports ? i % OUTPUTS : 0),
-			      is_new);
+		rib_set_route(rib, RIB_OSPF, load_small_prefix(i),
+			      FIRST_SMALL_GROUP + (trial->has_four_ports ? i % OUTPUTS : 0));
 }
 
 static bool run_trial(struct stand *stand, const struct trial *trial, struct report *report)
@@ -275,7 +276,7 @@ static bool run_trial(struct stand *stand, const struct trial *trial, struct rep
 
 	report->subject = trial->name;
 	report->size = trial->is_large ? stand->scatter.routes : SMALL_TABLE;
-	load_small_table(&stand->forwarder.rib, trial, false);
+	load_small_table(&stand->rib, trial);
 	for (uint32_t output = 0; output < OUTPUTS; output++)
 		set_running(dataplane, FIRST_OUTPUT + output, output < outputs);
 	const uint16_t in = dataplane->ports[trial->mix].device.id;
@@ -298,8 +299,8 @@ static bool run_trial(struct stand *stand, const struct trial *trial, struct rep
 static void load_large_table(struct stand *stand)
 {
 	for (uint32_t i = 0; i < stand->scatter.routes; i++)
-		rib_set_route(&stand->forwarder.rib, load_large_prefix(i),
-			      FIRST_LARGE_GROUP + i % LARGE_GROUPS, true);
+		rib_set_route(&stand->rib, RIB_OSPF, load_large_prefix(i),
+			      FIRST_LARGE_GROUP + i % LARGE_GROUPS);
 }
 
 static bool is_chosen(const struct bench_options *options, const struct trial *trial)
@@ -354,15 +355,19 @@ bool bench_forward(const struct bench_options *options, struct report *report)
 	const struct forwarder_hooks hooks = { .context = forwarder, .on_link = set_link };
 	struct config *config =
 		check_options(options) ? make_config(options, options->sizes.items[0]) : NULL;
+	const struct rib_forwarder tables =
+		forwarder_init(forwarder, &stand.timers, &stand.interfaces, &stand.rib);
 
+	rib_init(&stand.rib, &tables, &stand.interfaces, &stand.timers, 0);
 	if (config == NULL || !forwarder_start(forwarder, config, &hooks))
 		return false;
 	stand.options = options;
 	stand.scatter = load_scatter_of(options->sizes.items[0], options->seed);
 	devices_poll(&forwarder->devices);
 	for (uint32_t i = 0; i < LARGE_GROUPS; i++)
-		rib_set_group(&forwarder->rib, FIRST_LARGE_GROUP + i, &NEXT_HOP(0, i % HOSTS), 1);
-	load_small_table(&forwarder->rib, &trials[0], true);
+		rib_set_group(&stand.rib, RIB_OSPF, FIRST_LARGE_GROUP + i, &NEXT_HOP(0, i % HOSTS),
+			      1);
+	load_small_table(&stand.rib, &trials[0]);
 	for (uint32_t port = 0; port < FIRST_OUTPUT + OUTPUTS; port++)
 		port_pause(forwarder->dataplane, port);
 	dataplane_start(forwarder->dataplane);

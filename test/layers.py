@@ -18,17 +18,21 @@ PROTOCOL = [
     "ospf/report",
     "ospf",
 ]
-BELOW_MANAGEMENT = ["base", "bfd", "config", "dataplane", "ip", "rib", "ospf"]
+FORWARDING = ["dataplane", "ip", "tables"]
+BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "rib", *FORWARDING]
 MAY_USE: dict[str, list[str]] = {
     "app": ["base", "bench", "dataplane", "mgmt", "mgmt/client", "router"],
     "bench": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/client", "router"],
     "base": [],
     "drivers": ["base"],
     "bfd": ["base"],
-    "dataplane": ["base"],
-    "ip": ["base", "dataplane"],
-    "rib": ["base", "dataplane", "ip"],
-    "config": ["base", "drivers", "dataplane", "ospf"],
+    "loop": ["base"],
+    "net": ["base"],
+    "dataplane": ["base", "net"],
+    "ip": ["base", "dataplane", "net"],
+    "rib": ["base", "net"],
+    "tables": ["base", "dataplane", "ip", "rib"],
+    "config": ["base", "drivers", "dataplane", "net", "ospf"],
     "mgmt": BELOW_MANAGEMENT,
     "mgmt/commands": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/metrics": [*BELOW_MANAGEMENT, "mgmt"],

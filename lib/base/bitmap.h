@@ -7,6 +7,12 @@
 
 #define BITMAP_END UINT32_MAX
 
+/* For a set that is one 32-bit word. */
+#define each_bit(index, set) \
+	for (uint32_t index##_left = (set), index; \
+	     index##_left != 0 && (index = (uint32_t)__builtin_ctz(index##_left), true); \
+	     index##_left &= index##_left - 1)
+
 struct bitmap {
 	VEC(uint64_t) words;
 };

@@ -4,8 +4,9 @@
 #include <stdio.h>
 
 #include "base/log.h"
-#include "dataplane/dataplane.h"
+#include "dataplane/params.h"
 #include "drivers/device.h"
+#include "net/interfaces.h"
 #include "ospf/params.h"
 
 struct arp_config {

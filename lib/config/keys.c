@@ -3,7 +3,7 @@
 #include <sched.h>
 
 #include "config/config.h"
-#include "dataplane/vector.h"
+#include "dataplane/params.h"
 
 #define MAX_TABLE_LIMIT 8000000
 #define MAX_DELAY_MS 600000

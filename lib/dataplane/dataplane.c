@@ -137,30 +137,3 @@ bool dataplane_has_punts(const struct dataplane *dataplane)
 			return true;
 	return false;
 }
-
-uint64_t dataplane_drops(const struct dataplane *dataplane, enum drop reason)
-{
-	uint64_t total = dataplane->drops[reason];
-
-	for (uint32_t i = 0; i < dataplane->params.worker_count; i++)
-		total += dataplane->workers[i].drops[reason];
-	return total;
-}
-
-uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt)
-{
-	uint64_t total = 0;
-
-	for (uint32_t i = 0; i < dataplane->params.worker_count; i++)
-		total += dataplane->workers[i].punted[punt];
-	return total;
-}
-
-struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t interface)
-{
-	struct traffic traffic = { 0 };
-
-	for (uint32_t i = 0; i < dataplane->params.worker_count; i++)
-		traffic = traffic_sum(traffic, worker_traffic(&dataplane->workers[i], interface));
-	return traffic;
-}

@@ -7,39 +7,21 @@
 #include <rte_mbuf.h>
 #include <rte_ring.h>
 
+#include "base/bitmap.h"
+#include "dataplane/counters.h"
 #include "dataplane/doorbell.h"
-#include "dataplane/drops.h"
 #include "dataplane/groups.h"
 #include "dataplane/neigh.h"
+#include "dataplane/params.h"
 #include "dataplane/policer.h"
+#include "net/interfaces.h"
 
-#define MAX_PORTS 32
-#define MAX_INTERFACES 1024
-#define MAX_WORKERS 64
-#define MAX_QUEUES 64
 #define MAX_MONITORS 8
-#define VLAN_COUNT 4096
 #define BURST FIB_MAX_BURST /* a set of frames is one word */
-#define NO_PORT UINT16_MAX
 #define NO_QUEUE UINT16_MAX
-#define NO_INTERFACE UINT16_MAX
 
 #define CONTROL_RING_SIZE 2048
 #define DATA_RING_SIZE 1024
-
-enum idle_mode {
-	IDLE_ADAPTIVE,
-	IDLE_POLL,
-};
-
-enum vector_kind {
-	VECTORS_AUTO,
-	VECTORS_NONE,
-	VECTORS_SSE4,
-	VECTORS_AVX2,
-	VECTORS_AVX512,
-	VECTOR_KINDS,
-};
 
 /* A started DPDK port. */
 struct port_device {
@@ -61,6 +43,7 @@ struct port {
 	_Atomic uint16_t interfaces[VLAN_COUNT]; /* by VLAN; 0 is for frames without a tag */
 };
 
+/* The workers' copy of an interface, with what only they need. */
 struct dataplane_interface {
 	/* The vector paths load these sixteen bytes at once. */
 	uint64_t mac;	    /* see mac_pack() */
@@ -108,12 +91,6 @@ struct batch {
 	struct rte_mbuf *packets[BURST];
 };
 
-/* Sets of ports and of classes have a bit for each. */
-#define each_bit(index, set) \
-	for (uint32_t index##_left = (set), index; \
-	     index##_left != 0 && (index = (uint32_t)__builtin_ctz(index##_left), true); \
-	     index##_left &= index##_left - 1)
-
 struct worker {
 	struct dataplane *dataplane;
 	uint32_t index;
@@ -134,18 +111,6 @@ struct worker {
 	counter_t drops[DROP_COUNT];
 	struct doorbell doorbell __rte_cache_aligned;
 } __rte_cache_aligned;
-
-struct dataplane_params {
-	enum fib_kind fib_kind;
-	uint32_t routes;
-	uint32_t blocks; /* /24s that hold longer prefixes */
-	uint32_t groups;
-	uint32_t worker_count;
-	enum idle_mode idle;
-	enum vector_kind vectors;
-	uint32_t flow_seed; /* differs between routers, so that they do not all split alike */
-	uint32_t punt_rates[PUNT_COUNT]; /* a second, for each port and worker; 0 is no limit */
-};
 
 struct dataplane {
 	struct dataplane_params params;
@@ -189,11 +154,6 @@ void dataplane_settle(struct dataplane *dataplane);
 
 bool dataplane_has_punts(const struct dataplane *dataplane);
 
-static inline void dataplane_count_drop(struct dataplane *dataplane, enum drop reason)
-{
-	counter_add(&dataplane->drops[reason], 1);
-}
-
 static inline bool dataplane_link_is_up(const struct dataplane *dataplane, uint32_t interface)
 {
 	return atomic_load_explicit(&dataplane->interfaces[interface].open_mtu,
@@ -210,26 +170,3 @@ static inline uint32_t punted_flow(const struct rte_mbuf *frame)
 {
 	return frame->hash.fdir.lo;
 }
-
-uint64_t dataplane_drops(const struct dataplane *dataplane, enum drop reason);
-uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt);
-
-struct traffic {
-	uint64_t received, sent;
-	uint64_t received_bytes, sent_bytes;
-};
-
-static inline struct traffic traffic_sum(struct traffic a, struct traffic b)
-{
-	return (struct traffic){ a.received + b.received, a.sent + b.sent,
-				 a.received_bytes + b.received_bytes, a.sent_bytes + b.sent_bytes };
-}
-
-static inline struct traffic worker_traffic(const struct worker *worker, uint32_t interface)
-{
-	return (struct traffic){ worker->received[interface].packets,
-				 worker->sent[interface].packets, worker->received[interface].bytes,
-				 worker->sent[interface].bytes };
-}
-
-struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t interface);

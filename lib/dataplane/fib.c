@@ -1,7 +1,5 @@
 #include "dataplane/fib.h"
 
-#include <rte_rib.h>
-
 #include "base/log.h"
 #include "base/table_heap.h"
 
@@ -113,24 +111,6 @@ void fib_remove(struct fib *fib, struct prefix prefix)
 
 	if (error == 0 && length > 24)
 		fib->block_freed = rte_rcu_qsbr_start(fib->rcu);
-}
-
-uint32_t fib_get(const struct fib *fib, struct prefix prefix)
-{
-	uint32_t group = 0;
-	uint64_t value = 0;
-
-	if (fib->lpm != NULL) {
-		rte_lpm_is_rule_present(fib->lpm, prefix.address, (uint8_t)prefix.length, &group);
-		return group;
-	}
-
-	const struct rte_rib_node *node = rte_rib_lookup_exact(
-		rte_fib_get_rib(fib->fib), prefix.address, (uint8_t)prefix.length);
-
-	if (node != NULL)
-		rte_rib_get_nh(node, &value);
-	return (uint32_t)(value >> FIB_TAG_BITS);
 }
 
 bool fib_is_split(const struct fib *fib, uint32_t address)

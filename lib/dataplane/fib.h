@@ -5,6 +5,7 @@
 #include <rte_lpm.h>
 
 #include "base/address.h"
+#include "dataplane/params.h"
 #include "dataplane/rcu.h"
 
 #define FIB_MAX_BURST 64
@@ -16,11 +17,6 @@
 
 /* See fib.c. */
 #define FIB_TAG_BITS 2
-
-enum fib_kind {
-	FIB_RTE_FIB,
-	FIB_RTE_LPM,
-};
 
 struct fib {
 	enum fib_kind kind;
@@ -40,8 +36,6 @@ size_t fib_memory_needed(uint32_t routes, uint32_t blocks);
 /* Adds or changes a prefix other than the default. Returns false if the table is full. */
 bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group);
 void fib_remove(struct fib *fib, struct prefix prefix);
-/* The group of exactly this prefix, or 0. */
-uint32_t fib_get(const struct fib *fib, struct prefix prefix);
 /* Whether the address's /24 has an entry for each of its addresses. */
 bool fib_is_split(const struct fib *fib, uint32_t address);
 

@@ -14,9 +14,7 @@ struct vector_path {
 };
 
 extern const struct vector_path vector_path_sse4, vector_path_avx2, vector_path_avx512;
-extern const char *const vector_names[VECTOR_KINDS + 1];
 
-bool vectors_are_available(enum vector_kind kind);
 /* VECTORS_AUTO becomes the widest that this CPU has. */
 enum vector_kind vectors_resolve(enum vector_kind kind);
 /* NULL for VECTORS_NONE. */

@@ -1,5 +1,6 @@
 #include "ip/arp.h"
 
+#include "dataplane/dataplane.h"
 #include "ip/icmp.h"
 #include "ip/link.h"
 

@@ -1,5 +1,6 @@
 #include "ip/icmp.h"
 
+#include "dataplane/groups.h"
 #include "ip/options.h"
 #include "ip/output.h"
 #include "ip/ping.h"

@@ -1,5 +1,6 @@
 #include "ip/output.h"
 
+#include "dataplane/dataplane.h"
 #include "dataplane/flow.h"
 #include "ip/arp.h"
 #include "ip/icmp.h"

@@ -1,5 +1,6 @@
 #include "ip/stack.h"
 
+#include "dataplane/dataplane.h"
 #include "dataplane/flow.h"
 #include "ip/arp.h"
 #include "ip/icmp.h"
@@ -141,4 +142,9 @@ void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow,
 		arp_receive(stack, interface, frame + ETHER_SIZE, length - ETHER_SIZE);
 	else
 		receive_ip(stack, interface, flow, frame + ETHER_SIZE);
+}
+
+uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface)
+{
+	return stack->dataplane->interfaces[interface].address.address;
 }

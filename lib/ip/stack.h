@@ -7,8 +7,9 @@
 #include "base/pool.h"
 #include "base/rate_limit.h"
 #include "base/timer.h"
-#include "dataplane/dataplane.h"
+#include "dataplane/counters.h"
 #include "dataplane/headers.h"
+#include "net/interfaces.h"
 
 #define MAX_REASSEMBLIES 64
 #define ICMP_ERROR_KINDS 4
@@ -60,7 +61,4 @@ static inline bool ip_pass_to_kernel(const struct ip_stack *stack, const uint8_t
 	return stack->to_kernel != NULL;
 }
 
-static inline uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface)
-{
-	return stack->dataplane->interfaces[interface].address.address;
-}
+uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface);

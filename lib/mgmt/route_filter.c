@@ -12,32 +12,28 @@ const char *route_type_name(uint32_t type)
 	return type == ROUTE_STATIC ? "static" : "connected";
 }
 
-bool route_facts_find(const struct view *view, struct prefix prefix, struct route_facts *facts)
+/* A restored route is not shown, since nothing is known of it but its next hops. */
+bool route_facts_of(const struct view *view, const struct rib_route *best,
+		    struct route_facts *facts)
 {
-	const struct local_route *local = rib_local_winner(view->rib, prefix);
 	struct ospf_route route;
 
-	if (local != NULL) {
-		*facts = (struct route_facts){
-			.prefix = prefix,
-			.type = local_is_static(local) ? ROUTE_STATIC : ROUTE_CONNECTED,
-			.local = local,
-			.scope = view_connected_route(view, local, &route)
-					 ? route.scope
-					 : (struct ospf_scope){ 0 },
-			.hops = &local->hop,
-			.hop_count = local->kind != LOCAL_BLACKHOLE,
-		};
-		return rib_is_listed(view->rib, local);
-	}
-	if (!ospf_find_route(view->ospf, prefix, &route))
+	if (best == NULL || best->source == RIB_RESTORED || !rib_is_listed(view->rib, best))
 		return false;
-
-	*facts = (struct route_facts){ .prefix = prefix,
-				       .type = ROUTE_OSPF + route.type,
-				       .scope = route.scope,
-				       .hops = route.hops.hops,
-				       .hop_count = route.hops.count };
+	*facts = (struct route_facts){ .prefix = rib_prefix(best),
+				       .best = best,
+				       .hops = rib_hops(view->rib, best)->hops,
+				       .hop_count = rib_hops(view->rib, best)->count };
+	if (rib_is_configured(best)) {
+		facts->type = best->source == RIB_STATIC ? ROUTE_STATIC : ROUTE_CONNECTED;
+		if (view_connected_route(view, best, &route))
+			facts->scope = route.scope;
+		return true;
+	}
+	if (!ospf_find_route(view->ospf, facts->prefix, &route))
+		return false;
+	facts->type = ROUTE_OSPF + route.type;
+	facts->scope = route.scope;
 	return true;
 }
 

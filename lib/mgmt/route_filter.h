@@ -18,14 +18,15 @@ const char *route_type_name(uint32_t type);
 struct route_facts {
 	struct prefix prefix;
 	uint32_t type;
-	const struct local_route *local; /* NULL for a learned one */
+	const struct rib_route *best;
 	struct ospf_scope scope;
 	const struct next_hop *hops;
 	uint32_t hop_count;
 };
 
-/* The route in use for exactly this prefix. Returns false if there is none. */
-bool route_facts_find(const struct view *view, struct prefix prefix, struct route_facts *facts);
+/* For a prefix's best route in the RIB, or NULL. Returns false if there is none to show. */
+bool route_facts_of(const struct view *view, const struct rib_route *best,
+		    struct route_facts *facts);
 
 struct route_filter {
 	struct prefix within;

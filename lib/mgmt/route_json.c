@@ -1,5 +1,7 @@
 #include "mgmt/route_json.h"
 
+#include "tables/audit.h"
+
 const char *const path_type_names[PATH_NONE] = {
 	[PATH_INTRA_AREA] = "intra-area", [PATH_DISCARD] = "discard",
 	[PATH_INTER_AREA] = "inter-area", [PATH_EXTERNAL_1] = "external-1",
@@ -76,43 +78,44 @@ json_t *json_add_route(const struct view *view, const struct ospf_route *route, 
 	return row;
 }
 
-bool view_connected_route(const struct view *view, const struct local_route *local,
+bool view_connected_route(const struct view *view, const struct rib_route *configured,
 			  struct ospf_route *route)
 {
-	return !local_is_static(local) && ospf_find_route(view->ospf, local->prefix, route) &&
+	return configured->source == RIB_CONNECTED &&
+	       ospf_find_route(view->ospf, rib_prefix(configured), route) &&
 	       route->type == PATH_INTRA_AREA && route->hops.direct_count > 0;
 }
 
-json_t *json_local_route(const struct view *view, const struct local_route *local)
+json_t *json_configured_route(const struct view *view, const struct rib_route *configured)
 {
-	bool is_static = local_is_static(local);
-	json_t *hops = json_array();
+	bool is_static = configured->source == RIB_STATIC;
 	struct ospf_route route;
-	bool is_in_ospf = view_connected_route(view, local, &route);
+	bool is_in_ospf = view_connected_route(view, configured, &route);
 
-	if (local->kind != LOCAL_BLACKHOLE)
-		json_array_append_new(hops, json_hop(view, local->hop));
-	return JSON_FIELDS(
-		{ "prefix", json_prefix(local->prefix) },
-		{ "type", json_text(is_static ? "static" : "connected") },
-		{ "cost", json_count(is_in_ospf ? route.cost : 0) }, { "type2_cost", json_null() },
-		{ "next_hops", hops },
-		{ "area", is_in_ospf ? json_area(route.scope) : json_null() },
-		{ "blackhole", json_boolean(local->kind == LOCAL_BLACKHOLE) },
-		{ "installed", json_boolean(!rib_is_waiting(view->rib, local->prefix)) });
+	return JSON_FIELDS({ "prefix", json_prefix(rib_prefix(configured)) },
+			   { "type", json_text(is_static ? "static" : "connected") },
+			   { "cost", json_count(is_in_ospf ? route.cost : 0) },
+			   { "type2_cost", json_null() },
+			   { "next_hops", json_hops(view, *rib_hops(view->rib, configured)) },
+			   { "area", is_in_ospf ? json_area(route.scope) : json_null() },
+			   { "blackhole", json_boolean(rib_group_of(view->rib, configured)->kind ==
+						       RIB_BLACKHOLE) },
+			   { "installed", json_boolean(!configured->is_waiting) });
 }
 
 json_t *json_learned_route(const struct view *view, struct prefix prefix)
 {
+	const struct rib_route *best = rib_best(view->rib, prefix);
 	struct ospf_route route;
 
-	if (rib_local_winner(view->rib, prefix) != NULL ||
+	if (best == NULL || best->source != RIB_OSPF ||
 	    !ospf_find_route(view->ospf, prefix, &route))
 		return NULL;
+	route.hops = *rib_hops(view->rib, best);
 
 	json_t *row = json_add_route(view, &route, JSON_FIELDS({ "prefix", json_prefix(prefix) }));
 
-	json_object_set_new(row, "installed", json_boolean(!rib_is_waiting(view->rib, prefix)));
+	json_object_set_new(row, "installed", json_boolean(!best->is_waiting));
 	return row;
 }
 
@@ -122,13 +125,13 @@ json_t *json_longest_match(const struct view *view, struct prefix wanted, struct
 	for (int length = (int)wanted.length; length >= 0; length--) {
 		*prefix = prefix_of(wanted.address, (uint32_t)length);
 
-		const struct local_route *local = rib_local_winner(view->rib, *prefix);
+		const struct rib_route *configured = rib_best_configured(view->rib, *prefix);
 		json_t *row = NULL;
 
 		if (rib_is_waiting(view->rib, *prefix))
 			continue;
-		if (local != NULL && rib_is_listed(view->rib, local))
-			return json_local_route(view, local);
+		if (configured != NULL && rib_is_listed(view->rib, configured))
+			return json_configured_route(view, configured);
 		if ((row = json_learned_route(view, *prefix)) != NULL)
 			return row;
 	}
@@ -170,6 +173,14 @@ json_t *json_fate(const struct view *view, const struct fate *fate)
 	if (fate->kind == ACTION_NEIGH && fate->count == 0)
 		return json_text("dropped, since the link is down");
 	return json_hops_text(view, fates[fate->kind], fate->hops, fate->count);
+}
+
+json_t *json_hops_in_words(const struct view *view, const struct hop_set *set)
+{
+	if (set == NULL)
+		return json_text("no route");
+	return json_hops_text(view, set->count > 0 ? "sent" : "refused as unreachable", set->hops,
+			      set->count);
 }
 
 json_t *json_audited_route(const struct view *view, struct audited_route route)

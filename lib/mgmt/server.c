@@ -96,24 +96,18 @@ static short events_for(const struct client *client)
 		       (client->reply.is_interrupted ? 0 : POLLRDHUP));
 }
 
-uint32_t server_prepare(const struct server *server, struct pollfd *waits)
+/* Returns when an answer that has paused goes on. */
+static uint64_t prepare(void *context, struct loop *loop)
 {
-	uint32_t count = 0;
-
-	waits[count++] = (struct pollfd){ .fd = server->listener, .events = POLLIN };
-	vec_each(client, &server->clients)
-		waits[count++] =
-			(struct pollfd){ .fd = (*client)->fd, .events = events_for(*client) };
-	return count;
-}
-
-uint64_t server_next_deadline(const struct server *server)
-{
+	const struct server *server = context;
 	uint64_t deadline = NEVER;
 
-	vec_each(client, &server->clients)
+	loop_watch(loop, server->listener, POLLIN);
+	vec_each(client, &server->clients) {
+		loop_watch(loop, (*client)->fd, events_for(*client));
 		if (is_paused(*client))
 			deadline = LESSER(deadline, (*client)->reply.resume_at);
+	}
 	return deadline;
 }
 
@@ -232,8 +226,9 @@ static bool serve(struct client *client, short events, uint64_t now)
 	return now - client->last_progress < SECONDS(IDLE_TIMEOUT_SECONDS);
 }
 
-void server_serve(struct server *server, const struct pollfd *waits)
+static void serve_all(void *context, const struct pollfd *waits)
 {
+	struct server *server = context;
 	const uint64_t now = view_now(server->view);
 
 	/* Backwards, since a removal moves the last client into the gap. */
@@ -247,4 +242,9 @@ void server_serve(struct server *server, const struct pollfd *waits)
 	}
 	if (waits[0].revents != 0)
 		admit(server, now);
+}
+
+struct loop_task server_task(struct server *server)
+{
+	return (struct loop_task){ .context = server, .prepare = prepare, .run = serve_all };
 }

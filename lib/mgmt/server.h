@@ -1,12 +1,10 @@
 /* The control socket. Nothing here waits, so a slow client never stalls the router. */
 #pragma once
 
-#include <poll.h>
-
+#include "loop/loop.h"
 #include "mgmt/reply.h"
 
 #define MAX_CLIENTS 32
-#define SERVER_MAX_WAITS (1 + MAX_CLIENTS)
 
 struct server {
 	struct view *view;
@@ -15,13 +13,8 @@ struct server {
 	VEC(struct client *) clients;
 };
 
-/* Claims the path, which fails if another daemon has it. Requests wait until server_serve(). */
+/* Claims the path, which fails if another daemon has it. Requests wait for its task. */
 bool server_open(struct server *server, const char *path, struct view *view);
 void server_close(struct server *server);
 
-/* Fills in what to poll for, and returns how many entries that took. */
-uint32_t server_prepare(const struct server *server, struct pollfd *waits);
-/* Takes the same entries back after the poll. */
-void server_serve(struct server *server, const struct pollfd *waits);
-/* When an answer that has paused goes on. */
-uint64_t server_next_deadline(const struct server *server);
+struct loop_task server_task(struct server *server);

@@ -1,9 +1,11 @@
 #include "mgmt/view.h"
 
+#include "tables/tables.h"
+
 bool view_is_overloaded(const struct view *view)
 {
 	return ospf_status(view->ospf).is_overloaded || view->rib->waiting.count > 0 ||
-	       view->rib->paths.partial_count > 0;
+	       view->tables->paths.partial_count > 0;
 }
 
 const char *view_interface_name(const struct view *view, uint32_t index)
@@ -27,7 +29,7 @@ json_t *json_hostname(const struct view *view, uint32_t router_id)
 
 struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t interface)
 {
-	const struct traffic now = worker_traffic(&view->dataplane->workers[worker], interface);
+	const struct traffic now = dataplane_worker_traffic(view->dataplane, worker, interface);
 	const struct traffic *mark = &view->marks.traffic[worker][interface];
 
 	return (struct traffic){ now.received - mark->received, now.sent - mark->sent,
@@ -37,9 +39,9 @@ struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t i
 
 void view_clear_traffic(struct view *view, uint32_t interface)
 {
-	for (uint32_t i = 0; i < view->dataplane->params.worker_count; i++)
+	for (uint32_t i = 0; i < dataplane_worker_count(view->dataplane); i++)
 		view->marks.traffic[i][interface] =
-			worker_traffic(&view->dataplane->workers[i], interface);
+			dataplane_worker_traffic(view->dataplane, i, interface);
 }
 
 void view_clear_counters(struct view *view)

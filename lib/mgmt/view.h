@@ -4,6 +4,7 @@
 #include "base/local_problem.h"
 #include "bfd/bfd.h"
 #include "config/changes.h"
+#include "dataplane/counters.h"
 #include "mgmt/events.h"
 #include "mgmt/json.h"
 #include "ospf/database.h"
@@ -49,10 +50,12 @@ struct view {
 	const struct config *config;
 	struct dataplane *dataplane;
 	struct ip_stack *stack;
+	const struct tables *tables;
 	const struct rib *rib;
+	const struct timers *timers;
 	struct ospf *ospf;
 	const struct bfd *bfd;
-	const struct bitmap *shut_interfaces;
+	const struct interface_table *interfaces;
 	const struct local_problems *local_problems;
 	struct controls controls;
 
@@ -68,7 +71,7 @@ struct view {
 
 static inline uint64_t view_now(const struct view *view)
 {
-	return view->stack->timers->now;
+	return view->timers->now;
 }
 
 bool view_is_overloaded(const struct view *view);

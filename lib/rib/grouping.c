@@ -1,121 +1,112 @@
 #include "rib/grouping.h"
 
-/* Beside an index into the RIB's learned or local groups. */
-#define LEARNED_PROMISE (1U << 31)
-#define LOCAL_PROMISE (1U << 30)
+#include <string.h>
 
-static void publish(struct rib *rib, struct rib_group *wanted)
+static void sweep_sets(struct rib *rib)
 {
-	struct groups *groups = &rib->dataplane->groups;
+	struct bitmap used = { 0 };
 
-	if (wanted->group == 0)
-		wanted->group = group_create(groups);
-	if (wanted->group != 0)
-		group_set(groups, wanted->group, paths_action(&rib->paths, wanted->set));
+	for (uint32_t set = 1; set < rib->set_users.count; set++)
+		if (rib->set_users.items[set] > 0)
+			bitmap_add(&used, set);
+	hop_sets_sweep(&rib->sets, &used);
+	bitmap_free(&used);
 }
 
-static void set_hops(struct rib *rib, struct rib_group *wanted, const struct next_hop *hops,
-		     uint32_t count)
+static uint32_t hold_set(struct rib *rib, const struct next_hop *hops, uint32_t count)
 {
-	const uint32_t old = wanted->set;
+	struct next_hop copy[MAX_NEXT_HOPS];
 
-	wanted->set = paths_hold(&rib->paths, hops, count);
-	publish(rib, wanted);
-	paths_release(&rib->paths, old);
-	if (rib->paths.partial_count > 0)
-		rib_retry_later(rib);
+	if (count == 0)
+		return 0;
+	memcpy(copy, hops, count * sizeof(*hops));
+	if (hop_sets_need_sweep(&rib->sets))
+		sweep_sets(rib);
+
+	const uint32_t set = hops_intern(&rib->sets, copy, count);
+
+	vec_cover(&rib->set_users, set);
+	rib->set_users.items[set]++;
+	return set;
 }
 
-static void retire(struct rib *rib, struct rib_group *wanted)
+static void release_set(struct rib *rib, uint32_t set)
 {
-	if (wanted->group != 0)
-		group_retire(&rib->dataplane->groups, wanted->group);
-	paths_release(&rib->paths, wanted->set);
-	*wanted = (struct rib_group){ 0 };
+	if (set != 0)
+		rib->set_users.items[set]--;
 }
 
-static struct map_key hop_key(struct next_hop hop)
+static uint32_t create(struct rib *rib, enum rib_kind kind)
 {
-	return (struct map_key){ .a = hop.interface, .b = hop.via };
+	const uint32_t id = pool_take(&rib->groups);
+
+	*(struct rib_group *)pool_at(&rib->groups, id) = (struct rib_group){ .kind = kind };
+	return id;
 }
 
-uint32_t grouping_hold_local(struct rib *rib, enum local_kind kind, struct next_hop hop)
+static void set_hops(struct rib *rib, uint32_t id, const struct next_hop *hops, uint32_t count)
 {
-	static const uint32_t fixed_groups[LOCAL_KINDS] = {
-		[LOCAL_ADDRESS] = GROUP_LOCAL,
-		[LOCAL_BROADCAST] = GROUP_BROADCAST,
-		[LOCAL_BLACKHOLE] = GROUP_BLACKHOLE,
-	};
-	uint32_t index = map_get(&rib->local_group_by_hop, hop_key(hop));
+	struct rib_group *group = pool_at(&rib->groups, id);
+	const uint32_t old = group->set;
 
-	if (fixed_groups[kind] != 0)
-		return fixed_groups[kind];
-	if (index == 0) {
-		index = pool_take(&rib->local_groups);
-		map_put(&rib->local_group_by_hop, hop_key(hop), index);
-		set_hops(rib, pool_at(&rib->local_groups, index), &hop, 1);
+	group->set = hold_set(rib, hops, count);
+	rib->forwarder.set_group(rib->forwarder.context, id, group->kind, group->set);
+	release_set(rib, old);
+}
+
+static void destroy(struct rib *rib, uint32_t id)
+{
+	rib->forwarder.release_group(rib->forwarder.context, id);
+	release_set(rib, ((struct rib_group *)pool_at(&rib->groups, id))->set);
+	pool_give(&rib->groups, id);
+}
+
+static struct map_key shared_key(enum rib_kind kind, const struct next_hop *hop)
+{
+	return hop != NULL ? (struct map_key){ hop->interface, hop->via, kind }
+			   : (struct map_key){ .c = kind };
+}
+
+uint32_t grouping_hold(struct rib *rib, enum rib_kind kind, const struct next_hop *hop)
+{
+	uint32_t id = map_get(&rib->shared_groups, shared_key(kind, hop));
+
+	if (id == 0) {
+		id = create(rib, kind);
+		map_put(&rib->shared_groups, shared_key(kind, hop), id);
+		set_hops(rib, id, hop, hop != NULL);
 	}
-
-	struct rib_group *shared = pool_at(&rib->local_groups, index);
-
-	shared->users++;
-	return shared->group != 0 ? shared->group : LOCAL_PROMISE | index;
+	((struct rib_group *)pool_at(&rib->groups, id))->users++;
+	return id;
 }
 
-void grouping_release_local(struct rib *rib, const struct local_route *route)
+void grouping_release(struct rib *rib, uint32_t id)
 {
-	if (route->group < FIRST_FREE_GROUP)
+	struct rib_group *group = pool_at(&rib->groups, id);
+
+	if (--group->users > 0)
 		return;
-
-	uint32_t index = map_get(&rib->local_group_by_hop, hop_key(route->hop));
-	struct rib_group *shared = pool_at(&rib->local_groups, index);
-
-	if (--shared->users > 0)
-		return;
-	retire(rib, shared);
-	map_remove(&rib->local_group_by_hop, hop_key(route->hop));
-	pool_give(&rib->local_groups, index);
+	map_remove(&rib->shared_groups,
+		   shared_key(group->kind, hops_of(&rib->sets, group->set)->hops));
+	destroy(rib, id);
 }
 
-void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count)
+void rib_set_group(struct rib *rib, enum rib_source source, uint32_t number,
+		   const struct next_hop *hops, uint32_t count)
 {
-	vec_cover(&rib->learned_groups, number);
-	set_hops(rib, &rib->learned_groups.items[number], hops, count);
+	vec_cover(&rib->sources[source].groups, number);
+
+	uint32_t *id = &rib->sources[source].groups.items[number];
+
+	if (*id == 0)
+		*id = create(rib, RIB_NEXT_HOPS);
+	set_hops(rib, *id, hops, count);
 }
 
-void rib_release_group(struct rib *rib, uint32_t number)
+void rib_release_group(struct rib *rib, enum rib_source source, uint32_t number)
 {
-	retire(rib, &rib->learned_groups.items[number]);
-}
+	uint32_t *id = &rib->sources[source].groups.items[number];
 
-uint32_t grouping_learned(const struct rib *rib, uint32_t number)
-{
-	const uint32_t group = rib->learned_groups.items[number].group;
-
-	return group != 0 ? group : LEARNED_PROMISE | number;
-}
-
-uint32_t grouping_redeem(struct rib *rib, uint32_t handle)
-{
-	if (handle < MAX_GROUPS)
-		return handle;
-
-	struct rib_group *wanted = handle & LEARNED_PROMISE
-					   ? &rib->learned_groups.items[handle & ~LEARNED_PROMISE]
-					   : pool_at(&rib->local_groups, handle & ~LOCAL_PROMISE);
-
-	publish(rib, wanted);
-	return wanted->group;
-}
-
-void grouping_complete(struct rib *rib)
-{
-	if (!paths_complete(&rib->paths))
-		return;
-	vec_each(learned, &rib->learned_groups)
-		if (learned->set != 0)
-			publish(rib, learned);
-	for (uint32_t index = 1; index < rib->local_groups.end; index++)
-		if (((struct rib_group *)pool_at(&rib->local_groups, index))->set != 0)
-			publish(rib, pool_at(&rib->local_groups, index));
+	destroy(rib, *id);
+	*id = 0;
 }

@@ -1,111 +1,130 @@
 /*
- * Decides what goes into the workers' table: our own addresses, then connected, then static, then
- * learned routes. Only the configured ones are kept here; learned ones pass through.
+ * The routing information base. It holds the routes of every source, chooses for each prefix the
+ * usable one with the lowest preference, and gives that to a forwarder. A route that finds no room
+ * there waits, and is tried again when another goes.
  */
 #pragma once
 
-#include "rib/paths.h"
+#include "base/rate_limit.h"
+#include "base/timer.h"
+#include "net/interfaces.h"
+#include "rib/forwarder.h"
+#include "rib/routes.h"
 
-/* In order of preference. */
-enum local_kind {
-	LOCAL_ADDRESS,
-	LOCAL_BROADCAST,
-	LOCAL_CONNECTED,
-	LOCAL_STATIC,
-	LOCAL_BLACKHOLE,
-	LOCAL_UNUSED, /* a free record */
-	LOCAL_KINDS,
-};
-
-struct local_route {
-	struct prefix prefix;
-	enum local_kind kind;
-	struct next_hop hop;
-	uint32_t group;
-	uint32_t next;	  /* the next for the same prefix; 0 at the end */
-	uint32_t learned; /* in the first for a prefix: the group of a learned route, or 0 */
-	bool is_counted;  /* likewise: whether the prefix has a route to list */
-	uint32_t stamp;	  /* of a static route: the caller's, from when it was last set */
+/* Connected and static routes are "configured", and the others "learned". */
+enum rib_source {
+	RIB_CONNECTED,
+	RIB_STATIC,
+	RIB_OSPF,
+	RIB_RESTORED, /* OSPF's from before a graceful restart */
+	RIB_SOURCES,
 };
 
 struct rib_group {
-	uint32_t group; /* in the workers' tables; 0 while none is free */
+	enum rib_kind kind;
 	uint32_t set;
-	uint32_t users; /* of a local one, which serves all local routes with the same next hop */
+	uint32_t users; /* of one that configured routes share */
 };
 
 struct rib {
-	struct dataplane *dataplane;
-	struct paths paths;
+	struct rib_forwarder forwarder;
+	const struct interface_table *interfaces;
+	struct timers *timers;
 
-	VEC(struct local_route) locals; /* from index 1 */
-	VEC(uint32_t) unused_locals;
-	struct map first_local;
-	uint32_t local_count; /* prefixes in `locals` with a route to list */
-	struct pool local_groups;
-	struct map local_group_by_hop;
+	struct route_table routes;
+	struct {
+		struct bitmap routes;
+		uint32_t count;
+		VEC(uint32_t) groups; /* by the source's own numbers */
+	} sources[RIB_SOURCES];
 
-	VEC(struct rib_group) learned_groups; /* by the protocol's number */
-	uint32_t learned_limit;
-	uint32_t installed_count; /* learned routes in the table, without those in `locals` */
-	struct map waiting;	  /* routes that found no room, with their groups */
-	uint32_t waiting_cursor, left_to_try;
-	struct timer admission, retry;
-	struct rate_limit complaints;
+	struct pool groups;
+	struct map shared_groups; /* by next hop and kind */
+	struct hop_sets sets;
+	VEC(uint32_t) set_users;
+
+	/* The forwarder has room for every configured prefix, so the limit is for the others. */
+	uint32_t limit, installed_count;
+	uint32_t configured_count; /* configured prefixes whose best route is one to list */
+
+	struct {
+		struct bitmap routes;
+		uint32_t count, cursor, left_to_try;
+		struct timer admission, retry;
+		struct rate_limit complaints;
+	} waiting;
 };
 
-/* Local routes for each interface, at most; the table needs room for them besides the limit. */
-#define LOCALS_PER_INTERFACE 5
-
-void rib_init(struct rib *rib, struct ip_stack *stack, uint32_t learned_limit);
-void rib_set_limit(struct rib *rib, uint32_t learned_limit);
+void rib_init(struct rib *rib, const struct rib_forwarder *forwarder,
+	      const struct interface_table *interfaces, struct timers *timers, uint32_t limit);
+/* Routes that are installed stay, even past a lowered limit. */
+void rib_set_limit(struct rib *rib, uint32_t limit);
+/* The forwarder is told nothing. */
 void rib_free(struct rib *rib);
 
-/* Local routes come before any learned one. Each returns false if a route must wait for room. */
-bool rib_add_interface(struct rib *rib, uint32_t interface);
-bool rib_add_local(struct rib *rib, struct prefix prefix, enum local_kind kind,
-		   struct next_hop hop);
+/*
+ * For sources of learned routes. Each numbers its own groups, from 1. A group is set before its
+ * first route and released after its last. Number 0 withdraws a route.
+ */
+void rib_set_group(struct rib *rib, enum rib_source source, uint32_t number,
+		   const struct next_hop *hops, uint32_t count);
+void rib_release_group(struct rib *rib, enum rib_source source, uint32_t number);
+void rib_set_route(struct rib *rib, enum rib_source source, struct prefix prefix, uint32_t number);
 
-void rib_remove_local(struct rib *rib, struct prefix prefix, enum local_kind kind,
-		      uint32_t interface);
-/* Its static routes stay. */
-void rib_remove_interface(struct rib *rib, uint32_t interface);
+/* For the forwarder: it has failed to set this route after all. Stale news is ignored. */
+void rib_refuse(struct rib *rib, struct prefix prefix, uint32_t group, const char *advice);
 
-/* Adds a prefix's one static route, or changes it without a gap. A NULL hop is a blackhole. */
-void rib_set_static(struct rib *rib, struct prefix prefix, const struct next_hop *hop,
-		    uint32_t stamp);
-
-/* Tells the data plane and ARP too. Static routes may be many, so the caller sets those again. */
-void rib_set_link(struct rib *rib, uint32_t interface, bool is_up);
-
-/* For the routing protocol; see struct ospf_host. */
-void rib_set_group(struct rib *rib, uint32_t number, const struct next_hop *hops, uint32_t count);
-void rib_release_group(struct rib *rib, uint32_t number);
-void rib_set_route(struct rib *rib, struct prefix prefix, uint32_t number, bool is_new);
-
-#define each_local(route, rib, prefix) \
-	for (const struct local_route *route = rib_first_local(rib, prefix); route != NULL; \
-	     route = route->next != 0 ? &(rib)->locals.items[route->next] : NULL)
-
-struct local_route *rib_first_local(const struct rib *rib, struct prefix prefix);
-
-static inline bool local_is_static(const struct local_route *route)
+/* Routes have indices from 1 to below this. A record in between may be free. */
+static inline uint32_t rib_end(const struct rib *rib)
 {
-	return route->kind == LOCAL_STATIC || route->kind == LOCAL_BLACKHOLE;
+	return rib->routes.records.end;
 }
 
-/* The local route that is in force for exactly this prefix, or NULL. */
-const struct local_route *rib_local_winner(const struct rib *rib, struct prefix prefix);
+static inline const struct rib_route *rib_at(const struct rib *rib, uint32_t index)
+{
+	return route_table_at(&rib->routes, index);
+}
 
-/* Whether operators think of it as a route. Of our own addresses only loopbacks count. */
-bool rib_is_listed(const struct rib *rib, const struct local_route *route);
+/* The index of a source's next route, or 0. The RIB may change between calls. */
+static inline uint32_t rib_next_of(const struct rib *rib, enum rib_source source, uint32_t after)
+{
+	const uint32_t index = bitmap_next(&rib->sources[source].routes, after + 1);
 
+	return index != BITMAP_END ? index : 0;
+}
+
+#define each_index_of_source(index, rib, source) \
+	for (uint32_t index = 0; (index = rib_next_of(rib, source, index)) != 0;)
+
+/* The index of a source's newest route for exactly this prefix, or 0. */
+uint32_t rib_find(const struct rib *rib, enum rib_source source, struct prefix prefix);
+/* The route that is chosen for exactly this prefix, or NULL. */
+const struct rib_route *rib_best(const struct rib *rib, struct prefix prefix);
 bool rib_is_waiting(const struct rib *rib, struct prefix prefix);
 
-/* For what the workers' tables have refused, and may take later without a route going. */
-static inline void rib_retry_later(struct rib *rib)
+static inline const struct rib_group *rib_group_of(const struct rib *rib,
+						   const struct rib_route *route)
 {
-	timer_hasten(rib->paths.stack->timers, &rib->retry, SECONDS(1));
+	return pool_at(&rib->groups, route->group);
 }
 
-uint32_t rib_route_count(const struct rib *rib);
+/* An own or a broadcast address has its interface as its one next hop. */
+static inline const struct hop_set *rib_hops(const struct rib *rib, const struct rib_route *route)
+{
+	return hops_of(&rib->sets, rib_group_of(rib, route)->set);
+}
+
+static inline bool rib_is_configured(const struct rib_route *route)
+{
+	return route->source == RIB_CONNECTED || route->source == RIB_STATIC;
+}
+
+/* A configured route needs its link. The source of a learned one sees to that itself. */
+bool rib_is_usable(const struct rib *rib, const struct rib_route *route);
+/* Whether operators think of it as a route. Of our own addresses only loopbacks count. */
+bool rib_is_listed(const struct rib *rib, const struct rib_route *route);
+
+static inline uint32_t rib_route_count(const struct rib *rib)
+{
+	return rib->installed_count + rib->configured_count;
+}

@@ -17,7 +17,7 @@ static void send_packet(void *context, const struct bfd_session *session, const 
 		.ttl = BFD_TTL,
 	};
 
-	if (!dataplane_link_is_up(stack->dataplane, session->peer.interface))
+	if (!((struct router *)context)->interfaces.at[session->peer.interface].is_up)
 		return;
 	memcpy(datagram + UDP_SIZE, packet, BFD_PACKET_SIZE);
 	udp_seal(datagram, sizeof(datagram), &fields, bfd_source_port(session), BFD_PORT);
@@ -36,7 +36,7 @@ static void on_change(void *context, const struct bfd_session *session, bool has
 		 bfd_state_names[session->ours.state], has_failed ? cause : "");
 	router->view.bfd_failures += has_failed;
 	if (has_failed)
-		ospf_lose_neighbor(router->ospf, session->peer, router->now);
+		ospf_lose_neighbor(router->ospf, session->peer, router_now(router));
 }
 
 /* Without BFD on the interface, it may be for a program on this machine. */
@@ -95,7 +95,7 @@ static void review(struct timer *timer)
 			bfd_adapter_want(router, (struct next_hop){ neighbor.interface->index,
 								    neighbor.address });
 	if (ospf_status(router->ospf).awaits_adjacencies) {
-		timer_start(&router->forwarder.timers, timer, RESTART_POLL_MS);
+		timer_start(&router->loop.timers, timer, RESTART_POLL_MS);
 		return;
 	}
 	for (struct bfd_session *session; (session = bfd_next(&router->bfd, &cursor)) != NULL;)
@@ -105,7 +105,7 @@ static void review(struct timer *timer)
 
 void bfd_adapter_review(struct router *router)
 {
-	timer_hasten(&router->forwarder.timers, &router->bfd_review, 0);
+	timer_hasten(&router->loop.timers, &router->bfd_review, 0);
 }
 
 void bfd_adapter_leave(struct router *router, bool comes_back)
@@ -119,7 +119,7 @@ void bfd_adapter_leave(struct router *router, bool comes_back)
 void bfd_adapter_start(struct router *router)
 {
 	router->bfd = (struct bfd){
-		.timers = &router->forwarder.timers,
+		.timers = &router->loop.timers,
 		.random = hash_mix(calendar_ns()),
 		.context = router,
 		.send = send_packet,

@@ -52,12 +52,14 @@ void controls_open_view(struct router *router)
 	view->config = router->config;
 	view->dataplane = router->forwarder.dataplane;
 	view->stack = &router->forwarder.stack;
-	view->rib = &router->forwarder.rib;
+	view->rib = &router->rib;
 	view->ospf = router->ospf;
 	view->bfd = &router->bfd;
-	view->shut_interfaces = &router->forwarder.shut;
+	view->tables = &router->forwarder.tables;
+	view->timers = &router->loop.timers;
+	view->interfaces = &router->interfaces;
 	view->local_problems = &router->forwarder.problems;
-	view->started_at = router->now;
+	view->started_at = router_now(router);
 	view->controls = (struct controls){
 		.context = router,
 		.begin_reload = begin_reload,

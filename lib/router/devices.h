@@ -5,10 +5,11 @@
 #pragma once
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "base/log.h"
 #include "base/timer.h"
-#include "dataplane/dataplane.h"
+#include "dataplane/params.h"
 #include "drivers/link_watch.h"
 
 /* The smallest that IPv4 routers must carry, and so the smallest that OSPF is given. */

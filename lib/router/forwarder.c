@@ -2,13 +2,20 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "dataplane/params.h"
 #include "dataplane/ports.h"
-#include "dataplane/vector.h"
 #include "drivers/linux_keeper.h"
+#include "rib/configured.h"
 #include "router/sizes.h"
 #include "router/wiring.h"
 
 #define PUNTS_PER_TURN 32
+
+enum {
+	WAIT_DOORBELL,
+	WAIT_NETLINK,
+	WAIT_LINK_EVENT,
+};
 
 static bool prepare_ports(struct forwarder *forwarder, const struct wiring_plan *plan)
 {
@@ -75,16 +82,23 @@ static bool can_carry(const struct device_slot *slot)
 void forwarder_review_link(struct forwarder *forwarder, uint32_t index)
 {
 	uint32_t port = forwarder->config->by_index[index]->port;
-	bool is_up = !bitmap_has(&forwarder->shut, index) &&
+	bool is_up = !forwarder->interfaces->at[index].is_shut &&
 		     (port == NO_PORT || can_carry(&forwarder->devices.slots[port]));
 
-	if (is_up != dataplane_link_is_up(forwarder->dataplane, index))
+	if (is_up != forwarder->interfaces->at[index].is_up)
 		forwarder->hooks.on_link(forwarder->hooks.context, index, is_up);
+}
+
+void forwarder_set_link(struct forwarder *forwarder, uint32_t index, bool is_up)
+{
+	forwarder->interfaces->at[index].is_up = is_up;
+	tables_set_link(&forwarder->tables, index, is_up);
+	rib_note_link(forwarder->rib, index);
 }
 
 void forwarder_shut(struct forwarder *forwarder, uint32_t index, bool is_shut)
 {
-	(is_shut ? bitmap_add : bitmap_remove)(&forwarder->shut, index);
+	forwarder->interfaces->at[index].is_shut = is_shut;
 	port_set_receiving(forwarder->dataplane, index, !is_shut);
 	forwarder_review_link(forwarder, index);
 }
@@ -165,7 +179,7 @@ bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 {
 	dataplane_set_punt_rates(forwarder->dataplane, config->punt_rates);
 	ip_stack_limit_errors(&forwarder->stack, config->icmp_errors_per_second);
-	rib_set_limit(&forwarder->rib, config->route_limit - config->static_routes.count);
+	rib_set_limit(forwarder->rib, config->route_limit - config->static_routes.count);
 	return wiring_apply(forwarder, config, plan);
 }
 
@@ -174,21 +188,29 @@ static bool start(struct forwarder *forwarder, struct config *config, struct wir
 	if (!wiring_plan(forwarder, config, plan) || !start_dpdk(forwarder, config, plan) ||
 	    !linux_keeper_start())
 		return false;
-	forwarder->timers.now = clock_ms();
+	forwarder->timers->now = clock_ms();
 	forwarder->stack = (struct ip_stack){
 		.dataplane = forwarder->dataplane,
-		.timers = &forwarder->timers,
+		.timers = forwarder->timers,
 		.on_ospf = forwarder->hooks.on_ospf,
 		.context = forwarder->hooks.context,
 	};
 	ip_stack_init(&forwarder->stack, config->icmp_errors_per_second);
-	rib_init(&forwarder->rib, &forwarder->stack, config->route_limit);
 	if (!forwarder_follow(forwarder, config, plan))
 		return false;
 	each_bit(port, plan->new_ports)
 		if (!devices_open_now(&forwarder->devices, port))
 			return false;
 	return true;
+}
+
+struct rib_forwarder forwarder_init(struct forwarder *forwarder, struct timers *timers,
+				    struct interface_table *interfaces, struct rib *rib)
+{
+	forwarder->timers = timers;
+	forwarder->interfaces = interfaces;
+	forwarder->rib = rib;
+	return tables_init(&forwarder->tables, &forwarder->stack, rib);
 }
 
 bool forwarder_start(struct forwarder *forwarder, struct config *config,
@@ -200,7 +222,7 @@ bool forwarder_start(struct forwarder *forwarder, struct config *config,
 
 	forwarder->config = &nothing;
 	forwarder->hooks = *hooks;
-	devices->timers = &forwarder->timers;
+	devices->timers = forwarder->timers;
 	devices->context = forwarder;
 	devices->on_mac = on_mac;
 	devices->on_mtu = on_mtu;
@@ -223,10 +245,9 @@ void forwarder_stop(struct forwarder *forwarder)
 	linux_keeper_stop();
 }
 
-uint32_t forwarder_serve_punts(struct forwarder *forwarder)
+static void serve_punts(struct forwarder *forwarder)
 {
 	struct rte_mbuf *frames[PUNTS_PER_TURN];
-	uint32_t total = 0;
 
 	for (int punt = 0; punt < PUNT_COUNT; punt++) {
 		uint32_t count = rte_ring_sc_dequeue_burst(forwarder->dataplane->punts[punt],
@@ -238,7 +259,43 @@ uint32_t forwarder_serve_punts(struct forwarder *forwarder)
 					 rte_pktmbuf_mtod(frames[i], uint8_t *),
 					 frames[i]->data_len);
 		rte_pktmbuf_free_bulk(frames, count);
-		total += count;
 	}
-	return total;
+}
+
+static uint64_t prepare(void *context, struct loop *loop)
+{
+	const struct forwarder *forwarder = context;
+
+	loop_watch(loop, forwarder->dataplane->doorbell.fd, POLLIN);
+	loop_watch(loop, forwarder->devices.links.netlink_fd, POLLIN);
+	loop_watch(loop, forwarder->devices.links.event_fd, POLLIN);
+	return dataplane_has_punts(forwarder->dataplane) ? 0 : NEVER;
+}
+
+static bool may_sleep(void *context)
+{
+	struct dataplane *dataplane = ((struct forwarder *)context)->dataplane;
+
+	doorbell_arm(&dataplane->doorbell);
+	return !dataplane_has_punts(dataplane);
+}
+
+static void run(void *context, const struct pollfd *waits)
+{
+	struct forwarder *forwarder = context;
+
+	doorbell_disarm(&forwarder->dataplane->doorbell, waits[WAIT_DOORBELL].revents != 0);
+	if (waits[WAIT_NETLINK].revents != 0 || waits[WAIT_LINK_EVENT].revents != 0)
+		link_watch_read(&forwarder->devices.links);
+	serve_punts(forwarder);
+}
+
+/* Packets go before timers, so that a Hello that has arrived keeps its sender alive. */
+struct loop_task forwarder_task(struct forwarder *forwarder)
+{
+	return (struct loop_task){ .context = forwarder,
+				   .prepare = prepare,
+				   .may_sleep = may_sleep,
+				   .run = run,
+				   .precedes_timers = true };
 }

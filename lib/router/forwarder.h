@@ -3,13 +3,14 @@
 
 #include "base/local_problem.h"
 #include "config/config.h"
-#include "rib/rib.h"
+#include "loop/loop.h"
 #include "router/devices.h"
+#include "tables/tables.h"
 
 struct forwarder_hooks {
 	void *context;
 	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
-	/* Must pass the change on to rib_set_link(). */
+	/* Must pass the change on to forwarder_set_link(). */
 	void (*on_link)(void *context, uint32_t interface, bool is_up);
 	/* An interface's `ospf.mtu` in the configuration has followed its device. May be NULL. */
 	void (*on_mtu)(void *context);
@@ -18,22 +19,28 @@ struct forwarder_hooks {
 };
 
 struct forwarder {
+	/* Its owner's. */
+	struct timers *timers;
+	struct interface_table *interfaces;
+	struct rib *rib;
+
 	const struct config *config;
 	struct forwarder_hooks hooks;
 	struct devices devices;
 	struct local_problems problems;
 	struct dataplane *dataplane;
-	struct timers timers;
 	struct ip_stack stack;
-	struct rib rib;
+	struct tables tables;
 
-	struct bitmap shut;  /* interfaces that the operator has taken down */
-	uint32_t next_index; /* for a new interface */
 	/* While it starts in a restart: the neighbours count on it, so no device may stop it. */
 	bool is_resuming;
 	struct rte_mempool *first_pool;
 	bool can_share_memory;
 };
+
+/* Returns what rib_init() needs, which must come before forwarder_start(). */
+struct rib_forwarder forwarder_init(struct forwarder *forwarder, struct timers *timers,
+				    struct interface_table *interfaces, struct rib *rib);
 
 /* Logs why not. */
 bool forwarder_has_vectors(const struct config *config);
@@ -55,7 +62,8 @@ bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 
 /* Calls on_link() if the interface should be up and is not, or the other way round. */
 void forwarder_review_link(struct forwarder *forwarder, uint32_t index);
+void forwarder_set_link(struct forwarder *forwarder, uint32_t index, bool is_up);
 void forwarder_shut(struct forwarder *forwarder, uint32_t index, bool is_shut);
 
-/* Takes a bounded number of frames from each ring. Returns how many in all. */
-uint32_t forwarder_serve_punts(struct forwarder *forwarder);
+/* Follows the links, and takes a bounded number of frames from the workers in each turn. */
+struct loop_task forwarder_task(struct forwarder *forwarder);

@@ -67,10 +67,19 @@ static bool can_be_routed(const uint8_t *ip, uint32_t length)
 	       address_is_unicast(ip_source(ip)) && address_is_unicast(ip_destination(ip));
 }
 
-void kernel_link_serve(struct router *router)
+static uint64_t watch_tap(void *context, struct loop *loop)
 {
+	loop_watch(loop, ((struct router *)context)->tap.fd, POLLIN);
+	return NEVER;
+}
+
+static void serve(void *context, const struct pollfd *tap)
+{
+	struct router *router = context;
 	uint8_t ip[UINT16_MAX];
 
+	if (tap->revents == 0)
+		return;
 	for (int count = 0; count < PACKETS_PER_TURN; count++) {
 		int length = kernel_tap_read(&router->tap, ip, sizeof(ip));
 
@@ -81,4 +90,9 @@ void kernel_link_serve(struct router *router)
 		else if (length > 0)
 			ip_drop(&router->forwarder.stack, DROP_KERNEL);
 	}
+}
+
+struct loop_task kernel_link_task(struct router *router)
+{
+	return (struct loop_task){ .context = router, .prepare = watch_tap, .run = serve };
 }

@@ -10,5 +10,5 @@ void kernel_link_follow_config(struct router *router);
 /* To be called at each poll of the devices. What it cannot put right joins their problems. */
 void kernel_link_tend(struct router *router);
 
-/* Sends a bounded number of the kernel's packets. */
-void kernel_link_serve(struct router *router);
+/* Sends a bounded number of the kernel's packets in each turn. */
+struct loop_task kernel_link_task(struct router *router);

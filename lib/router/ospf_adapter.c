@@ -9,7 +9,7 @@
 
 static struct rib *rib_of(void *router)
 {
-	return &((struct router *)router)->forwarder.rib;
+	return &((struct router *)router)->rib;
 }
 
 static void send_packet(void *context, const struct ospf_datagram *datagram)
@@ -30,23 +30,24 @@ static void send_packet(void *context, const struct ospf_datagram *datagram)
 
 static bool is_congested(void *context, uint32_t interface)
 {
-	return port_is_congested(rib_of(context)->dataplane, interface);
+	return port_is_congested(((struct router *)context)->forwarder.dataplane, interface);
 }
 
 static void set_group(void *context, uint32_t group, const struct next_hop *hops, uint32_t count)
 {
-	rib_set_group(rib_of(context), saved_state_group(context, group), hops, count);
+	rib_set_group(rib_of(context), RIB_OSPF, group, hops, count);
 }
 
 static void release_group(void *context, uint32_t group)
 {
-	rib_release_group(rib_of(context), saved_state_group(context, group));
+	rib_release_group(rib_of(context), RIB_OSPF, group);
 }
 
 static void set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
 {
-	rib_set_route(rib_of(context), prefix, saved_state_group(context, group),
-		      is_new && !saved_state_supersede(context, prefix));
+	rib_set_route(rib_of(context), RIB_OSPF, prefix, group);
+	if (is_new)
+		saved_state_supersede(context, prefix);
 }
 
 static void on_neighbors(void *router)
@@ -102,7 +103,7 @@ static void on_packet(void *context, uint32_t interface, const uint8_t *ip)
 		.length = ip_length(ip) - ip_header_length(ip),
 	};
 
-	ospf_receive(router->ospf, &datagram, router->now);
+	ospf_receive(router->ospf, &datagram, router_now(router));
 }
 
 static void on_link(void *context, uint32_t interface, bool is_up)
@@ -111,8 +112,8 @@ static void on_link(void *context, uint32_t interface, bool is_up)
 
 	log_line(LEVEL_INFO, "interface %s: link %s",
 		 router->forwarder.config->by_index[interface]->name, is_up ? "up" : "down");
-	rib_set_link(rib_of(router), interface, is_up);
-	ospf_set_link(router->ospf, interface, is_up, router->now);
+	forwarder_set_link(&router->forwarder, interface, is_up);
+	ospf_set_link(router->ospf, interface, is_up, router_now(router));
 	static_routes_note_link(router, interface);
 }
 
@@ -147,7 +148,7 @@ bool ospf_adapter_start(struct router *router)
 	struct ospf_params params = config_ospf_params(config);
 
 	auth_sequence_init(&router->auth_sequence, config->state_dir);
-	router->ospf = ospf_create(&params, &host, router->now);
+	router->ospf = ospf_create(&params, &host, router_now(router));
 	vec_free(&params.interfaces);
 	return router->ospf != NULL;
 }
@@ -155,4 +156,23 @@ bool ospf_adapter_start(struct router *router)
 bool ospf_adapter_can_use_keys(const struct ospf_params *params)
 {
 	return ospf_can_use_keys(params, write_log, NULL);
+}
+
+static uint64_t next_deadline(void *context, struct loop *loop)
+{
+	(void)loop;
+	return ospf_next_deadline(((struct router *)context)->ospf);
+}
+
+static void advance(void *context, const struct pollfd *waits)
+{
+	struct router *router = context;
+
+	(void)waits;
+	ospf_advance(router->ospf, router_now(router));
+}
+
+struct loop_task ospf_adapter_task(struct router *router)
+{
+	return (struct loop_task){ .context = router, .prepare = next_deadline, .run = advance };
 }

@@ -1,4 +1,4 @@
-/* Joins the protocol to the forwarder, the clock and the log. */
+/* Joins the protocol to the RIB, the forwarder, the clock and the log. */
 #pragma once
 
 #include "router/router.h"
@@ -8,6 +8,7 @@ struct forwarder_hooks ospf_adapter_hooks(struct router *router);
 
 /* After the forwarder has started. */
 bool ospf_adapter_start(struct router *router);
+struct loop_task ospf_adapter_task(struct router *router);
 
 /* Logs why not. */
 bool ospf_adapter_can_use_keys(const struct ospf_params *params);

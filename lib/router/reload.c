@@ -76,11 +76,11 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 	struct bitmap shut = { 0 };
 
 	vec_each(interface, &old->interfaces)
-		if (bitmap_has(&forwarder->shut, interface->ospf.index) &&
+		if (forwarder->interfaces->at[interface->ospf.index].is_shut &&
 		    named(next, interface->name) != NULL)
 			bitmap_add(&shut, named(next, interface->name)->ospf.index);
 	/* First, so that its farewells leave by the old interfaces. */
-	ospf_reconfigure(router->ospf, params, router->now);
+	ospf_reconfigure(router->ospf, params, router_now(router));
 	forwarder_follow(forwarder, next, plan);
 	router->view.config = router->config = next;
 	router->statics.next = router->statics.left = 0;
@@ -90,9 +90,10 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 		if (!wiring_keeps(old, next, index))
 			view_clear_traffic(&router->view, index);
 		forwarder_shut(forwarder, index,
-			       bitmap_has(&shut, index) || bitmap_has(&forwarder->shut, index));
-		ospf_set_link(router->ospf, index,
-			      dataplane_link_is_up(forwarder->dataplane, index), router->now);
+			       bitmap_has(&shut, index) ||
+				       forwarder->interfaces->at[index].is_shut);
+		ospf_set_link(router->ospf, index, forwarder->interfaces->at[index].is_up,
+			      router_now(router));
 	}
 	static_routes_follow_config(router);
 	kernel_link_follow_config(router);
@@ -221,7 +222,7 @@ static void go_on(struct timer *timer)
 	    static_routes_are_settled(router) && devices_are_settled(&router->forwarder.devices))
 		conclude(router);
 	else
-		timer_start(&router->forwarder.timers, timer, POLL_MS);
+		timer_start(&router->loop.timers, timer, POLL_MS);
 }
 
 bool reload_begin(struct router *router, bool is_dry_run, struct reload_outcome *outcome)
@@ -241,7 +242,7 @@ bool reload_begin(struct router *router, bool is_dry_run, struct reload_outcome 
 		fputs("no thread can be started to read the file\n", reload->errors);
 		reload->is_read = true;
 	}
-	timer_start(&router->forwarder.timers, &reload->timer, POLL_MS);
+	timer_start(&router->loop.timers, &reload->timer, POLL_MS);
 	return true;
 }
 

@@ -116,7 +116,7 @@ static char *describe_failure(const char *what, const char *path, int cause)
 static void enter(struct router *router, enum restarter_stage stage, uint64_t patience)
 {
 	router->restarter.stage = stage;
-	router->restarter.deadline = router->now + patience;
+	router->restarter.deadline = router_now(router) + patience;
 }
 
 static void await_check(struct router *router)
@@ -126,7 +126,7 @@ static void await_check(struct router *router)
 	size_t size;
 	int status;
 
-	if (router->now >= restarter->deadline)
+	if (router_now(router) >= restarter->deadline)
 		kill(restarter->checker, SIGKILL);
 	if (waitpid(restarter->checker, &status, WNOHANG) != restarter->checker)
 		return;
@@ -146,8 +146,8 @@ static void await_check(struct router *router)
 		return;
 	}
 	log_line(LEVEL_INFO, "restarting: asking the neighbours for help");
-	restarter->grace_ends_at = router->now + SECONDS(router->config->grace_period);
-	ospf_announce_restart(router->ospf, router->config->grace_period, router->now);
+	restarter->grace_ends_at = router_now(router) + SECONDS(router->config->grace_period);
+	ospf_announce_restart(router->ospf, router->config->grace_period, router_now(router));
 	enter(router, RESTARTER_ASKING, SECONDS(HELP_PATIENCE_SECONDS));
 }
 
@@ -171,7 +171,7 @@ static uint64_t fingerprint_files(const struct router *router)
 static void call_off(struct router *router, char *faults)
 {
 	give_up(router, faults);
-	ospf_announce_restart(router->ospf, 0, router->now);
+	ospf_announce_restart(router->ospf, 0, router_now(router));
 }
 
 static void await_help(struct router *router)
@@ -180,7 +180,7 @@ static void await_help(struct router *router)
 	struct restart_outcome outcome = { .is_done = true,
 					   .is_acknowledged = ospf_has_told_all(router->ospf) };
 
-	if (!outcome.is_acknowledged && router->now < restarter->deadline)
+	if (!outcome.is_acknowledged && router_now(router) < restarter->deadline)
 		return;
 	if (fingerprint_files(router) != restarter->checked_files) {
 		static const char changed[] =
@@ -208,10 +208,10 @@ static void go_on(struct timer *timer)
 		await_check(router);
 	else if (restarter->stage == RESTARTER_ASKING && router->stop_by == 0)
 		await_help(router);
-	else if (restarter->stage == RESTARTER_READY && router->now >= restarter->deadline)
+	else if (restarter->stage == RESTARTER_READY && router_now(router) >= restarter->deadline)
 		restarter->outcome = NULL;
 	if (restarter->stage != RESTARTER_IDLE)
-		timer_start(&router->forwarder.timers, timer, POLL_MS);
+		timer_start(&router->loop.timers, timer, POLL_MS);
 }
 
 /* Returns an errno. */
@@ -256,7 +256,7 @@ const char *restart_begin(struct router *router, struct restart_outcome *outcome
 	}
 	enter(router, RESTARTER_CHECKING, SECONDS(CHECK_PATIENCE_SECONDS));
 	restarter->timer.expire = go_on;
-	timer_start(&router->forwarder.timers, &restarter->timer, POLL_MS);
+	timer_start(&router->loop.timers, &restarter->timer, POLL_MS);
 	return NULL;
 }
 

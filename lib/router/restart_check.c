@@ -6,7 +6,7 @@
 
 #include "base/endpoint.h"
 #include "base/files.h"
-#include "dataplane/vector.h"
+#include "dataplane/params.h"
 #include "drivers/kernel_tap.h"
 #include "mgmt/metrics/exporter.h"
 #include "mgmt/server.h"

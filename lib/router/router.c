@@ -5,7 +5,7 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "base/clock.h"
+#include "dataplane/dataplane.h"
 #include "drivers/linux_keeper.h"
 #include "router/bfd_adapter.h"
 #include "router/controls.h"
@@ -22,16 +22,6 @@
 
 #define HEARTBEAT_MS 1000
 
-enum {
-	WAIT_DOORBELL,
-	WAIT_TAP,
-	WAIT_EXPORTER,
-	WAIT_SIGNAL,
-	WAIT_NETLINK,
-	WAIT_LINK_EVENT,
-	WAIT_SERVER
-};
-
 /* Before DPDK starts its threads, which inherit the mask. */
 static int catch_signals(void)
 {
@@ -46,11 +36,21 @@ static int catch_signals(void)
 	return signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
 }
 
-static void read_signal(struct router *router)
+static uint64_t watch_signals(void *context, struct loop *loop)
 {
+	const struct router *router = context;
+
+	loop_watch(loop, router->signal_fd, POLLIN);
+	return router->stop_by != 0 ? router->stop_by : NEVER;
+}
+
+static void read_signal(void *context, const struct pollfd *signals)
+{
+	struct router *router = context;
 	struct signalfd_siginfo info;
 
-	if (read(router->signal_fd, &info, sizeof(info)) != sizeof(info) || router->stop_by != 0)
+	if (signals->revents == 0 || read(router->signal_fd, &info, sizeof(info)) != sizeof(info) ||
+	    router->stop_by != 0)
 		return;
 	if (info.ssi_signo == SIGHUP) {
 		reload_soon(router);
@@ -58,77 +58,46 @@ static void read_signal(struct router *router)
 	}
 	log_line(LEVEL_INFO, "stopping: withdrawing our LSAs");
 	sd_notify(false, "STOPPING=1");
-	router->stop_by = router->now + STOP_PATIENCE_MS;
-	ospf_begin_stop(router->ospf, router->now);
+	router->stop_by = router_now(router) + STOP_PATIENCE_MS;
+	ospf_begin_stop(router->ospf, router_now(router));
 }
 
-static void read_clock(struct router *router)
+static uint64_t watch_exporter(void *context, struct loop *loop)
 {
-	router->now = router->forwarder.timers.now = clock_ms();
+	loop_watch(loop, ((struct router *)context)->exporter.request_fd, POLLIN);
+	return NEVER;
 }
 
-/* In milliseconds. The link timer always runs, so this is short. */
-static int time_to_sleep(const struct router *router)
+static void serve_exporter(void *context, const struct pollfd *requests)
 {
-	uint64_t deadline = LESSER(ospf_next_deadline(router->ospf),
-				   timers_next_deadline(&router->forwarder.timers));
+	struct router *router = context;
 
-	deadline = LESSER(deadline, server_next_deadline(&router->server));
-	if (router->stop_by != 0)
-		deadline = LESSER(deadline, router->stop_by);
-	if (deadline <= router->now || router->config->idle == IDLE_POLL)
-		return 0;
-	return (int)(deadline - router->now);
+	if (requests->revents != 0)
+		exporter_serve(&router->exporter, &router->view);
 }
 
-static void wait_for_work(struct router *router, struct pollfd *waits)
+static void add_tasks(struct router *router)
 {
-	struct forwarder *forwarder = &router->forwarder;
-	struct doorbell *doorbell = &forwarder->dataplane->doorbell;
-	const int fds[WAIT_SERVER] = {
-		[WAIT_DOORBELL] = doorbell->fd,
-		[WAIT_TAP] = router->tap.fd,
-		[WAIT_EXPORTER] = router->exporter.request_fd,
-		[WAIT_SIGNAL] = router->signal_fd,
-		[WAIT_NETLINK] = forwarder->devices.links.netlink_fd,
-		[WAIT_LINK_EVENT] = forwarder->devices.links.event_fd,
-	};
-	uint32_t count = WAIT_SERVER + server_prepare(&router->server, waits + WAIT_SERVER);
-	int timeout = dataplane_has_punts(forwarder->dataplane) ? 0 : time_to_sleep(router);
+	struct loop *loop = &router->loop;
 
-	for (int i = 0; i < WAIT_SERVER; i++)
-		waits[i] = (struct pollfd){ .fd = fds[i], .events = POLLIN };
-	if (timeout > 0)
-		doorbell_arm(doorbell);
-	poll(waits, count, dataplane_has_punts(forwarder->dataplane) ? 0 : timeout);
-	doorbell_disarm(doorbell, waits[WAIT_DOORBELL].revents != 0);
+	loop->never_sleeps = router->config->idle == IDLE_POLL;
+	loop_add(loop, (struct loop_task){ .context = router,
+					   .prepare = watch_signals,
+					   .run = read_signal,
+					   .precedes_timers = true });
+	loop_add(loop, forwarder_task(&router->forwarder));
+	loop_add(loop, ospf_adapter_task(router));
+	loop_add(loop, kernel_link_task(router));
+	loop_add(loop, (struct loop_task){ .context = router,
+					   .prepare = watch_exporter,
+					   .run = serve_exporter });
+	loop_add(loop, server_task(&router->server));
 }
 
 /* Every step is bounded, so a turn takes about a millisecond under load. */
 static void take_turn(struct router *router)
 {
-	struct forwarder *forwarder = &router->forwarder;
-	struct pollfd waits[WAIT_SERVER + SERVER_MAX_WAITS];
-
-	wait_for_work(router, waits);
-	read_clock(router);
-
-	uint64_t started = clock_us();
-	if (waits[WAIT_SIGNAL].revents != 0)
-		read_signal(router);
-	if (waits[WAIT_NETLINK].revents != 0 || waits[WAIT_LINK_EVENT].revents != 0)
-		link_watch_read(&forwarder->devices.links);
-	/* Packets go before timers, so that a Hello that has arrived keeps its sender alive. */
-	forwarder_serve_punts(forwarder);
-	timers_run(&forwarder->timers, router->now);
-	ospf_advance(router->ospf, router->now);
-	if (waits[WAIT_TAP].revents != 0)
-		kernel_link_serve(router);
-	if (waits[WAIT_EXPORTER].revents != 0)
-		exporter_serve(&router->exporter, &router->view);
-	server_serve(&router->server, waits + WAIT_SERVER);
-
-	uint64_t taken = clock_us() - started;
+	const uint64_t taken = loop_turn(&router->loop);
 
 	router->view.longest_turn_us = GREATER(router->view.longest_turn_us, taken);
 }
@@ -137,7 +106,7 @@ static bool is_finished(const struct router *router)
 {
 	return router->has_failed || restart_is_due(&router->restarter) ||
 	       (router->stop_by != 0 &&
-		(router->now >= router->stop_by || ospf_is_all_acknowledged(router->ospf)));
+		(router_now(router) >= router->stop_by || ospf_is_all_acknowledged(router->ospf)));
 }
 
 /* systemd's watchdog hears from the control loop itself, so a stuck one is restarted. */
@@ -147,7 +116,7 @@ static void beat(struct timer *timer)
 
 	sd_notify(false, "WATCHDOG=1");
 	log_report_losses();
-	timer_start(&router->forwarder.timers, timer, HEARTBEAT_MS);
+	timer_start(&router->loop.timers, timer, HEARTBEAT_MS);
 }
 
 static void follow_mtu(void *context)
@@ -160,7 +129,7 @@ static void follow_mtu(void *context)
 
 	struct ospf_params params = config_ospf_params(router->config);
 
-	ospf_reconfigure(router->ospf, &params, router->now);
+	ospf_reconfigure(router->ospf, &params, router_now(router));
 	vec_free(&params.interfaces);
 	kernel_link_follow_config(router);
 }
@@ -181,14 +150,18 @@ static bool start(struct router *router)
 	struct forwarder *forwarder = &router->forwarder;
 	struct forwarder_hooks hooks = ospf_adapter_hooks(router);
 	const bool is_resuming = restart_is_under_way(router->config);
+	const struct rib_forwarder tables =
+		forwarder_init(forwarder, &router->loop.timers, &router->interfaces, &router->rib);
 
+	rib_init(&router->rib, &tables, &router->interfaces, &router->loop.timers,
+		 router->config->route_limit);
 	hooks.on_mtu = follow_mtu;
 	hooks.on_poll = tend_services;
 	forwarder->is_resuming = is_resuming;
 	linux_keeper_load(router->config->state_dir, getenv(FORMER_STATE_DIR));
 	if (!forwarder_start(forwarder, router->config, &hooks))
 		return false;
-	read_clock(router);
+	loop_read_clock(&router->loop);
 	if (!ospf_adapter_start(router) || !kernel_link_start(router, is_resuming))
 		return false;
 	router->lacks_metrics =
@@ -204,6 +177,7 @@ static bool start(struct router *router)
 		forwarder_review_link(forwarder, interface->ospf.index);
 	devices_poll(&forwarder->devices);
 	static_routes_finish(router);
+	add_tasks(router);
 	dataplane_start(forwarder->dataplane);
 	log_line(LEVEL_INFO, "spated %s is running as router %s", SPATE_VERSION,
 		 ADDRESS_TEXT(router->config->ospf.router_id));

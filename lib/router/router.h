@@ -1,4 +1,4 @@
-/* The daemon's parts, and the loop of the control lcore. */
+/* The daemon's parts, which all run on the control lcore. */
 #pragma once
 
 #include <sched.h>
@@ -11,9 +11,10 @@
 
 struct static_review {
 	struct bitmap changed_links;
-	uint32_t next, left; /* among the configuration's routes */
-	uint32_t stamp;	     /* marks the RIB's routes that the configuration still has */
-	uint32_t unswept;    /* how many of the RIB's local routes may still lack it */
+	uint32_t next, left;	 /* among the configuration's routes */
+	struct bitmap confirmed; /* the RIB's routes that the configuration still has */
+	bool is_sweeping;	 /* the others are still to be removed */
+	uint32_t swept;		 /* up to this index */
 	struct timer timer;
 };
 
@@ -55,7 +56,6 @@ struct restarter {
 
 /* The routes from before a restart that OSPF has not yet confirmed. */
 struct restored {
-	struct map prefixes;
 	uint32_t group_count, cursor;
 	struct timer timer; /* runs while there are any */
 };
@@ -67,6 +67,9 @@ struct router {
 	struct restarter restarter;
 	struct restored restored;
 
+	struct loop loop;
+	struct interface_table interfaces;
+	struct rib rib;
 	struct forwarder forwarder;
 	struct kernel_tap tap;
 	struct ospf *ospf;
@@ -81,13 +84,17 @@ struct router {
 	struct exporter exporter;
 	bool lacks_metrics; /* a restart has gone on without them */
 
-	uint64_t now;
 	int signal_fd;
 	struct timer heartbeat;
 
 	uint64_t stop_by; /* 0 while running */
 	bool has_failed;
 };
+
+static inline uint64_t router_now(const struct router *router)
+{
+	return router->loop.timers.now;
+}
 
 /*
  * Takes over the configuration, and runs until SIGTERM or SIGINT. Returns false, after logging why,

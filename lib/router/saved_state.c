@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "ospf/routes.h"
 #include "router/bfd_adapter.h"
 #include "router/snapshot.h"
 
@@ -41,7 +40,7 @@ static void save_links(const struct router *router, struct snapshot *snapshot)
 	vec_each(interface, &router->config->interfaces) {
 		struct saved_interface saved = {
 			.address = interface->address,
-			.is_shut = bitmap_has(&router->forwarder.shut, interface->ospf.index),
+			.is_shut = router->interfaces.at[interface->ospf.index].is_shut,
 			.roles = ospf_roles(router->ospf, interface->ospf.index),
 		};
 
@@ -96,25 +95,22 @@ static void save_group(const struct config *config, const struct hop_set *set,
 
 static void save_routes(const struct router *router, struct snapshot *snapshot)
 {
-	struct map group_of_set = { 0 }; /* plus one */
-	struct prefix prefix;
+	const struct rib *rib = &router->rib;
+	VEC(uint32_t) group_of_set = { 0 }; /* plus one */
 
-	for (uint32_t place = 1; place < ospf_table_end(router->ospf); place++) {
-		if (!ospf_network_at(router->ospf, place, &prefix))
-			continue;
+	each_index_of_source(index, rib, RIB_OSPF) {
+		const struct rib_route *route = rib_at(rib, index);
+		const uint32_t set = rib_group_of(rib, route)->set;
 
-		const struct hop_set *set = ospf_given_hops(router->ospf, prefix);
-		const struct map_key key = { .a = (uint32_t)(uintptr_t)set,
-					     .b = (uintptr_t)set >> 32 };
-
-		if (map_get(&group_of_set, key) == 0) {
-			save_group(router->config, set, snapshot);
-			map_put(&group_of_set, key, snapshot->groups.count);
+		vec_cover(&group_of_set, set);
+		if (group_of_set.items[set] == 0) {
+			save_group(router->config, rib_hops(rib, route), snapshot);
+			group_of_set.items[set] = snapshot->groups.count;
 		}
 		vec_push(&snapshot->routes,
-			 (struct saved_route){ prefix, map_get(&group_of_set, key) - 1 });
+			 (struct saved_route){ rib_prefix(route), group_of_set.items[set] - 1 });
 	}
-	map_free(&group_of_set);
+	vec_free(&group_of_set);
 }
 
 bool saved_state_write(struct router *router, uint64_t grace_ends_at, uint32_t *route_count)
@@ -144,12 +140,10 @@ bool saved_state_write(struct router *router, uint64_t grace_ends_at, uint32_t *
 	return ok;
 }
 
-bool saved_state_supersede(struct router *router, struct prefix prefix)
+void saved_state_supersede(struct router *router, struct prefix prefix)
 {
-	if (map_get(&router->restored.prefixes, prefix_key(prefix)) == 0)
-		return false;
-	map_remove(&router->restored.prefixes, prefix_key(prefix));
-	return true;
+	if (router->rib.sources[RIB_RESTORED].count > 0)
+		rib_set_route(&router->rib, RIB_RESTORED, prefix, 0);
 }
 
 /* RFC 3623 2.3 (4) */
@@ -159,25 +153,19 @@ static void remove_some_remnants(struct timer *timer)
 	struct restored *restored = &router->restored;
 	const bool must_wait = ospf_needs_old_routes(router->ospf);
 
-	for (int count = 0; !must_wait && restored->prefixes.count > 0 && count < ENTRIES_PER_SLICE;
-	     count++) {
-		struct map_entry entry =
-			restored->prefixes.entries[restored->cursor %= restored->prefixes.capacity];
-		struct prefix prefix = { entry.key.a, entry.key.b };
-
-		/* A removal may move another entry into this place. */
-		if (entry.value == 0)
-			restored->cursor++;
-		else if (saved_state_supersede(router, prefix))
-			rib_set_route(&router->forwarder.rib, prefix, 0, false);
+	for (int count = 0; !must_wait && count < ENTRIES_PER_SLICE; count++) {
+		restored->cursor = rib_next_of(&router->rib, RIB_RESTORED, restored->cursor);
+		if (restored->cursor == 0)
+			break;
+		saved_state_supersede(router, rib_prefix(rib_at(&router->rib, restored->cursor)));
 	}
-	if (must_wait || restored->prefixes.count > 0) {
-		timer_start(&router->forwarder.timers, timer, must_wait ? POLL_MS : 0);
+	if (must_wait || router->rib.sources[RIB_RESTORED].count > 0) {
+		timer_start(&router->loop.timers, timer, must_wait ? POLL_MS : 0);
 		return;
 	}
 	for (uint32_t group = 1; group <= restored->group_count; group++)
-		rib_release_group(&router->forwarder.rib, group);
-	map_free(&restored->prefixes);
+		rib_release_group(&router->rib, RIB_RESTORED, group);
+	restored->group_count = restored->cursor = 0;
 }
 
 /* The file may have changed as well, so an interface must have kept its name and its address. */
@@ -194,7 +182,7 @@ static void restore_routes(struct router *router, const struct snapshot *snapsho
 			   const uint32_t *indices)
 {
 	struct restored *restored = &router->restored;
-	struct rib *rib = &router->forwarder.rib;
+	struct rib *rib = &router->rib;
 
 	vec_each(group, &snapshot->groups) {
 		struct next_hop hops[MAX_NEXT_HOPS];
@@ -206,17 +194,12 @@ static void restore_routes(struct router *router, const struct snapshot *snapsho
 			if ((hop.interface = indices[hop.interface]) != NO_INTERFACE)
 				hops[count++] = hop;
 		}
-		rib_set_group(rib, ++restored->group_count, hops, count);
+		rib_set_group(rib, RIB_RESTORED, ++restored->group_count, hops, count);
 	}
-	map_reserve(&restored->prefixes, snapshot->routes.count);
-	vec_each(route, &snapshot->routes) {
-		bool is_new = map_get(&restored->prefixes, prefix_key(route->prefix)) == 0;
-
-		map_put(&restored->prefixes, prefix_key(route->prefix), 1);
-		rib_set_route(rib, route->prefix, route->group + 1, is_new);
-	}
+	vec_each(route, &snapshot->routes)
+		rib_set_route(rib, RIB_RESTORED, route->prefix, route->group + 1);
 	restored->timer.expire = remove_some_remnants;
-	timer_start(&router->forwarder.timers, &restored->timer, POLL_MS);
+	timer_start(&router->loop.timers, &restored->timer, POLL_MS);
 }
 
 static void restore(struct router *router, const struct snapshot *snapshot)
@@ -230,8 +213,8 @@ static void restore(struct router *router, const struct snapshot *snapshot)
 			forwarder_shut(&router->forwarder, indices[i], true);
 	}
 	ospf_resume(router->ospf, snapshot->adjacencies.items, snapshot->adjacencies.count,
-		    snapshot->ends_at_ms - router->now);
-	ospf_set_drained(router->ospf, snapshot->is_drained, router->now);
+		    snapshot->ends_at_ms - router_now(router));
+	ospf_set_drained(router->ospf, snapshot->is_drained, router_now(router));
 	vec_each(saved, &snapshot->sessions) {
 		struct bfd_session *session =
 			bfd_adapter_want(router, (struct next_hop){ indices[saved->peer.interface],
@@ -252,8 +235,8 @@ static const char *why_outdated(const struct router *router, const struct snapsh
 
 	snapshot_read_boot_id(boot_id);
 	if (memcmp(boot_id, snapshot->boot_id, BOOT_ID_SIZE) != 0 ||
-	    snapshot->ends_at_ms <= router->now ||
-	    snapshot->ends_at_ms > router->now + SECONDS(LS_REFRESH_TIME))
+	    snapshot->ends_at_ms <= router_now(router) ||
+	    snapshot->ends_at_ms > router_now(router) + SECONDS(LS_REFRESH_TIME))
 		return "its grace period is over";
 	return snapshot->router_id != router->config->ospf.router_id ? "the router ID has changed"
 								     : NULL;

@@ -1,8 +1,9 @@
 #include "router/sizes.h"
 
 #include "base/log.h"
+#include "dataplane/dataplane.h"
 #include "ospf/ospf.h"
-#include "rib/rib.h"
+#include "rib/configured.h"
 
 #define LATER_INTERFACES 64 /* a reload may add more, at the cost of learned routes */
 #define MBUF_CACHE 256
@@ -10,7 +11,7 @@
 
 struct dataplane_params sizes_of_dataplane(const struct config *config)
 {
-	uint32_t locals = (config->interfaces.count + LATER_INTERFACES) * LOCALS_PER_INTERFACE;
+	uint32_t locals = (config->interfaces.count + LATER_INTERFACES) * ROUTES_PER_INTERFACE;
 	struct dataplane_params params = {
 		.fib_kind = config->lpm,
 		.routes = config->route_limit + locals,

@@ -4,7 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/files.h"
-#include "dataplane/dataplane.h"
+#include "net/interfaces.h"
 
 #define FORMAT "spate-restart "
 #define HEADING FORMAT "1\n"

@@ -1,17 +1,18 @@
 #include "router/static_routes.h"
 
+#include "rib/configured.h"
+
 #define ROUTES_PER_SLICE 256
 
 static void set_route(struct router *router, const struct static_route_config *route)
 {
 	const struct next_hop hop = { route->interface, route->via };
-	bool is_usable = route->blackhole ||
-			 dataplane_link_is_up(router->forwarder.dataplane, route->interface);
+	bool is_usable = route->blackhole || router->interfaces.at[route->interface].is_up;
 
-	rib_set_static(&router->forwarder.rib, route->prefix, route->blackhole ? NULL : &hop,
-		       router->statics.stamp);
+	bitmap_add(&router->statics.confirmed,
+		   rib_set_static(&router->rib, route->prefix, route->blackhole ? NULL : &hop));
 	ospf_redistribute(router->ospf, route->prefix, route->via,
-			  route->has_ospf && is_usable ? &route->ospf : NULL, router->now);
+			  route->has_ospf && is_usable ? &route->ospf : NULL, router_now(router));
 }
 
 static void review_next(struct router *router)
@@ -22,20 +23,24 @@ static void review_next(struct router *router)
 
 	review->next = (review->next + 1) % router->config->static_routes.count;
 	review->left--;
-	if (review->unswept > 0 ||
+	if (review->is_sweeping ||
 	    (!route->blackhole && bitmap_has(&review->changed_links, route->interface)))
 		set_route(router, route);
 }
 
 static void sweep_next(struct router *router)
 {
-	struct rib *rib = &router->forwarder.rib;
-	const struct local_route route = rib->locals.items[--router->statics.unswept];
+	struct static_review *review = &router->statics;
 
-	if (!local_is_static(&route) || route.stamp == router->statics.stamp)
+	review->swept = rib_next_of(&router->rib, RIB_STATIC, review->swept);
+	review->is_sweeping = review->swept != 0;
+	if (!review->is_sweeping || bitmap_has(&review->confirmed, review->swept))
 		return;
-	rib_remove_local(rib, route.prefix, route.kind, route.hop.interface);
-	ospf_redistribute(router->ospf, route.prefix, 0, NULL, router->now);
+
+	const struct prefix prefix = rib_prefix(rib_at(&router->rib, review->swept));
+
+	rib_remove_static(&router->rib, prefix);
+	ospf_redistribute(router->ospf, prefix, 0, NULL, router_now(router));
 }
 
 static void review_some(struct timer *timer)
@@ -46,15 +51,16 @@ static void review_some(struct timer *timer)
 	for (uint32_t budget = ROUTES_PER_SLICE; budget > 0; budget--) {
 		if (review->left > 0) {
 			review_next(router);
-		} else if (review->unswept > 0) {
+		} else if (review->is_sweeping) {
 			sweep_next(router);
 		} else {
 			bitmap_free(&review->changed_links);
-			timer_stop(&router->forwarder.timers, timer);
+			bitmap_free(&review->confirmed);
+			timer_stop(&router->loop.timers, timer);
 			return;
 		}
 	}
-	timer_start(&router->forwarder.timers, timer, 0);
+	timer_start(&router->loop.timers, timer, 0);
 }
 
 void static_routes_follow_config(struct router *router)
@@ -62,10 +68,11 @@ void static_routes_follow_config(struct router *router)
 	struct static_review *review = &router->statics;
 
 	review->timer.expire = review_some;
-	review->stamp++;
+	bitmap_free(&review->confirmed);
 	review->next = 0;
 	review->left = router->config->static_routes.count;
-	review->unswept = router->forwarder.rib.locals.count;
+	review->is_sweeping = true;
+	review->swept = 0;
 	review_some(&review->timer);
 }
 

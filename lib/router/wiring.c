@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "dataplane/ports.h"
 #include "ip/arp.h"
+#include "rib/configured.h"
 
 void wiring_describe_device(const struct config *config, uint32_t port, struct device *device)
 {
@@ -90,7 +91,7 @@ bool wiring_keeps(const struct config *old, const struct config *new, uint32_t i
 static uint32_t free_index(const struct forwarder *forwarder, const struct config *config)
 {
 	for (uint32_t tried = 0;; tried++) {
-		uint32_t index = (forwarder->next_index + tried) % MAX_INTERFACES;
+		uint32_t index = (forwarder->interfaces->next_index + tried) % MAX_INTERFACES;
 
 		if (config->by_index[index] == NULL &&
 		    (forwarder->config->by_index[index] == NULL || tried >= MAX_INTERFACES))
@@ -185,10 +186,8 @@ static bool change_entries(struct forwarder *forwarder, uint32_t index,
 		      log_failure("interface %s: the ARP table is full", new->name));
 	if (outside_peer(old) == outside_peer(new))
 		return ok;
-	rib_remove_local(&forwarder->rib, prefix_of(outside_peer(old), 32), LOCAL_CONNECTED, index);
-	return (outside_peer(new) == 0 ||
-		rib_add_local(&forwarder->rib, prefix_of(outside_peer(new), 32), LOCAL_CONNECTED,
-			      (struct next_hop){ .interface = index })) &&
+	rib_remove_peer(forwarder->rib, index, outside_peer(old));
+	return (outside_peer(new) == 0 || rib_add_peer(forwarder->rib, index, outside_peer(new))) &&
 	       ok;
 }
 
@@ -199,18 +198,19 @@ static void remove_interface(struct forwarder *forwarder, const struct interface
 	const uint32_t index = interface->ospf.index;
 
 	change_entries(forwarder, index, interface, &no_interface);
-	if (dataplane_link_is_up(forwarder->dataplane, index))
+	if (forwarder->interfaces->at[index].is_up)
 		forwarder->hooks.on_link(forwarder->hooks.context, index, false);
-	rib_remove_interface(&forwarder->rib, index);
+	rib_remove_interface(forwarder->rib, index);
 	port_detach_interface(forwarder->dataplane, index);
-	bitmap_remove(&forwarder->shut, index);
+	interfaces_remove(forwarder->interfaces, index);
 }
 
 static bool add_interface(struct forwarder *forwarder, const struct interface_config *interface)
 {
 	const uint32_t index = interface->ospf.index;
 
-	forwarder->next_index = index + 1;
+	interfaces_add(forwarder->interfaces, index, interface->address,
+		       interface->port == NO_PORT);
 	port_attach_interface(forwarder->dataplane, index,
 			      &(struct link_params){
 				      .address = interface->address,
@@ -220,7 +220,7 @@ static bool add_interface(struct forwarder *forwarder, const struct interface_co
 				      .vlan = (uint16_t)interface->vlan,
 			      });
 
-	bool has_routes = rib_add_interface(&forwarder->rib, index);
+	bool has_routes = rib_add_interface(forwarder->rib, index);
 
 	return change_entries(forwarder, index, &no_interface, interface) && has_routes;
 }
@@ -230,8 +230,7 @@ static void set_mtu(struct forwarder *forwarder, const struct interface_config *
 	const uint32_t index = interface->ospf.index;
 
 	forwarder->dataplane->interfaces[index].mtu = (uint16_t)interface->ospf.mtu;
-	port_set_link(forwarder->dataplane, index,
-		      dataplane_link_is_up(forwarder->dataplane, index));
+	port_set_link(forwarder->dataplane, index, forwarder->interfaces->at[index].is_up);
 }
 
 static bool revise_interface(struct forwarder *forwarder, const struct interface_config *old,
@@ -267,7 +266,7 @@ static void admit(struct forwarder *forwarder, const struct interface_config *in
 
 	forwarder->dataplane->interfaces[index].mac = mac_pack(mac.bytes);
 	device_admit(device, mac, (uint16_t)interface->vlan);
-	if (dataplane_link_is_up(forwarder->dataplane, index))
+	if (forwarder->interfaces->at[index].is_up)
 		arp_announce(&forwarder->stack, index);
 }
 

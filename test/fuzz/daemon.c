@@ -200,7 +200,7 @@ static void restore(struct snapshot *snapshot)
 	size_t size;
 
 	snapshot_read_boot_id(snapshot->boot_id);
-	snapshot->ends_at_ms = router->now + 30;
+	snapshot->ends_at_ms = router_now(router) + 30;
 	snapshot->router_id = router->config->ospf.router_id;
 
 	uint8_t *bytes = snapshot_encode(snapshot, &size);
@@ -212,8 +212,8 @@ static void restore(struct snapshot *snapshot)
 	while (router->ospf->restart.stage != RESTART_NONE ||
 	       timer_is_running(&router->restored.timer))
 		whole_wait(whole, 100);
-	CHECK(router->forwarder.rib.installed_count + router->forwarder.rib.waiting.count == 0);
-	router->restored.group_count = router->ospf->restart.cursor = 0;
+	CHECK(router->rib.installed_count + router->rib.waiting.count == 0);
+	router->ospf->restart.cursor = 0;
 }
 
 static void run_state(const uint8_t *bytes, size_t size)

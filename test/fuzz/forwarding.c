@@ -34,11 +34,11 @@ static void begin(void)
 	rig = rig_create(FIB_RTE_FIB, 100);
 	rig->stack.on_ospf = hear_ospf;
 	rig_add_vlan(rig, NORTH, 7);
-	rib_set_group(&rig->rib, 1,
+	rib_set_group(&rig->rib, RIB_OSPF, 1,
 		      (struct next_hop[]){ { EAST, ip("10.0.1.2") }, { NORTH, ip("10.0.2.9") } },
 		      2);
-	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
-	rib_set_static(&rig->rib, net("30.0.0.0/8"), NULL, 0);
+	rib_set_route(&rig->rib, RIB_OSPF, net("20.0.0.0/8"), 1);
+	rib_set_static(&rig->rib, net("30.0.0.0/8"), NULL);
 	ping = (struct ping){
 		.destination = ip("10.0.0.2"), .size = 8, .ttl = 64, .on_answer = hear_answer
 	};

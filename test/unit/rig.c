@@ -68,7 +68,8 @@ void rig_discard_output(void)
 			continue;
 }
 
-void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint32_t routes,
+void rig_equip(struct ip_stack *stack, struct tables *tables, struct rib *rib,
+	       struct interface_table *interfaces, enum fib_kind kind, uint32_t routes,
 	       uint32_t blocks)
 {
 	static const char *const addresses[] = { "10.0.0.1/24", "10.0.1.1/24", "10.0.2.1/24",
@@ -87,7 +88,10 @@ void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint
 	if (__lsan_register_root_region != NULL)
 		__lsan_register_root_region(stack->dataplane, sizeof(*stack->dataplane));
 	ip_stack_init(stack, 100);
-	rib_init(rib, stack, routes);
+
+	const struct rib_forwarder forwarder = tables_init(tables, stack, rib);
+
+	rib_init(rib, &forwarder, interfaces, stack->timers, routes);
 	for (uint32_t i = 0; i <= RIG_PORTS; i++) {
 		if (i < RIG_PORTS) {
 			CHECK(port_prepare(stack->dataplane, i, ports.mbufs));
@@ -99,6 +103,7 @@ void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint
 							     .mac = unpack(OWN_MAC(i)),
 							     .mtu = i == EAST ? 600 : 1500,
 							     .port = i < RIG_PORTS ? i : NO_PORT });
+		interfaces_add(interfaces, i, net(addresses[i]), i == RIG_PORTS);
 		CHECK(rib_add_interface(rib, i));
 		if (i < SOUTH)
 			arp_add_static(stack, (struct next_hop){ i, IPV4(10, 0, i, 2) },
@@ -112,13 +117,20 @@ struct rig *rig_create_with_blocks(enum fib_kind kind, uint32_t routes, uint32_t
 
 	rig->stack =
 		(struct ip_stack){ .timers = &rig->timers, .on_ospf = note_ospf, .context = rig };
-	rig_equip(&rig->stack, &rig->rib, kind, routes, blocks);
+	rig_equip(&rig->stack, &rig->tables, &rig->rib, &rig->interfaces, kind, routes, blocks);
 	rig->dataplane = rig->stack.dataplane;
 	for (uint32_t i = 0; i <= RIG_PORTS; i++)
-		rib_set_link(&rig->rib, i, true);
+		rig_set_link(rig, i, true);
 	rig_wait(rig, 0);
 	rig_discard_output();
 	return rig;
+}
+
+void rig_set_link(struct rig *rig, uint32_t interface, bool is_up)
+{
+	rig->interfaces.at[interface].is_up = is_up;
+	tables_set_link(&rig->tables, interface, is_up);
+	rib_note_link(&rig->rib, interface);
 }
 
 void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan)
@@ -129,17 +141,19 @@ void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan)
 						     .mtu = 1500,
 						     .port = (uint16_t)port,
 						     .vlan = (uint16_t)vlan });
+	interfaces_add(&rig->interfaces, vlan, (struct prefix){ IPV4(10, 0, vlan, 1), 24 }, false);
 	CHECK(rib_add_interface(&rig->rib, vlan));
 	arp_add_static(&rig->stack, (struct next_hop){ vlan, IPV4(10, 0, vlan, 2) },
 		       unpack(HOST_MAC(vlan)));
-	rib_set_link(&rig->rib, vlan, true);
+	rig_set_link(rig, vlan, true);
 	rig_wait(rig, 0);
 	rig_discard_output();
 }
 
-void rig_dismantle(struct ip_stack *stack, struct rib *rib)
+void rig_dismantle(struct ip_stack *stack, struct tables *tables, struct rib *rib)
 {
 	rig_discard_output();
+	tables_free(tables);
 	rib_free(rib);
 	ip_stack_free(stack);
 	timers_free(stack->timers);
@@ -151,7 +165,7 @@ void rig_dismantle(struct ip_stack *stack, struct rib *rib)
 
 void rig_destroy(struct rig *rig)
 {
-	rig_dismantle(&rig->stack, &rig->rib);
+	rig_dismantle(&rig->stack, &rig->tables, &rig->rib);
 	free(rig);
 }
 

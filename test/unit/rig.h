@@ -8,8 +8,10 @@
  */
 #pragma once
 
-#include "rib/rib.h"
+#include "dataplane/dataplane.h"
+#include "rib/configured.h"
 #include "support/check.h"
+#include "tables/tables.h"
 
 enum {
 	WEST,
@@ -38,6 +40,8 @@ struct rig {
 	struct dataplane *dataplane;
 	struct timers timers;
 	struct ip_stack stack;
+	struct interface_table interfaces;
+	struct tables tables;
 	struct rib rib;
 	uint32_t ospf_packets, last_ospf_length;
 };
@@ -50,6 +54,7 @@ static inline struct rig *rig_create(enum fib_kind kind, uint32_t routes)
 }
 /* Interface number `vlan`, with 10.0.VLAN.1/24 and its host. */
 void rig_add_vlan(struct rig *rig, uint32_t port, uint32_t vlan);
+void rig_set_link(struct rig *rig, uint32_t interface, bool is_up);
 /* Fails if an mbuf is missing. */
 void rig_destroy(struct rig *rig);
 
@@ -57,9 +62,10 @@ void rig_destroy(struct rig *rig);
  * For a stack and a RIB that lie elsewhere. The caller sets the stack's timers and hooks, and
  * brings the links up. There is one data plane at a time.
  */
-void rig_equip(struct ip_stack *stack, struct rib *rib, enum fib_kind kind, uint32_t routes,
+void rig_equip(struct ip_stack *stack, struct tables *tables, struct rib *rib,
+	       struct interface_table *interfaces, enum fib_kind kind, uint32_t routes,
 	       uint32_t blocks);
-void rig_dismantle(struct ip_stack *stack, struct rib *rib);
+void rig_dismantle(struct ip_stack *stack, struct tables *tables, struct rib *rib);
 /* Runs the worker and the control side until both are idle. Returns whether there was work. */
 bool rig_poll(struct ip_stack *stack);
 void rig_discard_output(void);

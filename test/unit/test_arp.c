@@ -63,7 +63,7 @@ TEST(clearing_forgets_a_host_and_asks_for_a_next_hop_without_loss)
 
 	hear(rig, NORTH, 2, OLD_MAC, "10.0.2.8", "10.0.2.1");
 	hear(rig, NORTH, 2, OLD_MAC, "10.0.2.9", "10.0.2.1");
-	rib_add_local(&rig->rib, net("20.0.0.0/8"), LOCAL_STATIC, router);
+	rib_set_static(&rig->rib, net("20.0.0.0/8"), &router);
 	arp_clear(&rig->stack, host);
 	arp_clear(&rig->stack, router);
 	rig_wait(rig, 0);
@@ -81,8 +81,7 @@ TEST(a_dead_next_hop_holds_little_and_works_once_it_answers)
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	uint32_t errors = 0;
 
-	rib_add_local(&rig->rib, net("20.0.0.0/8"), LOCAL_STATIC,
-		      (struct next_hop){ NORTH, ip("10.0.2.9") });
+	rib_set_static(&rig->rib, net("20.0.0.0/8"), &(struct next_hop){ NORTH, ip("10.0.2.9") });
 	for (int i = 0; i < 100; i++)
 		rig_input(rig, WEST, make_frame("20.0.0.1", IPPROTO_UDP, 8));
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ARP_QUEUE), 52);
@@ -119,8 +118,8 @@ TEST(entries_follow_their_neigh_and_age)
 	rig_wait(rig, SECONDS(40));
 	CHECK_EQUAL(rig->stack.arp_entries.count, entries);
 
-	rib_set_link(&rig->rib, EAST, false);
-	rib_set_link(&rig->rib, EAST, true);
+	rig_set_link(rig, EAST, false);
+	rig_set_link(rig, EAST, true);
 	rig_wait(rig, 0);
 	expect_arp(EAST, 1, BROADCAST_MAC, "10.0.1.1");
 	rig_destroy(rig);
@@ -150,8 +149,8 @@ TEST(peers_on_a_31_and_outside_any_subnet_are_resolved)
 	expect_arp(SOUTH, 2, OLD_MAC, "10.0.3.1");
 	CHECK_EQUAL(rig_egress(rig, ip("10.0.3.1"), 0), SOUTH);
 
-	rib_set_group(&rig->rib, 1, &(struct next_hop){ SOUTH, ip("192.0.2.9") }, 1);
-	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
+	rib_set_group(&rig->rib, RIB_OSPF, 1, &(struct next_hop){ SOUTH, ip("192.0.2.9") }, 1);
+	rib_set_route(&rig->rib, RIB_OSPF, net("20.0.0.0/8"), 1);
 	hear(rig, SOUTH, 1, NEW_MAC, "192.0.2.9", "10.0.3.0");
 	expect_arp(SOUTH, 1, BROADCAST_MAC, "192.0.2.9");
 	expect_arp(SOUTH, 2, NEW_MAC, "192.0.2.9");

@@ -87,8 +87,8 @@ TEST(each_faulty_frame_is_dropped_in_silence_under_its_own_name)
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	struct frame good = make_frame("10.0.2.2", IPPROTO_UDP, 40);
 
-	rib_add_local(&rig->rib, net("0.0.0.0/0"), LOCAL_STATIC, HOP(NORTH));
-	rib_add_local(&rig->rib, net("192.0.2.0/24"), LOCAL_BLACKHOLE, HOP(WEST));
+	rib_set_static(&rig->rib, net("0.0.0.0/0"), &HOP(NORTH));
+	rib_set_static(&rig->rib, net("192.0.2.0/24"), NULL);
 	check_dropped(rig, cut_to(good, 10), DROP_RUNT);
 	check_dropped(rig, cut_to(good, 33), DROP_RUNT);
 	check_dropped(rig, cut_to(good, good.length - 1), DROP_IP_LENGTH);
@@ -181,8 +181,9 @@ TEST(equal_paths_share_flows_and_a_fallen_link_moves_only_its_own)
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	int before[1500], shares[RIG_PORTS] = { 0 };
 
-	rib_set_group(&rig->rib, 1, (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH) }, 3);
-	rib_set_route(&rig->rib, net("0.0.0.0/0"), 1, true);
+	rib_set_group(&rig->rib, RIB_OSPF, 1,
+		      (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH) }, 3);
+	rib_set_route(&rig->rib, RIB_OSPF, net("0.0.0.0/0"), 1);
 	for (uint32_t flow = 0; flow < COUNT_OF(before); flow++) {
 		before[flow] = rig_egress(rig, ip("8.8.8.8"), flow);
 		CHECK(before[flow] >= 0);
@@ -193,9 +194,9 @@ TEST(equal_paths_share_flows_and_a_fallen_link_moves_only_its_own)
 	CHECK(shares[NORTH] > 400);
 	for (int step = 0; step < 3; step++) {
 		/* First the link alone, then the new set of next hops, then both back. */
-		rib_set_link(&rig->rib, EAST, step == 2);
+		rig_set_link(rig, EAST, step == 2);
 		if (step > 0)
-			rib_set_group(&rig->rib, 1,
+			rib_set_group(&rig->rib, RIB_OSPF, 1,
 				      (struct next_hop[]){ HOP(WEST), HOP(NORTH), HOP(EAST) },
 				      (uint32_t)step + 1);
 		for (uint32_t flow = 0; flow < COUNT_OF(before); flow++) {
@@ -214,18 +215,18 @@ TEST(connected_then_static_then_learned)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 
-	rib_add_local(&rig->rib, net("10.0.1.0/24"), LOCAL_STATIC, HOP(NORTH));
-	rib_set_group(&rig->rib, 1, &HOP(WEST), 1);
-	rib_set_route(&rig->rib, net("10.0.1.0/24"), 1, true);
+	rib_set_static(&rig->rib, net("10.0.1.0/24"), &HOP(NORTH));
+	rib_set_group(&rig->rib, RIB_OSPF, 1, &HOP(WEST), 1);
+	rib_set_route(&rig->rib, RIB_OSPF, net("10.0.1.0/24"), 1);
 	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), EAST);
-	rib_set_link(&rig->rib, EAST, false);
+	rig_set_link(rig, EAST, false);
 	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), NORTH);
-	rib_set_link(&rig->rib, NORTH, false);
-	rib_set_static(&rig->rib, net("10.0.1.0/24"), &HOP(NORTH), 0);
+	rig_set_link(rig, NORTH, false);
+	rib_set_static(&rig->rib, net("10.0.1.0/24"), &HOP(NORTH));
 	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), WEST);
-	rib_set_route(&rig->rib, net("10.0.1.0/24"), 0, false);
+	rib_set_route(&rig->rib, RIB_OSPF, net("10.0.1.0/24"), 0);
 	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), -1);
-	rib_set_link(&rig->rib, EAST, true);
+	rig_set_link(rig, EAST, true);
 	CHECK_EQUAL(rig_egress(rig, ip("10.0.1.2"), 0), EAST);
 	rig_destroy(rig);
 }
@@ -234,12 +235,12 @@ TEST(routes_past_the_limit_wait_for_room)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 2);
 
-	rib_set_group(&rig->rib, 1, &HOP(NORTH), 1);
+	rib_set_group(&rig->rib, RIB_OSPF, 1, &HOP(NORTH), 1);
 	for (uint32_t i = 1; i <= 3; i++)
-		rib_set_route(&rig->rib, prefix_of(IPV4(20, i, 0, 0), 16), 1, true);
+		rib_set_route(&rig->rib, RIB_OSPF, prefix_of(IPV4(20, i, 0, 0), 16), 1);
 	CHECK_EQUAL(rig->rib.waiting.count, 1);
 	CHECK_EQUAL(rig_egress(rig, ip("20.3.0.1"), 0), -1);
-	rib_set_route(&rig->rib, net("20.1.0.0/16"), 0, false);
+	rib_set_route(&rig->rib, RIB_OSPF, net("20.1.0.0/16"), 0);
 	rig_wait(rig, 0);
 	CHECK_EQUAL(rig->rib.waiting.count, 0);
 	CHECK_EQUAL(rig_egress(rig, ip("20.3.0.1"), 0), NORTH);
@@ -253,24 +254,25 @@ TEST(routes_that_wait_for_a_block_hold_no_other_back)
 		struct rig *rig = rig_create_with_blocks(kind, 300, 16);
 		uint32_t hosts = 0, networks = 0;
 
-		rib_add_local(&rig->rib, net("40.0.0.1/32"), LOCAL_STATIC, HOP(EAST));
-		rib_set_link(&rig->rib, EAST, false);
-		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST), 0);
-		rib_set_group(&rig->rib, 1, &HOP(NORTH), 1);
+		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST));
+		rig_set_link(rig, EAST, false);
+		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST));
+		rib_set_group(&rig->rib, RIB_OSPF, 1, &HOP(NORTH), 1);
 		while (rig->rib.waiting.count < 100)
-			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, hosts++, 1), 32), 1, true);
+			rib_set_route(&rig->rib, RIB_OSPF, prefix_of(IPV4(20, 0, hosts++, 1), 32),
+				      1);
 		while (rig->rib.waiting.count < 101)
-			rib_set_route(&rig->rib,
-				      prefix_of(IPV4(30, 0, 0, 0) + 256 * networks++, 24), 1, true);
-		rib_set_route(&rig->rib, net("30.0.0.0/24"), 0, false);
+			rib_set_route(&rig->rib, RIB_OSPF,
+				      prefix_of(IPV4(30, 0, 0, 0) + 256 * networks++, 24), 1);
+		rib_set_route(&rig->rib, RIB_OSPF, net("30.0.0.0/24"), 0);
 		rig_wait(rig, 10);
 		CHECK_EQUAL(rig_egress(rig, IPV4(30, 0, 0, 1) + 256 * (networks - 1), 0), NORTH);
 
-		rib_set_link(&rig->rib, EAST, true);
-		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST), 0);
+		rig_set_link(rig, EAST, true);
+		rib_set_static(&rig->rib, net("40.0.0.1/32"), &HOP(EAST));
 		CHECK(rib_is_waiting(&rig->rib, net("40.0.0.1/32")));
 		for (uint32_t i = 1; i < hosts; i++)
-			rib_set_route(&rig->rib, prefix_of(IPV4(20, 0, i, 1), 32), 0, false);
+			rib_set_route(&rig->rib, RIB_OSPF, prefix_of(IPV4(20, 0, i, 1), 32), 0);
 		rig_wait(rig, 10);
 		CHECK_EQUAL(rig->rib.waiting.count, 0);
 		CHECK_EQUAL(rig_egress(rig, ip("40.0.0.1"), 0), EAST);
@@ -336,7 +338,7 @@ static void change_routes_at_random(uint64_t seed)
 			routes[count++] = (struct plain_route){ prefix, -1 };
 	}
 	for (uint32_t port = WEST; port <= NORTH; port++)
-		rib_set_group(&rig->rib, port + 1, &HOP(port), 1);
+		rib_set_group(&rig->rib, RIB_OSPF, port + 1, &HOP(port), 1);
 	for (int step = 0; step < 6000; step++) {
 		struct plain_route *route = &routes[random_below(&seed, COUNT_OF(routes))];
 		/* The table fills and empties by turns. */
@@ -345,8 +347,7 @@ static void change_routes_at_random(uint64_t seed)
 				   : (int)random_below(&seed, 3);
 
 		if (port != route->port)
-			rib_set_route(&rig->rib, route->prefix, (uint32_t)port + 1,
-				      route->port < 0);
+			rib_set_route(&rig->rib, RIB_OSPF, route->prefix, (uint32_t)port + 1);
 		route->port = port;
 		for (int probe = 0; probe < 3; probe++) {
 			uint32_t address = probe == 0 && route != routes
@@ -374,19 +375,19 @@ TEST(a_running_worker_never_takes_a_third_path)
 		uint32_t sent = 0, arrived = 0;
 
 		for (uint32_t port = WEST; port <= NORTH; port++)
-			rib_set_group(&rig->rib, port + 1, &HOP(port), 1);
-		rib_set_route(&rig->rib, net("20.0.0.0/24"), NORTH + 1, true);
-		rib_set_route(&rig->rib, net("30.0.0.0/24"), EAST + 1, true);
+			rib_set_group(&rig->rib, RIB_OSPF, port + 1, &HOP(port), 1);
+		rib_set_route(&rig->rib, RIB_OSPF, net("20.0.0.0/24"), NORTH + 1);
+		rib_set_route(&rig->rib, RIB_OSPF, net("30.0.0.0/24"), EAST + 1);
 		dataplane_start(rig->dataplane);
 		/* The two /24s take turns with one block, while the probe's own route stays. */
 		for (uint32_t round = 0; round < 3000; round++) {
 			struct prefix host = { round % 2 ? ip("20.0.0.1") : ip("30.0.0.1"), 32 };
 
-			rib_set_route(&rig->rib, host, WEST + 1, true);
+			rib_set_route(&rig->rib, RIB_OSPF, host, WEST + 1);
 			CHECK_EQUAL(rig->rib.waiting.count, 0);
 			for (int i = 0; i < 4 && sent - arrived < 512; i++, sent++)
 				rig_enqueue(WEST, &probe);
-			rib_set_route(&rig->rib, host, 0, false);
+			rib_set_route(&rig->rib, RIB_OSPF, host, 0);
 			while (rig_output(NORTH).length > 0)
 				arrived++;
 		}
@@ -411,9 +412,9 @@ static void change_under_traffic(uint64_t seed)
 	uint32_t sent = 0, arrived = 0, last[RIG_PORTS] = { 0 };
 
 	for (uint32_t port = WEST; port <= NORTH; port++)
-		rib_set_group(&rig->rib, port + 1, &HOP(port), 1);
-	rib_set_route(&rig->rib, net("0.0.0.0/0"), WEST + 1, true);
-	rib_set_route(&rig->rib, net("20.0.0.0/8"), NORTH + 1, true);
+		rib_set_group(&rig->rib, RIB_OSPF, port + 1, &HOP(port), 1);
+	rib_set_route(&rig->rib, RIB_OSPF, net("0.0.0.0/0"), WEST + 1);
+	rib_set_route(&rig->rib, RIB_OSPF, net("20.0.0.0/8"), NORTH + 1);
 	dataplane_start(rig->dataplane);
 	for (uint32_t step = 0; step < 2000 || arrived < sent; step++) {
 		uint32_t which = random_below(&seed, COUNT_OF(nested));
@@ -425,10 +426,9 @@ static void change_under_traffic(uint64_t seed)
 			put32(IP_OF(probe) + IP_SIZE + 4, ++sent);
 			rig_enqueue(WEST, &probe);
 		}
-		rib_set_route(&rig->rib, net(nested[which]), group, !is_present[which]);
+		rib_set_route(&rig->rib, RIB_OSPF, net(nested[which]), group);
 		is_present[which] = group != 0;
-		rib_set_route(&rig->rib, net("30.0.0.9/32"), step % 2 ? 0 : WEST + 1,
-			      step % 2 == 0);
+		rib_set_route(&rig->rib, RIB_OSPF, net("30.0.0.9/32"), step % 2 ? 0 : WEST + 1);
 		for (uint32_t port = EAST; port <= NORTH; port++) {
 			for (; (out = rig_output(port)).length > 0; arrived++) {
 				CHECK(get32(IP_OF(out) + IP_SIZE + 4) > last[port]);

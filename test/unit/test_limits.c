@@ -1,7 +1,7 @@
 /* What the data plane refuses: a counter past each limit, and recovery when there is room. */
 #include "dataplane/monitor.h"
 #include "ip/arp.h"
-#include "rib/audit.h"
+#include "tables/audit.h"
 #include "unit/rig.h"
 
 static uint32_t hop_count(const struct rig *rig, uint32_t address)
@@ -14,16 +14,16 @@ static uint32_t hop_count(const struct rig *rig, uint32_t address)
 
 static void add_route(struct rig *rig, uint32_t number, const struct next_hop *hops, uint32_t count)
 {
-	rib_set_group(&rig->rib, number, hops, count);
-	rib_set_route(&rig->rib, (struct prefix){ IPV4(20, 0, 0, 0) + (number << 8), 24 }, number,
-		      true);
+	rib_set_group(&rig->rib, RIB_OSPF, number, hops, count);
+	rib_set_route(&rig->rib, RIB_OSPF, (struct prefix){ IPV4(20, 0, 0, 0) + (number << 8), 24 },
+		      number);
 }
 
 static void remove_route(struct rig *rig, uint32_t number)
 {
-	rib_set_route(&rig->rib, (struct prefix){ IPV4(20, 0, 0, 0) + (number << 8), 24 }, 0,
-		      false);
-	rib_release_group(&rig->rib, number);
+	rib_set_route(&rig->rib, RIB_OSPF, (struct prefix){ IPV4(20, 0, 0, 0) + (number << 8), 24 },
+		      0);
+	rib_release_group(&rig->rib, RIB_OSPF, number);
 }
 
 TEST(a_route_without_a_group_waits_for_one)
@@ -34,8 +34,7 @@ TEST(a_route_without_a_group_waits_for_one)
 
 	for (uint32_t number = 1; number <= room + 1; number++)
 		add_route(rig, number, &(struct next_hop){ EAST, ip("10.0.1.2") }, 1);
-	rib_set_static(&rig->rib, net("30.0.0.0/8"), &(struct next_hop){ NORTH, ip("10.0.2.2") },
-		       0);
+	rib_set_static(&rig->rib, net("30.0.0.0/8"), &(struct next_hop){ NORTH, ip("10.0.2.2") });
 	CHECK_EQUAL(rig->rib.waiting.count, 2);
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_ROUTE_LIMIT), 2);
 	remove_route(rig, 1);
@@ -63,7 +62,7 @@ TEST(a_set_of_next_hops_past_the_limit_uses_one_until_there_is_room)
 	remove_route(rig, 1);
 	rig_wait(rig, SECONDS(1));
 	CHECK_EQUAL(hop_count(rig, last), 2);
-	CHECK_EQUAL(rig->rib.paths.partial_count, 0);
+	CHECK_EQUAL(rig->tables.paths.partial_count, 0);
 	rig_destroy(rig);
 }
 

@@ -1,6 +1,6 @@
 /* Configured routes that come and go under learned ones, and the audit of the workers' tables. */
 #include "base/random.h"
-#include "rib/audit.h"
+#include "tables/audit.h"
 #include "unit/rig.h"
 
 #define PREFIXES 48
@@ -12,19 +12,8 @@ struct model {
 	uint32_t learned[PREFIXES]; /* the port plus one, which is also its group's number */
 	uint32_t statics[PREFIXES]; /* likewise */
 	struct next_hop hops[NORTH + 1];
-	struct hop_set sets[NORTH + 1];
 	uint32_t differences, last_difference;
 };
-
-static const struct hop_set *find_learned(void *context, struct prefix prefix)
-{
-	const struct model *model = context;
-
-	for (uint32_t i = 0; i < PREFIXES; i++)
-		if (model->learned[i] != 0 && prefix_equal(model->prefixes[i], prefix))
-			return &model->sets[model->learned[i] - 1];
-	return NULL;
-}
 
 static void note(void *context, uint32_t address, const struct fate *expected,
 		 const struct fate *found)
@@ -40,7 +29,7 @@ static uint32_t audit(struct model *model)
 {
 	struct table_audit audit = {
 		.rib = &model->rig->rib,
-		.find_learned = find_learned,
+		.dataplane = model->rig->dataplane,
 		.on_difference = note,
 		.context = model,
 	};
@@ -63,8 +52,7 @@ static void begin(struct model *model, enum fib_kind kind)
 			prefix_of(i < 24 ? ip("20.1.2.3") : ip("20.200.2.3"), 9 + i % 24);
 	for (uint32_t port = WEST; port <= NORTH; port++) {
 		model->hops[port] = HOP(port);
-		model->sets[port] = (struct hop_set){ &model->hops[port], 1, 0 };
-		rib_set_group(&model->rig->rib, port + 1, &model->hops[port], 1);
+		rib_set_group(&model->rig->rib, RIB_OSPF, port + 1, &model->hops[port], 1);
 	}
 }
 
@@ -74,11 +62,11 @@ static void change(struct model *model, uint32_t i, uint32_t choice, bool is_sta
 	uint32_t *held = is_static ? &model->statics[i] : &model->learned[i];
 
 	if (is_static && choice != 0)
-		rib_set_static(rib, model->prefixes[i], &model->hops[choice - 1], 0);
+		rib_set_static(rib, model->prefixes[i], &model->hops[choice - 1]);
 	else if (is_static && *held != 0)
-		rib_remove_local(rib, model->prefixes[i], LOCAL_STATIC, *held - 1);
+		rib_remove_static(rib, model->prefixes[i]);
 	else if (choice != *held)
-		rib_set_route(rib, model->prefixes[i], choice, *held == 0);
+		rib_set_route(rib, RIB_OSPF, model->prefixes[i], choice);
 	*held = choice;
 }
 
@@ -103,7 +91,7 @@ static void run_changes(uint64_t seed)
 	begin(&model, seed % 2 ? FIB_RTE_FIB : FIB_RTE_LPM);
 
 	const struct rib *rib = &model.rig->rib;
-	const uint32_t routes = rib_route_count(rib), groups = rib->local_groups.count;
+	const uint32_t routes = rib_route_count(rib), groups = rib->groups.count;
 
 	for (int step = 0; step < 1500; step++) {
 		uint32_t i = random_below(&random, PREFIXES);
@@ -117,7 +105,7 @@ static void run_changes(uint64_t seed)
 	for (uint32_t i = 0; i < 2 * PREFIXES; i++)
 		change(&model, i / 2, 0, (i + i / 2) % 2);
 	CHECK_EQUAL(rib_route_count(rib), routes);
-	CHECK_EQUAL(rib->local_groups.count, groups);
+	CHECK_EQUAL(rib->groups.count, groups);
 	CHECK_EQUAL(rib->installed_count, 0);
 	rig_destroy(model.rig);
 }
@@ -135,7 +123,9 @@ TEST(the_audit_finds_a_missing_a_stray_and_a_misdirected_entry)
 		begin(&model, kind);
 
 		struct dataplane *dataplane = model.rig->dataplane;
-		const uint32_t group = model.rig->rib.learned_groups.items[1].group;
+		const uint32_t *ids = model.rig->rib.sources[RIB_OSPF].groups.items;
+		const uint32_t group = model.rig->tables.groups.items[ids[WEST + 1]].number;
+		const uint32_t other = model.rig->tables.groups.items[ids[EAST + 1]].number;
 
 		change(&model, 7, 1, false);
 		CHECK_EQUAL(audit(&model), 0);
@@ -147,7 +137,7 @@ TEST(the_audit_finds_a_missing_a_stray_and_a_misdirected_entry)
 		CHECK(audit(&model) > 0);
 		fib_set(&dataplane->fib, model.prefixes[7], group);
 		CHECK_EQUAL(audit(&model), 0);
-		rib_set_group(&model.rig->rib, 1, &HOP(EAST), 1);
+		group_set(&dataplane->groups, group, group_action(&dataplane->groups, other));
 		CHECK(audit(&model) > 0);
 		rig_destroy(model.rig);
 	}

@@ -109,16 +109,15 @@ static const char *const destinations[] = { "10.0.1.2", "10.0.2.2",    "20.1.2.3
 
 static void add_routes(struct rig *rig)
 {
-	rib_set_group(&rig->rib, 1,
+	rib_set_group(&rig->rib, RIB_OSPF, 1,
 		      (struct next_hop[]){ HOP(WEST), HOP(EAST), HOP(NORTH), HOP(20) }, 4);
-	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
-	rib_add_local(&rig->rib, net("30.0.0.0/8"), LOCAL_STATIC, HOP(NORTH));
-	rib_add_local(&rig->rib, net("31.0.0.0/8"), LOCAL_STATIC, HOP(EAST));
-	rib_add_local(&rig->rib, net("32.0.0.0/8"), LOCAL_STATIC, HOP(20));
-	rib_add_local(&rig->rib, net("33.1.2.0/25"), LOCAL_STATIC, HOP(NORTH));
-	rib_add_local(&rig->rib, net("34.0.0.0/8"), LOCAL_STATIC,
-		      (struct next_hop){ NORTH, ip("10.0.2.9") });
-	rib_add_local(&rig->rib, net("192.0.2.0/24"), LOCAL_BLACKHOLE, HOP(WEST));
+	rib_set_route(&rig->rib, RIB_OSPF, net("20.0.0.0/8"), 1);
+	rib_set_static(&rig->rib, net("30.0.0.0/8"), &HOP(NORTH));
+	rib_set_static(&rig->rib, net("31.0.0.0/8"), &HOP(EAST));
+	rib_set_static(&rig->rib, net("32.0.0.0/8"), &HOP(20));
+	rib_set_static(&rig->rib, net("33.1.2.0/25"), &HOP(NORTH));
+	rib_set_static(&rig->rib, net("34.0.0.0/8"), &(struct next_hop){ NORTH, ip("10.0.2.9") });
+	rib_set_static(&rig->rib, net("192.0.2.0/24"), NULL);
 }
 
 /* Makes an ICMP packet an error about one that its destination has sent. */
@@ -331,8 +330,8 @@ TEST(a_subnets_broadcast_is_dropped_though_it_has_no_route)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 
-	rib_add_local(&rig->rib, net("0.0.0.0/0"), LOCAL_STATIC, HOP(NORTH));
-	rib_set_link(&rig->rib, WEST, false);
+	rib_set_static(&rig->rib, net("0.0.0.0/0"), &HOP(NORTH));
+	rig_set_link(rig, WEST, false);
 	rig_input(rig, WEST, make_frame("10.0.0.255", IPPROTO_UDP, 40));
 	CHECK_EQUAL(dataplane_drops(rig->dataplane, DROP_BROADCAST), 1);
 	rig_destroy(rig);
@@ -404,8 +403,8 @@ TEST(an_icmp_error_reaches_the_anycast_server_of_its_flow)
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	uint64_t seed = 1;
 
-	rib_set_group(&rig->rib, 1, (struct next_hop[]){ HOP(EAST), HOP(NORTH) }, 2);
-	rib_set_route(&rig->rib, net("20.0.0.0/8"), 1, true);
+	rib_set_group(&rig->rib, RIB_OSPF, 1, (struct next_hop[]){ HOP(EAST), HOP(NORTH) }, 2);
+	rib_set_route(&rig->rib, RIB_OSPF, net("20.0.0.0/8"), 1);
 	for (enum vector_kind kind = VECTORS_NONE; kind < VECTOR_KINDS; kind++) {
 		uint32_t north = 0;
 

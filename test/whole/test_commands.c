@@ -41,15 +41,18 @@ TEST(explain_says_why_a_route_is_not_in_use)
 	struct whole *whole = begin();
 	const struct external_params params = { .metric = 5, .type = 2 };
 
-	ospf_redistribute(whole->far->ospf, net("30.0.0.0/26"), 0, &params, whole->router.now);
-	rib_set_limit(&whole->router.forwarder.rib, 0);
-	ospf_redistribute(whole->far->ospf, net("30.0.0.0/28"), 0, &params, whole->router.now);
+	ospf_redistribute(whole->far->ospf, net("30.0.0.0/26"), 0, &params,
+			  router_now(&whole->router));
+	rib_set_limit(&whole->router.rib, 0);
+	ospf_redistribute(whole->far->ospf, net("30.0.0.0/28"), 0, &params,
+			  router_now(&whole->router));
 	sim_wake(whole->far);
 	whole_wait(whole, SECONDS(1));
 	expect(whole, explain, "a static route is preferred");
 	expect(whole, explain, "it waits for room");
 	expect(whole, "{\"command\":\"verify\"}", "routes wait for room");
-	ospf_redistribute(whole->far->ospf, net("30.0.0.0/28"), 0, NULL, whole->router.now);
+	ospf_redistribute(whole->far->ospf, net("30.0.0.0/28"), 0, NULL,
+			  router_now(&whole->router));
 	sim_wake(whole->far);
 	whole_wait(whole, 500);
 	expect(whole, explain, "withdrawn");
@@ -61,13 +64,28 @@ TEST(a_waiting_route_is_listed_and_counted_as_such)
 	struct whole *whole = begin();
 	const struct external_params params = { .metric = 5, .type = 1 };
 
-	rib_set_limit(&whole->router.forwarder.rib, 0);
-	ospf_redistribute(whole->far->ospf, net("40.0.0.0/8"), 0, &params, whole->router.now);
+	rib_set_limit(&whole->router.rib, 0);
+	ospf_redistribute(whole->far->ospf, net("40.0.0.0/8"), 0, &params,
+			  router_now(&whole->router));
 	sim_wake(whole->far);
 	whole_wait(whole, SECONDS(1));
 	expect(whole, "{\"command\":\"show routes\",\"arguments\":{\"ADDRESS\":\"40.0.0.0/8\"}}",
 	       "\"installed\":false");
 	expect(whole, "{\"command\":\"show routes summary\"}",
 	       "{\"type\":\"external-1\",\"count\":1,\"waiting\":1}");
+	whole_destroy(whole);
+}
+
+TEST(verify_finds_a_stray_and_a_missing_route_in_the_rib)
+{
+	static const char verify[] = "{\"command\":\"verify\"}";
+	struct whole *whole = begin();
+	struct rib *rib = &whole->router.rib;
+	const uint32_t unused_number = rib->sources[RIB_OSPF].groups.count;
+
+	rib_set_group(rib, RIB_OSPF, unused_number, NULL, 0);
+	rib_set_route(rib, RIB_OSPF, net("50.0.0.0/8"), unused_number);
+	rib_set_route(rib, RIB_OSPF, net("20.9.0.0/16"), 0);
+	expect(whole, verify, "\"difference_count\":2,\"differences\":[{\"table\":\"rib\"");
 	whole_destroy(whole);
 }

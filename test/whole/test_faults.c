@@ -1,6 +1,6 @@
 /* Every use of a resource fails in turn, once or for a while, as a network comes up and changes. */
 #include "mgmt/route_json.h"
-#include "rib/audit.h"
+#include "tables/audit.h"
 #include "whole/faults.h"
 #include "whole/whole.h"
 
@@ -18,7 +18,7 @@ static void announce(struct whole *whole, const struct external_params *params)
 {
 	for (size_t i = 0; i < COUNT_OF(externals); i++)
 		ospf_redistribute(whole->far->ospf, net(externals[i]), 0, params,
-				  whole->router.now);
+				  router_now(&whole->router));
 	sim_wake(whole->far);
 }
 
@@ -49,14 +49,13 @@ static void live_through_changes(struct whole *whole)
 }
 
 /* A group for a route that another overrides is not made up for, so their number may differ. */
-static uint32_t stray_groups(const struct rib *rib)
+static uint32_t stray_groups(const struct tables *tables)
 {
-	const struct id_pool *ids = &rib->dataplane->groups.group_ids;
-	uint32_t count =
-		ids->next - FIRST_FREE_GROUP - fifo_count(&ids->retired) - rib->local_groups.count;
+	const struct id_pool *ids = &tables->stack->dataplane->groups.group_ids;
+	uint32_t count = ids->next - FIRST_FREE_GROUP - fifo_count(&ids->retired);
 
-	vec_each(learned, &rib->learned_groups)
-		count -= learned->group != 0;
+	vec_each(group, &tables->groups)
+		count -= group->number >= FIRST_FREE_GROUP;
 	return count;
 }
 
@@ -68,8 +67,8 @@ static void add_holdings(struct text *text, const struct whole *whole)
 	text_add(text,
 		 "%u LSAs, %u routes, %u waiting, %u groups, %u multipaths, %u mbufs, %u bytes "
 		 "held\n",
-		 whole->router.ospf->lsdb.records.count, rib_route_count(&forwarder->rib),
-		 forwarder->rib.waiting.count, stray_groups(&forwarder->rib),
+		 whole->router.ospf->lsdb.records.count, rib_route_count(forwarder->rib),
+		 forwarder->rib->waiting.count, stray_groups(&forwarder->tables),
 		 groups->ecmp_ids.next - fifo_count(&groups->ecmp_ids.retired),
 		 rte_mempool_in_use_count(forwarder->dataplane->ports[0].mbufs),
 		 forwarder->stack.held_bytes);

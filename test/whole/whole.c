@@ -82,13 +82,13 @@ static void take_turn(struct whole *whole, uint64_t now)
 {
 	struct router *router = &whole->router;
 
-	router->now = router->forwarder.timers.now = now;
+	router->loop.timers.now = now;
 	timers_run(&whole->sim->timers, now);
 	if (whole->has_frames && whole->on_frames != NULL)
 		whole->on_frames(whole);
 	whole->has_frames = false;
 	rig_poll(&router->forwarder.stack);
-	timers_run(&router->forwarder.timers, now);
+	timers_run(&router->loop.timers, now);
 	ospf_advance(router->ospf, now);
 	rig_poll(&router->forwarder.stack);
 	for (uint32_t port = 0; port < RIG_PORTS; port++)
@@ -98,20 +98,20 @@ static void take_turn(struct whole *whole, uint64_t now)
 static uint64_t next_turn(const struct whole *whole)
 {
 	const struct router *router = &whole->router;
-	const uint64_t own = LESSER(timers_next_deadline(&router->forwarder.timers),
+	const uint64_t own = LESSER(timers_next_deadline(&router->loop.timers),
 				    ospf_next_deadline(router->ospf));
 	const uint64_t first = LESSER(own, timers_next_deadline(&whole->sim->timers));
 
-	return whole->has_frames ? router->now : GREATER(first, router->now);
+	return whole->has_frames ? router_now(router) : GREATER(first, router_now(router));
 }
 
 void whole_wait(struct whole *whole, uint64_t milliseconds)
 {
-	const uint64_t end = whole->router.now + milliseconds;
+	const uint64_t end = router_now(&whole->router) + milliseconds;
 
-	for (uint64_t now = whole->router.now; now <= end; now = next_turn(whole))
+	for (uint64_t now = router_now(&whole->router); now <= end; now = next_turn(whole))
 		take_turn(whole, now);
-	whole->router.now = whole->router.forwarder.timers.now = whole->sim->timers.now = end;
+	whole->router.loop.timers.now = whole->sim->timers.now = end;
 }
 
 void whole_set_links(struct whole *whole, bool is_up)
@@ -130,8 +130,9 @@ const char *whole_ask(struct whole *whole, const char *request, size_t length, u
 
 	commands_run(&reply, request, length);
 	while (reply.more != NULL && steps-- > 0 && reply.more(&reply))
-		if (reply.resume_at > whole->router.now)
-			whole_wait(whole, LESSER(reply.resume_at - whole->router.now, SECONDS(1)));
+		if (reply.resume_at > router_now(&whole->router))
+			whole_wait(whole, LESSER(reply.resume_at - router_now(&whole->router),
+						 SECONDS(1)));
 	text_free(&whole->answer);
 	text_add(&whole->answer, "%.*s", (int)reply.text.count,
 		 reply.text.count > 0 ? reply.text.items : "");
@@ -168,10 +169,12 @@ static void start_router(struct router *router, enum fib_kind kind)
 	vec_each(interface, &router->config->interfaces)
 		interface->ospf.mtu = interface->mtu != 0 ? interface->mtu : 1500;
 	forwarder->hooks = ospf_adapter_hooks(router);
-	forwarder->stack = (struct ip_stack){ .timers = &forwarder->timers,
+	forwarder_init(forwarder, &router->loop.timers, &router->interfaces, &router->rib);
+	forwarder->stack = (struct ip_stack){ .timers = forwarder->timers,
 					      .on_ospf = forwarder->hooks.on_ospf,
 					      .context = router };
-	rig_equip(&forwarder->stack, &forwarder->rib, kind, 1000, 1000);
+	rig_equip(&forwarder->stack, &forwarder->tables, &router->rib, &router->interfaces, kind,
+		  1000, 1000);
 	forwarder->dataplane = forwarder->stack.dataplane;
 	CHECK(ospf_adapter_start(router));
 	controls_open_view(router);
@@ -207,8 +210,8 @@ void whole_destroy(struct whole *whole)
 	rig_poll(&router->forwarder.stack);
 	bfd_free(&router->bfd);
 	ospf_destroy(router->ospf);
-	rig_dismantle(&router->forwarder.stack, &router->forwarder.rib);
-	bitmap_free(&router->forwarder.shut);
+	rig_dismantle(&router->forwarder.stack, &router->forwarder.tables, &router->rib);
+	bitmap_free(&router->statics.confirmed);
 	bitmap_free(&router->statics.changed_links);
 	config_unload(router->config);
 	text_free(&whole->answer);

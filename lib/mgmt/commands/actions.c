@@ -18,7 +18,7 @@ void run_interface(struct reply *reply)
 
 	view->controls.shut_interface(view->controls.context, index, is_shut);
 
-	const char *link = dataplane_link_is_up(view->dataplane, index) ? "up" : "down";
+	const char *link = view->interfaces->at[index].is_up ? "up" : "down";
 
 	reply_outcome(reply, JSON_FIELDS({ "name", json_text(view_interface_name(view, index)) },
 					 { "enabled", json_boolean(!is_shut) },

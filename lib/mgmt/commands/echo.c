@@ -1,5 +1,6 @@
 #include "mgmt/commands/echo.h"
 
+#include "dataplane/groups.h"
 #include "ip/icmp.h"
 #include "ip/output.h"
 #include "mgmt/arguments.h"

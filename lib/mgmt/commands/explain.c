@@ -4,6 +4,7 @@
 #include "mgmt/commands.h"
 #include "mgmt/lsa_json.h"
 #include "mgmt/route_json.h"
+#include "tables/audit.h"
 
 #define MAX_PATHS 16
 #define MAX_LSAS 256
@@ -57,7 +58,7 @@ static void add_paths(struct explanation *state)
 	const struct view *view = state->view;
 	struct ospf_route route;
 
-	if (!state->has_route || rib_local_winner(view->rib, state->chosen) != NULL ||
+	if (!state->has_route || rib_best_configured(view->rib, state->chosen) != NULL ||
 	    !ospf_find_route(view->ospf, state->chosen, &route))
 		return;
 	for (uint32_t i = 0; i < LESSER(route.hops.count, MAX_PATHS); i++)
@@ -84,31 +85,30 @@ static void add_candidate(struct explanation *state, const char *type, struct os
 			    { "reason", json_text(row.reason) }));
 }
 
-static const char *overridden_by(const struct local_route *winner)
+static const char *overridden_by(const struct rib_route *winner)
 {
 	if (winner == NULL)
 		return NULL;
-	return local_is_static(winner) ? "a static route is preferred"
-				       : "a connected route is preferred";
+	return winner->source == RIB_STATIC ? "a static route is preferred"
+					    : "a connected route is preferred";
 }
 
-static void add_local_candidates(struct explanation *state, struct prefix prefix)
+static void add_configured_candidates(struct explanation *state, struct prefix prefix)
 {
 	const struct view *view = state->view;
-	const struct local_route *winner = rib_local_winner(view->rib, prefix);
+	const struct rib_route *winner = rib_best_configured(view->rib, prefix);
 
-	each_local(local, view->rib, prefix)
-	{
+	each_route_index(index, &view->rib->routes, prefix) {
+		const struct rib_route *configured = rib_at(view->rib, index);
 		struct ospf_candidate row = { .prefix = prefix, .is_reachable = true };
 
-		if (local != winner)
-			row.reason = local->kind == LOCAL_BLACKHOLE ||
-						     dataplane_link_is_up(view->dataplane,
-									  local->hop.interface)
-					     ? overridden_by(winner)
-					     : "its link is down";
-		if (rib_is_listed(view->rib, local))
-			add_candidate(state, local_is_static(local) ? "static" : "connected", row);
+		if (configured != winner)
+			row.reason = rib_is_usable(view->rib, configured) ? overridden_by(winner)
+									  : "its link is down";
+		if (rib_is_configured(configured) && rib_is_listed(view->rib, configured))
+			add_candidate(state,
+				      configured->source == RIB_STATIC ? "static" : "connected",
+				      row);
 	}
 }
 
@@ -118,7 +118,7 @@ static void add_ospf_candidate(void *context, const struct ospf_candidate *candi
 	struct ospf_candidate row = *candidate;
 
 	if (row.reason == NULL)
-		row.reason = overridden_by(rib_local_winner(state->view->rib, row.prefix));
+		row.reason = overridden_by(rib_best_configured(state->view->rib, row.prefix));
 	add_candidate(state, path_type_names[row.type], row);
 }
 
@@ -129,7 +129,7 @@ static bool find_longer(const struct explanation *state, uint32_t address, struc
 
 	for (uint32_t length = state->wanted.length + 1; length <= 32; length++) {
 		*longer = prefix_of(address, length);
-		if (rib_local_winner(state->view->rib, *longer) != NULL ||
+		if (rib_best_configured(state->view->rib, *longer) != NULL ||
 		    ospf_find_route(state->view->ospf, *longer, &route))
 			return true;
 	}
@@ -166,7 +166,8 @@ static void answer(struct reply *reply, struct explanation *state)
 	state->candidates = json_array();
 	add_paths(state);
 	for (int length = (int)state->wanted.length; length >= 0; length--) {
-		add_local_candidates(state, prefix_of(state->wanted.address, (uint32_t)length));
+		add_configured_candidates(state,
+					  prefix_of(state->wanted.address, (uint32_t)length));
 		ospf_explain_candidates(&state->ospf,
 					prefix_of(state->wanted.address, (uint32_t)length),
 					add_ospf_candidate, state);

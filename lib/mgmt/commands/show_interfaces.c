@@ -1,6 +1,8 @@
 /* Interfaces, and their traffic by worker. */
 #include "mgmt/commands.h"
 
+#include "dataplane/dataplane.h"
+
 static json_t *ospf_fields(const struct ospf_interface_status *interface)
 {
 	if (interface == NULL)
@@ -130,8 +132,8 @@ void show_interfaces(struct reply *reply)
 			.name = config->name,
 			.device = config->device,
 			.address = config->address,
-			.is_up = dataplane_link_is_up(view->dataplane, i),
-			.is_shut = bitmap_has(view->shut_interfaces, i),
+			.is_up = view->interfaces->at[i].is_up,
+			.is_shut = view->interfaces->at[i].is_shut,
 			.mac = view->dataplane->interfaces[i].mac,
 			.mtu = view->dataplane->interfaces[i].mtu,
 			.vlan = config->vlan,

@@ -8,7 +8,7 @@
 
 struct listing {
 	struct route_filter filter;
-	bool is_summary, is_past_locals;
+	bool is_summary;
 	uint32_t rows; /* in this slice */
 	uint32_t counts[ROUTE_TYPES], waiting[ROUTE_TYPES];
 };
@@ -22,44 +22,23 @@ static void take(struct reply *reply, const struct route_facts *route)
 		return;
 	if (listing->is_summary) {
 		listing->counts[route->type]++;
-		listing->waiting[route->type] += rib_is_waiting(view->rib, route->prefix);
+		listing->waiting[route->type] += route->best->is_waiting;
 		return;
 	}
 	reply_row(reply, route_order(route->prefix), 0,
-		  route->local != NULL ? json_local_route(view, route->local)
-				       : json_learned_route(view, route->prefix));
+		  rib_is_configured(route->best) ? json_configured_route(view, route->best)
+						 : json_learned_route(view, route->prefix));
 	listing->rows++;
 }
 
-/* Each takes the route at the cursor, if one is in use there, and returns false past the last. */
-static bool take_local(struct reply *reply)
-{
-	const struct rib *rib = reply->view->rib;
-	struct route_facts route;
-
-	if (reply->cursor >= rib->locals.count)
-		return false;
-
-	const struct local_route *local = &rib->locals.items[reply->cursor];
-
-	if (route_facts_find(reply->view, local->prefix, &route) && route.local == local)
-		take(reply, &route);
-	return true;
-}
-
-static bool take_learned(struct reply *reply)
+static void take_if_best(struct reply *reply, const struct rib_route *route)
 {
 	const struct listing *listing = reply->state;
-	struct route_facts route;
-	struct prefix prefix;
+	struct route_facts facts;
 
-	if (reply->cursor >= ospf_table_end(reply->view->ospf))
-		return false;
-	if (ospf_network_at(reply->view->ospf, reply->cursor, &prefix) &&
-	    prefix_covers(listing->filter.within, prefix) &&
-	    route_facts_find(reply->view, prefix, &route) && route.local == NULL)
-		take(reply, &route);
-	return true;
+	if (route->is_best && prefix_covers(listing->filter.within, rib_prefix(route)) &&
+	    route_facts_of(reply->view, route, &facts))
+		take(reply, &facts);
 }
 
 static void add_summary(struct reply *reply, const struct listing *listing)
@@ -84,15 +63,12 @@ static bool walk(struct reply *reply)
 	listing->rows = 0;
 	for (int looks = 0; looks < LOOKS_PER_SLICE && listing->rows < ROUTE_ROWS_PER_SLICE;
 	     looks++) {
-		reply->cursor++;
-		if (!listing->is_past_locals && !take_local(reply)) {
-			listing->is_past_locals = true;
-			reply->cursor = 0;
-		} else if (listing->is_past_locals && !take_learned(reply)) {
+		if (++reply->cursor >= rib_end(reply->view->rib)) {
 			if (listing->is_summary)
 				add_summary(reply, listing);
 			return false;
 		}
+		take_if_best(reply, rib_at(reply->view->rib, reply->cursor));
 	}
 	return true;
 }
@@ -106,7 +82,8 @@ static void add_one(struct reply *reply, struct prefix wanted)
 	struct route_facts route;
 
 	if ((is_exact || row != NULL) &&
-	    route_facts_find(reply->view, is_exact ? wanted : match, &route))
+	    route_facts_of(reply->view, rib_best(reply->view->rib, is_exact ? wanted : match),
+			   &route))
 		take(reply, &route);
 	else if (is_exact && row != NULL)
 		reply_summary(reply, "No route has exactly this prefix; %s covers it.",

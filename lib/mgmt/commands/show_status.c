@@ -1,5 +1,5 @@
 /* The router as a whole. */
-#include "dataplane/vector.h"
+#include "dataplane/dataplane.h"
 #include "mgmt/commands.h"
 
 void show_status(struct reply *reply)

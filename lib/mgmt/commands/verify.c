@@ -1,6 +1,7 @@
-/* A fresh calculation against the routing table, and that against the workers' tables. */
+/* A fresh calculation against the routing table, that against the RIB, and that against DPDK's. */
 #include "mgmt/commands.h"
 #include "mgmt/route_json.h"
+#include "tables/audit.h"
 
 #define ROUTES_PER_SLICE 512
 #define MAX_LISTED 100
@@ -54,9 +55,18 @@ static void note_address(void *context, uint32_t address, const struct fate *exp
 	     json_fate(view, found));
 }
 
-static const struct hop_set *find_learned(void *context, struct prefix prefix)
+/* OSPF's routes in the RIB must be those of its routing table. */
+static void compare_with_rib(struct verification *state, struct prefix prefix)
 {
-	return ospf_given_hops(((struct verification *)context)->reply->view->ospf, prefix);
+	const struct view *view = state->reply->view;
+	const uint32_t index = rib_find(view->rib, RIB_OSPF, prefix);
+	const struct hop_set *given = ospf_given_hops(view->ospf, prefix);
+	const struct hop_set *held =
+		index != 0 ? rib_hops(view->rib, rib_at(view->rib, index)) : NULL;
+
+	if (given != NULL && held != NULL ? !hop_sets_equal(given, held) : given != held)
+		note(state, "rib", json_prefix(prefix), json_hops_in_words(view, given),
+		     json_hops_in_words(view, held));
 }
 
 static bool wait_for_calm(struct reply *reply)
@@ -104,17 +114,18 @@ static bool try_addresses(struct reply *reply)
 		return wait_for_calm(reply);
 	for (int count = 0; count < ROUTES_PER_SLICE; count++) {
 		uint32_t index = ++reply->cursor;
-		bool has_local = index < view->rib->locals.count;
-		bool has_learned = index < ospf_table_end(view->ospf);
 
-		if (!has_local && !has_learned) {
+		if (index >= rib_end(view->rib) && index >= ospf_table_end(view->ospf)) {
 			reply->cursor--;
 			return table_audit_scan(&state->tables) || conclude(reply);
 		}
-		if (has_local && view->rib->locals.items[index].kind != LOCAL_UNUSED)
-			table_audit_prefix(&state->tables, view->rib->locals.items[index].prefix);
-		if (ospf_network_at(view->ospf, index, &prefix))
-			table_audit_prefix(&state->tables, prefix);
+		if (index < rib_end(view->rib) && rib_at(view->rib, index)->group != 0) {
+			compare_with_rib(state, rib_prefix(rib_at(view->rib, index)));
+			table_audit_prefix(&state->tables, rib_prefix(rib_at(view->rib, index)));
+		}
+		if (ospf_network_at(view->ospf, index, &prefix) &&
+		    rib_find(view->rib, RIB_OSPF, prefix) == 0)
+			compare_with_rib(state, prefix);
 	}
 	return true;
 }
@@ -160,7 +171,7 @@ static bool await_turn(struct reply *reply)
 		.reply = reply,
 		.routes = { .ospf = view->ospf, .on_difference = note_route, .context = state },
 		.tables = { .rib = view->rib,
-			    .find_learned = find_learned,
+			    .dataplane = view->dataplane,
 			    .on_difference = note_address,
 			    .context = state },
 		.started_at = view_now(view),

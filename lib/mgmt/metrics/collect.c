@@ -1,5 +1,8 @@
 #include "mgmt/metrics/samples.h"
 
+#include "dataplane/dataplane.h"
+#include "ip/stack.h"
+
 static struct sample *add_sample(struct samples *samples, enum metric metric, double value,
 				 const char *const labels[MAX_LABELS])
 {
@@ -108,8 +111,8 @@ static void add_interfaces(struct samples *samples, const struct view *view)
 		const uint32_t index = interface->ospf.index, port = interface->port;
 		const struct traffic traffic = dataplane_traffic(dataplane, index);
 
-		ADD(INTERFACE_UP, dataplane_link_is_up(dataplane, index), interface->name);
-		ADD(INTERFACE_ENABLED, !bitmap_has(view->shut_interfaces, index), interface->name);
+		ADD(INTERFACE_UP, view->interfaces->at[index].is_up, interface->name);
+		ADD(INTERFACE_ENABLED, !view->interfaces->at[index].is_shut, interface->name);
 		ADD(RECEIVED, traffic.received, interface->name);
 		ADD(SENT, traffic.sent, interface->name);
 		ADD(RECEIVED_BYTES, traffic.received_bytes, interface->name);

@@ -1,7 +1,9 @@
 #include "mgmt/metrics/exporter.h"
 
 #include <microhttpd.h>
+#include <netinet/in.h>
 #include <poll.h>
+#include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "base/clock.h"

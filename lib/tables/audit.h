@@ -1,10 +1,13 @@
 /*
- * Compares what the workers' tables do with an address against what the routes say. Both are
+ * Compares what the workers' tables do with an address against what the RIB says. Both are
  * constant between their edges, so trying every edge of both tries every address.
  */
 #pragma once
 
+#include "dataplane/groups.h"
 #include "rib/rib.h"
+
+struct dataplane;
 
 /* What happens to a packet. Only ACTION_NEIGH, for any number, and ACTION_CONNECTED have hops. */
 struct fate {
@@ -19,8 +22,7 @@ void table_fate(const struct dataplane *dataplane, uint32_t address, struct fate
 struct table_audit {
 	/* Set by the caller. */
 	const struct rib *rib;
-	/* The next hops of the learned route for exactly this prefix, or NULL. */
-	const struct hop_set *(*find_learned)(void *context, struct prefix prefix);
+	const struct dataplane *dataplane;
 	void (*on_difference)(void *context, uint32_t address, const struct fate *expected,
 			      const struct fate *found);
 	void *context;

@@ -12,22 +12,16 @@ struct path {
 
 struct paths {
 	struct ip_stack *stack;
-	struct hop_sets sets;
+	const struct hop_sets *sets; /* the RIB's */
 	VEC(struct path) by_set;
 	uint32_t partial_count, partial_cursor;
 };
 
-void paths_init(struct paths *paths, struct ip_stack *stack);
-void paths_free(struct paths *paths);
-
-/* Returns the number of the set; 0 for an empty one, which is unreachable. */
-uint32_t paths_hold(struct paths *paths, const struct next_hop *hops, uint32_t count);
+/* Set 0 is the empty one, which is unreachable. */
+void paths_hold(struct paths *paths, uint32_t set);
 void paths_release(struct paths *paths, uint32_t set);
 
-static inline uint32_t paths_action(const struct paths *paths, uint32_t set)
-{
-	return set == 0 ? ACTION_UNREACHABLE : paths->by_set.items[set].action;
-}
+uint32_t paths_action(const struct paths *paths, uint32_t set);
 
 /* Tries some partial ones again. Returns whether an action has changed. */
 bool paths_complete(struct paths *paths);

@@ -1,4 +1,6 @@
-#include "rib/audit.h"
+#include "tables/audit.h"
+
+#include "dataplane/dataplane.h"
 
 #define BLOCK_SIZE 256
 #define BLOCK_COUNT (1U << 24)
@@ -27,27 +29,28 @@ static void fate_through(const struct dataplane *dataplane, const struct next_ho
 
 static void find_expected(const struct table_audit *audit, uint32_t address, struct fate *fate)
 {
-	static const enum action_kind kinds[LOCAL_KINDS] = {
-		[LOCAL_ADDRESS] = ACTION_LOCAL,
-		[LOCAL_BROADCAST] = ACTION_BROADCAST,
-		[LOCAL_BLACKHOLE] = ACTION_BLACKHOLE,
+	static const enum action_kind kinds[RIB_KINDS] = {
+		[RIB_OWN_ADDRESS] = ACTION_LOCAL,
+		[RIB_BROADCAST] = ACTION_BROADCAST,
+		[RIB_BLACKHOLE] = ACTION_BLACKHOLE,
 	};
 	const struct rib *rib = audit->rib;
 
 	fate->kind = ACTION_UNREACHABLE;
 	fate->count = 0;
 	for (int length = 32; length >= 0; length--) {
-		struct prefix prefix = prefix_of(address, (uint32_t)length);
-		const struct local_route *local = rib_local_winner(rib, prefix);
-		const struct hop_set *learned =
-			local == NULL ? audit->find_learned(audit->context, prefix) : NULL;
+		const struct rib_route *route = rib_best(rib, prefix_of(address, (uint32_t)length));
 
-		if ((local == NULL && learned == NULL) || rib_is_waiting(rib, prefix))
+		if (route == NULL || route->is_waiting)
 			continue;
-		if (local == NULL)
-			fate_through(rib->dataplane, learned->hops, learned->count, fate);
-		else if ((fate->kind = kinds[local->kind]) == 0)
-			fate_through(rib->dataplane, &local->hop, 1, fate);
+
+		const enum rib_kind kind = rib_group_of(rib, route)->kind;
+		const struct hop_set *set = rib_hops(rib, route);
+
+		if (kind == RIB_NEXT_HOPS)
+			fate_through(audit->dataplane, set->hops, set->count, fate);
+		else
+			fate->kind = kinds[kind];
 		return;
 	}
 }
@@ -94,11 +97,10 @@ static void try_address(struct table_audit *audit, uint32_t address)
 
 	audit->address_count++;
 	find_expected(audit, address, &expected);
-	table_fate(audit->rib->dataplane, address, &found);
+	table_fate(audit->dataplane, address, &found);
 	/* With every link down, it does not matter which of them a packet is dropped for. */
 	if (expected.kind == ACTION_NEIGH && expected.count == 0 && found.kind == ACTION_NEIGH &&
-	    (found.count == 0 ||
-	     !dataplane_link_is_up(audit->rib->dataplane, found.hops[0].interface)))
+	    (found.count == 0 || !dataplane_link_is_up(audit->dataplane, found.hops[0].interface)))
 		return;
 	if (expected.kind != found.kind || expected.count != found.count ||
 	    memcmp(expected.hops, found.hops, found.count * sizeof(*found.hops)) != 0)
@@ -113,7 +115,7 @@ void table_audit_prefix(struct table_audit *audit, struct prefix prefix)
 
 bool table_audit_scan(struct table_audit *audit)
 {
-	const struct fib *fib = &audit->rib->dataplane->fib;
+	const struct fib *fib = &audit->dataplane->fib;
 
 	for (uint32_t work = 0; work < WORK_PER_SLICE && audit->next_block < BLOCK_COUNT;) {
 		const uint32_t first = audit->next_block++ * BLOCK_SIZE;

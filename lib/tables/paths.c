@@ -1,6 +1,7 @@
-#include "rib/paths.h"
+#include "tables/paths.h"
 
 #include "base/log.h"
+#include "dataplane/dataplane.h"
 #include "ip/arp.h"
 
 #define COMPLETIONS_PER_TRY 256
@@ -81,33 +82,16 @@ static void destroy_action(struct paths *paths, uint32_t action)
 	ecmp_retire(groups, ACTION_INDEX(action));
 }
 
-static void sweep(struct paths *paths)
+void paths_hold(struct paths *paths, uint32_t set)
 {
-	struct bitmap used = { 0 };
-
-	for (uint32_t set = 1; set < paths->by_set.count; set++)
-		if (paths->by_set.items[set].users > 0)
-			bitmap_add(&used, set);
-	hop_sets_sweep(&paths->sets, &used);
-	bitmap_free(&used);
+	vec_cover(&paths->by_set, set);
+	if (set != 0 && paths->by_set.items[set].users++ == 0)
+		begin_path(paths, &paths->by_set.items[set], hops_of(paths->sets, set));
 }
 
-uint32_t paths_hold(struct paths *paths, const struct next_hop *hops, uint32_t count)
+uint32_t paths_action(const struct paths *paths, uint32_t set)
 {
-	struct next_hop copy[MAX_NEXT_HOPS];
-
-	if (count == 0)
-		return 0;
-	if (hop_sets_need_sweep(&paths->sets))
-		sweep(paths);
-	memcpy(copy, hops, count * sizeof(*hops));
-
-	uint32_t set = hops_intern(&paths->sets, copy, count);
-
-	vec_cover(&paths->by_set, set);
-	if (paths->by_set.items[set].users++ == 0)
-		begin_path(paths, &paths->by_set.items[set], hops_of(&paths->sets, set));
-	return set;
+	return set == 0 ? ACTION_UNREACHABLE : paths->by_set.items[set].action;
 }
 
 void paths_release(struct paths *paths, uint32_t set)
@@ -131,7 +115,7 @@ bool paths_complete(struct paths *paths)
 
 		tries -= path->is_partial;
 		if (!path->is_partial ||
-		    (action = create_action(paths, hops_of(&paths->sets, set))) == 0)
+		    (action = create_action(paths, hops_of(paths->sets, set))) == 0)
 			continue;
 		destroy_action(paths, path->action);
 		*path = (struct path){ .users = path->users, .action = action };
@@ -154,19 +138,7 @@ void paths_note_link(struct paths *paths, uint32_t interface)
 		const struct path *path = &paths->by_set.items[set];
 
 		if (path->users > 0 && ACTION_KIND(path->action) == ACTION_ECMP &&
-		    leaves_by(hops_of(&paths->sets, set), interface))
-			spread(paths, hops_of(&paths->sets, set), ACTION_INDEX(path->action));
+		    leaves_by(hops_of(paths->sets, set), interface))
+			spread(paths, hops_of(paths->sets, set), ACTION_INDEX(path->action));
 	}
-}
-
-void paths_init(struct paths *paths, struct ip_stack *stack)
-{
-	*paths = (struct paths){ .stack = stack };
-	hop_sets_init(&paths->sets);
-}
-
-void paths_free(struct paths *paths)
-{
-	hop_sets_free(&paths->sets);
-	vec_free(&paths->by_set);
 }

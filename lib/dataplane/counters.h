@@ -1,0 +1,29 @@
+/* The data plane's counters, for the control lcore. */
+#pragma once
+
+#include <stdint.h>
+
+#include "dataplane/drops.h"
+
+struct dataplane;
+
+struct traffic {
+	uint64_t received, sent;
+	uint64_t received_bytes, sent_bytes;
+};
+
+static inline struct traffic traffic_sum(struct traffic a, struct traffic b)
+{
+	return (struct traffic){ a.received + b.received, a.sent + b.sent,
+				 a.received_bytes + b.received_bytes, a.sent_bytes + b.sent_bytes };
+}
+
+void dataplane_count_drop(struct dataplane *dataplane, enum drop reason);
+
+uint64_t dataplane_drops(const struct dataplane *dataplane, enum drop reason);
+uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt);
+struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t interface);
+
+uint32_t dataplane_worker_count(const struct dataplane *dataplane);
+struct traffic dataplane_worker_traffic(const struct dataplane *dataplane, uint32_t worker,
+					uint32_t interface);

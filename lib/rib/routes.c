@@ -1,0 +1,105 @@
+#include "rib/routes.h"
+
+#include "base/map.h"
+
+/* Buckets are split so many at a time, so that their records come from memory together. */
+#define SPLITS_PER_STEP 64U
+/* So many prefixes in a row have buckets in a row, since routes mostly come in order. */
+#define RUN_BITS 4
+
+_Static_assert(sizeof(struct rib_route) == 16, "a million routes should stay small");
+
+static uint32_t hash_of(struct prefix prefix)
+{
+	const uint64_t number = (uint64_t)prefix.address >> (32 - prefix.length);
+
+	return (uint32_t)(hash_mix((number >> RUN_BITS) << 8 | prefix.length) ^
+			  number % (1U << RUN_BITS));
+}
+
+static uint32_t *bucket_of(const struct route_table *table, struct prefix prefix)
+{
+	const uint32_t place = hash_of(prefix) & table->mask;
+
+	return &table->buckets
+			.items[place < table->buckets.count ? place : place & table->mask / 2];
+}
+
+uint32_t route_table_next(const struct route_table *table, struct prefix prefix, uint32_t after)
+{
+	uint32_t index =
+		after != 0 ? route_table_at(table, after)->next : *bucket_of(table, prefix);
+
+	while (index != 0 && !prefix_equal(rib_prefix(route_table_at(table, index)), prefix))
+		index = route_table_at(table, index)->next;
+	return index;
+}
+
+/* Shares a bucket's routes with the new bucket at `place + bit`, and keeps their order. */
+static void split(struct route_table *table, uint32_t place, uint32_t bit)
+{
+	uint32_t *ends[] = { &table->buckets.items[place], &table->buckets.items[place + bit] };
+
+	for (uint32_t index = *ends[0]; index != 0;) {
+		struct rib_route *route = route_table_at(table, index);
+		const bool moves = (hash_of(rib_prefix(route)) & bit) != 0;
+
+		*ends[moves] = index;
+		ends[moves] = &route->next;
+		index = route->next;
+	}
+	*ends[0] = *ends[1] = 0;
+}
+
+static void grow(struct route_table *table)
+{
+	if (table->buckets.count > table->mask)
+		table->mask = table->mask * 2 + 1;
+
+	const uint32_t bit = table->mask / 2 + 1, first = table->buckets.count - bit;
+	const uint32_t last = table->buckets.count + SPLITS_PER_STEP - 1;
+
+	vec_cover(&table->buckets, last);
+	for (uint32_t place = first; place < first + SPLITS_PER_STEP; place++)
+		__builtin_prefetch(route_table_at(table, table->buckets.items[place]));
+	for (uint32_t place = first; place < first + SPLITS_PER_STEP; place++)
+		split(table, place, bit);
+}
+
+uint32_t route_table_add(struct route_table *table, struct rib_route route)
+{
+	if (table->records.count >= table->buckets.count)
+		grow(table);
+
+	const uint32_t index = pool_take(&table->records);
+	uint32_t *bucket = bucket_of(table, rib_prefix(&route));
+
+	route.next = *bucket;
+	*route_table_at(table, index) = route;
+	*bucket = index;
+	return index;
+}
+
+void route_table_remove(struct route_table *table, uint32_t index)
+{
+	const struct rib_route *route = route_table_at(table, index);
+	uint32_t *link = bucket_of(table, rib_prefix(route));
+
+	while (*link != index)
+		link = &route_table_at(table, *link)->next;
+	*link = route->next;
+	pool_give(&table->records, index);
+}
+
+void route_table_init(struct route_table *table)
+{
+	*table = (struct route_table){ .records = POOL_OF(struct rib_route),
+				       .mask = SPLITS_PER_STEP - 1 };
+	vec_cover(&table->buckets, table->mask);
+}
+
+void route_table_free(struct route_table *table)
+{
+	pool_free(&table->records);
+	vec_free(&table->buckets);
+}
