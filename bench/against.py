@@ -66,7 +66,7 @@ def _workloads(node: Node, lsas: int, routers: int, routes: int, seed: int) -> d
         return partial(_in_turns, partial(_bench, node, arguments, subject, names))
 
     frames = node.folder / "frames.pcap"
-    forward = ("forward", f"--size={routes}", "--repeats=9", "--round-ms=20")
+    forward = ("forward", "--repeats=9", "--round-ms=20")
     return {
         "flooding": bench(
             "externals",
@@ -81,10 +81,12 @@ def _workloads(node: Node, lsas: int, routers: int, routes: int, seed: int) -> d
         "a small table": bench(
             "small",
             {"forwarded": "one worker, 16 routes"},
-            *(*forward, "--trial=small", f"--frames={frames}"),
+            *(*forward, "--trial=small", "--size=1000", f"--frames={frames}"),
         ),
         "a large table": bench(
-            "large", {"forwarded": f"one worker, {routes:,} routes"}, *forward, "--trial=large"
+            "large",
+            {"forwarded": f"one worker, {routes:,} routes"},
+            *(*forward, "--trial=large", f"--size={routes}"),
         ),
         # With the frames that the small table's turns have left.
         "the daemons in a race": partial(_raced, frames),

@@ -130,7 +130,8 @@ def test_a_neighbor_with_our_address_is_named(lab):
     b.start()
     [problem] = wait_for(lambda: a.show("problems"))
     assert (problem["reason"], problem["theirs"]) == ("duplicate address", b.router_id)
-    assert a.show("neighbors") == [] and a.show("drops")["ospf_own_packet"] > 0
+    assert a.show("neighbors") == []
+    assert a.show("drops")["ospf_own_packet"] > 0
 
 
 def test_spatectl_says_why_it_fails(lab):
