@@ -8,10 +8,13 @@
 static uint8_t *begin_lsa(struct emulation *emulation, uint8_t type, uint32_t id, uint32_t router,
 			  uint32_t body_size)
 {
-	struct lsa_header header = { 1,	     OPTION_EXTERNAL,
-				     type,   id,
-				     router, emulation->sequence,
-				     0,	     (uint16_t)(LSA_HEADER_SIZE + body_size) };
+	const struct lsa_header header = { .age = 1,
+					   .options = OPTION_EXTERNAL,
+					   .type = type,
+					   .id = id,
+					   .adv_router = router,
+					   .sequence = emulation->sequence,
+					   .length = (uint16_t)(LSA_HEADER_SIZE + body_size) };
 
 	vec_cover(&emulation->bytes, emulation->bytes.count + header.length - 1);
 	vec_push(&emulation->offsets, emulation->bytes.count);
@@ -32,7 +35,7 @@ static void add_router(struct emulation *emulation, const struct emulation_plan 
 	uint8_t *body = begin_lsa(emulation, LSA_ROUTER, id, id,
 				  ROUTER_BODY_SIZE + links * ROUTER_LINK_SIZE);
 
-	router_body_write(body, index == SIDES ? ROUTER_BOUNDARY : 0, links);
+	router_body_write(body, index == SIDES ? ROUTER_ASBR : 0, links);
 	for (uint32_t i = 0; i < count; i++)
 		router_link_write(body, i,
 				  &(struct router_link){ LINK_POINT_TO_POINT,
@@ -113,7 +116,7 @@ uint32_t emulation_find(const struct emulation *emulation, const struct lsa_head
 		return index < emulation->first_external ? index : NO_LSA;
 	}
 	index = emulation_index_of_target(header->id);
-	if (header->type != LSA_EXTERNAL || header->router != emulation_router_id(SIDES))
+	if (header->type != LSA_EXTERNAL || header->adv_router != emulation_router_id(SIDES))
 		return NO_LSA;
 	return index >= emulation->first_external && index < emulation->count ? index : NO_LSA;
 }

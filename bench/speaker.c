@@ -4,7 +4,7 @@
 #include "base/timer.h"
 
 #define ROOM (SPEAKER_MTU - 20)
-#define FIRST_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
+#define INITIAL_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
 #define REPEAT_MS 1000
 #define RESEND_MS 5000
 
@@ -69,8 +69,9 @@ static void begin_exchange(struct speaker *speaker)
 	speaker->state = SPEAKER_EXSTART;
 	speaker->is_master = true;
 	speaker->described_from = speaker->described_to = 0;
-	speaker->last_description = (struct description){ SPEAKER_MTU, OPTION_EXTERNAL, FIRST_FLAGS,
-							  speaker->last_description.sequence + 1 };
+	speaker->last_description =
+		(struct description){ SPEAKER_MTU, OPTION_EXTERNAL, INITIAL_FLAGS,
+				      speaker->last_description.sequence + 1 };
 	repeat_description(speaker);
 }
 

@@ -54,10 +54,10 @@ static void send_some(struct traffic_run *run, uint32_t count)
 }
 
 /* It does not sleep, so that its own waking is not measured. */
-static void wait_for_room(struct traffic_run *run, uint32_t in_flight)
+static void wait_for_room(struct traffic_run *run, uint32_t sent)
 {
 	for (uint64_t end = clock_ms() + LOST_AFTER_MS;
-	     run->sent > run->arrived + run->lost + in_flight;) {
+	     run->sent > run->arrived + run->lost + sent;) {
 		if (packet_link_receive(run->out, take, run) == 0) {
 			packet_link_receive(run->in, take, run);
 			packet_link_flush(run->in);
@@ -96,7 +96,7 @@ static void begin(struct traffic_run *run, const char *subject)
 }
 
 static void measure_busy(struct traffic_run *run, const char *subject, uint32_t batch,
-			 uint32_t in_flight)
+			 uint32_t sent)
 {
 	struct report *report = run->tester->report;
 
@@ -106,7 +106,7 @@ static void measure_busy(struct traffic_run *run, const char *subject, uint32_t 
 
 	while (clock_us() - started < run->tester->options->round_ms * 1000ULL) {
 		send_some(run, batch);
-		wait_for_room(run, in_flight - batch);
+		wait_for_room(run, sent - batch);
 	}
 	wait_for_room(run, 0);
 	report_add(report, "forwarded", (double)run->arrived / (double)(clock_us() - started),

@@ -9,7 +9,7 @@ struct ospf_datagram {
 	uint32_t interface;
 	uint32_t source;
 	uint32_t destination;
-	uint32_t next_hop; /* sending only: the destination, or a router on the way to it */
+	uint32_t next_hop; /* sending only: the destination, or a router on the path to it */
 	uint8_t ttl;	   /* sending only */
 	const uint8_t *bytes;
 	uint32_t length;

@@ -1,6 +1,6 @@
 /*
  * OSPF version 2. Packets, link changes and the time go in; packets and routes come out through
- * the host's callbacks. There is no I/O, clock or global state in here.
+ * the daemon's callbacks. There is no I/O, clock or global state in here.
  * Times are monotonic milliseconds.
  */
 #pragma once
@@ -40,7 +40,7 @@ void ospf_leave_link(struct ospf *ospf, uint32_t index);
 void ospf_reset_neighbor(struct ospf *ospf, const struct ospf_neighbor_status *neighbor,
 			 uint64_t now);
 
-/* BFD has lost the way to it. */
+/* BFD has lost the path to it. */
 void ospf_lose_neighbor(struct ospf *ospf, struct next_hop peer, uint64_t now);
 
 /* While drained, others route around this router wherever they can (RFC 6987). */

@@ -75,7 +75,7 @@ struct host_params {
 
 struct interface_params {
 	const char *name;
-	uint32_t index; /* the host's number for it */
+	uint32_t index; /* the daemon's number for it */
 	struct prefix address;
 	uint32_t mtu;
 	bool loopback;
@@ -92,7 +92,7 @@ struct interface_params {
 	VEC(struct neighbor_params) neighbors;
 	VEC(struct host_params) hosts;
 
-	/* The host runs BFD. */
+	/* The daemon runs BFD. */
 	bool has_bfd;
 	uint32_t bfd_interval_ms, bfd_multiplier;
 };
@@ -113,7 +113,7 @@ struct area_params {
 	enum area_type type;
 	bool summaries;
 	uint32_t default_cost;
-	uint32_t default_type; /* of the type 7 default that an NSSA's border router makes */
+	uint32_t default_type; /* of the type 7 default that an NSSA's ABR makes */
 	enum translator_role translator;
 	VEC(struct range_params) ranges;
 	VEC(struct virtual_link_params) virtual_links;

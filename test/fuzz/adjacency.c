@@ -4,9 +4,9 @@
  */
 #include "fuzz/target.h"
 #include "mgmt/lsa_json.h"
-#include "ospf/routing/routing.h"
-#include "ospf/wire/fletcher.h"
-#include "ospf/wire/grace.h"
+#include "ospf/lsdb/fletcher.h"
+#include "ospf/routes/routing.h"
+#include "ospf/v2/grace.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
 
@@ -159,8 +159,7 @@ static void seed_network(struct seeds *seeds, int32_t sequence, uint16_t age)
 
 		seed_lsa(seeds, i,
 			 make_router_lsa(id, sequence,
-					 ROUTER_BORDER | ROUTER_BOUNDARY |
-						 (i == 4 ? ROUTER_VIRTUAL : 0),
+					 ROUTER_ABR | ROUTER_ASBR | (i == 4 ? ROUTER_VIRTUAL : 0),
 					 links[i]));
 		seed_lsa(seeds, i,
 			 with_age(make_prefix_lsa(LSA_SUMMARY, "10.9.0.0/16", id, sequence, body),

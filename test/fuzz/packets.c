@@ -1,9 +1,9 @@
 /* One OSPF packet through every reader of lib/ospf/wire. */
 #include "base/random.h"
 #include "fuzz/target.h"
-#include "ospf/wire/fletcher.h"
-#include "ospf/wire/grace.h"
-#include "ospf/wire/router_info.h"
+#include "ospf/lsdb/fletcher.h"
+#include "ospf/v2/grace.h"
+#include "ospf/v2/router_info.h"
 #include "sim/random_network.h"
 
 static struct auth auths[3];
@@ -40,7 +40,7 @@ static void read_body(const struct lsa_header *header, const uint8_t *body)
 	} else if (header->type == LSA_NETWORK) {
 		for (uint32_t i = 0; i < network_router_count(header); i++)
 			CHECK_EQUAL(network_router(body, i), get32(body + 4 + 4UL * i));
-	} else if (lsa_type_is_opaque(header->type)) {
+	} else if (kind_is_opaque(header->kind)) {
 		grace_read(body, header->length - LSA_HEADER_SIZE);
 		if (router_info_hostname(body, header->length - LSA_HEADER_SIZE, hostname)) {
 			CHECK(strlen(hostname) < HOSTNAME_SIZE);

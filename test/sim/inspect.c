@@ -2,7 +2,7 @@
 
 #include "ospf/audit.h"
 #include "ospf/report/reasons.h"
-#include "ospf/routing/routing.h"
+#include "ospf/routes/routing.h"
 
 static struct text answer;
 
@@ -35,7 +35,7 @@ static void check_neighbor_has_all(const struct sim_router *router, const struct
 			FAIL("on %s, %s has type %u %s from %s at %08x, age %u, and %s has %08x",
 			     neighbor->interface->params.name,
 			     ADDRESS_TEXT(router->params.router_id), key.type, ADDRESS_TEXT(key.id),
-			     ADDRESS_TEXT(key.router), ours->header.sequence,
+			     ADDRESS_TEXT(key.adv_router), ours->header.sequence,
 			     lsa_header_at(ours, sim_now(router->sim)).age,
 			     ADDRESS_TEXT(neighbor->router_id),
 			     theirs != NULL ? theirs->header.sequence : 0);
@@ -50,17 +50,17 @@ static void check_router(const struct sim_router *router)
 	CHECK(!router->saw_corruption);
 	CHECK_EQUAL(router->ospf->exchanging_count, 0);
 	for (const struct lsa *lsa; (lsa = lsdb_next(&router->ospf->lsdb, &cursor)) != NULL;)
-		if (lsa_is_flushed(lsa) || lsa->owed_to != 0 || lsa->deferred)
+		if (lsa_is_flushed(lsa) || lsa->listed_on != 0 || lsa->deferred)
 			FAIL("%s has not finished with type %u %s from %s (age %u, owed to %u)",
 			     ADDRESS_TEXT(router->params.router_id), lsa->header.type,
-			     ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.router),
-			     lsa->header.age, lsa->owed_to);
+			     ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.adv_router),
+			     lsa->header.age, lsa->listed_on);
 	vec_each(interface, &router->ospf->interfaces) {
 		vec_each(each, &(*interface)->neighbors) {
 			const struct neighbor *neighbor = *each;
 
-			CHECK_EQUAL(neighbor->retransmission.owed_count, 0);
-			CHECK_EQUAL(neighbor->retransmission.in_flight_count, 0);
+			CHECK_EQUAL(neighbor->retransmission.count, 0);
+			CHECK_EQUAL(neighbor->retransmission.sent_count, 0);
 			CHECK_EQUAL(request_list_count(&neighbor->requests), 0);
 			CHECK(neighbor->state != NEIGHBOR_EXSTART);
 			if (neighbor->state == NEIGHBOR_FULL)
@@ -141,7 +141,7 @@ static void check_path(const struct sim_router *router, const struct route *rout
 	const struct path_step *first = steps.list.items;
 
 	/* It begins at a vertex next to us, unless a virtual link or our own stub comes first. */
-	CHECK(first->source != NULL || first->area->params.id != exit->config->ospf.area ||
+	CHECK(first->advert != NULL || first->area->params.id != exit->config->ospf.area ||
 	      first->cost == exit->config->ospf.cost);
 	vec_each(step, &steps.list) {
 		CHECK(step->cost >= cost);
@@ -160,12 +160,13 @@ void check_explanations(const struct sim_router *router)
 		const struct destination *destination = destination_at(routing, index);
 		uint32_t winners = 0;
 
-		if (destination->sources == 0 || destination->length == ROUTER_DESTINATION)
+		if (destination->adverts == 0 || destination->is_router)
 			continue;
 		table_route(routing, destination, &route);
-		each_source(source, routing, destination)
-			if (anchor_at(routing, source->anchor)->key.kind < ANCHOR_LOCAL)
-				winners += explain_loss(routing, &route, source) == NULL;
+		each_advertisement(advert, routing,
+				   destination) if (anchor_at(routing, advert->anchor)->key.kind <
+						    ANCHOR_LOCAL) winners +=
+			explain_loss(routing, &route, advert) == NULL;
 		CHECK((winners > 0) == (route.path_count > 0));
 		for (uint32_t i = 0; i < hops_of(&routing->hop_sets, route.hops)->count; i++)
 			check_path(router, &route,
@@ -205,17 +206,17 @@ struct lsa *find_lsa(const struct sim_router *router, uint32_t type, const char 
 
 	while ((lsa = lsdb_next(&router->ospf->lsdb, &cursor)) != NULL)
 		if (lsa->header.type == type && lsa->header.id == wanted_id &&
-		    lsa->header.router == wanted_origin)
+		    lsa->header.adv_router == wanted_origin)
 			break;
 	return lsa;
 }
 
-struct advertisement {
+struct listed_prefix {
 	struct prefix prefix;
 	uint32_t metric;
 };
 
-static int compare_advertisements(const void *left, const void *right)
+static int compare_listed(const void *left, const void *right)
 {
 	const struct prefix *a = left, *b = right;
 
@@ -228,22 +229,22 @@ const char *advertised_text(const struct sim_router *router, uint32_t area, uint
 {
 	uint16_t scope =
 		type == LSA_EXTERNAL ? SCOPE_AS : area_scope(ospf_area(router->ospf, area));
-	struct advertisement found[256];
+	struct listed_prefix found[256];
 	uint32_t cursor = 0, count = 0;
 
 	for (const struct lsa *lsa; (lsa = lsdb_next(&router->ospf->lsdb, &cursor)) != NULL;) {
 		if (lsa->scope != scope || lsa->header.type != type ||
-		    lsa->header.router != ip(origin) || lsa_is_flushed(lsa))
+		    lsa->header.adv_router != ip(origin) || lsa_is_flushed(lsa))
 			continue;
 
 		struct prefix_body body = prefix_body_read(lsa->header.type, lsa_body(lsa));
 		uint32_t mask = type == LSA_ASBR_SUMMARY ? UINT32_MAX : body.mask;
 
 		CHECK(count < COUNT_OF(found));
-		found[count++] = (struct advertisement){ prefix_from_mask(lsa->header.id, mask),
+		found[count++] = (struct listed_prefix){ prefix_from_mask(lsa->header.id, mask),
 							 body.metric };
 	}
-	qsort(found, count, sizeof(*found), compare_advertisements);
+	qsort(found, count, sizeof(*found), compare_listed);
 	text_free(&answer);
 	for (uint32_t i = 0; i < count; i++)
 		text_add(&answer, "%s%s=%u", i > 0 ? " " : "", PREFIX_TEXT(found[i].prefix),

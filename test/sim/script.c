@@ -2,7 +2,7 @@
 
 #include <stdarg.h>
 
-#include "ospf/wire/fletcher.h"
+#include "ospf/lsdb/fletcher.h"
 
 static bool record(void *context, struct sim_router *sender, const struct ospf_datagram *datagram)
 {
@@ -252,8 +252,13 @@ void script_settle(struct script *script, uint64_t milliseconds)
 struct test_lsa make_lsa(uint8_t type, const char *id, const char *origin, int32_t sequence,
 			 const uint8_t *body, uint32_t size)
 {
-	struct test_lsa lsa = { .header = { 1, OPTION_EXTERNAL, type, ip(id), ip(origin), sequence,
-					    0, (uint16_t)(LSA_HEADER_SIZE + size) } };
+	struct test_lsa lsa = { .header = { .age = 1,
+					    .options = OPTION_EXTERNAL,
+					    .type = type,
+					    .id = ip(id),
+					    .adv_router = ip(origin),
+					    .sequence = sequence,
+					    .length = (uint16_t)(LSA_HEADER_SIZE + size) } };
 
 	lsa_header_write(lsa.bytes, &lsa.header);
 	memcpy(lsa.bytes + LSA_HEADER_SIZE, body, size);

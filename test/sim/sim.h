@@ -7,6 +7,7 @@
 
 #include "ospf/ospf.h"
 #include "ospf/state/instance.h"
+#include "ospf/v2.h"
 #include "support/check.h"
 #include "support/text.h"
 

@@ -1,6 +1,6 @@
 /* What the protocol tells an operator: problems, explanations and audits. */
 #include "ospf/report/reasons.h"
-#include "ospf/routing/table.h"
+#include "ospf/routes/calculation.h"
 #include "ospf/state/problems.h"
 #include "sim/inspect.h"
 #include "sim/shorthand.h"

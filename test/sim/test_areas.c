@@ -1,5 +1,5 @@
 /* Border routers, stub areas, NSSAs and virtual links. */
-#include "ospf/wire/fletcher.h"
+#include "ospf/lsdb/fletcher.h"
 #include "sim/reference.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
@@ -348,7 +348,7 @@ TEST(a_type_7_lsa_is_translated_while_it_has_the_p_bit)
 	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
 
 	peer_connect(peer);
-	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_BOUNDARY, "1:1.1.1.1/10.0.1.2=1"));
+	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_ASBR, "1:1.1.1.1/10.0.1.2=1"));
 	for (int32_t round = 1; round <= 3; round++) {
 		struct test_lsa lsa = make_prefix_lsa(
 			LSA_NSSA, "20.0.0.0/8", "2.2.2.2", round,

@@ -38,7 +38,7 @@ TEST(digests_are_those_of_the_rfcs)
 
 		CHECK_EQUAL(hello->trailer_length, size);
 		CHECK_EQUAL(hello->bytes[19], size);
-		CHECK_EQUAL(packet_key_id(hello), 9);
+		CHECK_EQUAL(hello->key_id, 9);
 		CHECK_EQUAL(get16(hello->bytes + 12), 0);
 		memcpy(input, hello->bytes, hello->length);
 		if (strlen(secret) > size)
@@ -94,8 +94,8 @@ TEST(only_a_lower_number_is_refused_and_only_until_down)
 	sim_set_port(&script->router->ports[0], true);
 	script_wait(script, SECONDS(1));
 	vec_each(sent, &script->sent) {
-		CHECK(packet_auth_sequence(&(*sent)->packet) > last);
-		last = packet_auth_sequence(&(*sent)->packet);
+		CHECK((*sent)->packet.auth_sequence > last);
+		last = (*sent)->packet.auth_sequence;
 	}
 	script_end(script);
 }

@@ -141,7 +141,7 @@ TEST(a_sequence_wrap_does_not_wait_for_another_area)
 			       ip("1.1.1.1"), ip("1.1.1.1") };
 	const struct lsa *lsa = lsdb_find(&script->router->ospf->lsdb, &key);
 
-	CHECK_EQUAL(lsa->owed_to, 0);
+	CHECK_EQUAL(lsa->listed_on, 0);
 	CHECK(!lsa_is_flushed(lsa));
 	script_end(script);
 }
@@ -171,7 +171,7 @@ TEST(an_external_described_on_a_virtual_link_is_skipped)
 					      (struct prefix_body){ .metric = 1 });
 
 	peer_connect(peer);
-	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_BORDER, "1:1.1.1.1/10.0.1.2=1"));
+	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_ABR, "1:1.1.1.1/10.0.1.2=1"));
 	peer_update(peer, lsa);
 	script_settle(script, SECONDS(6));
 	far->area = 0;

@@ -164,10 +164,10 @@ TEST(the_slave_repeats_its_last_packet_for_a_dead_interval)
 	CHECK_EQUAL(take_description(peer).sequence, 101);
 	CHECK_TEXT(state_of(peer), "Full");
 	script_wait(peer->script, SECONDS(11));
-	CHECK(find_neighbor(peer->script->router, "9.9.9.9")->retransmission.owed_count > 0);
+	CHECK(find_neighbor(peer->script->router, "9.9.9.9")->retransmission.count > 0);
 	peer_describe(peer, DD_MASTER, 101, NULL);
 	CHECK_TEXT(state_of(peer), "ExStart");
-	CHECK_EQUAL(find_neighbor(peer->script->router, "9.9.9.9")->retransmission.owed_count, 0);
+	CHECK_EQUAL(find_neighbor(peer->script->router, "9.9.9.9")->retransmission.count, 0);
 	script_end(peer->script);
 }
 
@@ -277,14 +277,14 @@ TEST(requests_are_answered_and_a_bad_one_restarts_the_exchange)
 	struct peer *peer = begin("9.9.9.9", "");
 	struct lsa_header own = { .type = LSA_ROUTER,
 				  .id = ip("5.5.5.5"),
-				  .router = ip("5.5.5.5") };
+				  .adv_router = ip("5.5.5.5") };
 
 	peer_request(peer, own);
 	CHECK(take(peer, PACKET_UPDATE) == NULL);
 	peer_describe(peer, FIRST_DD, 1, NULL);
 	peer_request(peer, own);
 	CHECK_EQUAL(take_flooded(peer, LSA_ROUTER, "5.5.5.5").age, 1);
-	CHECK_EQUAL(find_neighbor(peer->script->router, "9.9.9.9")->retransmission.owed_count, 0);
+	CHECK_EQUAL(find_neighbor(peer->script->router, "9.9.9.9")->retransmission.count, 0);
 	own.id++;
 	peer_request(peer, own);
 	CHECK(strstr(text_of(&peer->script->router->log), "Exchange -> ExStart (BadLSReq)") !=

@@ -15,14 +15,14 @@ static struct line begin_line(const char *more)
 				     ROUTER(1, 0, WIRE(1, 1, PATIENT) WIRE(2, 1, PATIENT), "%s"),
 				     more) };
 
-	line.router = line.script->router;
+	line.adv_router = line.script->router;
 	line.west = peer_add(line.script, 0, "2.2.2.2", "10.0.1.2");
 	line.east = peer_add(line.script, 1, "3.3.3.3", "10.0.2.3");
 	line.west->dd_options |= OPTION_OPAQUE;
 	peer_connect(line.west);
 	peer_connect(line.east);
-	peer_update(line.west, make_router_lsa("2.2.2.2", SEQUENCE(1), ROUTER_BOUNDARY,
-					       "1:1.1.1.1/10.0.1.2=1"));
+	peer_update(line.west,
+		    make_router_lsa("2.2.2.2", SEQUENCE(1), ROUTER_ASBR, "1:1.1.1.1/10.0.1.2=1"));
 	script_settle(line.script, SECONDS(12));
 	return line;
 }
@@ -70,7 +70,7 @@ TEST(a_duplicate_is_an_implied_acknowledgement_or_gets_a_direct_one)
 	peer_update(line.west, external(0, 1));
 	peer_update(line.east, external(0, 1));
 	CHECK(!is_acknowledged(line.east));
-	CHECK_EQUAL(find_neighbor(line.router, "3.3.3.3")->retransmission.owed_count, 0);
+	CHECK_EQUAL(find_neighbor(line.router, "3.3.3.3")->retransmission.count, 0);
 	peer_update(line.east, external(0, 1));
 	must_take(line.east, PACKET_ACK);
 	script_end(line.script);
@@ -183,8 +183,8 @@ TEST(a_silent_neighbor_gets_a_window_of_lsas_and_topology_goes_first)
 
 	for (uint32_t i = 0; i < 5000; i++)
 		peer_update(line.west, external(i, 1));
-	CHECK_EQUAL(list->owed_count, 5000);
-	CHECK_EQUAL(list->in_flight_count, list->window);
+	CHECK_EQUAL(list->count, 5000);
+	CHECK_EQUAL(list->sent_count, list->window);
 	CHECK(list->window < 5000);
 	forget_sent(line.script);
 	peer_update(line.west, make_router_lsa("7.7.7.7", SEQUENCE(1), 0, ""));
@@ -195,7 +195,7 @@ TEST(a_silent_neighbor_gets_a_window_of_lsas_and_topology_goes_first)
 	script_wait(line.script, SECONDS(5));
 	CHECK(list->window < window);
 	script_settle(line.script, SECONDS(10));
-	CHECK_EQUAL(list->owed_count, 0);
+	CHECK_EQUAL(list->count, 0);
 	script_end(line.script);
 }
 

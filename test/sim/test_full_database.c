@@ -1,5 +1,5 @@
 /* A database at its limit, and after. */
-#include "ospf/wire/fletcher.h"
+#include "ospf/lsdb/fletcher.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
 
@@ -62,10 +62,10 @@ TEST(own_summaries_spare_the_reserve_and_follow_when_there_is_room)
 
 	peer_connect(peer);
 	/* The summaries come first and their border router becomes reachable after, as at start. */
-	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_BORDER, ""));
+	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_ABR, ""));
 	summarise(peer, 0, 900, 1);
 	script_settle(script, 2000);
-	peer_update(peer, make_router_lsa("2.2.2.2", 2, ROUTER_BORDER,
+	peer_update(peer, make_router_lsa("2.2.2.2", 2, ROUTER_ABR,
 					  "1:1.1.1.1/10.0.1.2=1 1:4.4.4.4/0.0.0.1=1"));
 	script_settle(script, 6000);
 	peer_update(peer, make_router_lsa("4.4.4.4", 1, 0, "1:2.2.2.2/0.0.0.1=1"));
@@ -91,7 +91,13 @@ TEST(own_summaries_spare_the_reserve_and_follow_when_there_is_room)
 static void send_opaque(struct peer *peer, uint32_t id, uint16_t length)
 {
 	static uint8_t body[65000];
-	struct lsa_header header = { 1, 2, LSA_OPAQUE_AREA, id, ip("2.2.2.2"), 1, 0, length };
+	struct lsa_header header = { .age = 1,
+				     .options = OPTION_EXTERNAL,
+				     .type = LSA_OPAQUE_AREA,
+				     .id = id,
+				     .adv_router = ip("2.2.2.2"),
+				     .sequence = 1,
+				     .length = length };
 
 	put32(body, 1);
 	lsa_header_write(body + 4, &header);

@@ -1,5 +1,5 @@
 /* The checks on every packet (RFC 2328 8.2), Hellos (9.5, 10.5) and the election (9.4). */
-#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/machines.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
 

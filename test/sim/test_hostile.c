@@ -71,7 +71,7 @@ static void describe_many(struct peer *peer, uint32_t count, uint8_t last_type)
 		peer_describe(peer, DD_MASTER | DD_MORE, 100 + i,
 			      &(struct lsa_header){ .type = i < count ? LSA_EXTERNAL : last_type,
 						    .id = i,
-						    .router = i,
+						    .adv_router = i,
 						    .sequence = 1,
 						    .length = 36 });
 }
@@ -103,7 +103,7 @@ TEST(request_lists_are_bounded_alone_and_together_and_still_take_router_lsas)
 				       ->requests,
 			      &(struct lsa_header){ .type = LSA_ROUTER,
 						    .id = capacity + 11,
-						    .router = capacity + 11 }) != NULL);
+						    .adv_router = capacity + 11 }) != NULL);
 	}
 	CHECK_EQUAL(requested, 4 * capacity + 4096 + 2);
 	CHECK_EQUAL(ospf_drops(script->router, OSPF_DROP_REQUEST_LIMIT),

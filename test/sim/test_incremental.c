@@ -1,6 +1,6 @@
 /* After any changes, the repaired tree gives the routes of a calculation from nothing. */
 #include "base/random.h"
-#include "ospf/routing/routing.h"
+#include "ospf/routes/routing.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
 

@@ -1,6 +1,6 @@
 /* Draining (RFC 6987) and graceful restart (RFC 3623). */
 #include "base/random.h"
-#include "ospf/wire/grace.h"
+#include "ospf/v2/grace.h"
 #include "sim/inspect.h"
 #include "sim/random_network.h"
 #include "sim/reference.h"
@@ -241,6 +241,22 @@ TEST(a_dr_with_a_dearer_second_path_restarts_without_a_loop)
 	come_back(dr, 2);
 	sim_run(sim, SECONDS(30));
 	CHECK_EQUAL(traffic_end(meter).lost_ms, 0);
+	sim_destroy(sim);
+}
+
+TEST(a_restart_ends_when_its_only_link_has_fallen)
+{
+	struct sim *sim = sim_create(1);
+	struct sim_router *router = sim_add(sim, ROUTER(1, 0, WIRE(1, 1, ""), ""));
+
+	sim_add(sim, ROUTER(2, 0, WIRE(1, 2, ""), ""));
+	sim_start_all(sim);
+	sim_run(sim, SECONDS(30));
+	sim_leave_gracefully(router, GRACE_SECONDS);
+	sim_set_segment(sim, "l1", false);
+	come_back(router, 1);
+	sim_run(sim, SECONDS(2));
+	CHECK(!router->saved.is_kept);
 	sim_destroy(sim);
 }
 

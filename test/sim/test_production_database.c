@@ -1,6 +1,6 @@
 /* NYC Mesh's database, as BIRD listed it, with the distances that BIRD found. */
-#include "ospf/routing/catalog.h"
-#include "ospf/wire/fletcher.h"
+#include "ospf/lsdb/fletcher.h"
+#include "ospf/routes/route_db.h"
 #include "sim/script.h"
 
 #define ROOT "10.70.253.15"
@@ -61,7 +61,7 @@ static void send_block(struct peer *peer, const struct block *block)
 	struct lsa_header header = {
 		.type = block->is_network ? LSA_NETWORK : LSA_ROUTER,
 		.id = block->id,
-		.router = block->is_network ? block->dr : block->id,
+		.adv_router = block->is_network ? block->dr : block->id,
 		.length =
 			(uint16_t)(LSA_HEADER_SIZE + 4 +
 				   block->links.count * (block->is_network ? 4 : ROUTER_LINK_SIZE)),

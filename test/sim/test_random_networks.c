@@ -1,6 +1,6 @@
 /* Whole networks under loss, delay, duplication, reordering, cuts and restarts. */
 #include "base/random.h"
-#include "ospf/flooding/originate.h"
+#include "ospf/origination/originate.h"
 #include "sim/inspect.h"
 #include "sim/random_network.h"
 #include "sim/reference.h"
@@ -158,7 +158,7 @@ static void run_for_hours(uint64_t seed)
 		settle_and_check(sim);
 	}
 	for (const struct lsa *lsa; (lsa = lsdb_next(&wrapper->ospf->lsdb, &cursor)) != NULL;) {
-		CHECK(lsa->header.router != victim->config->ospf.router_id);
+		CHECK(lsa->header.adv_router != victim->config->ospf.router_id);
 		CHECK(lsa->header.sequence < 0);
 		CHECK(lsa_header_at(lsa, sim_now(sim)).age < LS_REFRESH_TIME);
 	}

@@ -1,6 +1,6 @@
 /* Tables 12, 13 and 14 of RFC 2328, from the example configurations of its figures 2 and 6. */
-#include "ospf/routing/internal.h"
-#include "ospf/routing/routing.h"
+#include "ospf/routes/internal.h"
+#include "ospf/routes/routing.h"
 #include "sim/inspect.h"
 
 static const char *name_of(const struct destination *destination)
@@ -43,7 +43,7 @@ static void add_row(struct text *table, const struct routing *routing,
 	static const char *const types[] = { "intra-area", "discard", "inter-area", "type-1",
 					     "type-2" };
 	const struct hop_set *set = hops_of(&routing->hop_sets, route->hops);
-	bool is_router = destination->length == ROUTER_DESTINATION;
+	bool is_router = destination->is_router;
 	uint32_t hops = 0, advertisers = 0;
 
 	if (route->type == PATH_NONE)

@@ -5,7 +5,7 @@
 #define STUB " 3:10.9.0.0/255.255.0.0=1"
 #define FAR "10.9.0.0/16"
 #define OUTSIDE "172.16.0.0/16"
-#define BOTH (ROUTER_BORDER | ROUTER_BOUNDARY)
+#define BOTH (ROUTER_ABR | ROUTER_ASBR)
 
 struct fork {
 	struct script *script;
@@ -44,7 +44,7 @@ static struct fork begin_fork(uint32_t right_area, const char *more)
 				       right_area, more),
 	};
 
-	fork.router = fork.script->router;
+	fork.adv_router = fork.script->router;
 	fork.left = peer_add(fork.script, 0, "2.2.2.2", "10.0.1.2");
 	fork.right = peer_add(fork.script, 1, "3.3.3.3", "10.0.2.3");
 	peer_connect(fork.left);
@@ -130,7 +130,7 @@ TEST(an_external_route_follows_its_forwarding_address)
 	feed_prefix(&fork, LSA_SUMMARY, "10.9.0.0/24", "2.2.2.2",
 		    (struct prefix_body){ .metric = 40 });
 	CHECK_TEXT(route_text(fork.router, OUTSIDE), "ext1 55 via 10.0.1.2");
-	feed_router(&fork, fork.left, "2.2.2.2", ROUTER_BORDER, "1:1.1.1.1/10.0.1.2=1");
+	feed_router(&fork, fork.left, "2.2.2.2", ROUTER_ABR, "1:1.1.1.1/10.0.1.2=1");
 	CHECK_TEXT(route_text(fork.router, OUTSIDE), "none");
 	script_end(fork.script);
 }
@@ -288,7 +288,7 @@ TEST(a_summary_counts_only_from_a_border_router)
 	peer_update(peer, make_prefix_lsa(LSA_SUMMARY, "20.0.0.0/8", "2.2.2.2", 1,
 					  (struct prefix_body){ .metric = 1 }));
 	for (int32_t round = 1; round <= 3; round++) {
-		peer_update(peer, make_router_lsa("2.2.2.2", round, round == 2 ? ROUTER_BORDER : 0,
+		peer_update(peer, make_router_lsa("2.2.2.2", round, round == 2 ? ROUTER_ABR : 0,
 						  "1:1.1.1.1/10.0.1.2=1"));
 		script_settle(script, 3000);
 		CHECK_TEXT(route_text(script->router, "20.0.0.0/8"),

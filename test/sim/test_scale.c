@@ -1,6 +1,6 @@
 /* Many LSAs, and many neighbours. SPATE_EXTERNALS raises the number of LSAs. */
 #include "base/random.h"
-#include "ospf/routing/catalog.h"
+#include "ospf/routes/route_db.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
 
@@ -150,7 +150,7 @@ static bool pass_only_direct_acks(void *context, struct sim_router *sender,
 TEST(a_neighbor_that_delays_its_acknowledgements_is_paced_by_duplicates)
 {
 	struct sim *sim = segment_of(2);
-	struct late_neighbor late = { .router = sim->routers.items[1] };
+	struct late_neighbor late = { .adv_router = sim->routers.items[1] };
 
 	sim->tap = pass_only_direct_acks;
 	sim->tap_context = &late;
@@ -173,7 +173,7 @@ TEST(a_neighbor_that_does_not_acknowledge_holds_up_no_other)
 	/* Less than one retransmission interval. */
 	sim_run(sim, SECONDS(2));
 	CHECK(sim->routers.items[2]->routes.count > 40000);
-	CHECK(find_neighbor(dr, "1.1.1.2")->retransmission.owed_count >= 40000);
+	CHECK(find_neighbor(dr, "1.1.1.2")->retransmission.count >= 40000);
 	sim->tap = NULL;
 	sim_run(sim, SECONDS(60));
 	check_settled(sim);
@@ -197,7 +197,7 @@ TEST(many_forwarding_addresses_follow_their_routes)
 						    "ospf = { min_ls_arrival_ms = 0; };"));
 	struct peer *peers[] = { peer_add(script, 0, "2.2.2.2", "10.0.1.2"),
 				 peer_add(script, 1, "3.3.3.3", "10.0.2.3") };
-	const uint8_t flags = ROUTER_BORDER | ROUTER_BOUNDARY;
+	const uint8_t flags = ROUTER_ABR | ROUTER_ASBR;
 	uint64_t random = 1;
 
 	peer_connect(peers[0]);

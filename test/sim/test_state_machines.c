@@ -67,7 +67,7 @@ static struct neighbor *steer_neighbor(struct script *script, enum neighbor_stat
 {
 	struct interface *interface = ospf_interface(script->router->ospf, 0);
 	struct neighbor *neighbor = interface->neighbors.items[0];
-	struct lsa_header wanted = { .type = LSA_ROUTER, .id = 9, .router = 9 };
+	struct lsa_header wanted = { .type = LSA_ROUTER, .id = 9, .adv_router = 9 };
 
 	neighbor->router_id = ip("2.2.2.2");
 	if (state == NEIGHBOR_ATTEMPT)

@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 #include "base/address.h"
-#include "ospf/wire/auth.h"
-#include "ospf/wire/fletcher.h"
-#include "ospf/wire/router_info.h"
+#include "ospf/lsdb/fletcher.h"
+#include "ospf/v2/auth.h"
+#include "ospf/v2/router_info.h"
 
 /* Fields have tshark's names, and hold every value in the packet's order. */
 static json_t *fields;
@@ -33,11 +33,11 @@ static void add_header(const struct lsa_header *header)
 	number("ospf.lsa.age", header->age);
 	number("ospf.v2.options", header->options);
 	number("ospf.lsa", header->type);
-	if (lsa_type_is_opaque(header->type))
+	if (kind_is_opaque(header->kind))
 		number("ospf.lsid_opaque_type", header->id >> 24);
 	else
 		address("ospf.lsa.id", header->id);
-	address("ospf.advrouter", header->router);
+	address("ospf.advrouter", header->adv_router);
 	number("ospf.lsa.seqnum", (uint32_t)header->sequence);
 	number("ospf.lsa.chksum", header->checksum);
 	number("ospf.lsa.length", header->length);
@@ -142,7 +142,7 @@ static void add_lists(const struct packet *packet)
 		}
 		number("ospf.lsa", header.type);
 		address("ospf.link_state_id", header.id);
-		address("ospf.advrouter", header.router);
+		address("ospf.advrouter", header.adv_router);
 	}
 }
 
@@ -162,10 +162,10 @@ static void decode(const uint8_t *bytes, uint32_t length)
 	number("ospf.packet_length", packet.length);
 	address("ospf.srcrouter", packet.router_id);
 	address("ospf.area_id", packet.area_id);
-	number("ospf.auth.type", packet_auth_type(&packet));
-	if (packet_auth_type(&packet) == AUTH_CRYPTOGRAPHIC) {
-		number("ospf.auth.crypt.key_id", packet_key_id(&packet));
-		number("ospf.auth.crypt.seq_nbr", packet_auth_sequence(&packet));
+	number("ospf.auth.type", packet.auth_type);
+	if (packet.auth_type == AUTH_CRYPTOGRAPHIC) {
+		number("ospf.auth.crypt.key_id", packet.key_id);
+		number("ospf.auth.crypt.seq_nbr", packet.auth_sequence);
 	}
 	if (packet.type == PACKET_HELLO)
 		add_hello(&packet);

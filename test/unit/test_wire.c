@@ -1,9 +1,9 @@
 /* Formats and checksums. */
 #include "base/memory.h"
 #include "base/random.h"
-#include "ospf/wire/fletcher.h"
-#include "ospf/wire/packet.h"
-#include "ospf/wire/router_info.h"
+#include "ospf/lsdb/fletcher.h"
+#include "ospf/v2/packet.h"
+#include "ospf/v2/router_info.h"
 #include "support/check.h"
 
 static void seal_and_damage(uint64_t seed)

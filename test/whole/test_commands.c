@@ -1,5 +1,5 @@
 /* Answers that a healthy daemon never gives. */
-#include "ospf/routing/catalog.h"
+#include "ospf/routes/route_db.h"
 #include "whole/whole.h"
 
 static struct whole *begin(void)
@@ -28,7 +28,7 @@ TEST(verify_names_what_is_wrong_in_either_table)
 
 	fib_remove(&whole->router.forwarder.dataplane->fib, net("20.9.0.0/16"));
 	expect(whole, verify, "\"table\":\"forwarding\",\"destination\":\"20.9.0.0\"");
-	source_at(routing, destination->sources)->metric++;
+	advertisement_at(routing, destination->adverts)->metric++;
 	expect(whole, verify, "\"table\":\"routing\",\"destination\":\"20.9.0.0/16\"");
 	CHECK(strstr(text_of(&whole->answer), "the tables differ") != NULL);
 	whole_destroy(whole);

@@ -1,6 +1,6 @@
 #include "ospf/adjacency/description.h"
 
-#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/machines.h"
 #include "ospf/adjacency/request.h"
 #include "ospf/flooding/overload.h"
 #include "ospf/flooding/retransmit.h"
@@ -9,7 +9,7 @@
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
 
-#define FIRST_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
+#define INITIAL_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
 #define SMALLEST_MTU 576
 /* A request list may always be this long. Beyond it, all together hold at most so many databases.
  */
@@ -19,13 +19,15 @@
 static void transmit(struct neighbor *neighbor)
 {
 	struct exchange *exchange = &neighbor->exchange;
+	const struct version *version = neighbor_ospf(neighbor)->version;
 	struct timers *timers = &neighbor_ospf(neighbor)->timers;
 	struct output output = output_begin(neighbor->interface, PACKET_DESCRIPTION,
 					    output_direct_address(neighbor));
 
-	description_write(output_extend(&output, DESCRIPTION_SIZE), &exchange->last_sent);
+	version->write_description(output_extend(&output, version->description_size),
+				   &exchange->last_sent);
 	vec_each(header, &exchange->last_sent_headers)
-		lsa_header_write(output_extend(&output, LSA_HEADER_SIZE), header);
+		version->write_lsa_header(output_extend(&output, LSA_HEADER_SIZE), header);
 	output_send(&output);
 	if (exchange->is_master)
 		timer_start(timers, &exchange->timer, neighbor_retransmit_ms(neighbor));
@@ -61,7 +63,7 @@ static struct lsa *peek_summary(struct neighbor *neighbor)
 			break;
 		}
 		/* 10.3: what is being flushed is flooded, not described. */
-		retransmit_owe(neighbor, lsa);
+		retransmit_add(neighbor, lsa);
 		retransmit_queue(neighbor, lsa);
 	}
 	return lsa;
@@ -71,7 +73,9 @@ static void send_next(struct neighbor *neighbor)
 {
 	struct exchange *exchange = &neighbor->exchange;
 	struct output packet = output_begin(neighbor->interface, PACKET_DESCRIPTION, 0);
-	uint32_t room = (packet.limit - packet.length - DESCRIPTION_SIZE) / LSA_HEADER_SIZE;
+	uint32_t room = (packet.limit - packet.length -
+			 neighbor_ospf(neighbor)->version->description_size) /
+			LSA_HEADER_SIZE;
 	/* Once we have said that there is no more, later LSAs reach the neighbour by flooding. */
 	const struct lsa *lsa = exchange->last_sent.flags & DD_MORE ? peek_summary(neighbor) : NULL;
 
@@ -96,15 +100,15 @@ static void send_next(struct neighbor *neighbor)
 static void answer(struct neighbor *neighbor, const struct description *received)
 {
 	struct exchange *exchange = &neighbor->exchange;
-	bool is_claim = received->flags & DD_INIT;
+	bool is_initial = received->flags & DD_INIT;
 
-	if (is_claim && exchange->answered_claim == received->sequence + 1ULL &&
+	if (is_initial && exchange->answered_initial == received->sequence + 1ULL &&
 	    ospf_departs(neighbor_ospf(neighbor), DEPART_EMPTY_ANSWER))
 		send_fresh(neighbor, DD_MORE);
 	else
 		send_next(neighbor);
-	if (is_claim)
-		exchange->answered_claim = received->sequence + 1ULL;
+	if (is_initial)
+		exchange->answered_initial = received->sequence + 1ULL;
 }
 
 static void on_timer(struct timer *timer)
@@ -127,7 +131,7 @@ void description_begin(struct neighbor *neighbor)
 	neighbor->exchange.sequence++;
 	neighbor->exchange.is_master = true;
 	neighbor->exchange.nudged = false;
-	send_fresh(neighbor, FIRST_FLAGS);
+	send_fresh(neighbor, INITIAL_FLAGS);
 }
 
 void description_finish(struct neighbor *neighbor)
@@ -169,9 +173,9 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 
 	/* On a virtual link those of the whole AS are no error, but come through the transit area.
 	 */
-	if (interface_scope(neighbor->interface, header->type) == SCOPE_NONE)
+	if (interface_scope(neighbor->interface, header->kind) == SCOPE_NONE)
 		return interface_is_virtual(neighbor->interface) &&
-		       (header->type == LSA_EXTERNAL || header->type == LSA_OPAQUE_AS);
+		       (header->kind == KIND_EXTERNAL || header->kind == KIND_OPAQUE_AS);
 
 	int order = 1;
 
@@ -186,7 +190,7 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 		return true;
 	/* Externals must not keep out what the routes inside the AS rest on. */
 	if (fifo_count(&neighbor->requests.entries) <
-	    longest_list * (header->type < LSA_EXTERNAL ? 2 : 1)) {
+	    longest_list * (kind_is_internal(header->kind) ? 2 : 1)) {
 		request_list_add(&neighbor->requests, header);
 	} else {
 		ospf->counters.drops[OSPF_DROP_REQUEST_LIMIT]++;
@@ -231,16 +235,16 @@ static void negotiate(struct neighbor *neighbor, const struct packet *packet,
 {
 	struct exchange *exchange = &neighbor->exchange;
 	bool they_outrank_us = neighbor->router_id > neighbor_ospf(neighbor)->params.router_id;
-	bool is_claim = received->flags == FIRST_FLAGS && packet->item_count == 0;
+	bool is_initial = received->flags == INITIAL_FLAGS && packet->item_count == 0;
 	bool is_answer = !(received->flags & (DD_INIT | DD_MASTER)) &&
 			 received->sequence == exchange->sequence;
 
-	if (they_outrank_us ? is_claim : is_answer) {
+	if (they_outrank_us ? is_initial : is_answer) {
 		exchange->is_master = !they_outrank_us;
 		neighbor->options = received->options;
 		neighbor_event(neighbor, NEIGHBOR_NEGOTIATION_DONE);
 		accept_next(neighbor, packet, received);
-	} else if (is_claim && !has_just_begun && !exchange->nudged &&
+	} else if (is_initial && !has_just_begun && !exchange->nudged &&
 		   ospf_departs(neighbor_ospf(neighbor), DEPART_REPEAT_INITIAL_DD)) {
 		/* It may not have been ready for our claim. It is now, so spare it RxmtInterval. */
 		exchange->nudged = true;
@@ -253,7 +257,7 @@ static void begin_again(struct neighbor *neighbor, const struct packet *packet,
 			const struct description *received)
 {
 	neighbor_event(neighbor, NEIGHBOR_SEQUENCE_MISMATCH);
-	if (received->flags != FIRST_FLAGS ||
+	if (received->flags != INITIAL_FLAGS ||
 	    !ospf_departs(neighbor_ospf(neighbor), DEPART_KEEP_INITIAL_DD))
 		return;
 	negotiate(neighbor, packet, received, true);
@@ -307,7 +311,7 @@ static enum ospf_drop check_mtu(struct neighbor *neighbor, uint32_t mtu)
 
 enum ospf_drop description_receive(struct neighbor *neighbor, const struct packet *packet)
 {
-	struct description received = description_read(packet);
+	struct description received = neighbor_ospf(neighbor)->version->read_description(packet);
 	enum ospf_drop verdict = check_mtu(neighbor, received.mtu);
 	bool was_init = neighbor->state == NEIGHBOR_INIT;
 

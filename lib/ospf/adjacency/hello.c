@@ -2,8 +2,8 @@
 
 #include "ospf/adjacency/neighbor.h"
 #include "ospf/adjacency/point_to_point.h"
-#include "ospf/adjacency/restart.h"
 #include "ospf/adjacency/symptoms.h"
+#include "ospf/restart/restarter.h"
 #include "ospf/state/departures.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
@@ -22,6 +22,7 @@ static uint32_t own_mask(const struct interface *interface)
 
 static void send_hello(struct interface *interface, uint32_t destination, bool is_farewell)
 {
+	const struct version *version = interface->ospf->version;
 	struct output output = output_begin(interface, PACKET_HELLO, destination);
 	struct hello hello = {
 		.mask = own_mask(interface),
@@ -37,7 +38,7 @@ static void send_hello(struct interface *interface, uint32_t destination, bool i
 		hello.dr = roles.dr;
 		hello.bdr = roles.bdr;
 	}
-	hello_write(output_extend(&output, HELLO_SIZE), &hello);
+	version->write_hello(output_extend(&output, version->hello_size), &hello);
 	vec_each(neighbor, &interface->neighbors)
 		if ((*neighbor)->state >= NEIGHBOR_INIT && !is_farewell)
 			put32(output_extend(&output, 4), (*neighbor)->router_id);
@@ -54,9 +55,11 @@ static uint32_t common_destination(const struct interface *interface)
 		return 0;
 	case NETWORK_POINT_TO_MULTIPOINT:
 		/* With nobody configured, only a multicast can find them. */
-		return interface->params.neighbors.count > 0 ? 0 : ALL_SPF_ROUTERS;
+		return interface->params.neighbors.count > 0
+			       ? 0
+			       : interface->ospf->version->all_spf_routers;
 	default:
-		return ALL_SPF_ROUTERS;
+		return interface->ospf->version->all_spf_routers;
 	}
 }
 
@@ -240,7 +243,7 @@ static bool shows_backup(const struct interface *interface, uint32_t source,
 enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 			     const struct packet *packet, enum hmac_form form)
 {
-	struct hello hello = hello_read(packet);
+	struct hello hello = interface->ospf->version->read_hello(packet);
 	enum ospf_drop verdict = check_settings(interface, source, &hello);
 
 	if (verdict == OSPF_ACCEPTED)

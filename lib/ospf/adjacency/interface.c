@@ -3,10 +3,12 @@
 #include "ospf/adjacency/election.h"
 #include "ospf/adjacency/hello.h"
 #include "ospf/adjacency/neighbor.h"
-#include "ospf/adjacency/own_lsas.h"
 #include "ospf/flooding/ack.h"
 #include "ospf/flooding/flood.h"
+#include "ospf/origination/own_lsas.h"
+#include "ospf/restart/restarter.h"
 #include "ospf/state/departures.h"
+#include "ospf/state/events.h"
 
 static const char *const event_names[INTERFACE_EVENT_COUNT] = {
 	[INTERFACE_UP] = "InterfaceUp",		 [INTERFACE_WAIT_TIMER] = "WaitTimer",
@@ -131,11 +133,11 @@ void interface_event(struct interface *interface, enum interface_event event)
 	if ((roles_changed || old_state == INTERFACE_WAITING) && interface_is_talking(interface))
 		follow_election(interface, old_state);
 	if (interface->state == INTERFACE_DOWN && old_state != INTERFACE_DOWN)
-		ospf_note_restart_trouble(interface->ospf, "a link has fallen");
+		restart_note_trouble(interface->ospf, "a link has fallen");
 	if (old_state == INTERFACE_DOWN && interface->state != old_state)
 		own_lsas_flush_predecessors(interface);
 	if (roles_changed || interface->state != old_state)
-		ospf_review_own_lsas(interface->ospf);
+		event_raise(interface->ospf, EVENT_OWN_LINKS_CHANGED);
 }
 
 void interface_schedule(struct interface *interface, enum interface_event event)

@@ -1,7 +1,7 @@
 /* An interface's life, and its state machine (RFC 2328 9.3). */
 #pragma once
 
-#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/machines.h"
 
 /* It begins in state Down. Its keys must be usable. */
 void interface_init(struct interface *interface);

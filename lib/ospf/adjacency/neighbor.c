@@ -5,6 +5,9 @@
 #include "ospf/adjacency/hello.h"
 #include "ospf/adjacency/request.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/restart/helper.h"
+#include "ospf/restart/restarter.h"
+#include "ospf/state/events.h"
 #include "ospf/state/problems.h"
 
 static const char *const event_names[NEIGHBOR_EVENT_COUNT] = {
@@ -81,40 +84,22 @@ static void note_two_way_change(struct neighbor *neighbor)
 	const struct ospf_callbacks *callbacks = &neighbor_ospf(neighbor)->callbacks;
 
 	interface_schedule(neighbor->interface, INTERFACE_NEIGHBOR_CHANGE);
-	ospf_review_own_lsas(neighbor_ospf(neighbor));
+	event_raise(neighbor_ospf(neighbor), EVENT_OWN_LINKS_CHANGED);
 	if (callbacks->on_neighbors != NULL)
 		callbacks->on_neighbors(callbacks->context);
 }
 
-/* RFC 3623 3.2 */
-static void end_help(struct neighbor *neighbor, const char *reason)
+void neighbor_stand_alone(struct neighbor *neighbor)
 {
-	struct ospf *ospf = neighbor_ospf(neighbor);
-
-	if (!neighbor->is_helped)
-		return;
-	ospf_log(ospf, LEVEL_INFO, "neighbor %s on %s: no longer helping, since %s",
-		 ADDRESS_TEXT(neighbor->router_id), neighbor->interface->params.name, reason);
-	neighbor->is_helped = false;
-	neighbor->help_ends_for = NULL;
-	ospf->helped_count--;
-	timer_stop(&ospf->timers, &neighbor->grace);
 	note_two_way_change(neighbor);
-}
-
-static void on_grace(struct timer *timer)
-{
-	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, grace);
-
-	end_help(neighbor,
-		 neighbor->help_ends_for != NULL ? neighbor->help_ends_for : "its time is up");
 	if (!timer_is_running(&neighbor->inactivity))
 		neighbor_event(neighbor, NEIGHBOR_INACTIVITY_TIMER);
 }
 
 static enum neighbor_state tear_down(struct neighbor *neighbor)
 {
-	end_help(neighbor, "it is down");
+	if (helper_end(neighbor, "it is down"))
+		note_two_way_change(neighbor);
 	clear_lists(neighbor);
 	neighbor->auth_sequence = 0; /* D.3 */
 	neighbor->hmac_form = HMAC_EITHER;
@@ -187,9 +172,9 @@ static void enter(struct neighbor *neighbor, enum neighbor_state state, enum nei
 		note_two_way_change(neighbor);
 	}
 	if (state == NEIGHBOR_DOWN && old >= NEIGHBOR_TWO_WAY)
-		ospf_note_restart_trouble(ospf, "a neighbour is lost");
+		restart_note_trouble(ospf, "a neighbour is lost");
 	if (old == NEIGHBOR_FULL || state == NEIGHBOR_FULL)
-		ospf_review_own_lsas(ospf);
+		event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
 	if (state == NEIGHBOR_FULL || (old < NEIGHBOR_TWO_WAY && state >= NEIGHBOR_TWO_WAY))
 		problems_forget(neighbor, NULL);
 }
@@ -237,7 +222,6 @@ struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id
 	neighbor->address = address;
 	neighbor->state_since = ospf_now(ospf);
 	neighbor->inactivity.expire = on_inactivity;
-	neighbor->grace.expire = on_grace;
 	neighbor->exchange.sequence = random_next(&ospf->random) >> 1;
 	description_init(neighbor);
 	request_init(neighbor);

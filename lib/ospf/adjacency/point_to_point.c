@@ -1,8 +1,9 @@
 #include "ospf/adjacency/point_to_point.h"
 
-#include "ospf/adjacency/events.h"
 #include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/machines.h"
 #include "ospf/state/departures.h"
+#include "ospf/state/events.h"
 #include "ospf/state/problems.h"
 
 /* An eighth more than the interval, since a sender may be late. */
@@ -57,7 +58,7 @@ static enum ospf_drop admit_address(struct neighbor *peer, uint32_t source,
 		problems_forget_source(peer->interface, source, NULL);
 		peer->former_address = peer->address;
 		peer->address = source;
-		ospf_review_own_lsas(ospf);
+		event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
 		return OSPF_ACCEPTED;
 	}
 	/* If the address does hear us, this lets it say so. Once, or two could keep each other

@@ -1,8 +1,8 @@
 #include "ospf/adjacency/receive.h"
 
 #include "ospf/adjacency/description.h"
-#include "ospf/adjacency/events.h"
 #include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/machines.h"
 #include "ospf/adjacency/point_to_point.h"
 #include "ospf/adjacency/request.h"
 #include "ospf/adjacency/virtual_link.h"
@@ -15,9 +15,10 @@ static bool is_for_us(const struct interface *interface, uint32_t destination)
 	/* The far end may pick another of our addresses than the one we would. */
 	if (interface_is_virtual(interface))
 		return ospf_owns_address(interface->ospf, destination);
-	if (destination == ALL_D_ROUTERS)
+	if (destination == interface->ospf->version->all_d_routers)
 		return interface_is_dr_or_backup(interface);
-	return destination == ALL_SPF_ROUTERS || destination == interface_address(interface);
+	return destination == interface->ospf->version->all_spf_routers ||
+	       destination == interface_address(interface);
 }
 
 static enum ospf_drop check_origin(struct interface *interface, uint32_t source,
@@ -43,16 +44,15 @@ static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
 	struct auth *auth = &interface->auth;
 	int64_t time =
 		auth->type == AUTH_CRYPTOGRAPHIC ? callbacks->wall_time(callbacks->context) : 0;
-	enum ospf_drop verdict = auth_verify(auth, packet, time, form);
+	enum ospf_drop verdict = interface->ospf->version->verify(auth, packet, time, form);
 
 	switch (verdict) {
 	case OSPF_DROP_AUTH_TYPE:
 		return problem_report(interface, source, verdict, auth_type_name(auth->type),
-				      auth_type_name(packet_auth_type(packet)));
+				      auth_type_name(packet->auth_type));
 	case OSPF_DROP_AUTH_KEY:
 		return problem_report_numbers(interface, source, verdict,
-					      auth_sending_key_id(auth, time),
-					      packet_key_id(packet));
+					      auth_sending_key_id(auth, time), packet->key_id);
 	case OSPF_DROP_AUTH_FAILED:
 		return problem_report(interface, source, verdict, "(secret)", "(secret)");
 	default:
@@ -96,8 +96,7 @@ static enum ospf_drop deliver(struct interface *interface, uint32_t source,
 			      const struct packet *packet, enum hmac_form form)
 {
 	struct neighbor *neighbor = interface_find_neighbor(interface, packet->router_id, source);
-	uint32_t sequence =
-		interface->auth.type == AUTH_CRYPTOGRAPHIC ? packet_auth_sequence(packet) : 0;
+	uint32_t sequence = interface->auth.type == AUTH_CRYPTOGRAPHIC ? packet->auth_sequence : 0;
 	enum ospf_drop verdict;
 
 	if (neighbor != NULL && is_replay(neighbor, source, sequence))
@@ -126,7 +125,7 @@ enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *d
 	if (interface == NULL || !interface_is_talking(interface))
 		return OSPF_DROP_INACTIVE;
 
-	enum ospf_drop verdict = packet_parse(datagram->bytes, datagram->length, &packet);
+	enum ospf_drop verdict = ospf->version->parse(datagram->bytes, datagram->length, &packet);
 
 	if (ospf_owns_address(ospf, source)) {
 		if (verdict == OSPF_ACCEPTED && packet.router_id != ospf->params.router_id)

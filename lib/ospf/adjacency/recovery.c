@@ -1,8 +1,9 @@
 #include "ospf/adjacency/recovery.h"
 
-#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/machines.h"
 #include "ospf/flooding/overload.h"
-#include "ospf/routing/catalog.h"
+#include "ospf/routes/route_db.h"
+#include "ospf/state/events.h"
 
 /* Nobody sends again what we struck off a request list, so only a new exchange finds it. */
 static void exchange_again(struct interface *interface)
@@ -17,10 +18,8 @@ static void exchange_again(struct interface *interface)
 	}
 }
 
-static void recover(struct timer *timer)
+void recovery_attempt(struct ospf *ospf)
 {
-	struct ospf *ospf = OWNER_OF(timer, struct ospf, overload.retry_timer);
-
 	/* With little room, each attempt would cost an adjacency and fail again. */
 	if (lsdb_is_nearly_full(&ospf->lsdb)) {
 		overload_note(ospf);
@@ -29,13 +28,8 @@ static void recover(struct timer *timer)
 	if (ospf->overload.own_are_missing) {
 		ospf->overload.own_are_missing = false;
 		destination_touch_all(ospf->routing);
-		ospf_review_own_lsas(ospf);
+		event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
 	}
 	vec_each(interface, &ospf->interfaces)
 		exchange_again(*interface);
-}
-
-void recovery_init(struct ospf *ospf)
-{
-	ospf->overload.retry_timer.expire = recover;
 }

@@ -3,4 +3,4 @@
 
 #include "ospf/state/instance.h"
 
-void recovery_init(struct ospf *ospf);
+void recovery_attempt(struct ospf *ospf);

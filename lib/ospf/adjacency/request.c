@@ -1,6 +1,6 @@
 #include "ospf/adjacency/request.h"
 
-#include "ospf/adjacency/events.h"
+#include "ospf/adjacency/machines.h"
 #include "ospf/state/departures.h"
 #include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
@@ -14,9 +14,9 @@ static void send_requests(struct neighbor *neighbor)
 	uint32_t at = list->entries.head;
 
 	for (; at != list->entries.tail && output_fits(&output, REQUEST_SIZE); at++)
-		if (fifo_at(&list->entries, at)->type != 0)
-			request_write(output_extend(&output, REQUEST_SIZE),
-				      fifo_at(&list->entries, at));
+		if (fifo_at(&list->entries, at)->kind != KIND_NONE)
+			neighbor_ospf(neighbor)->version->write_request(
+				output_extend(&output, REQUEST_SIZE), fifo_at(&list->entries, at));
 	list->asked_end = at;
 	output_send(&output);
 	timer_start(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer,
@@ -43,6 +43,11 @@ void request_continue(struct neighbor *neighbor)
 		   !is_worth_waiting(neighbor)) {
 		send_requests(neighbor);
 	}
+}
+
+void request_continue_soon(struct neighbor *neighbor)
+{
+	timer_hasten(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer, 0);
 }
 
 static void on_timer(struct timer *timer)

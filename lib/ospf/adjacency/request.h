@@ -9,4 +9,7 @@ void request_clear(struct neighbor *neighbor);
 /* Asks for more if no packet is outstanding, or ends Loading if nothing is left. */
 void request_continue(struct neighbor *neighbor);
 
+/* The same, once the packet in hand is done with. */
+void request_continue_soon(struct neighbor *neighbor);
+
 enum ospf_drop request_receive(struct neighbor *neighbor, const struct packet *packet);

@@ -1,7 +1,7 @@
 #include "ospf/adjacency/symptoms.h"
 
-#include "ospf/routing/internal.h"
-#include "ospf/routing/routing.h"
+#include "ospf/routes/internal.h"
+#include "ospf/routes/routing.h"
 #include "ospf/state/problems.h"
 
 /* MinLSInterval, and a retransmission. */

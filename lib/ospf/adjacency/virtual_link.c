@@ -2,10 +2,11 @@
 
 #include <stdio.h>
 
-#include "ospf/adjacency/events.h"
-#include "ospf/routing/tree.h"
+#include "ospf/adjacency/machines.h"
+#include "ospf/routes/tree.h"
+#include "ospf/state/events.h"
 
-/* Clear of the numbers that the host gives its interfaces. */
+/* Clear of the numbers that the daemon gives its interfaces. */
 #define FIRST_VIRTUAL_INDEX 0x4000
 
 /* A.1: the path's MTU is unknown. */
@@ -76,7 +77,7 @@ static void follow_route(struct interface *interface)
 	uint32_t address = interface_address(exit);
 
 	if (route.cost != interface->params.cost || address != interface_address(interface))
-		ospf_review_own_lsas(interface->ospf);
+		event_raise(interface->ospf, EVENT_OWN_LINKS_CHANGED);
 	interface->params.cost = route.cost;
 	interface->params.address.address = address;
 	path->first_hop = route.first_hop;
@@ -86,16 +87,9 @@ static void follow_route(struct interface *interface)
 	interface_event(interface, INTERFACE_UP);
 }
 
-static void follow_routes(struct timer *timer)
+void virtual_links_follow_routes(struct ospf *ospf)
 {
-	struct ospf *ospf = OWNER_OF(timer, struct ospf, virtual_links_timer);
-
 	vec_each(interface, &ospf->interfaces)
 		if (interface_is_virtual(*interface))
 			follow_route(*interface);
-}
-
-void virtual_links_init(struct ospf *ospf)
-{
-	ospf->virtual_links_timer.expire = follow_routes;
 }

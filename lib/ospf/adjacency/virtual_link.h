@@ -4,7 +4,7 @@
 
 #include "ospf/state/instance.h"
 
-void virtual_links_init(struct ospf *ospf);
+void virtual_links_follow_routes(struct ospf *ospf);
 
 /* An interface for the backbone, with only its parameters set. */
 struct interface *virtual_link_create(struct area *transit,

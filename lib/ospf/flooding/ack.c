@@ -60,11 +60,11 @@ enum ospf_drop ack_receive(struct neighbor *neighbor, const struct packet *packe
 	if (neighbor->state < NEIGHBOR_EXCHANGE)
 		return OSPF_DROP_NEIGHBOR_STATE;
 	lsa_reader_begin(&reader, neighbor->interface, packet);
-	for (const struct named_lsa *item; neighbor->retransmission.owed_count > 0 &&
-					   (item = lsa_reader_next(&reader)) != NULL;) {
+	for (const struct named_lsa *item;
+	     neighbor->retransmission.count > 0 && (item = lsa_reader_next(&reader)) != NULL;) {
 		struct lsa *lsa = item->held;
 
-		if (lsa == NULL || !retransmit_is_owed(neighbor, lsa->slot))
+		if (lsa == NULL || !retransmit_is_listed(neighbor, lsa->slot))
 			continue;
 
 		struct lsa_header held = lsa_header_at(lsa, ospf_now(ospf));

@@ -2,10 +2,10 @@
 
 #include "base/random.h"
 #include "ospf/flooding/flood.h"
-#include "ospf/flooding/originate.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/lsdb/fletcher.h"
 #include "ospf/state/departures.h"
-#include "ospf/wire/fletcher.h"
+#include "ospf/state/events.h"
 
 #define LSAS_PER_SLICE 2048
 
@@ -51,11 +51,11 @@ void aging_schedule(struct ospf *ospf, struct lsa *lsa)
 
 static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
 {
-	lsa_write(ospf->lsa_buffer, lsa, ospf_now(ospf), 0);
+	ospf_write_lsa(ospf, ospf->lsa_buffer, lsa, 0);
 	if (fletcher_is_valid(ospf->lsa_buffer, lsa->header.length))
 		return;
 	ospf_log(ospf, LEVEL_ERROR, "the stored type %u LSA %s of %s is corrupt", lsa->header.type,
-		 ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.router));
+		 ADDRESS_TEXT(lsa->header.id), ADDRESS_TEXT(lsa->header.adv_router));
 	ospf->callbacks.on_corruption(ospf->callbacks.context);
 }
 
@@ -76,7 +76,7 @@ static bool awaits_live_copy(const struct ospf *ospf, const struct lsa *lsa)
 
 static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
 {
-	if (lsa->owed_to > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread ||
+	if (lsa->listed_on > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread ||
 	    awaits_live_copy(ospf, lsa))
 		aging_schedule(ospf, lsa);
 	else
@@ -85,7 +85,7 @@ static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
 
 void aging_discard(struct ospf *ospf, struct lsa *lsa)
 {
-	originate_discard_draft(ospf, lsa);
+	on_lsa_discarded(ospf, lsa);
 	retransmit_forget(ospf, lsa);
 	unschedule(ospf, lsa);
 	lsdb_remove(&ospf->lsdb, lsa);
@@ -99,7 +99,7 @@ static void serve(struct ospf *ospf, struct lsa *lsa)
 		serve_flushed(ospf, lsa);
 	} else if (lsa->originated && age >= REFRESH_FROM) {
 		aging_schedule(ospf, lsa);
-		originate_refresh(ospf, lsa);
+		on_refresh_due(ospf, lsa);
 	} else if (age == MAX_AGE) {
 		flood_flush(ospf, lsa);
 	} else {

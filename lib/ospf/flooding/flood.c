@@ -1,8 +1,9 @@
 #include "ospf/flooding/flood.h"
 
 #include "ospf/flooding/aging.h"
-#include "ospf/flooding/helper.h"
+#include "ospf/flooding/pacing.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/state/events.h"
 #include "ospf/state/output.h"
 
 /* 13.2: whether the routing table must look at the new instance. */
@@ -21,28 +22,19 @@ static void retire_instance(struct ospf *ospf, struct lsa *lsa)
 	lsa->originated = lsa->flooded = lsa->returned = lsa->is_tombstone = false;
 }
 
-static void note_change(struct ospf *ospf, struct lsa *lsa)
-{
-	ospf->on_lsa_change(ospf, lsa);
-	helper_note_change(ospf, lsa);
-}
-
 void flood_install(struct ospf *ospf, struct lsa *lsa, const struct lsa_header *header,
 		   const uint8_t *body)
 {
 	bool differs = contents_differ(lsa, header, body);
-
-	if (differs && lsa_is_topology(lsa) && !lsa_is_flushed(lsa) &&
-	    header->router != ospf->params.router_id)
-		ospf_note_restart_trouble(ospf, "the topology has changed");
+	const bool was_live = !lsa_is_flushed(lsa);
 
 	retire_instance(ospf, lsa);
 	lsdb_store(&ospf->lsdb, lsa, header, body, ospf_now(ospf));
 	lsa->is_news = differs;
 	if (differs)
-		note_change(ospf, lsa);
+		on_lsa_changed(ospf, lsa, was_live);
 	else if (lsa_is_topology(lsa))
-		ospf->on_topology_refresh(ospf, lsa);
+		on_topology_refreshed(ospf, lsa);
 }
 
 void flood_flush(struct ospf *ospf, struct lsa *lsa)
@@ -51,7 +43,7 @@ void flood_flush(struct ospf *ospf, struct lsa *lsa)
 	lsa->header.age = MAX_AGE;
 	lsa->installed_at = (uint32_t)ospf_now(ospf);
 	lsa->is_news = true;
-	note_change(ospf, lsa);
+	on_lsa_changed(ospf, lsa, false);
 	aging_schedule(ospf, lsa);
 	flood(ospf, lsa, NULL);
 }
@@ -85,9 +77,9 @@ static bool flood_interface(struct interface *interface, struct lsa *lsa,
 		    (neighbor->state < NEIGHBOR_FULL && settle_request(neighbor, lsa)) ||
 		    neighbor == sender || !neighbor_understands(neighbor, lsa))
 			continue;
-		retransmit_owe(neighbor, lsa);
+		retransmit_add(neighbor, lsa);
 		if (left_to_dr)
-			retransmit_await(neighbor, lsa);
+			retransmit_note_sent(neighbor, lsa);
 		else if (interface->params.network == NETWORK_BROADCAST)
 			multicast = true;
 		else
@@ -128,7 +120,7 @@ static enum demand demand_for(const struct interface *interface, const struct ls
 	vec_each(neighbor, &interface->neighbors) {
 		if (!retransmit_is_unsent(*neighbor, lsa->slot))
 			continue;
-		if (retransmit_has_room(*neighbor, lsa))
+		if (pacing_has_room(*neighbor, lsa))
 			return SOMEBODY_IS_READY;
 		demand = NOBODY_HAS_ROOM;
 	}
@@ -140,8 +132,8 @@ static void note_multicast(struct interface *interface, const struct lsa *lsa)
 	vec_each(neighbor, &interface->neighbors) {
 		if (!retransmit_is_unsent(*neighbor, lsa->slot))
 			continue;
-		if (retransmit_has_room(*neighbor, lsa))
-			retransmit_await(*neighbor, lsa);
+		if (pacing_has_room(*neighbor, lsa))
+			retransmit_note_sent(*neighbor, lsa);
 		else
 			retransmit_queue(*neighbor, lsa);
 	}

@@ -15,7 +15,8 @@ static inline bool overload_is_current(const struct ospf *ospf)
 
 static inline void overload_retry_later(struct ospf *ospf)
 {
-	timer_hasten(&ospf->timers, &ospf->overload.retry_timer, SECONDS(OVERLOAD_RETRY_SECONDS));
+	timer_hasten(&ospf->timers, &ospf->event_timers[EVENT_OVERLOAD_AGED],
+		     SECONDS(OVERLOAD_RETRY_SECONDS));
 }
 
 static inline void overload_note(struct ospf *ospf)

@@ -3,17 +3,14 @@
 #include "ospf/flooding/ack.h"
 #include "ospf/flooding/aging.h"
 #include "ospf/flooding/flood.h"
-#include "ospf/flooding/helper.h"
-#include "ospf/flooding/originate.h"
 #include "ospf/flooding/overload.h"
-#include "ospf/flooding/prefix_lsas.h"
 #include "ospf/flooding/retransmit.h"
+#include "ospf/lsdb/fletcher.h"
 #include "ospf/state/departures.h"
+#include "ospf/state/events.h"
 #include "ospf/state/lsa_reader.h"
 #include "ospf/state/output.h"
 #include "ospf/state/problems.h"
-#include "ospf/wire/fletcher.h"
-#include "ospf/wire/grace.h"
 
 #define MOST_UNANSWERED_REQUESTS 2
 
@@ -49,13 +46,13 @@ static void leave_tombstone(const struct interface *interface, const struct lsa_
 			    const uint8_t *body)
 {
 	struct ospf *ospf = interface->ospf;
-	struct lsa_key key = lsa_key_of(interface_scope(interface, header->type), header);
+	struct lsa_key key = lsa_key_of(interface_scope(interface, header->kind), header);
 	struct lsa *lsa;
 
 	if (!ospf_departs(ospf, DEPART_LINGERING_FLUSH) ||
 	    ospf->lsdb.records.count > ospf->lsdb.limit / 2 ||
 	    !lsdb_has_room(&ospf->lsdb, header, NULL) ||
-	    (lsa = lsdb_add(&ospf->lsdb, &key)) == NULL)
+	    (lsa = lsdb_add(&ospf->lsdb, &key, header->kind)) == NULL)
 		return;
 	lsdb_store(&ospf->lsdb, lsa, header, body, ospf_now(ospf));
 	lsa->is_tombstone = true;
@@ -70,8 +67,8 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	struct neighbor *sender = reception->sender;
 	struct interface *interface = sender->interface;
 	struct lsa_header *wanted = request_list_find(&sender->requests, header);
-	struct lsa_key key = lsa_key_of(interface_scope(interface, header->type), header);
-	bool is_ours = originate_is_ours(ospf, header);
+	struct lsa_key key = lsa_key_of(interface_scope(interface, header->kind), header);
+	bool is_ours = ospf_is_self_originated(ospf, header);
 
 	/* (a) An answer to our own request is no part of a storm. */
 	if (lsa != NULL && lsa->flooded &&
@@ -80,13 +77,13 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 		return OSPF_DROP_LSA_TOO_SOON;
 
 	if (!lsdb_has_room(&ospf->lsdb, header, lsa) ||
-	    (lsa == NULL && (lsa = lsdb_add(&ospf->lsdb, &key)) == NULL)) {
+	    (lsa == NULL && (lsa = lsdb_add(&ospf->lsdb, &key, header->kind)) == NULL)) {
 		overload_note(ospf);
 		sender->exchange.is_incomplete |= wanted != NULL;
 		return give_up(sender, wanted, OSPF_DROP_LSA_LIMIT);
 	}
 	if (is_ours)
-		originate_remember(ospf, lsa);
+		on_own_lsa_arriving(ospf, lsa);
 
 	/* (b) to (d). Queues hold slots, not copies, so installing first changes nothing. */
 	flood_install(ospf, lsa, header, body);
@@ -101,14 +98,12 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 		ack_later(interface, header);
 
 	/* (f) */
-	if (is_ours && ospf_is_restarting(ospf))
-		prefix_lsas_recall(ospf, lsa);
-	if (is_ours && originate_answer(ospf, lsa)) {
+	if (is_ours && on_own_lsa_arrived(ospf, lsa)) {
 		problem_note_impostor(sender, key);
 		return OSPF_DROP_LSA_IN_OUR_NAME;
 	}
-	if (!is_ours && lsa_is_grace(header))
-		helper_note_grace(interface, lsa);
+	if (!is_ours && (lsa->scope & SCOPE_LINK_FLAG))
+		on_link_lsa_arrived(interface, lsa);
 	return OSPF_ACCEPTED;
 }
 
@@ -156,9 +151,9 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 	/* Steps 1 to 3. */
 	if (!fletcher_is_valid(item->bytes, header->length))
 		return OSPF_DROP_LSA_CHECKSUM;
-	if (interface_scope(sender->interface, header->type) == SCOPE_NONE)
+	if (interface_scope(sender->interface, header->kind) == SCOPE_NONE)
 		return OSPF_DROP_LSA_TYPE;
-	if (!lsa_is_well_formed(header, body))
+	if (!ospf->version->is_well_formed(header, body))
 		return give_up(sender, request_list_find(&sender->requests, header),
 			       OSPF_DROP_LSA_MALFORMED);
 

@@ -1,9 +1,9 @@
 #include "ospf/audit.h"
 
-#include "ospf/routing/claims.h"
-#include "ospf/routing/routing.h"
-#include "ospf/routing/table.h"
-#include "ospf/routing/topology.h"
+#include "ospf/routes/advertisements.h"
+#include "ospf/routes/calculation.h"
+#include "ospf/routes/routing.h"
+#include "ospf/routes/topology.h"
 
 #define LSAS_PER_SLICE 4096
 #define ROUTES_PER_SLICE 2048
@@ -18,6 +18,7 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 {
 	struct ospf *shadow = memory_zeroed(1, sizeof(*shadow));
 
+	shadow->version = ospf->version;
 	shadow->params = ospf->params;
 	shadow->params.lsa_limit = ospf->routing->destinations.count;
 	shadow->callbacks = (struct ospf_callbacks){ .context = ospf->callbacks.context,
@@ -25,7 +26,9 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 	shadow->interfaces = ospf->interfaces;
 	shadow->restart.stage = ospf->restart.stage;
 	routing_create(shadow);
-	shadow->routing->work_timer.expire = shadow->virtual_links_timer.expire = stay_idle;
+	shadow->routing->work_timer.expire = stay_idle;
+	for (enum ospf_event event = 0; event < OSPF_EVENT_COUNT; event++)
+		shadow->event_timers[event].expire = stay_idle;
 	vec_each(area, &ospf->areas) {
 		struct area *copy = memory_copy(*area, sizeof(**area));
 
@@ -89,9 +92,9 @@ static bool compare_destinations(struct audit *audit, const struct routing *rout
 		const struct destination *destination = destination_at(routing, audit->cursor);
 		struct prefix prefix = destination_prefix(destination);
 
-		if (prefix.length != ROUTER_DESTINATION &&
+		if (!destination->is_router &&
 		    (routing == fresh
-			     ? destination->sources != 0
+			     ? destination->adverts != 0
 			     : destination->group != 0 && destination_find(fresh, prefix) == NULL))
 			compare(audit, prefix);
 	}
@@ -116,7 +119,7 @@ static bool calculate(struct audit *audit)
 		routing_review_everything(shadow->routing);
 	timers_run(&shadow->timers, ospf_now(shadow));
 	return shadow->routing->step == STEP_NONE &&
-	       claims_resolve_stale(shadow->routing, ROUTES_PER_SLICE);
+	       anchors_resolve_stale(shadow->routing, ROUTES_PER_SLICE);
 }
 
 static bool read_database(struct audit *audit)
@@ -133,7 +136,7 @@ static bool read_database(struct audit *audit)
 		if (lsa_is_topology(lsa))
 			topology_note_lsa(ospf_area_of(shadow, lsa), lsa);
 		else
-			claims_add(shadow->routing, lsa);
+			advertisement_from_lsa(shadow->routing, lsa);
 	}
 	return false;
 }

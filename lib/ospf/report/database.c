@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "ospf/wire/describe.h"
-
 static const struct interface *link_of(const struct ospf *ospf, const struct lsa *lsa)
 {
 	vec_each(interface, &ospf->interfaces)
@@ -23,9 +21,9 @@ struct ospf_lsa report_lsa(const struct ospf *ospf, const struct lsa *lsa)
 		.scope = report_scope(link != NULL ? link->area : ospf_area_of(ospf, lsa)),
 		.interface = link != NULL ? link->params.name : NULL,
 		.type = header.type,
-		.type_name = lsa_type_names[header.type],
+		.type_name = ospf->version->types[header.kind].name,
 		.id = header.id,
-		.adv_router = header.router,
+		.adv_router = header.adv_router,
 		.sequence = header.sequence,
 		.age = header.age,
 		.checksum = header.checksum,
@@ -49,18 +47,19 @@ void ospf_describe_lsa(const struct ospf *ospf, const struct ospf_lsa *lsa,
 {
 	const struct lsa *held = lsdb_at(&ospf->lsdb, lsa->slot);
 
-	lsa_describe(&held->header, lsa_body(held), fields);
+	ospf->version->describe(&held->header, lsa_body(held), fields);
 }
 
 uint32_t ospf_lsa_type_named(const struct ospf *ospf, const char *text)
 {
 	char number[12];
 
-	(void)ospf;
-	for (uint32_t type = 0; type <= LSA_OPAQUE_AS; type++) {
+	for (enum lsa_kind kind = KIND_NONE + 1; kind < KIND_COUNT; kind++) {
+		const uint32_t type = ospf->version->types[kind].number;
+
 		snprintf(number, sizeof(number), "%u", type);
-		if (lsa_type_names[type] != NULL &&
-		    (strcmp(text, number) == 0 || strcasecmp(text, lsa_type_names[type]) == 0))
+		if (strcmp(text, number) == 0 ||
+		    strcasecmp(text, ospf->version->types[kind].name) == 0)
 			return type;
 	}
 	return 0;
@@ -68,15 +67,15 @@ uint32_t ospf_lsa_type_named(const struct ospf *ospf, const char *text)
 
 bool ospf_next_lsa_count(const struct ospf *ospf, uint32_t *cursor, struct ospf_lsa_count *count)
 {
-	while (*cursor < ospf->lsdb.counts.count * (LSA_OPAQUE_AS + 1)) {
-		const uint32_t scope = *cursor / (LSA_OPAQUE_AS + 1),
-			       type = (*cursor)++ % (LSA_OPAQUE_AS + 1);
+	while (*cursor < ospf->lsdb.counts.count * KIND_COUNT) {
+		const uint32_t scope = *cursor / KIND_COUNT;
+		const enum lsa_kind kind = (*cursor)++ % KIND_COUNT;
 
 		*count = (struct ospf_lsa_count){
 			.scope = report_scope(ospf_scope_area(ospf, scope)),
-			.type = type,
-			.type_name = lsa_type_names[type],
-			.count = ospf->lsdb.counts.items[scope].by_type[type],
+			.type = ospf->version->types[kind].number,
+			.type_name = ospf->version->types[kind].name,
+			.count = ospf->lsdb.counts.items[scope].by_kind[kind],
 		};
 		if (count->count > 0)
 			return true;

@@ -2,19 +2,18 @@
 
 #include "ospf/report/database.h"
 #include "ospf/report/reasons.h"
-#include "ospf/routing/table.h"
-#include "ospf/routing/topology.h"
+#include "ospf/routes/calculation.h"
+#include "ospf/routes/topology.h"
 
 #define LSAS_PER_SLICE 16384
 
 static bool covers(const struct ospf_explanation *state, const struct lsa *lsa)
 {
-	uint8_t type = lsa->header.type;
+	const struct ospf *ospf = state->ospf;
 
-	return (type == LSA_SUMMARY || type == LSA_EXTERNAL || type == LSA_NSSA) &&
-	       lsa->header.router != state->ospf->params.router_id && !lsa->is_tombstone &&
-	       ((lsa->header.id ^ state->wanted.address) & get32(lsa_body(lsa))) == 0 &&
-	       (get32(lsa_body(lsa)) & ~mask_of(state->wanted.length)) == 0;
+	return (lsa->header.kind == KIND_SUMMARY || kind_is_external(lsa->header.kind)) &&
+	       lsa->header.adv_router != ospf->params.router_id && !lsa->is_tombstone &&
+	       prefix_covers(ospf->version->read_route(lsa).prefix, state->wanted);
 }
 
 /* Nothing indexes LSAs by prefix, and those that gave no route are in no table. */
@@ -39,32 +38,34 @@ void ospf_explanation_free(struct ospf_explanation *explanation)
 	vec_free(&explanation->covering);
 }
 
-/* The summary or external that made a source. Its ID may have any host bits (appendix E). */
-static const struct lsa *claim_lsa(const struct ospf_explanation *state,
-				   const struct source *source)
+/* The summary or external that made an advertisement. Its ID may have any host bits (appendix E).
+ */
+static const struct lsa *lsa_behind(const struct ospf_explanation *state,
+				    const struct advertisement *advert)
 {
 	const struct ospf *ospf = state->ospf;
-	const struct anchor_key *anchor = &anchor_at(ospf->routing, source->anchor)->key;
-	const struct destination *destination = destination_at(ospf->routing, source->destination);
+	const struct anchor_key *anchor = &anchor_at(ospf->routing, advert->anchor)->key;
+	const struct destination *destination = destination_at(ospf->routing, advert->destination);
 
-	if (anchor->kind != ANCHOR_BORDER && anchor->kind != ANCHOR_EXTERNAL)
+	if (anchor->kind != ANCHOR_ABR && anchor->kind != ANCHOR_EXTERNAL)
 		return NULL;
 	vec_each(slot, &state->covering)
-		if (source_at(ospf->routing, lsdb_at(&ospf->lsdb, *slot)->source) == source)
+		if (advertisement_at(ospf->routing, lsdb_at(&ospf->lsdb, *slot)->advert) == advert)
 			return lsdb_at(&ospf->lsdb, *slot);
-	if (anchor->kind != ANCHOR_BORDER)
+	if (anchor->kind != ANCHOR_ABR)
 		return NULL;
-	return lsdb_find(&ospf->lsdb, &(struct lsa_key){ area_scope(anchor->area),
-							 destination->length == ROUTER_DESTINATION
-								 ? LSA_ASBR_SUMMARY
-								 : LSA_SUMMARY,
-							 destination->address, anchor->id });
+	if (destination->is_router)
+		return area_find_live_lsa(anchor->area, KIND_ASBR_SUMMARY, destination->router_id,
+					  anchor->router_id);
+	return area_find_live_lsa(anchor->area, KIND_SUMMARY, destination->address,
+				  anchor->router_id);
 }
 
-static const char *kind_of_stretch(const struct routing *routing, const struct source *source)
+static const char *kind_of_stretch(const struct routing *routing,
+				   const struct advertisement *advert)
 {
-	switch (anchor_at(routing, source->anchor)->key.kind) {
-	case ANCHOR_BORDER:
+	switch (anchor_at(routing, advert->anchor)->key.kind) {
+	case ANCHOR_ABR:
 		return "summary";
 	case ANCHOR_EXTERNAL:
 		return "external";
@@ -82,22 +83,22 @@ static struct ospf_step report_step(const struct ospf_explanation *explanation,
 	struct ospf_step report = { .scope = report_scope(step->area), .cost = step->cost };
 	const struct lsa *lsa;
 
-	if (step->source == NULL) {
+	if (step->advert == NULL) {
 		report.kind = step->is_network ? "network" : "router";
 		report.is_router = !step->is_network;
 		report.id = step->id;
 		lsa = step->is_network ? topology_network_lsa(step->area, step->id)
 				       : topology_router_lsa(step->area, step->id);
 	} else {
-		const struct destination *to = destination_at(routing, step->source->destination);
+		const struct destination *to = destination_at(routing, step->advert->destination);
 
-		report.is_router = to->length == ROUTER_DESTINATION;
+		report.is_router = to->is_router;
 		report.is_prefix = !report.is_router;
 		report.kind =
-			report.is_router ? "asbr-summary" : kind_of_stretch(routing, step->source);
-		report.id = to->address;
+			report.is_router ? "asbr-summary" : kind_of_stretch(routing, step->advert);
+		report.id = to->is_router ? to->router_id : 0;
 		report.prefix = destination_prefix(to);
-		lsa = claim_lsa(explanation, step->source);
+		lsa = lsa_behind(explanation, step->advert);
 	}
 	report.has_lsa = lsa != NULL;
 	if (lsa != NULL)
@@ -149,13 +150,14 @@ void ospf_explain_candidates(const struct ospf_explanation *explanation, struct 
 	candidate = candidate_of(prefix, &route);
 	if (route.type == PATH_DISCARD)
 		take(context, &candidate);
-	each_source(source, routing, destination) {
-		if (anchor_at(routing, source->anchor)->key.kind >= ANCHOR_LOCAL)
+	each_advertisement(advert, routing, destination)
+	{
+		if (anchor_at(routing, advert->anchor)->key.kind >= ANCHOR_LOCAL)
 			continue;
-		explain_offer(routing, source, &offer);
+		explain_offer(routing, advert, &offer);
 		candidate = candidate_of(prefix, &offer);
-		candidate.adv_router = source_adv_router(routing, source);
-		candidate.reason = explain_loss(routing, &route, source);
+		candidate.adv_router = advertisement_adv_router(routing, advert);
+		candidate.reason = explain_loss(routing, &route, advert);
 		take(context, &candidate);
 	}
 }
@@ -169,19 +171,19 @@ void ospf_explain_unused(const struct ospf_explanation *explanation, ospf_candid
 		const struct lsa *lsa = lsdb_at(&ospf->lsdb, *slot);
 
 		/* The slot may have passed to another LSA since it was noted. */
-		if (!covers(explanation, lsa) || lsa->source != 0 || lsa->is_unread)
+		if (!covers(explanation, lsa) || lsa->advert != 0 || lsa->is_unread)
 			continue;
 
-		const struct prefix_body body = prefix_body_read(lsa->header.type, lsa_body(lsa));
-		const enum path_type type = body.type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
+		const struct lsa_route route = ospf->version->read_route(lsa);
+		const enum path_type type = route.is_type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
 
 		take(context,
 		     &(struct ospf_candidate){
-			     .prefix = prefix_from_mask(lsa->header.id, body.mask),
-			     .type = lsa->header.type == LSA_SUMMARY ? PATH_INTER_AREA : type,
+			     .prefix = route.prefix,
+			     .type = lsa->header.kind == KIND_SUMMARY ? PATH_INTER_AREA : type,
 			     .scope = report_scope(ospf_area_of(ospf, lsa)),
-			     .adv_router = lsa->header.router,
-			     .reason = explain_unused_lsa(lsa),
+			     .adv_router = lsa->header.adv_router,
+			     .reason = explain_unused_lsa(lsa, &route),
 		     });
 	}
 }

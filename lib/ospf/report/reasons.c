@@ -1,7 +1,7 @@
 #include "ospf/report/reasons.h"
 
-#include "ospf/routing/default_route.h"
-#include "ospf/routing/external.h"
+#include "ospf/routes/default_route.h"
+#include "ospf/routes/external.h"
 
 /* A next hop across a network of ours is, at that network's vertex, still only an interface. */
 static bool leads_by(const struct routing *routing, uint32_t hops, struct next_hop hop)
@@ -36,18 +36,20 @@ static uint32_t parent_of(const struct area *area, uint32_t index, struct next_h
 static void walk_tree(const struct anchor_key *key, struct next_hop hop, struct path_steps *steps)
 {
 	const struct graph *graph = &key->area->routing->graph;
-	uint32_t way[MAX_PATH_STEPS], count = 0;
+	uint32_t path[MAX_PATH_STEPS], count = 0;
 
-	for (uint32_t index = graph_find(graph, key->kind == ANCHOR_NETWORK, key->id);
+	for (uint32_t index =
+		     graph_find(graph, key->kind == ANCHOR_NETWORK,
+				key->kind == ANCHOR_NETWORK ? key->network_id : key->router_id);
 	     index != 0 && count < MAX_PATH_STEPS; index = parent_of(key->area, index, hop))
-		way[count++] = index;
+		path[count++] = index;
 	while (count-- > 0)
 		vec_push(&steps->list,
 			 (struct path_step){
 				 .area = key->area,
-				 .is_network = graph->vertices.items[way[count]].is_network,
-				 .id = graph->info.items[way[count]].id,
-				 .cost = graph->vertices.items[way[count]].distance,
+				 .is_network = graph->vertices.items[path[count]].is_network,
+				 .id = graph->info.items[path[count]].id,
+				 .cost = graph->vertices.items[path[count]].distance,
 			 });
 }
 
@@ -61,69 +63,69 @@ static bool is_improved_by_transit(const struct routing *routing, const struct r
 }
 
 /* 16.3: the summary of a transit area that gave the route this next hop, or NULL. */
-static const struct source *transit_source(const struct routing *routing, const struct route *route,
-					   struct next_hop hop)
+static const struct advertisement *
+transit_advertisement(const struct routing *routing, const struct route *route, struct next_hop hop)
 {
-	each_source(source, routing, destination_at(routing, route->paths[0]->destination)) {
-		const struct anchor *anchor = anchor_at(routing, source->anchor);
+	each_advertisement(advert, routing, destination_at(routing, route->paths[0]->destination))
+	{
+		const struct anchor *anchor = anchor_at(routing, advert->anchor);
 
-		if (anchor->key.kind == ANCHOR_BORDER &&
-		    anchor->key.area->routing->role.is_transit &&
-		    anchor->cost + source->metric == route->cost &&
+		if (anchor->key.kind == ANCHOR_ABR && anchor->key.area->routing->role.is_transit &&
+		    anchor->cost + advert->metric == route->cost &&
 		    leads_by(routing, anchor->hops, hop))
-			return source;
+			return advert;
 	}
 	return NULL;
 }
 
-static const struct source *source_for(const struct routing *routing, const struct route *route,
-				       struct next_hop hop)
+static const struct advertisement *advertisement_for(const struct routing *routing,
+						     const struct route *route, struct next_hop hop)
 {
-	const struct source *source =
-		is_improved_by_transit(routing, route) ? transit_source(routing, route, hop) : NULL;
+	const struct advertisement *advert = is_improved_by_transit(routing, route)
+						     ? transit_advertisement(routing, route, hop)
+						     : NULL;
 
-	for (uint32_t i = 0; source == NULL && i < route->path_count; i++)
+	for (uint32_t i = 0; advert == NULL && i < route->path_count; i++)
 		if (leads_by(routing, anchor_at(routing, route->paths[i]->anchor)->hops, hop))
-			source = route->paths[i];
-	return source;
+			advert = route->paths[i];
+	return advert;
 }
 
 void explain_path(struct routing *routing, const struct route *route, struct next_hop hop,
 		  struct path_steps *steps)
 {
-	const struct source *source = source_for(routing, route, hop);
+	const struct advertisement *advert = advertisement_for(routing, route, hop);
 
-	if (source == NULL)
+	if (advert == NULL)
 		return;
 
-	const struct anchor_key *key = &anchor_at(routing, source->anchor)->key;
+	const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;
 	struct route inner;
 
 	if (key->kind == ANCHOR_EXTERNAL) {
-		external_way(routing, key, &inner);
+		external_path(routing, key, &inner);
 		explain_path(routing, &inner, hop, steps);
 	} else if (key->kind != ANCHOR_ATTACHED) {
 		walk_tree(key, hop, steps);
 	}
 	/* A router's own entry adds nothing to its vertex. */
-	if (key->kind != ANCHOR_ROUTER ||
-	    destination_at(routing, source->destination)->length != ROUTER_DESTINATION)
+	if (key->kind != ANCHOR_ROUTER || !destination_at(routing, advert->destination)->is_router)
 		vec_push(&steps->list, (struct path_step){ .area = key->area,
-							   .source = source,
+							   .advert = advert,
 							   .cost = route->cost });
 }
 
-void explain_offer(struct routing *routing, const struct source *source, struct route *offer)
+void explain_offer(struct routing *routing, const struct advertisement *advert, struct route *offer)
 {
-	const struct anchor *anchor = anchor_at(routing, source->anchor);
-	enum path_type type = anchor->key.kind == ANCHOR_BORDER ? PATH_INTER_AREA : PATH_INTRA_AREA;
+	const struct anchor *anchor = anchor_at(routing, advert->anchor);
+	enum path_type type = anchor->key.kind == ANCHOR_ABR ? PATH_INTER_AREA : PATH_INTRA_AREA;
 
 	if (anchor->key.kind == ANCHOR_EXTERNAL)
-		type = source->is_type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
+		type = advert->is_type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
 	route_reset(offer, type, anchor->key.area,
-		    LESSER(anchor->cost + (source->is_type2 ? 0 : source->metric), UNREACHABLE));
-	offer->type2_cost = source->is_type2 ? source->metric : 0;
-	route_add_path(routing, offer, source);
+		    LESSER(anchor->cost + (advert->is_type2 ? 0 : advert->metric), UNREACHABLE));
+	offer->type2_cost = advert->is_type2 ? advert->metric : 0;
+	route_add_path(routing, offer, advert);
 }
 
 static const char *why_unreachable(struct routing *routing, const struct anchor_key *key)
@@ -131,12 +133,12 @@ static const char *why_unreachable(struct routing *routing, const struct anchor_
 	struct anchor_key to_router = *key;
 	struct route route;
 
-	if (key->kind == ANCHOR_BORDER)
+	if (key->kind == ANCHOR_ABR)
 		return "its advertising router is unreachable, or no area border router";
 	if (key->kind != ANCHOR_EXTERNAL)
 		return "no path of two-way links leads to it in its area";
 	to_router.forward = 0;
-	external_way(routing, &to_router, &route);
+	external_path(routing, &to_router, &route);
 	return route.type == PATH_NONE
 		       ? "its advertising router is unreachable, or no AS boundary router"
 		       : "its forwarding address has no route inside the AS that may be used";
@@ -158,7 +160,7 @@ static const char *why_external_lost(const struct routing *routing, const struct
 }
 
 const char *explain_loss(struct routing *routing, const struct route *route,
-			 const struct source *source)
+			 const struct advertisement *advert)
 {
 	static const char *const better_types[PATH_NONE] = {
 		[PATH_INTRA_AREA] = "an intra-area route is preferred, whatever it costs",
@@ -166,16 +168,16 @@ const char *explain_loss(struct routing *routing, const struct route *route,
 		[PATH_INTER_AREA] = "an inter-area route is preferred, whatever it costs",
 		[PATH_EXTERNAL_1] = "a type 1 external is preferred, whatever it costs",
 	};
-	const struct anchor *anchor = anchor_at(routing, source->anchor);
+	const struct anchor *anchor = anchor_at(routing, advert->anchor);
 	struct route offer;
 
-	explain_offer(routing, source, &offer);
+	explain_offer(routing, advert, &offer);
 	for (uint32_t i = 0; i < route->path_count; i++)
-		if (route->paths[i] == source && offer.cost == route->cost)
+		if (route->paths[i] == advert && offer.cost == route->cost)
 			return NULL;
 	if (anchor->cost == UNREACHABLE)
 		return why_unreachable(routing, &anchor->key);
-	if (anchor->key.kind >= ANCHOR_BORDER && default_route_is_barred(routing, source))
+	if (anchor->key.kind >= ANCHOR_ABR && default_route_is_barred(routing, advert))
 		return anchor->key.kind == ANCHOR_EXTERNAL
 			       ? "a border router takes no such default from an NSSA (RFC 3101 2.5)"
 			       : "it is the default of another border router without a backbone "
@@ -197,11 +199,10 @@ const char *explain_loss(struct routing *routing, const struct route *route,
 		       : "at equal cost, the network with the higher ID is chosen";
 }
 
-const char *explain_unused_lsa(const struct lsa *lsa)
+const char *explain_unused_lsa(const struct lsa *lsa, const struct lsa_route *route)
 {
 	if (lsa_is_flushed(lsa))
 		return "it has been withdrawn (MaxAge)";
-	return prefix_body_read(lsa->header.type, lsa_body(lsa)).metric == LS_INFINITY
-		       ? "its metric is LSInfinity"
-		       : "its mask is not contiguous";
+	return route->metric == LS_INFINITY ? "its metric is LSInfinity"
+					    : "its mask is not contiguous";
 }

@@ -1,18 +1,18 @@
 /* Why the routing table holds what it does: a route's way through the trees, and its rivals. */
 #pragma once
 
-#include "ospf/routing/route.h"
+#include "ospf/routes/route.h"
 
 /* A longer path loses its beginning. */
 #define MAX_PATH_STEPS 1024
 
-/* A vertex of an area's tree, or the last stretch, which a source adds to its anchor. */
+/* A vertex of an area's tree, or the last stretch, which an advertisement adds to its anchor. */
 struct path_step {
 	const struct area *area;
 	bool is_network;
 	uint32_t id;
-	const struct source *source; /* NULL for a vertex */
-	uint32_t cost;		     /* from us; without a type 2 metric */
+	const struct advertisement *advert; /* NULL for a vertex */
+	uint32_t cost;			    /* from us; without a type 2 metric */
 };
 
 struct path_steps {
@@ -23,12 +23,13 @@ struct path_steps {
 void explain_path(struct routing *routing, const struct route *route, struct next_hop hop,
 		  struct path_steps *steps);
 
-/* The route that a source offers by itself. Its cost is UNREACHABLE if it leads nowhere. */
-void explain_offer(struct routing *routing, const struct source *source, struct route *offer);
+/* The route that an advertisement offers by itself. Its cost is UNREACHABLE if it leads nowhere. */
+void explain_offer(struct routing *routing, const struct advertisement *advert,
+		   struct route *offer);
 
-/* Why a source is not among the paths of its destination's route, or NULL if it is. */
+/* Why an advertisement is not among the paths of its destination's route, or NULL if it is. */
 const char *explain_loss(struct routing *routing, const struct route *route,
-			 const struct source *source);
+			 const struct advertisement *advert);
 
-/* Why a summary or external LSA has given no source. */
-const char *explain_unused_lsa(const struct lsa *lsa);
+/* Why a summary or external LSA has given no advertisement. */
+const char *explain_unused_lsa(const struct lsa *lsa, const struct lsa_route *route);

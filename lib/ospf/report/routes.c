@@ -1,15 +1,18 @@
 #include "ospf/report/database.h"
-#include "ospf/routing/internal.h"
-#include "ospf/routing/table.h"
+#include "ospf/routes/calculation.h"
+#include "ospf/routes/internal.h"
 
-static void report_origin(const struct ospf *ospf, const struct source *origin,
+static void report_origin(const struct ospf *ospf, const struct advertisement *origin,
 			  struct ospf_route *report)
 {
 	const struct anchor_key *key = &anchor_at(ospf->routing, origin->anchor)->key;
 
-	report->origin.type = key->kind == ANCHOR_NETWORK ? LSA_NETWORK : LSA_ROUTER;
-	report->origin.adv_router = source_adv_router(ospf->routing, origin);
-	report->origin.id = key->kind == ANCHOR_NETWORK ? key->id : report->origin.adv_router;
+	report->origin.type =
+		ospf->version->types[key->kind == ANCHOR_NETWORK ? KIND_NETWORK : KIND_ROUTER]
+			.number;
+	report->origin.adv_router = advertisement_adv_router(ospf->routing, origin);
+	report->origin.id =
+		key->kind == ANCHOR_NETWORK ? key->network_id : report->origin.adv_router;
 }
 
 static void report_route(const struct ospf *ospf, const struct route *route,
@@ -30,8 +33,8 @@ static void report_route(const struct ospf *ospf, const struct route *route,
 		report->paths[i] = (struct ospf_path){
 			.adv_router = route->type == PATH_INTRA_AREA
 					      ? 0
-					      : source_adv_router(routing, route->paths[i]),
-			.tag = route_is_internal(route) ? 0 : route->paths[i]->detail,
+					      : advertisement_adv_router(routing, route->paths[i]),
+			.tag = route_is_internal(route) ? 0 : route->paths[i]->tag,
 			.hops = *hops_of(&routing->hop_sets, route_path_hops(routing, route, i)),
 		};
 }
@@ -77,14 +80,14 @@ bool ospf_next_router_route(const struct ospf *ospf, uint32_t place, uint32_t *c
 	const struct destination *destination = destination_at(ospf->routing, place);
 	struct route route;
 
-	while (destination->length == ROUTER_DESTINATION && *cursor < ospf->areas.count) {
+	while (destination->is_router && *cursor < ospf->areas.count) {
 		internal_router_route(ospf->routing, destination, ospf->areas.items[(*cursor)++],
 				      &route);
 		if (route.type == PATH_NONE)
 			continue;
-		entry->router_id = destination->address;
-		entry->is_abr = route_router_flags(&route) & ROUTER_BORDER;
-		entry->is_asbr = route_router_flags(&route) & ROUTER_BOUNDARY;
+		entry->router_id = destination->router_id;
+		entry->is_abr = route_router_flags(&route) & ROUTER_ABR;
+		entry->is_asbr = route_router_flags(&route) & ROUTER_ASBR;
 		entry->options = route_router_options(&route);
 		report_route(ospf, &route, &entry->route);
 		return true;

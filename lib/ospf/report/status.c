@@ -2,13 +2,12 @@
 
 #include "ospf/flooding/overload.h"
 #include "ospf/state/problems.h"
-#include "ospf/wire/router_info.h"
 
 struct ospf_status ospf_status(const struct ospf *ospf)
 {
 	return (struct ospf_status){
 		.router_id = ospf->params.router_id,
-		.is_abr = ospf_is_border(ospf),
+		.is_abr = ospf_is_abr(ospf),
 		.is_drained = ospf->is_drained,
 		.undrains_by_itself = timer_is_running(&ospf->undrain_timer),
 		.is_restarting = ospf->restart.stage != RESTART_NONE,
@@ -25,26 +24,23 @@ const struct ospf_counters *ospf_counters(const struct ospf *ospf)
 	return &ospf->counters;
 }
 
-static bool hostname_in(const struct ospf *ospf, struct lsa_key key, char hostname[HOSTNAME_SIZE])
+static bool hostname_in(const struct ospf *ospf, uint32_t scope, uint32_t router_id,
+			char hostname[HOSTNAME_SIZE])
 {
+	const struct lsa_key key =
+		ospf_lsa_key(ospf, scope, scope == SCOPE_AS ? KIND_OPAQUE_AS : KIND_OPAQUE_AREA,
+			     ospf->version->router_info_id, router_id);
 	const struct lsa *lsa = lsdb_find(&ospf->lsdb, &key);
 
-	return lsa != NULL && !lsa_is_flushed(lsa) &&
-	       router_info_hostname(lsa_body(lsa), lsa_body_size(lsa), hostname);
+	return lsa != NULL && !lsa_is_flushed(lsa) && ospf->version->read_hostname(lsa, hostname);
 }
 
 bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HOSTNAME_SIZE])
 {
-	vec_each(area, &ospf->areas) {
-		struct lsa_key key = { area_scope(*area), LSA_OPAQUE_AREA, ROUTER_INFO_ID,
-				       router_id };
-
-		if (hostname_in(ospf, key, hostname))
+	vec_each(area, &ospf->areas)
+		if (hostname_in(ospf, area_scope(*area), router_id, hostname))
 			return true;
-	}
-	return hostname_in(ospf,
-			   (struct lsa_key){ SCOPE_AS, LSA_OPAQUE_AS, ROUTER_INFO_ID, router_id },
-			   hostname);
+	return hostname_in(ospf, SCOPE_AS, router_id, hostname);
 }
 
 static uint32_t router_at(const struct interface *interface, uint32_t address)
@@ -117,7 +113,7 @@ static struct ospf_neighbor_status neighbor_status(const struct neighbor *neighb
 		.up_for = now - neighbor->up_since,
 		.in_state_for = now - neighbor->state_since,
 		.dead_in = GREATER(neighbor->inactivity.deadline, now) - now,
-		.unacknowledged = neighbor->retransmission.owed_count,
+		.unacknowledged = neighbor->retransmission.count,
 		.requested = request_list_count(&neighbor->requests),
 	};
 }

@@ -1,6 +1,6 @@
 #include "ospf/topology.h"
 
-#include "ospf/routing/catalog.h"
+#include "ospf/routes/route_db.h"
 
 static uint32_t cost_or_none(uint32_t cost)
 {

@@ -3,6 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "ospf/state/departures.h"
+#include "ospf/state/events.h"
+
 const char *const neighbor_state_names[NEIGHBOR_STATE_COUNT] = {
 	[NEIGHBOR_DOWN] = "Down",	[NEIGHBOR_ATTEMPT] = "Attempt",
 	[NEIGHBOR_INIT] = "Init",	[NEIGHBOR_TWO_WAY] = "2-Way",
@@ -66,13 +69,52 @@ bool ospf_owns_address(const struct ospf *ospf, uint32_t address)
 	return false;
 }
 
-bool ospf_uses_address(const struct ospf *ospf, uint32_t address)
+static bool uses_address(const struct ospf *ospf, uint32_t address)
 {
 	vec_each(interface, &ospf->interfaces)
 		if (interface_address(*interface) == address &&
 		    (*interface)->state != INTERFACE_DOWN)
 			return true;
 	return false;
+}
+
+bool ospf_is_self_originated(const struct ospf *ospf, const struct lsa_header *header)
+{
+	if (header->adv_router == ospf->params.router_id)
+		return true;
+	if (header->kind != KIND_NETWORK)
+		return false;
+	/* Another router may be using the address of an interface that is Down. */
+	return ospf_departs(ospf, DEPART_DOWN_ADDRESS) ? uses_address(ospf, header->id)
+						       : ospf_owns_address(ospf, header->id);
+}
+
+const struct interface *ospf_lan_of(const struct ospf *ospf, uint32_t address)
+{
+	vec_each(interface, &ospf->interfaces)
+		if ((*interface)->state >= INTERFACE_WAITING && interface_elects(*interface) &&
+		    prefix_contains((*interface)->params.address, address))
+			return *interface;
+	return NULL;
+}
+
+struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, uint32_t id,
+			       uint32_t adv_router)
+{
+	const struct lsa_key key = ospf_lsa_key(area->ospf, area_scope(area), kind, id, adv_router);
+	struct lsa *lsa = lsdb_find(&area->ospf->lsdb, &key);
+
+	return lsa == NULL || lsa_is_flushed(lsa) ? NULL : lsa;
+}
+
+void ospf_write_lsa(const struct ospf *ospf, uint8_t *at, const struct lsa *lsa,
+		    uint32_t transit_delay)
+{
+	struct lsa_header header = lsa_header_at(lsa, ospf_now(ospf));
+
+	header.age = (uint16_t)LESSER(header.age + transit_delay, MAX_AGE);
+	ospf->version->write_lsa_header(at, &header);
+	memcpy(at + LSA_HEADER_SIZE, lsa_body(lsa), lsa_body_size(lsa));
 }
 
 bool area_is_active(const struct area *area)
@@ -83,7 +125,7 @@ bool area_is_active(const struct area *area)
 	return false;
 }
 
-bool ospf_is_border(const struct ospf *ospf)
+bool ospf_is_abr(const struct ospf *ospf)
 {
 	const struct area *backbone = ospf_area(ospf, BACKBONE);
 	uint32_t active = 0;
@@ -102,25 +144,25 @@ bool ospf_has_backbone_adjacency(const struct ospf *ospf)
 	return false;
 }
 
-uint16_t interface_scope(const struct interface *interface, uint32_t type)
+uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind)
 {
 	const struct area *area = interface->area;
 
-	switch (type) {
-	case LSA_ROUTER:
-	case LSA_NETWORK:
-	case LSA_SUMMARY:
-	case LSA_ASBR_SUMMARY:
-	case LSA_OPAQUE_AREA:
+	switch (kind) {
+	case KIND_ROUTER:
+	case KIND_NETWORK:
+	case KIND_SUMMARY:
+	case KIND_ASBR_SUMMARY:
+	case KIND_OPAQUE_AREA:
 		return area_scope(area);
-	case LSA_NSSA:
+	case KIND_NSSA:
 		return area->params.type == AREA_NSSA ? area_scope(area) : SCOPE_NONE;
-	case LSA_EXTERNAL:
-	case LSA_OPAQUE_AS:
+	case KIND_EXTERNAL:
+	case KIND_OPAQUE_AS:
 		return area->params.type == AREA_NORMAL && !interface_is_virtual(interface)
 			       ? SCOPE_AS
 			       : SCOPE_NONE;
-	case LSA_OPAQUE_LINK:
+	case KIND_OPAQUE_LINK:
 		return SCOPE_LINK(interface->params.index);
 	default:
 		return SCOPE_NONE;
@@ -149,7 +191,7 @@ uint32_t interface_full_neighbors(const struct interface *interface)
 
 struct lsa *interface_find_lsa(const struct interface *interface, const struct lsa_header *header)
 {
-	struct lsa_key key = lsa_key_of(interface_scope(interface, header->type), header);
+	struct lsa_key key = lsa_key_of(interface_scope(interface, header->kind), header);
 
 	return lsdb_find(&interface->ospf->lsdb, &key);
 }
@@ -159,5 +201,5 @@ void neighbor_satisfy_request(struct neighbor *neighbor, struct lsa_header *entr
 	request_list_remove(&neighbor->requests, entry);
 	neighbor->exchange.unanswered_requests = 0;
 	if (!request_list_awaits_answer(&neighbor->requests))
-		timer_hasten(&neighbor_ospf(neighbor)->timers, &neighbor->request_timer, 0);
+		on_requests_answered(neighbor);
 }

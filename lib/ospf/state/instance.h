@@ -3,12 +3,12 @@
 
 #include "base/timer.h"
 #include "ospf/callbacks.h"
+#include "ospf/lsdb/lsa_queue.h"
+#include "ospf/lsdb/request_list.h"
 #include "ospf/params.h"
 #include "ospf/restart.h"
+#include "ospf/state/version.h"
 #include "ospf/status.h"
-#include "ospf/store/lsa_queue.h"
-#include "ospf/store/request_list.h"
-#include "ospf/wire/auth.h"
 
 #define AGING_BUCKETS 512
 
@@ -20,7 +20,7 @@ struct exchange {
 	uint32_t sequence;
 	uint32_t peer_mtu;
 	uint32_t unanswered_requests; /* packets in a row that timed out */
-	uint64_t answered_claim;      /* the number with which the master last began, plus one */
+	uint64_t answered_initial;    /* the number with which the master last began, plus one */
 	struct description last_received;
 	struct description last_sent;
 	VEC(struct lsa_header) last_sent_headers;
@@ -32,7 +32,7 @@ struct exchange {
 	struct bitmap known;
 };
 
-struct flight {
+struct transmission {
 	uint32_t slot;
 	uint32_t sent_at;
 	uint8_t instance;
@@ -40,21 +40,24 @@ struct flight {
 
 /* The link state retransmission list, as bits indexed by database slot. */
 struct retransmission {
-	struct bitmap owed;
-	struct bitmap in_flight; /* owed, sent, and not yet timed out */
-	uint32_t owed_count, in_flight_count;
-	uint32_t window;	     /* how many may be unread */
-	struct lsa_queue backlog;    /* owed, and waiting for the window */
-	FIFO(struct flight) flights; /* in the order of their deadlines */
+	struct bitmap listed;
+	struct bitmap sent; /* owed, sent, and not yet timed out */
+	uint32_t count, sent_count;
+	struct lsa_queue backlog;		 /* owed, and waiting for the window */
+	FIFO(struct transmission) transmissions; /* in the order of their deadlines */
 	struct timer timeout, sender;
+};
 
-	uint32_t read_to; /* the neighbour has read the flights before this position */
+/* See flooding/pacing.h. Positions are those among the retransmission list's transmissions. */
+struct pacing {
+	uint32_t window;  /* how many LSAs may be unread */
+	uint32_t read_to; /* the neighbour has read the transmissions before this position */
 	struct {
 		uint32_t slot, position; /* what its acknowledgement will make of read_to */
 		struct timer timer;
 	} probe;
 
-	uint32_t backed_off_to; /* the loss of earlier flights is already paid for */
+	uint32_t backed_off_to; /* the loss of earlier transmissions is already paid for */
 	bool is_silent;		/* nothing has been acknowledged since then */
 	uint8_t doublings;	/* of the retransmission interval */
 };
@@ -87,6 +90,7 @@ struct neighbor {
 	struct request_list requests;
 	struct timer request_timer;
 	struct retransmission retransmission;
+	struct pacing pacing;
 };
 
 /* What the transit area's calculation found for a virtual link (15). */
@@ -164,7 +168,6 @@ struct impostor {
 struct overload {
 	uint64_t reported_until;
 	bool own_are_missing;
-	struct timer retry_timer;
 };
 
 enum restart_stage {
@@ -184,7 +187,16 @@ struct restart {
 	struct timer timer;
 };
 
+/* See events.h. */
+enum ospf_event {
+	EVENT_OWN_LINKS_CHANGED, /* or may have: 12.4, events 2 to 4 and 8 */
+	EVENT_TREES_CALCULATED,
+	EVENT_OVERLOAD_AGED, /* some time has passed since the database refused an LSA */
+	OSPF_EVENT_COUNT,
+};
+
 struct ospf {
+	const struct version *version;
 	struct ospf_params params;
 	struct ospf_callbacks callbacks;
 	struct timers timers;
@@ -196,11 +208,11 @@ struct ospf {
 
 	VEC(struct area *) areas; /* with those that a reload has left without interfaces */
 	VEC(struct interface *) interfaces;
-	VEC(struct interface *) by_index; /* those that the host numbers; has gaps */
+	VEC(struct interface *) by_index; /* those that the daemon numbers; has gaps */
 	uint32_t neighbor_count;
 	uint32_t exchanging_count; /* neighbours in Exchange or Loading */
 	uint32_t helped_count;
-	uint32_t announced_count; /* our own external routes */
+	uint32_t redistributed_count; /* our own external routes */
 
 	struct lsdb lsdb;
 	struct impostor impostor;
@@ -209,16 +221,13 @@ struct ospf {
 	struct origination origination;
 	struct routing *routing;
 
-	/* How the lower folders reach the upper ones. */
-	void (*on_lsa_change)(struct ospf *ospf, struct lsa *lsa);
-	void (*on_topology_refresh)(struct ospf *ospf, struct lsa *lsa);
-	struct timer own_lsas_timer;
-	struct timer virtual_links_timer;
+	struct timer event_timers[OSPF_EVENT_COUNT];
 
 	VEC(struct problem) problems;
 	struct ospf_counters counters;
 	uint8_t packet_buffer[UINT16_MAX]; /* the one packet that is being built */
 	uint8_t lsa_buffer[LSA_MAX_SIZE];
+	uint8_t body_buffer[LSA_MAX_SIZE]; /* of an LSA that is about to be originated */
 };
 
 PRINTF_LIKE(3)
@@ -234,21 +243,6 @@ static inline bool ospf_is_restarting(const struct ospf *ospf)
 	return ospf->restart.stage == RESTART_WAITING;
 }
 
-/* Something has changed that the routes from before a restart do not know of. */
-static inline void ospf_note_restart_trouble(struct ospf *ospf, const char *trouble)
-{
-	if (!ospf_is_restarting(ospf) || ospf->restart.trouble != NULL)
-		return;
-	ospf->restart.trouble = trouble;
-	ospf->restart.trouble_at = ospf_now(ospf);
-}
-
-/* Asks for our router- and network-LSAs to be looked at again (12.4, events 2 to 4 and 8). */
-static inline void ospf_review_own_lsas(struct ospf *ospf)
-{
-	timer_hasten(&ospf->timers, &ospf->own_lsas_timer, 0);
-}
-
 struct area *ospf_area(const struct ospf *ospf, uint32_t id);
 /* NULL for the whole AS. Not for the scope of a single link. */
 static inline struct area *ospf_scope_area(const struct ospf *ospf, uint32_t scope)
@@ -261,14 +255,28 @@ static inline struct area *ospf_area_of(const struct ospf *ospf, const struct ls
 	return ospf_scope_area(ospf, lsa->scope);
 }
 
-/* The interface that the host knows by this number, or NULL. */
+/* The interface that the daemon knows by this number, or NULL. */
 struct interface *ospf_interface(const struct ospf *ospf, uint32_t index);
-bool ospf_owns_address(const struct ospf *ospf, uint32_t address);
-/* The same, on an interface that is not Down. */
-bool ospf_uses_address(const struct ospf *ospf, uint32_t address);
+static inline struct lsa_key ospf_lsa_key(const struct ospf *ospf, uint32_t scope,
+					  enum lsa_kind kind, uint32_t id, uint32_t adv_router)
+{
+	return (struct lsa_key){ scope, ospf->version->types[kind].number, id, adv_router };
+}
 
+/* NULL if it is absent or being flushed. */
+struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, uint32_t id,
+			       uint32_t adv_router);
+/* Writes the whole LSA as it travels, `transit_delay` seconds older. */
+void ospf_write_lsa(const struct ospf *ospf, uint8_t *at, const struct lsa *lsa,
+		    uint32_t transit_delay);
+/* 13.4: it has our router ID, or is the network-LSA of one of our addresses. */
+bool ospf_is_self_originated(const struct ospf *ospf, const struct lsa_header *header);
+
+/* The LAN of ours that is up and has the address in its subnet, or NULL. */
+const struct interface *ospf_lan_of(const struct ospf *ospf, uint32_t address);
+bool ospf_owns_address(const struct ospf *ospf, uint32_t address);
 /* RFC 3509 2.1: several areas are actively attached, and the backbone is configured. */
-bool ospf_is_border(const struct ospf *ospf);
+bool ospf_is_abr(const struct ospf *ospf);
 bool ospf_has_backbone_adjacency(const struct ospf *ospf);
 
 bool area_is_active(const struct area *area);
@@ -323,12 +331,12 @@ static inline bool interface_is_dr_or_backup(const struct interface *interface)
 	return interface->state >= INTERFACE_BACKUP;
 }
 
-/* The scope that LSAs of this type have here, or SCOPE_NONE if they do not belong here. */
-uint16_t interface_scope(const struct interface *interface, uint32_t type);
+/* The scope that LSAs of this kind have here, or SCOPE_NONE if they do not belong here. */
+uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind);
 
 static inline bool interface_carries(const struct interface *interface, const struct lsa *lsa)
 {
-	return interface_scope(interface, lsa->header.type) == lsa->scope;
+	return interface_scope(interface, lsa->header.kind) == lsa->scope;
 }
 
 struct neighbor *interface_find_neighbor(const struct interface *interface, uint32_t router_id,
@@ -364,7 +372,7 @@ static inline bool neighbor_is_dr_or_backup(const struct neighbor *neighbor)
 /* RFC 5250 3.1. */
 static inline bool neighbor_understands(const struct neighbor *neighbor, const struct lsa *lsa)
 {
-	return !lsa_type_is_opaque(lsa->header.type) || (neighbor->options & OPTION_OPAQUE);
+	return !kind_is_opaque(lsa->header.kind) || (neighbor->options & OPTION_OPAQUE);
 }
 
 static inline uint64_t neighbor_retransmit_ms(const struct neighbor *neighbor)

@@ -11,6 +11,7 @@ void lsa_reader_begin(struct lsa_reader *reader, const struct interface *interfa
 
 static void read_batch(struct lsa_reader *reader)
 {
+	const struct version *version = reader->interface->ospf->version;
 	const struct packet *packet = reader->packet;
 	uint32_t count = LESSER(packet->item_count - reader->taken, LSDB_MAX_BULK);
 	struct lsa_key keys[LSDB_MAX_BULK];
@@ -23,14 +24,14 @@ static void read_batch(struct lsa_reader *reader)
 
 		reader->batch[i].bytes = reader->at;
 		if (packet->type == PACKET_REQUEST) {
-			*header = request_read(packet, reader->taken + i);
+			*header = version->read_request(packet, reader->taken + i);
 			reader->at += REQUEST_SIZE;
 		} else {
-			*header = lsa_header_read(reader->at);
+			*header = version->read_lsa_header(reader->at);
 			reader->at +=
 				packet->type == PACKET_UPDATE ? header->length : LSA_HEADER_SIZE;
 		}
-		keys[i] = lsa_key_of(interface_scope(reader->interface, header->type), header);
+		keys[i] = lsa_key_of(interface_scope(reader->interface, header->kind), header);
 	}
 	lsdb_find_bulk(&reader->interface->ospf->lsdb, keys, count, found);
 	for (uint32_t i = 0; i < count; i++)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "ospf/state/instance.h"
-#include "ospf/wire/packet.h"
 
 struct named_lsa {
 	struct lsa_header header; /* of a request, only what identifies it */

@@ -1,11 +1,10 @@
 #include "ospf/state/output.h"
 
-#define IP_HEADER_SIZE 20
 #define VIRTUAL_LINK_TTL 255
 
-static uint32_t empty_length(enum packet_type type)
+static uint32_t empty_length(const struct interface *interface, enum packet_type type)
 {
-	return PACKET_HEADER_SIZE + (type == PACKET_UPDATE ? UPDATE_SIZE : 0);
+	return interface->ospf->version->header_size + (type == PACKET_UPDATE ? UPDATE_SIZE : 0);
 }
 
 struct output output_begin(struct interface *interface, enum packet_type type, uint32_t destination)
@@ -14,8 +13,9 @@ struct output output_begin(struct interface *interface, enum packet_type type, u
 		.interface = interface,
 		.type = type,
 		.destination = destination,
-		.length = empty_length(type),
-		.limit = interface->send_mtu - IP_HEADER_SIZE - interface->auth.trailer_room,
+		.length = empty_length(interface, type),
+		.limit = interface->send_mtu - interface->ospf->version->ip_header_size -
+			 interface->auth.trailer_room,
 	};
 }
 
@@ -24,7 +24,8 @@ static void send_sealed(struct interface *interface, struct ospf_datagram datagr
 {
 	struct ospf *ospf = interface->ospf;
 
-	datagram.length = auth_seal(&interface->auth, ospf->packet_buffer, datagram.length, seal);
+	datagram.length =
+		ospf->version->seal(&interface->auth, ospf->packet_buffer, datagram.length, seal);
 	ospf->callbacks.send(ospf->callbacks.context, &datagram);
 }
 
@@ -72,10 +73,10 @@ void output_send(struct output *output)
 	struct ospf *ospf = interface->ospf;
 	uint8_t *bytes = ospf->packet_buffer;
 
-	packet_header_write(bytes, output->type, output->length, ospf->params.router_id,
-			    interface->area->params.id);
+	ospf->version->write_header(bytes, output->type, output->length, ospf->params.router_id,
+				    interface->area->params.id);
 	if (output->type == PACKET_UPDATE)
-		put32(bytes + PACKET_HEADER_SIZE, output->item_count);
+		put32(bytes + ospf->version->header_size, output->item_count);
 
 	struct ospf_datagram datagram = {
 		.interface = interface->params.index,
@@ -96,7 +97,7 @@ void output_send(struct output *output)
 		send_with_digest(interface, datagram);
 	else
 		send_sealed(interface, datagram, (struct seal){ 0 });
-	output->length = empty_length(output->type);
+	output->length = empty_length(interface, output->type);
 	output->item_count = 0;
 	output->packets_sent++;
 }
@@ -120,13 +121,14 @@ void output_add_lsa(struct output *output, const struct lsa *lsa)
 {
 	const struct interface *interface = output->interface;
 
-	lsa_write(add_item(output, lsa->header.length), lsa, ospf_now(interface->ospf),
-		  interface->params.timing.transmit_delay);
+	ospf_write_lsa(interface->ospf, add_item(output, lsa->header.length), lsa,
+		       interface->params.timing.transmit_delay);
 }
 
 void output_add_ack(struct output *output, const struct lsa_header *header)
 {
-	lsa_header_write(add_item(output, LSA_HEADER_SIZE), header);
+	output->interface->ospf->version->write_lsa_header(add_item(output, LSA_HEADER_SIZE),
+							   header);
 }
 
 bool output_is_congested(const struct interface *interface)
@@ -140,11 +142,15 @@ bool output_is_congested(const struct interface *interface)
 
 uint32_t output_direct_address(const struct neighbor *neighbor)
 {
-	return neighbor->interface->params.network == NETWORK_POINT_TO_POINT ? ALL_SPF_ROUTERS
-									     : neighbor->address;
+	return neighbor->interface->params.network == NETWORK_POINT_TO_POINT
+		       ? neighbor_ospf(neighbor)->version->all_spf_routers
+		       : neighbor->address;
 }
 
 uint32_t output_flooding_address(const struct interface *interface)
 {
-	return interface_is_dr_or_backup(interface) ? ALL_SPF_ROUTERS : ALL_D_ROUTERS;
+	const struct version *version = interface->ospf->version;
+
+	return interface_is_dr_or_backup(interface) ? version->all_spf_routers
+						    : version->all_d_routers;
 }

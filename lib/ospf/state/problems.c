@@ -88,12 +88,13 @@ void problem_note_impostor(const struct neighbor *sender, struct lsa_key key)
 		return;
 	impostor->last_seen = ospf_now(ospf);
 	if (++impostor->count >= IMPOSTOR_INSTANCES)
-		problem_note(
-			sender->interface, sender->address,
-			key.router == ospf->params.router_id ? "our router ID is in use elsewhere"
-							     : "our address is in use elsewhere",
-			ADDRESS_TEXT(key.router == ospf->params.router_id ? key.router : key.id),
-			ADDRESS_TEXT(key.router));
+		problem_note(sender->interface, sender->address,
+			     key.adv_router == ospf->params.router_id
+				     ? "our router ID is in use elsewhere"
+				     : "our address is in use elsewhere",
+			     ADDRESS_TEXT(key.adv_router == ospf->params.router_id ? key.adv_router
+										   : key.id),
+			     ADDRESS_TEXT(key.adv_router));
 }
 
 void problems_forget_source(const struct interface *interface, uint32_t source, const char *reason)

@@ -1,0 +1,268 @@
+#include "ospf/instance/configure.h"
+
+#include <stdio.h>
+
+#include "ospf/adjacency/hello.h"
+#include "ospf/adjacency/interface.h"
+#include "ospf/adjacency/virtual_link.h"
+#include "ospf/flooding/aging.h"
+#include "ospf/origination/originate.h"
+#include "ospf/origination/own_lsas.h"
+#include "ospf/ospf.h"
+#include "ospf/routes/routing.h"
+#include "ospf/state/problems.h"
+
+struct change {
+	struct ospf *ospf;
+	struct bitmap left_scopes; /* whose LSAs no longer concern us */
+
+	struct bitmap spare_areas; /* had no interface even before */
+	bool affects_routes;
+};
+
+static struct area_params area_params_for(const struct ospf_params *all, uint32_t id)
+{
+	vec_each(params, &all->areas)
+		if (params->id == id)
+			return *params;
+	return (struct area_params){ .id = id, .type = AREA_NORMAL, .summaries = true };
+}
+
+/* The parameters under which an interface would keep its neighbours, or NULL. */
+static const struct interface_params *successor(const struct interface *interface,
+						const struct ospf_params *all)
+{
+	const struct interface_params *old = &interface->params;
+
+	if (area_params_for(all, old->area).type != interface->area->params.type)
+		return NULL;
+	vec_each(params, &all->interfaces)
+		if (params->index == old->index && prefix_equal(params->address, old->address) &&
+		    params->loopback == old->loopback && params->area == old->area &&
+		    params->network == old->network && params->passive == old->passive)
+			return params;
+	return NULL;
+}
+
+bool ospf_would_keep(const struct ospf *ospf, uint32_t index, const struct ospf_params *params)
+{
+	const struct interface *interface = ospf_interface(ospf, index);
+
+	return interface == NULL || successor(interface, params) != NULL;
+}
+
+/* Returns false if the interface must go, or begin anew. */
+static bool revise(struct interface *interface)
+{
+	const struct ospf *ospf = interface->ospf;
+
+	struct interface_params params = interface->params;
+
+	if (!interface_is_virtual(interface)) {
+		const struct interface_params *wanted = successor(interface, &ospf->params);
+
+		if (wanted != NULL)
+			interface_revise(interface, wanted);
+		return wanted != NULL;
+	}
+
+	struct area_params transit =
+		area_params_for(&ospf->params, interface->virtual.transit->params.id);
+
+	vec_each(link, &transit.virtual_links) {
+		if (link->router_id != interface->virtual.peer_id)
+			continue;
+		params.timing = link->timing;
+		params.auth = link->auth;
+		interface_revise(interface, &params);
+		return true;
+	}
+	return false;
+}
+
+static void detach(struct change *change, struct interface *interface)
+{
+	struct ospf *ospf = change->ospf;
+
+	if (interface_is_talking(interface))
+		hello_send_farewell(interface);
+	interface_event(interface, INTERFACE_GOES_DOWN);
+	own_lsas_review_network(interface);
+	problems_forget_interface(interface);
+	bitmap_add(&change->left_scopes, SCOPE_LINK(interface->params.index));
+	if (!interface_is_virtual(interface))
+		ospf->by_index.items[interface->params.index] = NULL;
+	vec_erase(&interface->area->interfaces, interface);
+	vec_erase(&ospf->interfaces, interface);
+	interface_destroy(interface);
+	change->affects_routes = true;
+}
+
+static bool routes_alike(const struct area_params *a, const struct area_params *b)
+{
+	bool alike = a->id == b->id && a->type == b->type && a->summaries == b->summaries &&
+		     a->default_cost == b->default_cost && a->default_type == b->default_type &&
+		     a->translator == b->translator && a->ranges.count == b->ranges.count;
+
+	for (uint32_t i = 0; alike && i < a->ranges.count; i++)
+		alike = prefix_equal(a->ranges.items[i].prefix, b->ranges.items[i].prefix) &&
+			a->ranges.items[i].advertise == b->ranges.items[i].advertise;
+	return alike;
+}
+
+static void set_area(struct change *change, struct area *area, uint32_t id)
+{
+	const struct area_params old = area->params;
+
+	area->params = area_params_for(&change->ospf->params, id);
+	if (routes_alike(&old, &area->params))
+		return;
+	if (old.type != area->params.type)
+		bitmap_add(&change->left_scopes, area_scope(area));
+	routing_revise_area(area);
+	change->affects_routes = true;
+}
+
+/* An area's index is the scope of its LSAs, so an area is never freed, only used again. */
+static struct area *area_for(struct change *change, uint32_t id)
+{
+	struct ospf *ospf = change->ospf;
+	struct area *area = ospf_area(ospf, id);
+	uint32_t spare = bitmap_next(&change->spare_areas, 0);
+
+	if (area == NULL && spare != BITMAP_END) {
+		area = ospf->areas.items[spare];
+		set_area(change, area, id);
+	} else if (area == NULL) {
+		area = memory_zeroed(1, sizeof(*area));
+		area->ospf = ospf;
+		area->params = area_params_for(&ospf->params, id);
+		area->index = ospf->areas.count;
+		vec_push(&ospf->areas, area);
+		routing_add_area(area);
+	}
+	bitmap_remove(&change->spare_areas, area->index);
+	return area;
+}
+
+static void attach(struct change *change, struct interface *interface)
+{
+	interface->ospf = change->ospf;
+	interface->area = area_for(change, interface->params.area);
+	vec_push(&interface->area->interfaces, interface);
+	vec_push(&change->ospf->interfaces, interface);
+	interface_init(interface);
+	change->affects_routes = true;
+}
+
+static void attach_new_interfaces(struct change *change)
+{
+	struct ospf *ospf = change->ospf;
+
+	vec_each(params, &ospf->params.interfaces) {
+		if (ospf_interface(ospf, params->index) != NULL)
+			continue;
+
+		struct interface *interface = memory_zeroed(1, sizeof(*interface));
+
+		interface->params = *params;
+		vec_cover(&ospf->by_index, params->index);
+		ospf->by_index.items[params->index] = interface;
+		attach(change, interface);
+	}
+	vec_each(area, &ospf->params.areas) {
+		vec_each(params, &area->virtual_links) {
+			struct area *transit = area_for(change, area->id);
+
+			if (virtual_link_find(transit, params->router_id) == NULL)
+				attach(change, virtual_link_create(transit, params));
+		}
+	}
+}
+
+static bool carries_externals(const struct ospf *ospf)
+{
+	vec_each(interface, &ospf->interfaces)
+		if (interface_scope(*interface, KIND_EXTERNAL) == SCOPE_AS)
+			return true;
+	return false;
+}
+
+/* They are not flushed: other routers' LSAs are not ours to flush, and ours reach nobody. */
+static void discard_left_lsas(struct change *change)
+{
+	struct ospf *ospf = change->ospf;
+	uint32_t cursor = 0;
+
+	if (bitmap_next(&change->left_scopes, 0) == BITMAP_END)
+		return;
+	if (!carries_externals(ospf))
+		bitmap_add(&change->left_scopes, SCOPE_AS);
+	vec_each(area, &ospf->areas)
+		if ((*area)->interfaces.count == 0)
+			bitmap_add(&change->left_scopes, area_scope(*area));
+	for (struct lsa *lsa; (lsa = lsdb_next(&ospf->lsdb, &cursor)) != NULL;) {
+		if (!bitmap_has(&change->left_scopes, lsa->scope))
+			continue;
+		originate_outdo(ospf, lsa);
+		routing_forget_lsa(ospf, lsa);
+		aging_discard(ospf, lsa);
+	}
+	ospf->version->release_ids(ospf, &change->left_scopes);
+}
+
+bool configure_links(struct ospf *ospf, const struct ospf_params *params)
+{
+	struct change change = {
+		.ospf = ospf,
+		.affects_routes =
+			params->rfc1583_compatibility != ospf->params.rfc1583_compatibility,
+	};
+
+	ospf->params = *params;
+	vec_each(area, &ospf->areas)
+		if ((*area)->interfaces.count == 0)
+			bitmap_add(&change.spare_areas, (*area)->index);
+	for (uint32_t i = ospf->interfaces.count; i-- > 0;)
+		if (!revise(ospf->interfaces.items[i]))
+			detach(&change, ospf->interfaces.items[i]);
+	vec_each(area, &ospf->areas)
+		set_area(&change, *area, (*area)->params.id);
+	attach_new_interfaces(&change);
+	discard_left_lsas(&change);
+	bitmap_free(&change.left_scopes);
+	bitmap_free(&change.spare_areas);
+	/* Each interface has its copy, so the caller need not keep the list. */
+	memset(&ospf->params.interfaces, 0, sizeof(ospf->params.interfaces));
+	return change.affects_routes;
+}
+
+static bool can_use(const struct auth_params *params)
+{
+	struct auth auth;
+	bool ok = auth_init(&auth, params);
+
+	auth_free(&auth);
+	return ok;
+}
+
+bool ospf_can_use_keys(const struct ospf_params *params,
+		       void (*log)(void *context, enum log_level level, const char *line),
+		       void *context)
+{
+	const char *owner = NULL;
+	char line[160];
+
+	vec_each(interface, &params->interfaces)
+		if (!can_use(&interface->auth))
+			owner = interface->name;
+	vec_each(area, &params->areas)
+		vec_each(link, &area->virtual_links)
+			if (!can_use(&link->auth))
+				owner = "a virtual link";
+	if (owner == NULL)
+		return true;
+	snprintf(line, sizeof(line), "libcrypto refuses the algorithm of a key on %s", owner);
+	log(context, LEVEL_ERROR, line);
+	return false;
+}

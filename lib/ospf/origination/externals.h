@@ -1,0 +1,11 @@
+/*
+ * Our type 5 and type 7 LSAs: routes that the daemon announces (RFC 2328 12.4.4, RFC 3101 2.3 and
+ * 2.4), an NSSA's default, and translations (RFC 3101 3.2).
+ */
+#pragma once
+
+#include "ospf/routes/route.h"
+
+/* Brings them in line with one destination, and returns whether it has any. */
+bool externals_update(struct routing *routing, const struct destination *destination,
+		      const struct route *route);

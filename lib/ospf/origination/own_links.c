@@ -1,0 +1,148 @@
+#include "ospf/origination/own_links.h"
+
+static void add(struct own_links *links, const struct interface *interface, struct vertex_link link,
+		uint32_t via, bool is_current)
+{
+	vec_push(&links->list,
+		 (struct own_link){ .link = link,
+				    .hop = { interface->params.index, via },
+				    .standing = is_current ? LINK_CURRENT : LINK_USABLE });
+}
+
+static struct vertex_link stub_link(struct prefix prefix, uint32_t cost)
+{
+	return (struct vertex_link){ .kind = LINK_TO_PREFIX,
+				     .metric = cost,
+				     .prefix = prefix_of(prefix.address, prefix.length) };
+}
+
+static void add_stub(struct own_links *links, const struct interface *interface,
+		     struct prefix prefix, uint32_t cost)
+{
+	add(links, interface, stub_link(prefix, cost), 0, true);
+}
+
+static bool has_live_neighbor(const struct interface *interface)
+{
+	vec_each(neighbor, &interface->neighbors)
+		if (neighbor_is_alive(*neighbor))
+			return true;
+	return false;
+}
+
+static void add_host(struct own_links *links, const struct interface *interface, uint32_t address,
+		     uint32_t cost)
+{
+	add_stub(links, interface, (struct prefix){ address, 32 }, cost);
+}
+
+static void add_adjacencies(struct own_links *links, const struct interface *interface,
+			    bool is_numbered)
+{
+	struct vertex_link link = { .kind = LINK_TO_ROUTER, .metric = interface->params.cost };
+
+	/* An ifIndex, which counts from 1, stands for an address that the link does not have. */
+	if (is_numbered)
+		link.address = interface_address(interface);
+	else
+		link.interface_id = interface->params.index + 1;
+	vec_each(each, &interface->neighbors) {
+		const struct neighbor *neighbor = *each;
+
+		link.to = neighbor->router_id;
+		if (neighbor_is_alive(neighbor))
+			add(links, interface, link, neighbor->address,
+			    neighbor_counts_as_full(neighbor));
+	}
+}
+
+/* 12.4.1.1 */
+static void describe_point_to_point(struct own_links *links, const struct interface *interface)
+{
+	const struct interface_params *params = &interface->params;
+	bool has_subnet = params->address.length < 32;
+	uint32_t peer = params->neighbors.count > 0 ? params->neighbors.items[0].address : 0;
+
+	add_adjacencies(links, interface, has_subnet || peer != 0);
+	if (has_subnet || params->passive)
+		add_stub(links, interface, params->address, params->cost); /* option 2 */
+	if (peer != 0 && !prefix_contains(params->address, peer))
+		add_host(links, interface, peer, params->cost); /* option 1 */
+}
+
+bool own_links_is_network_origin(const struct interface *interface)
+{
+	return interface->state == INTERFACE_DR && interface_full_neighbors(interface) > 0;
+}
+
+/* 12.4.1.2 */
+static void describe_multi_access(struct own_links *links, const struct interface *interface)
+{
+	const struct neighbor *dr = interface_find_neighbor(interface, 0, interface->dr);
+	const struct vertex_link link = { .kind = LINK_TO_NETWORK,
+					  .metric = interface->params.cost,
+					  .to = interface->dr,
+					  .address = interface_address(interface) };
+	const bool is_transit = own_links_is_network_origin(interface) ||
+				(dr != NULL && neighbor_counts_as_full(dr));
+
+	if (has_live_neighbor(interface))
+		add(links, interface, link, 0, is_transit);
+	add(links, interface, stub_link(interface->params.address, interface->params.cost), 0,
+	    !is_transit);
+}
+
+/* 12.4.1.3 */
+static void describe_virtual(struct own_links *links, const struct interface *interface)
+{
+	struct own_link virtual = {
+		.link = { .kind = LINK_TO_VIRTUAL_NEIGHBOR,
+			  .metric = interface->params.cost,
+			  .to = interface->virtual.peer_id,
+			  .address = interface_address(interface) },
+		.transit_area = interface->virtual.transit->index,
+		.standing = interface_full_neighbors(interface) > 0 ? LINK_CURRENT : LINK_USABLE,
+	};
+
+	if (has_live_neighbor(interface))
+		vec_push(&links->list, virtual);
+}
+
+static void describe(struct own_links *links, const struct interface *interface)
+{
+	if (interface->state == INTERFACE_LOOPBACK) {
+		add_host(links, interface, interface_address(interface), 0);
+		return;
+	}
+	switch (interface->params.network) {
+	case NETWORK_POINT_TO_POINT:
+		describe_point_to_point(links, interface);
+		break;
+	case NETWORK_BROADCAST:
+	case NETWORK_NBMA:
+		describe_multi_access(links, interface);
+		break;
+	case NETWORK_VIRTUAL:
+		describe_virtual(links, interface);
+		break;
+	case NETWORK_POINT_TO_MULTIPOINT: /* 12.4.1.4 */
+		add_host(links, interface, interface_address(interface), 0);
+		add_adjacencies(links, interface, true);
+		break;
+	}
+	vec_each(host, &interface->params.hosts)
+		add_host(links, interface, host->address, host->cost);
+}
+
+void own_links_collect(const struct area *area, enum link_standing least, struct own_links *links)
+{
+	struct own_links all = { 0 };
+
+	vec_each(interface, &area->interfaces)
+		if ((*interface)->state != INTERFACE_DOWN)
+			describe(&all, *interface);
+	vec_each(local, &all.list)
+		if (local->standing >= least)
+			vec_push(&links->list, *local);
+	vec_free(&all.list);
+}

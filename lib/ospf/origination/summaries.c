@@ -1,0 +1,159 @@
+#include "ospf/origination/summaries.h"
+
+#include "ospf/origination/originate.h"
+#include "ospf/origination/prefix_lsas.h"
+#include "ospf/routes/default_route.h"
+#include "ospf/routes/internal.h"
+#include "ospf/routes/ranges.h"
+
+static bool leaves_through(const struct routing *routing, const struct route *route,
+			   const struct area *area)
+{
+	const struct hop_set *set = hops_of(&routing->hop_sets, route->hops);
+
+	for (uint32_t i = 0; i < set->count; i++) {
+		const struct interface *exit =
+			ospf_interface(routing->ospf, set->hops[i].interface);
+
+		if (exit != NULL && exit->area == area)
+			return true;
+	}
+	return false;
+}
+
+/* The tests that networks and routers share. */
+static bool may_advertise(const struct routing *routing, const struct route *route,
+			  const struct area *into)
+{
+	if (route->type == PATH_INTER_AREA) {
+		if (area_is_backbone(into) || !routing->has_backbone_adjacency)
+			return false;
+	} else if (route->type != PATH_INTRA_AREA) {
+		return false;
+	}
+	return route->area != into && !leaves_through(routing, route, into);
+}
+
+/* A transit area must see the backbone's networks one by one. */
+static bool ranges_apply(const struct area *from, const struct area *into)
+{
+	return !area_is_backbone(from) || !into->routing->role.is_transit;
+}
+
+static uint32_t range_metric(const struct routing *routing, struct prefix prefix,
+			     const struct area *into)
+{
+	uint32_t metric = UNREACHABLE;
+
+	vec_each(each, &routing->ospf->areas) {
+		const struct area *from = *each;
+
+		const struct range_params *range = range_at(from, prefix);
+
+		if (range != NULL && range->advertise && from != into && ranges_apply(from, into))
+			metric = LESSER(metric, range_state_of(from, range)->cost);
+	}
+	return originate_metric(routing->ospf, metric);
+}
+
+static bool is_own_stub(const struct routing *routing, const struct route *route)
+{
+	for (uint32_t i = 0; i < route->path_count; i++)
+		if (anchor_at(routing, route->paths[i]->anchor)->key.kind == ANCHOR_ATTACHED)
+			return true;
+	return false;
+}
+
+/*
+ * A virtual link's packets follow the transit area's summaries. If a drained router made the
+ * backbone dearer there than its router-LSA does, the area would send them back to the other end.
+ */
+static uint32_t route_metric(const struct routing *routing, const struct route *route,
+			     const struct area *into)
+{
+	if (!routing->ospf->is_drained || !area_is_backbone(route->area) ||
+	    !into->routing->role.is_transit)
+		return originate_metric(routing->ospf, route->cost);
+	return is_own_stub(routing, route) ? route->cost : GREATER(route->cost, MAX_LINK_METRIC);
+}
+
+/* LS_INFINITY or more means no summary. */
+static uint32_t network_metric(const struct routing *routing, struct prefix prefix,
+			       const struct route *route, const struct area *into)
+{
+	const struct area_params *params = &into->params;
+
+	if (!routing->is_abr || !into->routing->role.is_active)
+		return UNREACHABLE;
+	/* 12.4.3.1. An NSSA that takes summaries gets its default as a type 7 LSA instead. */
+	if (params->type != AREA_NORMAL && prefix.length == 0)
+		return params->type == AREA_STUB || !params->summaries
+			       ? originate_metric(routing->ospf, default_route_body(into).metric)
+			       : UNREACHABLE;
+	if (params->type != AREA_NORMAL && !params->summaries)
+		return UNREACHABLE;
+
+	uint32_t metric = range_metric(routing, prefix, into);
+
+	if (!may_advertise(routing, route, into))
+		return metric;
+	if (route->type == PATH_INTRA_AREA && ranges_apply(route->area, into) &&
+	    range_covering(route->area, prefix) != NULL)
+		return metric;
+	return LESSER(metric, route_metric(routing, route, into));
+}
+
+/* Only an ABR has summaries, but one that has ceased to be must withdraw them. */
+static bool may_have_summaries(const struct routing *routing, const struct destination *destination)
+{
+	return routing->is_abr || destination->is_advertised;
+}
+
+bool summaries_for_network(struct routing *routing, const struct destination *destination,
+			   const struct route *route)
+{
+	const struct prefix prefix = destination_prefix(destination);
+	bool any = false;
+
+	if (!may_have_summaries(routing, destination))
+		return false;
+	vec_each(area, &routing->ospf->areas) {
+		struct prefix_lsa lsa = { area_scope(*area), KIND_SUMMARY, prefix };
+		struct lsa_route body = { .metric = network_metric(routing, prefix, route, *area) };
+
+		if (body.metric < LS_INFINITY)
+			prefix_lsa_originate(routing->ospf, lsa, area_options(*area), body);
+		else
+			prefix_lsa_withdraw(routing->ospf, lsa);
+		any |= body.metric < LS_INFINITY;
+	}
+	return any;
+}
+
+bool summaries_for_router(struct routing *routing, const struct destination *destination)
+{
+	const uint32_t router_id = destination->router_id;
+	struct ospf *ospf = routing->ospf;
+	struct route route;
+	bool any = false;
+
+	if (!may_have_summaries(routing, destination))
+		return false;
+	internal_asbr_route(routing, router_id, &route);
+	vec_each(each, &ospf->areas) {
+		const struct area *area = *each;
+		struct lsa_key key = own_key(ospf, area_scope(area), KIND_ASBR_SUMMARY, router_id);
+
+		if (!routing->is_abr || !area->routing->role.is_active ||
+		    area->params.type != AREA_NORMAL || !may_advertise(routing, &route, area) ||
+		    route.cost >= LS_INFINITY) {
+			originate_withdraw(ospf, key);
+			continue;
+		}
+		originate_route(
+			ospf, key, area_options(area),
+			&(struct lsa_route){ .metric = route_metric(routing, &route, area) });
+		any = true;
+	}
+	return any;
+}

@@ -1,0 +1,26 @@
+/*
+ * Our own graceful restart (RFC 3623 2). While it lasts, nothing is originated, our old LSAs are
+ * taken as they come, and the daemon is given no routes.
+ */
+#pragma once
+
+#include "ospf/state/instance.h"
+
+/* Something has changed that the routes from before the restart do not know of. */
+void restart_note_trouble(struct ospf *ospf, const char *trouble);
+/* For an LSA that has replaced a live one with other contents. */
+void restart_note_change(struct ospf *ospf, const struct lsa *lsa);
+/* For an LSA of ours that a neighbour has given back. */
+void restart_note_own_lsa(struct ospf *ospf, const struct lsa *lsa);
+
+/* 2 (3): takes up the old roles from a Hello. Returns whether the election may now be run. */
+bool restart_recall_roles(const struct neighbor *neighbor);
+
+/* What our Hellos name. Until that election it is what they named before, or BIRD would hold one.
+ */
+static inline struct roles restart_declared_roles(const struct interface *interface)
+{
+	return ospf_is_restarting(interface->ospf) && interface->state == INTERFACE_WAITING
+		       ? interface->before_restart
+		       : (struct roles){ interface->dr, interface->bdr };
+}

@@ -1,0 +1,174 @@
+#include "ospf/routes/advertisements.h"
+
+#include "ospf/routes/external.h"
+#include "ospf/routes/tree.h"
+
+#define PREFETCH_AHEAD 12
+
+/* A local anchor has no path. Its externals change only with the LAN that its gateway is on. */
+static void resolve_local(struct routing *routing, uint32_t index)
+{
+	struct anchor *anchor = anchor_at(routing, index);
+	const struct interface *interface = ospf_lan_of(routing->ospf, anchor->key.forward);
+	const uint32_t lan = interface != NULL ? interface->params.index + 1 : 0;
+
+	if (lan != anchor->gateway_lan)
+		anchor_touch_advertisements(routing, index);
+	anchor->gateway_lan = lan;
+}
+
+static void resolve(struct routing *routing, uint32_t index)
+{
+	enum anchor_kind kind = anchor_at(routing, index)->key.kind;
+
+	if (kind == ANCHOR_ABR)
+		tree_resolve_abr(routing, index);
+	else if (kind == ANCHOR_EXTERNAL)
+		external_resolve(routing, index);
+	else
+		resolve_local(routing, index);
+}
+
+void anchors_resolve(struct routing *routing, enum anchor_kind kind)
+{
+	for (uint32_t index = routing->gateways[kind]; index != 0;
+	     index = anchor_at(routing, index)->gateways.next)
+		resolve(routing, index);
+}
+
+bool anchors_resolve_stale(struct routing *routing, uint32_t budget)
+{
+	for (; budget > 0 && !fifo_is_empty(&routing->stale_anchors); budget--) {
+		const uint32_t index = fifo_pop(&routing->stale_anchors);
+		struct anchor *anchor = anchor_at(routing, index);
+
+		if (!anchor->is_stale) /* it was freed while it waited */
+			continue;
+		anchor->is_stale = false;
+		external_resolve(routing, index);
+	}
+	return fifo_is_empty(&routing->stale_anchors);
+}
+
+void anchors_follow_trees(struct routing *routing)
+{
+	anchors_resolve(routing, ANCHOR_EXTERNAL);
+	if (address_index_count(&routing->by_forwarding_address) > FEW_FORWARDING_ADDRESSES)
+		return;
+	anchors_mark_stale(routing, prefix_of(0, 0));
+	anchors_resolve_stale(routing, 2 * FEW_FORWARDING_ADDRESSES);
+}
+
+static uint32_t gateway_for(struct routing *routing, struct anchor_key key)
+{
+	bool is_new;
+	uint32_t index = anchor_get(routing, key, &is_new);
+
+	if (is_new)
+		resolve(routing, index);
+	return index;
+}
+
+/*
+ * 16.2 and 16.4, steps 1 and 2: an LSA at MaxAge or with the metric LSInfinity is passed over, and
+ * so is one of ours. Nor do we need a route to ourselves as an ASBR.
+ */
+uint32_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa)
+{
+	const struct ospf *ospf = routing->ospf;
+	const struct lsa_route route = ospf->version->read_route(lsa);
+
+	if (lsa_is_flushed(lsa) || route.metric == LS_INFINITY || route.has_odd_mask ||
+	    route.asbr == ospf->params.router_id)
+		return 0;
+
+	const struct anchor_key key = {
+		.kind = kind_is_external(lsa->header.kind) ? ANCHOR_EXTERNAL : ANCHOR_ABR,
+		.area = ospf_area_of(ospf, lsa),
+		.router_id = lsa->header.adv_router,
+		.forward = route.forward,
+	};
+	const struct advertisement fields = {
+		.anchor = gateway_for(routing, key),
+		.metric = route.metric,
+		.is_type2 = route.is_type2,
+		.propagates = route.propagates,
+		.tag = route.tag,
+	};
+
+	return advertisement_add(routing,
+				 lsa->header.kind == KIND_ASBR_SUMMARY
+					 ? destination_for_router(routing, route.asbr)
+					 : destination_for_network(routing, route.prefix),
+				 fields);
+}
+
+void advertisements_note_lsa(struct routing *routing, struct lsa *lsa)
+{
+	if (lsa->is_unread)
+		return;
+	lsa->is_unread = true;
+	lsa_queue_push(&routing->unread, lsa);
+	timer_hasten(&routing->ospf->timers, &routing->work_timer, 0);
+}
+
+uint32_t advertisements_read(struct routing *routing, uint32_t budget)
+{
+	const struct lsdb *lsdb = &routing->ospf->lsdb;
+	uint32_t count = 0;
+
+	for (uint32_t slot; count < budget && (slot = lsa_queue_front(&routing->unread)) != 0;
+	     count++) {
+		struct lsa *lsa = lsdb_at(lsdb, slot);
+		uint32_t old = lsa->advert,
+			 later = lsa_queue_peek(&routing->unread, PREFETCH_AHEAD);
+
+		if (later != 0 && lsdb_at(lsdb, later)->is_unread)
+			destination_prefetch(
+				routing,
+				routing->ospf->version->read_route(lsdb_at(lsdb, later)).prefix);
+		lsa_queue_pop(&routing->unread);
+		if (!lsa->is_unread) /* it was discarded while it waited */
+			continue;
+		lsa->is_unread = false;
+		/* In this order, so that an anchor that both use is not freed in between. */
+		lsa->advert = advertisement_from_lsa(routing, lsa);
+		if (old != 0)
+			advertisement_remove(routing, old);
+	}
+	return count;
+}
+
+static void remove_local_advertisement(struct routing *routing,
+				       const struct destination *destination)
+{
+	for (uint32_t index = destination->adverts; index != 0;
+	     index = advertisement_at(routing, index)->by_destination.next) {
+		if (anchor_at(routing, advertisement_at(routing, index)->anchor)->key.kind ==
+		    ANCHOR_LOCAL) {
+			advertisement_remove(routing, index);
+			routing->ospf->redistributed_count--;
+			return;
+		}
+	}
+}
+
+void advertisements_redistribute(struct routing *routing, struct prefix prefix, uint32_t gateway,
+				 const struct external_params *params)
+{
+	const struct destination *destination = destination_find(routing, prefix);
+	struct anchor_key key = { .kind = ANCHOR_LOCAL, .forward = gateway };
+
+	if (destination != NULL)
+		remove_local_advertisement(routing, destination);
+	if (prefix.length == 0)
+		routing->redistributes_default = params != NULL;
+	if (params == NULL)
+		return;
+	advertisement_add(routing, destination_for_network(routing, prefix),
+			  (struct advertisement){ .anchor = gateway_for(routing, key),
+						  .metric = params->metric,
+						  .is_type2 = params->type == 2,
+						  .tag = params->tag });
+	routing->ospf->redistributed_count++;
+}

@@ -1,0 +1,13 @@
+/* The calculation of the routing table (RFC 2328 16). calculation.c tells it from top to bottom. */
+#pragma once
+
+#include "ospf/routes/route.h"
+
+void calculation_init(struct routing *routing);
+
+/* Calculates the trees at once, rather than when the SPF timer expires. None may be under way. */
+void calculation_begin(struct routing *routing);
+
+/* The routing table's entry for a network. */
+void table_route(struct routing *routing, const struct destination *destination,
+		 struct route *route);

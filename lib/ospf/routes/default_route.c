@@ -1,0 +1,49 @@
+#include "ospf/routes/default_route.h"
+
+#include "ospf/state/departures.h"
+
+bool default_route_is_last_resort(const struct area *area)
+{
+	const struct routing *routing = area->ospf->routing;
+
+	if (!routing->is_abr || routing->has_backbone_adjacency ||
+	    area->params.type == AREA_NORMAL ||
+	    !ospf_departs(area->ospf, DEPART_LAST_RESORT_DEFAULT))
+		return false;
+	vec_each(vertex, &area->routing->abrs)
+		if (area->routing->graph.vertices.items[*vertex].distance != UNREACHABLE)
+			return true;
+	return false;
+}
+
+struct lsa_route default_route_body(const struct area *area)
+{
+	const struct area_params *params = &area->params;
+
+	/* With a default of our own we need no backbone. */
+	if (!area->routing->role.is_last_resort || area->ospf->routing->redistributes_default)
+		return (struct lsa_route){ .metric = params->default_cost,
+					   .is_type2 = params->default_type == 2 };
+	/* Type 1 would win at any cost. */
+	return (struct lsa_route){
+		.metric = LESSER(params->default_cost + LAST_RESORT_COST, LS_INFINITY - 1),
+		.is_type2 = true,
+	};
+}
+
+bool default_route_is_barred(const struct routing *routing, const struct advertisement *advert)
+{
+	const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;
+
+	if (key->area == NULL || !routing->is_abr ||
+	    destination_at(routing, advert->destination)->length != 0)
+		return false;
+	/* RFC 3101 2.5 step 3: with our own default in a summary, a type 7 one would come back. */
+	if (key->kind == ANCHOR_EXTERNAL && !key->area->params.summaries)
+		return true;
+	/* Two last resorts would hand packets to each other. */
+	if (key->area->routing->role.is_last_resort)
+		return advert->metric >= LAST_RESORT_COST;
+	/* The same step: only a default that is meant to leave the NSSA. */
+	return key->kind == ANCHOR_EXTERNAL && !advert->propagates;
+}

@@ -1,0 +1,250 @@
+/*
+ * What the routing table is calculated from.
+ *
+ * An advertisement is one claim to reach a destination: a stub link, a network-, summary- or
+ * external LSA. Its anchor is the place from which the claim's metric counts, with the cost and the
+ * next hops of getting there. A route is a function of one destination's advertisements alone, so a
+ * change marks only the destinations that it touches.
+ *
+ * An anchor is also the next-hop group of the routes through it. When only its next hops change,
+ * the destinations that have no other advertisement follow without being visited.
+ */
+#pragma once
+
+#include "base/address_index.h"
+#include "ospf/routes/root.h"
+#include "ospf/spf/backoff.h"
+#include "ospf/spf/dijkstra.h"
+
+/* So many forwarding addresses are simply all looked up after each SPF. More wait for a cause. */
+#define FEW_FORWARDING_ADDRESSES 256
+
+enum anchor_kind {
+	ANCHOR_ROUTER = 1, /* a vertex, for its stub links and its own entry */
+	ANCHOR_NETWORK,	   /* a vertex, for its own prefix */
+	ANCHOR_ATTACHED,   /* one of our interfaces, for our stub links */
+	ANCHOR_ABR,	   /* an ABR, for its summaries */
+	ANCHOR_EXTERNAL,   /* an ASBR with a forwarding address, for its externals */
+	ANCHOR_LOCAL,	   /* the gateway of externals that we redistribute */
+	ANCHOR_FIXED,	   /* a set of next hops, for routes that merge several anchors */
+};
+
+struct anchor_key {
+	enum anchor_kind kind;
+	struct area *area; /* NULL for type 5 externals, and for the last two kinds */
+	union {
+		uint32_t router_id;  /* of a router, an ABR or an ASBR */
+		uint32_t network_id; /* of a transit network */
+		uint32_t interface;  /* of an attached one */
+		uint32_t hops;	     /* of a fixed one */
+	};
+	uint32_t forward; /* the forwarding address or the gateway, or 0 */
+};
+
+struct advertisement_list {
+	uint32_t first;
+	uint32_t untouched; /* from here on, advertisements still wait for anchors_sweep() */
+};
+
+struct anchor {
+	struct anchor_key key;
+	uint32_t cost;
+	uint32_t hops;
+	bool is_preferred; /* 16.4.1: reached inside an area other than the backbone */
+	bool is_pinned;	   /* by its vertex */
+	bool is_stale;	   /* an external one, whose path must be found again */
+	bool leads_to_forwarding_address;
+	uint32_t gateway_lan; /* of a local one: the interface that its gateway is on, plus one */
+	uint32_t users;	      /* routes that name it as their group */
+	struct advertisement_list sole,
+		contested; /* by whether their destination has other advertisements */
+	struct list_node gateways;
+};
+
+struct advertisement {
+	uint32_t destination, anchor;
+	struct list_node by_destination, by_anchor;
+	uint32_t metric : 24;
+	uint32_t is_type2 : 1;
+	uint32_t propagates : 1; /* the P-bit of a type 7 LSA */
+	uint32_t is_contested : 1;
+	union {
+		uint32_t tag;	     /* of an external */
+		uint32_t adv_router; /* of a transit network */
+		struct {
+			uint8_t flags, options;
+		} router; /* of the entry for an ABR or an ASBR */
+	};
+};
+
+enum work_queue {
+	QUEUE_INTERNAL, /* served first: externals depend on these */
+	QUEUE_EXTERNAL,
+	QUEUE_COUNT,
+};
+
+/* Section 11's Destination Type is network, or router for an ABR or an ASBR. */
+struct destination {
+	union {
+		uint32_t address;
+		uint32_t router_id;
+	};
+	uint8_t length;
+	uint8_t queued; /* a bit for each work queue */
+	bool is_router : 1;
+	bool is_internal : 1;	/* when last calculated, its route lay inside the AS */
+	bool is_advertised : 1; /* we may have a summary or an external LSA for it */
+	uint32_t adverts;
+	uint32_t group; /* the anchor that the daemon was given; 0 without a route */
+};
+
+struct range_state {
+	uint32_t cost;	       /* UNREACHABLE while it is not active */
+	uint32_t setters;      /* components that cost just that */
+	struct map components; /* from each prefix to its cost, plus one */
+};
+
+struct ranges {
+	struct range_state *states; /* beside the area's parameters */
+	uint32_t count;
+	struct map places;	 /* by prefix, plus one */
+	uint64_t lengths;	 /* a bit for each that a range has */
+	struct bitmap unsettled; /* ranges that may have lost their last setter */
+};
+
+/* How the router acts towards an area. Summaries and externals are revised when this changes. */
+struct area_role {
+	bool is_active;
+	bool is_transit; /* TransitCapability */
+	bool is_translating;
+	bool is_last_resort;   /* see default_route.h */
+	uint32_t nssa_forward; /* our own address for type 7 LSAs; 0 if there is none */
+};
+
+struct area_routing {
+	struct graph graph;
+	struct spf spf;
+	bool needs_full_run, ran_in_full;
+	uint32_t published;	/* how many of the last calculation's vertices */
+	struct root_links root; /* as of the last calculation */
+	struct bitmap twins;	/* vertices with several network-LSAs */
+	FIFO(uint32_t) stale_vertices;
+	uint32_t read_until;
+	VEC(uint32_t) abrs; /* as vertices */
+	struct area_role role;
+	struct ranges ranges;
+	VEC(uint32_t) pins; /* advertisements that keep its ranges and its default in the route
+			       database */
+	uint64_t translate_until; /* NEVER while we are the translator */
+};
+
+/* A large calculation is spread over several turns. */
+enum calculation_step {
+	STEP_NONE,
+	STEP_READ,
+	STEP_PUBLISH,
+};
+
+struct routing {
+	struct ospf *ospf;
+	struct hop_sets hop_sets;
+	struct pool destinations, adverts, anchors;
+	struct map destination_by_prefix, anchor_by_key;
+	/* Lists of the border and local anchors, and of externals with no forwarding address. */
+	uint32_t gateways[ANCHOR_LOCAL + 1];
+	struct address_index by_asbr, by_forwarding_address; /* the external anchors */
+	FIFO(uint32_t) stale_anchors;
+	struct lsa_queue unread; /* changed summaries and externals */
+	FIFO(uint32_t) sweeps;	 /* anchors with advertisements still to be touched */
+	FIFO(uint32_t) queues[QUEUE_COUNT];
+
+	bool is_abr;
+	bool has_backbone_adjacency;
+	bool redistributes_default;
+	bool roles_are_stale; /* roles and ranges must be looked at again */
+	bool settings_have_changed, interfaces_have_changed; /* since they last were */
+
+	struct backoff backoff;
+	enum calculation_step step;
+	struct spf_report next_run, run;
+	uint64_t revision; /* rises with all that routes are calculated from */
+	struct timer spf_timer, step_timer, work_timer, translator_timer;
+};
+
+void route_db_init(struct routing *routing);
+void route_db_free(struct routing *routing);
+/* Frees the sets of next hops that nothing uses. */
+void route_db_sweep_hop_sets(struct routing *routing);
+
+static inline struct destination *destination_at(const struct routing *routing, uint32_t index)
+{
+	return pool_at(&routing->destinations, index);
+}
+
+static inline struct advertisement *advertisement_at(const struct routing *routing, uint32_t index)
+{
+	return index == 0 ? NULL : pool_at(&routing->adverts, index);
+}
+
+static inline struct anchor *anchor_at(const struct routing *routing, uint32_t index)
+{
+	return pool_at(&routing->anchors, index);
+}
+
+static inline struct prefix destination_prefix(const struct destination *destination)
+{
+	return (struct prefix){ destination->address, destination->length };
+}
+
+/* The router whose LSA it is. */
+static inline uint32_t advertisement_adv_router(const struct routing *routing,
+						const struct advertisement *advert)
+{
+	const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;
+
+	if (key->kind == ANCHOR_ATTACHED)
+		return routing->ospf->params.router_id;
+	return key->kind == ANCHOR_NETWORK ? advert->adv_router : key->router_id;
+}
+
+#define each_advertisement(advert, routing, destination) \
+	for (const struct advertisement *advert = \
+		     advertisement_at(routing, (destination)->adverts); \
+	     advert != NULL; advert = advertisement_at(routing, advert->by_destination.next))
+
+/* These find or make one. It lasts while it has an advertisement. */
+uint32_t destination_for_network(struct routing *routing, struct prefix prefix);
+uint32_t destination_for_router(struct routing *routing, uint32_t router_id);
+/* These return NULL if there is none. */
+const struct destination *destination_find(const struct routing *routing, struct prefix prefix);
+const struct destination *destination_find_router(const struct routing *routing,
+						  uint32_t router_id);
+
+void destination_prefetch(const struct routing *routing, struct prefix prefix);
+
+/* Has the destination's route calculated again. */
+void destination_touch(struct routing *routing, uint32_t index, enum work_queue queue);
+void destination_touch_prefix(struct routing *routing, struct prefix prefix);
+void destination_touch_all(struct routing *routing);
+
+/* Tells the daemon the route's group, if it is new, and frees a destination that nothing claims. */
+void destination_settle(struct routing *routing, uint32_t index, uint32_t group);
+
+/* Finds or makes an anchor. A new one is unreachable, and lasts while something uses it. */
+uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new);
+uint32_t anchor_fixed(struct routing *routing, uint32_t hops);
+void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
+		   bool is_preferred);
+/* Has the path found again to each external anchor that the prefix's route may decide. */
+void anchors_mark_stale(struct routing *routing, struct prefix prefix);
+void anchors_mark_stale_for_asbr(struct routing *routing, uint32_t router_id);
+void anchor_touch_advertisements(struct routing *routing, uint32_t index);
+/* Goes on touching long lists of advertisements. Returns whether none is left. */
+bool anchors_sweep(struct routing *routing, uint32_t budget);
+void anchor_remove_advertisements(struct routing *routing, uint32_t index);
+void anchor_unpin(struct routing *routing, uint32_t index);
+
+/* `fields` gives the anchor, the metric and the details. */
+uint32_t advertisement_add(struct routing *routing, uint32_t destination_index,
+			   struct advertisement fields);
+void advertisement_remove(struct routing *routing, uint32_t index);

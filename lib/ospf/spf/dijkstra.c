@@ -1,0 +1,55 @@
+#include "ospf/spf/dijkstra.h"
+
+/* Step 2d. */
+static inline void reach(struct spf *spf, uint32_t index, uint32_t distance, uint32_t hops)
+{
+	struct vertex *vertex = &spf->graph->vertices.items[index];
+
+	if (distance < vertex->distance) {
+		vertex->distance = distance;
+		vertex->hops = hops;
+		spf_offer(spf, index);
+		__builtin_prefetch(vertex->edges);
+	} else if (distance == vertex->distance && distance < UNREACHABLE &&
+		   !(vertex->marks & MARK_IN_TREE)) {
+		vertex->hops = hops_union(spf->sets, vertex->hops, hops);
+	}
+}
+
+/* Step 2. */
+static void examine(struct spf *spf, uint32_t index)
+{
+	struct vertex *vertices = spf->graph->vertices.items;
+	const struct vertex vertex = vertices[index];
+
+	vertices[index].marks = MARK_IN_TREE;
+
+	for (uint32_t i = 0; i < vertex.edge_count; i++) {
+		const struct edge *edge = &vertex.edges[i];
+		uint32_t distance = vertex.distance + edge->cost;
+
+		/* The root has no edges of its own here, so none leads back to it. */
+		if (edge->back_cost != UNREACHABLE && distance <= vertices[edge->to].distance)
+			reach(spf, edge->to, distance, spf_inherited_hops(spf, index, edge->to));
+	}
+}
+
+void spf_run(struct spf *spf)
+{
+	struct graph *graph = spf->graph;
+	struct candidate next;
+
+	candidates_clear(&spf->candidates);
+	vec_each(vertex, &graph->vertices) {
+		vertex->distance = UNREACHABLE;
+		vertex->hops = 0;
+		vertex->marks = 0;
+	}
+	graph->touched.count = 0;
+	graph->vertices.items[spf->root].distance = 0;
+	vec_each(edge, &spf->root_edges)
+		reach(spf, edge->to, edge->cost, edge->hops);
+	while (candidates_take(&spf->candidates, &next))
+		if (candidate_distance(next) == graph->vertices.items[next.vertex].distance)
+			examine(spf, next.vertex);
+}

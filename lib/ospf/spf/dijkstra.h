@@ -1,0 +1,56 @@
+/* The shortest-path tree of one area (RFC 2328 16.1, first stage), with its next hops (16.1.1). */
+#pragma once
+
+#include "base/hops.h"
+#include "ospf/spf/candidates.h"
+#include "ospf/spf/graph.h"
+
+/* A link from the root, whose far end is known to link back. */
+struct root_edge {
+	uint32_t to;
+	uint32_t cost;
+	uint32_t hops;
+};
+
+struct spf {
+	struct graph *graph;
+	struct hop_sets *sets;
+	uint32_t root;
+	VEC(struct root_edge) root_edges;
+
+	/* The next hops to a router on a network that the root is attached to. */
+	uint32_t (*hops_across)(void *context, uint32_t network, uint32_t router);
+	void *context;
+
+	struct candidates candidates;
+	VEC(uint32_t)
+	revised; /* by spf_repair(): all whose distance or next hops may have changed */
+};
+
+/* Sets the distance and the next hops of every vertex. */
+void spf_run(struct spf *spf);
+
+/*
+ * The same result from the last one, by work on the graph's touched vertices and what hangs from
+ * them. Returns false, with the tree in need of spf_run(), if that would be no quicker.
+ */
+bool spf_repair(struct spf *spf);
+
+static inline void spf_offer(struct spf *spf, uint32_t index)
+{
+	const struct vertex *vertex = &spf->graph->vertices.items[index];
+
+	candidates_add(
+		&spf->candidates,
+		(struct candidate){ candidate_key(vertex->distance, vertex->is_network), index });
+}
+
+/* The next hops that a vertex passes to a child. */
+static inline uint32_t spf_inherited_hops(const struct spf *spf, uint32_t parent, uint32_t child)
+{
+	const struct vertex *vertex = &spf->graph->vertices.items[parent];
+
+	if (vertex->is_network && hops_of(spf->sets, vertex->hops)->direct_count > 0)
+		return spf->hops_across(spf->context, parent, child);
+	return vertex->hops;
+}
