@@ -9,14 +9,18 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Each folder may include itself and those that it names.
 PROTOCOL = [
-    "ospf/wire",
-    "ospf/store",
+    "ospf/lsdb",
+    "ospf/packet",
     "ospf/state",
     "ospf/flooding",
-    "ospf/routing",
+    "ospf/spf",
+    "ospf/routes",
+    "ospf/origination",
+    "ospf/restart",
     "ospf/adjacency",
     "ospf/report",
-    "ospf",
+    "ospf/v2",
+    "ospf/instance",
 ]
 FORWARDING = ["dataplane", "ip", "tables"]
 BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "rib", *FORWARDING]
@@ -39,7 +43,12 @@ MAY_USE: dict[str, list[str]] = {
     "mgmt/client": ["base", "mgmt"],
     "router": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/metrics"],
     **{folder: ["base", "ospf", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
+    "ospf": ["base"],
 }
+
+# It lends the formats to programs that speak the protocol. The core goes through a table instead.
+FORMATS = "ospf/v2.h"
+FORMAT_USERS = ["bench"]
 
 # The protocol takes time and packets as inputs.
 BARRED_FROM_PROTOCOL: tuple[str, ...] = (
@@ -63,11 +72,15 @@ def may_include(folder: str, header: str) -> bool:
     home = str(Path(header).parent)
     if home.startswith(inside) and not f"{folder}/".startswith(inside):
         return False
+    if header == FORMATS:
+        return folder in FORMAT_USERS
     return home in [folder, *MAY_USE[folder]]
 
 
 def include_faults(path: Path) -> list[str]:
     folder = str(path.parent.relative_to(ROOT)).removeprefix("lib/")
+    if path == ROOT / "lib" / FORMATS:
+        folder = "ospf/v2"
     if folder not in MAY_USE:
         return [f"{folder} has no row in MAY_USE"]
     return [

@@ -2,14 +2,19 @@
 #pragma once
 
 #include <stdbool.h>
-#include <stdint.h>
+
+#include "base/number.h"
+
+NUMBER_TYPE(ipv4_t);
+/* The daemon's number for an interface. */
+NUMBER_TYPE(interface_index_t);
 
 #define IPV4(a, b, c, d) ((uint32_t)(a) << 24 | (uint32_t)(b) << 16 | (uint32_t)(c) << 8 | (d))
 #define MAC_LENGTH 6
 
 /* Also an interface's address with the length of its subnet. */
 struct prefix {
-	uint32_t address;
+	ipv4_t address;
 	uint32_t length;
 };
 
@@ -19,8 +24,8 @@ struct mac {
 
 /* Where a route leads. */
 struct next_hop {
-	uint32_t interface;
-	uint32_t via; /* 0: the destination itself is on the link */
+	interface_index_t interface;
+	ipv4_t via; /* 0: the destination itself is on the link */
 };
 
 #define MAX_NEXT_HOPS 64

@@ -20,7 +20,7 @@ static struct map_key contents_key(const struct next_hop *hops, uint32_t count)
 	return (struct map_key){ (uint32_t)hash, (uint32_t)(hash >> 32), 0 };
 }
 
-uint32_t hops_intern(struct hop_sets *sets, struct next_hop *hops, uint32_t given)
+hops_t hops_intern(struct hop_sets *sets, struct next_hop *hops, uint32_t given)
 {
 	uint32_t count = 0, index;
 
@@ -47,19 +47,19 @@ uint32_t hops_intern(struct hop_sets *sets, struct next_hop *hops, uint32_t give
 	return index;
 }
 
-const struct hop_set *hops_of(const struct hop_sets *sets, uint32_t set)
+const struct hop_set *hops_of(const struct hop_sets *sets, hops_t set)
 {
 	static const struct hop_set empty;
 
 	return set == 0 ? &empty : pool_at(&sets->sets, set);
 }
 
-uint32_t hops_single(struct hop_sets *sets, struct next_hop hop)
+hops_t hops_single(struct hop_sets *sets, struct next_hop hop)
 {
 	return hops_intern(sets, &hop, 1);
 }
 
-uint32_t hops_merge(struct hop_sets *sets, uint32_t a, uint32_t b)
+hops_t hops_merge(struct hop_sets *sets, hops_t a, hops_t b)
 {
 	struct map_key key = { LESSER(a, b), GREATER(a, b), 0 };
 	uint32_t merged = map_get(&sets->unions, key);
@@ -77,7 +77,7 @@ uint32_t hops_merge(struct hop_sets *sets, uint32_t a, uint32_t b)
 	return merged;
 }
 
-uint32_t hops_through(struct hop_sets *sets, uint32_t set, uint32_t via)
+hops_t hops_through(struct hop_sets *sets, hops_t set, ipv4_t via)
 {
 	const struct hop_set *given = hops_of(sets, set);
 	struct next_hop hops[MAX_NEXT_HOPS];

@@ -9,6 +9,8 @@
 #include "base/map.h"
 #include "base/pool.h"
 
+NUMBER_TYPE(hops_t);
+
 struct hop_set {
 	struct next_hop *hops; /* sorted */
 	uint32_t count;
@@ -25,15 +27,15 @@ struct hop_sets {
 void hop_sets_init(struct hop_sets *sets);
 void hop_sets_free(struct hop_sets *sets);
 
-const struct hop_set *hops_of(const struct hop_sets *sets, uint32_t set);
+const struct hop_set *hops_of(const struct hop_sets *sets, hops_t set);
 /* For sets that are numbered apart. */
 bool hop_sets_equal(const struct hop_set *a, const struct hop_set *b);
 /* The set of at least one next hop. Sorts `hops` in place. */
-uint32_t hops_intern(struct hop_sets *sets, struct next_hop *hops, uint32_t given);
-uint32_t hops_single(struct hop_sets *sets, struct next_hop hop);
-uint32_t hops_merge(struct hop_sets *sets, uint32_t a, uint32_t b);
+hops_t hops_intern(struct hop_sets *sets, struct next_hop *hops, uint32_t given);
+hops_t hops_single(struct hop_sets *sets, struct next_hop hop);
+hops_t hops_merge(struct hop_sets *sets, hops_t a, hops_t b);
 
-static inline uint32_t hops_union(struct hop_sets *sets, uint32_t a, uint32_t b)
+static inline hops_t hops_union(struct hop_sets *sets, hops_t a, hops_t b)
 {
 	if (a == b || a == 0 || b == 0)
 		return a != 0 ? a : b;
@@ -41,7 +43,7 @@ static inline uint32_t hops_union(struct hop_sets *sets, uint32_t a, uint32_t b)
 }
 
 /* The set with `via` as the router on each directly attached network. */
-uint32_t hops_through(struct hop_sets *sets, uint32_t set, uint32_t via);
+hops_t hops_through(struct hop_sets *sets, hops_t set, ipv4_t via);
 
 /* Unused sets are collected by marking the used ones. */
 bool hop_sets_need_sweep(const struct hop_sets *sets);

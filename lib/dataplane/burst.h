@@ -37,6 +37,8 @@ struct burst {
 /* A bit for each frame. The burst must not be empty. */
 static inline uint64_t burst_everyone(const struct burst *burst)
 {
+	if (burst->count == 0)
+		__builtin_unreachable();
 	return UINT64_MAX >> (BURST - burst->count);
 }
 

@@ -1,16 +1,16 @@
-/* All that the protocol asks of the program around it. No callback may call back into it. */
+/* All that the protocol asks of the daemon around it. No callback may call back into it. */
 #pragma once
 
-#include "base/address.h"
 #include "base/log.h"
+#include "ospf/ids.h"
 
 /* An OSPF packet with what its IP header holds. */
 struct ospf_datagram {
-	uint32_t interface;
-	uint32_t source;
-	uint32_t destination;
-	uint32_t next_hop; /* sending only: the destination, or a router on the path to it */
-	uint8_t ttl;	   /* sending only */
+	interface_index_t interface;
+	ipv4_t source;
+	ipv4_t destination;
+	ipv4_t next_hop; /* sending only: the destination, or a router on the path to it */
+	uint8_t ttl;	 /* sending only */
 	const uint8_t *bytes;
 	uint32_t length;
 };
@@ -26,8 +26,8 @@ enum spf_cause {
 struct spf_report {
 	enum spf_cause cause; /* the first of `changes` */
 	bool is_network_lsa;  /* or a router-LSA; this and the next two for SPF_FOR_LSA */
-	uint32_t lsa_id;
-	uint32_t adv_router;
+	ls_id_t lsa_id;
+	router_id_t adv_router;
 	uint32_t changes;
 	bool is_full;
 	uint64_t elapsed_us;
@@ -41,7 +41,7 @@ struct ospf_callbacks {
 	/* Fragments what exceeds the MTU, and keeps packets in order. */
 	void (*send)(void *context, const struct ospf_datagram *datagram);
 	/* While this holds, flooding waits, which leaves room for Hellos. */
-	bool (*is_congested)(void *context, uint32_t interface);
+	bool (*is_congested)(void *context, interface_index_t interface);
 
 	/*
 	 * Routes name groups of next hops, so that one change of a group moves all its routes.

@@ -1,14 +1,14 @@
 /* Reading the link-state database. */
 #pragma once
 
-#include "base/address.h"
+#include "ospf/ids.h"
 
 struct ospf;
 
 /* An area, or with all zeroes the whole AS. */
 struct ospf_scope {
 	bool is_area;
-	uint32_t area_id;
+	area_id_t area_id;
 };
 
 /* It lasts until the instance next runs. */
@@ -18,8 +18,8 @@ struct ospf_lsa {
 	const char *interface; /* NULL unless it is for one link */
 	uint32_t type;
 	const char *type_name;
-	uint32_t id;
-	uint32_t adv_router;
+	ls_id_t id;
+	router_id_t adv_router;
 	int32_t sequence;
 	uint32_t age, checksum, length;
 };

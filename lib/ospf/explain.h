@@ -22,7 +22,7 @@ struct ospf_step {
 	const char *kind;
 	struct ospf_scope scope;
 	bool is_router, is_prefix; /* or else a transit network */
-	uint32_t id;
+	ls_id_t id;
 	struct prefix prefix;
 	uint32_t cost; /* from us; without a type 2 metric */
 	bool has_lsa;
@@ -42,7 +42,7 @@ struct ospf_candidate {
 	struct prefix prefix;
 	enum path_type type;
 	struct ospf_scope scope;
-	uint32_t adv_router;
+	router_id_t adv_router;
 	bool is_reachable;
 	uint32_t cost, type2_cost;
 	const char *reason; /* why it lost; NULL if it did not */

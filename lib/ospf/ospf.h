@@ -24,7 +24,8 @@ bool ospf_can_use_keys(const struct ospf_params *params,
 		       void (*log)(void *context, enum log_level level, const char *line),
 		       void *context);
 /* Whether the interface, if it has OSPF, would keep its neighbours under these parameters. */
-bool ospf_would_keep(const struct ospf *ospf, uint32_t index, const struct ospf_params *params);
+bool ospf_would_keep(const struct ospf *ospf, interface_index_t index,
+		     const struct ospf_params *params);
 /*
  * Takes accepted parameters with the same router ID and limit, after which the old ones may go.
  * An interface whose address, area, area type, network type or passive setting changes begins
@@ -33,9 +34,9 @@ bool ospf_would_keep(const struct ospf *ospf, uint32_t index, const struct ospf_
 void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint64_t now);
 
 void ospf_receive(struct ospf *ospf, const struct ospf_datagram *datagram, uint64_t now);
-void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now);
+void ospf_set_link(struct ospf *ospf, interface_index_t index, bool is_up, uint64_t now);
 /* Before a link is taken down on purpose: spares its neighbours their dead interval. */
-void ospf_leave_link(struct ospf *ospf, uint32_t index);
+void ospf_leave_link(struct ospf *ospf, interface_index_t index);
 /* Has the adjacency begin again. The neighbour is one that ospf_next_neighbor() has given. */
 void ospf_reset_neighbor(struct ospf *ospf, const struct ospf_neighbor_status *neighbor,
 			 uint64_t now);
@@ -50,7 +51,7 @@ bool ospf_has_told_all(const struct ospf *ospf);
 
 /* Redistributes a route from outside OSPF, or with NULL `params` withdraws it. `gateway` may be 0.
  */
-void ospf_redistribute(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
+void ospf_redistribute(struct ospf *ospf, struct prefix prefix, ipv4_t gateway,
 		       const struct external_params *params, uint64_t now);
 
 /* Has every shortest-path tree calculated from nothing. */

@@ -1,8 +1,8 @@
 /* What the operator sets (RFC 2328 appendix C). The instance borrows all of it. */
 #pragma once
 
-#include "base/address.h"
 #include "base/vec.h"
+#include "ospf/ids.h"
 
 #define BACKBONE 0
 
@@ -64,23 +64,23 @@ struct timing_params {
 };
 
 struct neighbor_params {
-	uint32_t address;
+	ipv4_t address;
 	bool eligible;
 };
 
 struct host_params {
-	uint32_t address;
+	ipv4_t address;
 	uint32_t cost;
 };
 
 struct interface_params {
 	const char *name;
-	uint32_t index; /* the daemon's number for it */
+	interface_index_t index; /* the daemon's number for it */
 	struct prefix address;
 	uint32_t mtu;
 	bool loopback;
 
-	uint32_t area;
+	area_id_t area;
 	enum network_type network;
 	bool passive;
 	bool mtu_ignore;
@@ -103,13 +103,13 @@ struct range_params {
 };
 
 struct virtual_link_params {
-	uint32_t router_id;
+	router_id_t router_id;
 	struct timing_params timing;
 	struct auth_params auth;
 };
 
 struct area_params {
-	uint32_t id;
+	area_id_t id;
 	enum area_type type;
 	bool summaries;
 	uint32_t default_cost;
@@ -125,7 +125,7 @@ struct spf_delay_params {
 };
 
 struct ospf_params {
-	uint32_t router_id;
+	router_id_t router_id;
 	const char *hostname;
 	uint32_t lsa_limit;
 	bool rfc1583_compatibility;

@@ -15,8 +15,8 @@ enum path_type {
 };
 
 struct ospf_path {
-	uint32_t adv_router; /* 0 inside an area */
-	uint32_t tag;	     /* of an external */
+	router_id_t adv_router; /* 0 inside an area */
+	uint32_t tag;		/* of an external */
 	struct hop_set hops;
 };
 
@@ -28,8 +28,8 @@ struct ospf_route {
 	/* The LSA of an intra-area route; else its type is 0. */
 	struct {
 		uint32_t type;
-		uint32_t id;
-		uint32_t adv_router;
+		ls_id_t id;
+		router_id_t adv_router;
 	} origin;
 	uint32_t path_count;
 	struct ospf_path paths[MAX_NEXT_HOPS];
@@ -47,7 +47,7 @@ bool ospf_network_at(const struct ospf *ospf, uint32_t place, struct prefix *pre
 
 /* The route to an ABR or an ASBR through one area. */
 struct ospf_router_route {
-	uint32_t router_id;
+	router_id_t router_id;
 	bool is_abr, is_asbr;
 	uint32_t options;
 	struct ospf_route route;

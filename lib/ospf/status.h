@@ -41,7 +41,7 @@ struct ospf_counters {
 };
 
 struct ospf_status {
-	uint32_t router_id;
+	router_id_t router_id;
 	bool is_abr;
 	bool is_drained;
 	bool undrains_by_itself; /* it was started drained */
@@ -56,7 +56,7 @@ struct ospf_status ospf_status(const struct ospf *ospf);
 const struct ospf_counters *ospf_counters(const struct ospf *ospf);
 
 /* The name that a router gives itself (RFC 5642), if it does. */
-bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HOSTNAME_SIZE]);
+bool ospf_hostname(const struct ospf *ospf, router_id_t router_id, char hostname[HOSTNAME_SIZE]);
 
 /*
  * What the following fill in lasts until the instance next runs. A cursor begins at zero, and each
@@ -66,21 +66,21 @@ bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HO
 struct ospf_interface_status {
 	const struct interface_params *params;
 	enum interface_state state;
-	uint32_t dr, bdr;
-	uint32_t dr_router_id, bdr_router_id; /* 0 if unknown */
+	ipv4_t dr, bdr;
+	router_id_t dr_router_id, bdr_router_id; /* 0 if unknown */
 };
 
 /* Virtual links are among them. */
 bool ospf_next_interface(const struct ospf *ospf, uint32_t *cursor,
 			 struct ospf_interface_status *status);
 /* By the daemon's number. Returns false for one without OSPF. */
-bool ospf_find_interface(const struct ospf *ospf, uint32_t index,
+bool ospf_find_interface(const struct ospf *ospf, interface_index_t index,
 			 struct ospf_interface_status *status);
 
 struct ospf_neighbor_status {
 	const struct interface_params *interface;
-	uint32_t router_id;
-	uint32_t address;
+	router_id_t router_id;
+	ipv4_t address;
 	enum neighbor_state state;
 	const char *role; /* on its network; NULL where there is no DR */
 	bool is_helped;	  /* through its restart */
@@ -90,7 +90,8 @@ struct ospf_neighbor_status {
 };
 
 struct ospf_neighbor_cursor {
-	uint32_t interface, neighbor;
+	interface_index_t interface;
+	uint32_t neighbor;
 };
 
 bool ospf_next_neighbor(const struct ospf *ospf, struct ospf_neighbor_cursor *cursor,
@@ -99,7 +100,7 @@ bool ospf_next_neighbor(const struct ospf *ospf, struct ospf_neighbor_cursor *cu
 /* A setting on which a would-be neighbour disagrees with us. */
 struct ospf_problem {
 	const struct interface_params *interface;
-	uint32_t source;
+	ipv4_t source;
 	const char *reason, *ours, *theirs;
 	uint64_t count;
 };

@@ -1,8 +1,8 @@
 /* Reading each area's graph, as SPF sees it. */
 #pragma once
 
-#include "base/address.h"
 #include "base/vec.h"
+#include "ospf/ids.h"
 
 struct ospf;
 
@@ -10,14 +10,14 @@ struct ospf;
 
 struct ospf_edge {
 	bool is_to_network;
-	uint32_t id;
+	ls_id_t id;
 	uint32_t cost, back_cost; /* the second is OSPF_NO_COST without a link back */
 };
 
 struct ospf_vertex {
-	uint32_t area_id;
+	area_id_t area_id;
 	bool is_network, is_self;
-	uint32_t id;
+	ls_id_t id;
 	uint32_t distance; /* OSPF_NO_COST if it is unreachable */
 	VEC(struct ospf_edge) edges;
 };
@@ -31,4 +31,4 @@ struct ospf_vertex_cursor {
 bool ospf_next_vertex(const struct ospf *ospf, struct ospf_vertex_cursor *cursor,
 		      struct ospf_vertex *vertex);
 
-bool ospf_has_area(const struct ospf *ospf, uint32_t area_id);
+bool ospf_has_area(const struct ospf *ospf, area_id_t area_id);

@@ -79,7 +79,7 @@ static void run(const uint8_t *bytes, size_t size)
 	auth_verify(&auths[1], &packet, 0, NULL);
 	CHECK(auth_verify(&auths[2], &packet, 0, NULL) != OSPF_ACCEPTED);
 	if (packet.type == PACKET_HELLO)
-		hello_lists(&packet, hello_read(&packet).dr);
+		hello_lists(&packet, (router_id_t)hello_read(&packet).dr);
 	else if (packet.type == PACKET_UPDATE)
 		read_lsas(&packet);
 	else if (packet.type == PACKET_DESCRIPTION)

@@ -449,7 +449,7 @@ static void plug_in(struct sim_router *router, struct config *config)
 	for (uint32_t i = 0; i < config->interfaces.count; i++) {
 		struct sim_port *port = &router->ports[i];
 
-		*port = (struct sim_port){ .adv_router = router,
+		*port = (struct sim_port){ .router = router,
 					   .config = &config->interfaces.items[i],
 					   .is_up = true };
 		if (port->config->device != NULL) {

@@ -95,7 +95,7 @@ static const char *loss_of(const struct sim_router *router, const char *origin)
 
 	table_route(routing, destination_find(routing, net("172.16.0.0/16")), &route);
 
-	const char *reason = explain_loss(routing, &route, source_at(routing, lsa->source));
+	const char *reason = explain_loss(routing, &route, advertisement_at(routing, lsa->advert));
 
 	return reason != NULL ? reason : "won";
 }

@@ -15,7 +15,7 @@ static struct line begin_line(const char *more)
 				     ROUTER(1, 0, WIRE(1, 1, PATIENT) WIRE(2, 1, PATIENT), "%s"),
 				     more) };
 
-	line.adv_router = line.script->router;
+	line.router = line.script->router;
 	line.west = peer_add(line.script, 0, "2.2.2.2", "10.0.1.2");
 	line.east = peer_add(line.script, 1, "3.3.3.3", "10.0.2.3");
 	line.west->dd_options |= OPTION_OPAQUE;
@@ -180,20 +180,21 @@ TEST(a_silent_neighbor_gets_a_window_of_lsas_and_topology_goes_first)
 {
 	struct line line = begin_line("limits = { lsas = 9000; };");
 	const struct retransmission *list = &find_neighbor(line.router, "3.3.3.3")->retransmission;
+	const struct pacing *pacing = &find_neighbor(line.router, "3.3.3.3")->pacing;
 
 	for (uint32_t i = 0; i < 5000; i++)
 		peer_update(line.west, external(i, 1));
 	CHECK_EQUAL(list->count, 5000);
-	CHECK_EQUAL(list->sent_count, list->window);
-	CHECK(list->window < 5000);
+	CHECK_EQUAL(list->sent_count, pacing->window);
+	CHECK(pacing->window < 5000);
 	forget_sent(line.script);
 	peer_update(line.west, make_router_lsa("7.7.7.7", SEQUENCE(1), 0, ""));
 	CHECK_EQUAL(take_flooded(line.east, LSA_ROUTER, "7.7.7.7").type, LSA_ROUTER);
 
-	uint32_t window = list->window;
+	uint32_t window = pacing->window;
 
 	script_wait(line.script, SECONDS(5));
-	CHECK(list->window < window);
+	CHECK(pacing->window < window);
 	script_settle(line.script, SECONDS(10));
 	CHECK_EQUAL(list->count, 0);
 	script_end(line.script);

@@ -248,7 +248,7 @@ TEST(a_network_lsa_for_our_address_is_ours_to_flush)
 	struct lsa_header flush = take_flooded(peer, LSA_NETWORK, "10.0.2.1");
 
 	CHECK_EQUAL(flush.age, MAX_AGE);
-	CHECK_EQUAL(flush.router, ip("7.7.7.7"));
+	CHECK_EQUAL(flush.adv_router, ip("7.7.7.7"));
 	CHECK_EQUAL(flush.sequence, SEQUENCE(9));
 	script_end(peer->script);
 }

@@ -51,9 +51,10 @@ static void add_row(struct text *table, const struct routing *routing,
 	for (uint32_t i = 0; i < set->count; i++)
 		hops |= 1U << (set->hops[i].via & 0xff);
 	for (uint32_t i = 0; route->type != PATH_INTRA_AREA && i < route->path_count; i++)
-		advertisers |= 1U << (anchor_at(routing, route->paths[i]->anchor)->key.id & 0xff);
+		advertisers |=
+			1U << (anchor_at(routing, route->paths[i]->anchor)->key.router_id & 0xff);
 	if (is_router)
-		text_add(table, "|R RT%u", destination->address & 0xff);
+		text_add(table, "|R RT%u", destination->router_id & 0xff);
 	else
 		text_add(table, "|N %s", name_of(destination));
 	text_add(table, " %c %s %u", route->area != NULL ? '0' + route->area->params.id : '*',
@@ -74,7 +75,7 @@ static void check_table(const struct sim_router *router, const char *const *rows
 	for (uint32_t index = 1; index < routing->destinations.end; index++) {
 		const struct destination *destination = destination_at(routing, index);
 
-		if (destination->length != ROUTER_DESTINATION) {
+		if (!destination->is_router) {
 			table_route(routing, destination, &route);
 			add_row(&table, routing, destination, &route);
 			continue;

@@ -44,7 +44,7 @@ static struct fork begin_fork(uint32_t right_area, const char *more)
 				       right_area, more),
 	};
 
-	fork.adv_router = fork.script->router;
+	fork.router = fork.script->router;
 	fork.left = peer_add(fork.script, 0, "2.2.2.2", "10.0.1.2");
 	fork.right = peer_add(fork.script, 1, "3.3.3.3", "10.0.2.3");
 	peer_connect(fork.left);

@@ -150,7 +150,7 @@ static bool pass_only_direct_acks(void *context, struct sim_router *sender,
 TEST(a_neighbor_that_delays_its_acknowledgements_is_paced_by_duplicates)
 {
 	struct sim *sim = segment_of(2);
-	struct late_neighbor late = { .adv_router = sim->routers.items[1] };
+	struct late_neighbor late = { .router = sim->routers.items[1] };
 
 	sim->tap = pass_only_direct_acks;
 	sim->tap_context = &late;

@@ -287,13 +287,14 @@ def test_the_tap_is_put_back(lab):
         ["ip link set spate0 mtu 9000"],
         ["ip link set spate0 arp on"],
         ["ip link set spate0 address 02:00:00:00:00:01"],
-        ["sysctl net.ipv4.conf.spate0.accept_local=0"],
         [f"ip link set spate0 netns {right.namespace}"],
         ["ip link delete spate0"],
     ):
         for command in commands:
             spate.run(*command.split())
         wait_for(lambda: state() == right_state, what=commands[0])
+    spate.sysctl("ipv4/conf/spate0/accept_local", 0)
+    wait_for(lambda: state() == right_state)
     send_over_tcp(left, spate, "10.2.0.1", 100_000)
     assert problems(spate) == set()
 

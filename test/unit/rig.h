@@ -13,13 +13,11 @@
 #include "support/check.h"
 #include "tables/tables.h"
 
-enum {
-	WEST,
-	EAST,
-	NORTH,
-	SOUTH,
-	RIG_PORTS
-};
+#define WEST 0
+#define EAST 1
+#define NORTH 2
+#define SOUTH 3
+#define RIG_PORTS 4
 
 #define OWN_MAC(port) (0x0002ULL | (uint64_t)(port) << 32 | 1ULL << 40)
 #define HOST_MAC(port) (0x0002ULL | (uint64_t)(port) << 32 | 2ULL << 40)

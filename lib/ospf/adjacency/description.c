@@ -1,3 +1,13 @@
+/*
+ * The database exchange (RFC 2328 10.6 and 10.8). Two routers that become adjacent list the headers
+ * of all their LSAs to each other, in Database Description packets. Each notes the LSAs that it
+ * lacks or holds in an older instance, and requests them (request.c).
+ *
+ * One packet is outstanding at a time. Both begin with an empty initial packet that claims to be
+ * master, and the higher router ID wins. The master numbers its packets and repeats them until they
+ * are answered; the slave only answers, with the same number. They are done when neither has set
+ * the More bit.
+ */
 #include "ospf/adjacency/description.h"
 
 #include "ospf/adjacency/machines.h"
@@ -165,7 +175,10 @@ static uint32_t longest_request_list(const struct neighbor *neighbor)
 							       : LESSER(SHORT_LIST, capacity);
 }
 
-/* Returns false for an LSA that does not belong on this link. */
+/*
+ * 10.6: an LSA that is newer than ours goes on the request list. Returns false for one that does
+ * not belong on this link.
+ */
 static bool take_header(struct neighbor *neighbor, const struct lsa_header *header,
 			const struct lsa *lsa, uint32_t longest_list)
 {
@@ -200,7 +213,7 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 	return true;
 }
 
-/* The packet is the next in sequence. */
+/* 10.6: the packet is the next in sequence. Its headers are compared with our database. */
 static void accept_next(struct neighbor *neighbor, const struct packet *packet,
 			const struct description *received)
 {
@@ -230,6 +243,10 @@ static void accept_next(struct neighbor *neighbor, const struct packet *packet,
 	request_continue(neighbor);
 }
 
+/*
+ * 10.6, in ExStart. We are slave if a higher router ID sends its initial packet, and master if a
+ * lower one answers ours. Anything else is ignored.
+ */
 static void negotiate(struct neighbor *neighbor, const struct packet *packet,
 		      const struct description *received, bool has_just_begun)
 {
@@ -294,6 +311,7 @@ static bool may_repeat(const struct neighbor *neighbor)
 		       SECONDS(neighbor->interface->params.timing.dead_interval);
 }
 
+/* 10.6: a neighbour with a larger MTU is refused, since we might not receive its updates. */
 static enum ospf_drop check_mtu(struct neighbor *neighbor, uint32_t mtu)
 {
 	struct interface *interface = neighbor->interface;
@@ -324,6 +342,10 @@ enum ospf_drop description_receive(struct neighbor *neighbor, const struct packe
 	if (neighbor->state < NEIGHBOR_EXSTART)
 		return OSPF_DROP_NEIGHBOR_STATE;
 
+	/*
+	 * 10.6: the master ignores a duplicate, and the slave answers it again. Any other surprise
+	 * is an error.
+	 */
 	bool repeats = is_duplicate(&neighbor->exchange, &received);
 
 	if (neighbor->state == NEIGHBOR_EXSTART)

@@ -1,21 +1,32 @@
+/*
+ * Electing the Designated Router (RFC 2328 7.3, 7.4 and 9.4). If every pair of routers on a LAN
+ * exchanged databases, the work would grow with the square of their number. So each is adjacent
+ * only to one of them, the DR, and to a Backup that is ready to replace it.
+ *
+ * Every router holds the same election by itself, among those that it has two-way contact with. The
+ * highest priority wins, and then the highest router ID; priority 0 never does. A router that
+ * already claims an office keeps it, since a change costs everybody new adjacencies.
+ */
 #include "ospf/adjacency/election.h"
 
 struct candidate {
-	uint32_t address, router_id, priority;
-	uint32_t dr, bdr; /* whom it declares */
+	ipv4_t address;
+	router_id_t router_id;
+	uint32_t priority;
+	ipv4_t dr, bdr; /* whom it declares */
 };
 
 /* The best so far for one office. A rank of 0 means nobody. */
 struct lead {
 	uint64_t rank;
-	uint32_t address;
+	ipv4_t address;
 };
 
 struct tally {
 	struct lead dr, bdr;
 };
 
-static void contend(struct lead *lead, uint64_t rank, uint32_t address)
+static void contend(struct lead *lead, uint64_t rank, ipv4_t address)
 {
 	if (rank > lead->rank)
 		*lead = (struct lead){ rank, address };
@@ -28,7 +39,9 @@ static void count(struct tally *tally, struct candidate candidate)
 
 	if (candidate.priority == 0)
 		return;
-	/* Step 3: only those who declare themselves DR stand for it. Step 2: all others for Backup.
+	/*
+	 * Step 3: only those who declare themselves DR stand for that office. Step 2: all others
+	 * stand for Backup, and one that declares itself Backup comes first.
 	 */
 	if (candidate.dr == candidate.address)
 		contend(&tally->dr, rank, candidate.address);
@@ -53,6 +66,7 @@ static void vote(struct interface *interface)
 							  neighbor->bdr });
 	}
 	interface->bdr = tally.bdr.address;
+	/* Step 3: if nobody claims to be DR, the Backup is promoted. */
 	interface->dr = tally.dr.rank != 0 ? tally.dr.address : tally.bdr.address;
 }
 
@@ -69,7 +83,7 @@ enum interface_state election_run(struct interface *interface)
 	enum interface_state before = own_role(interface);
 
 	vote(interface);
-	/* Step 4: our own declaration has changed, so count again with it. */
+	/* Step 4: if we have gained or lost an office, count again, so that we never hold both. */
 	if (own_role(interface) != before)
 		vote(interface);
 	return own_role(interface);

@@ -1,3 +1,12 @@
+/*
+ * The Hello protocol (RFC 2328 7.1, 9.5 and 10.5). Each router sends a Hello on each interface
+ * every HelloInterval, and lists in it the routers whose Hellos it has heard. One that finds itself
+ * in that list knows that the link works both ways. A neighbour that is silent for
+ * RouterDeadInterval is down.
+ *
+ * A Hello also carries the settings on which neighbours must agree, and whom its sender takes for
+ * the network's Designated Router (DR) and Backup; see election.c.
+ */
 #include "ospf/adjacency/hello.h"
 
 #include "ospf/adjacency/neighbor.h"
@@ -20,7 +29,7 @@ static uint32_t own_mask(const struct interface *interface)
 	return interface_has_one_peer(interface) && length == 32 ? 0 : mask_of(length);
 }
 
-static void send_hello(struct interface *interface, uint32_t destination, bool is_farewell)
+static void send_hello(struct interface *interface, ipv4_t destination, bool is_farewell)
 {
 	const struct version *version = interface->ospf->version;
 	struct output output = output_begin(interface, PACKET_HELLO, destination);
@@ -46,7 +55,7 @@ static void send_hello(struct interface *interface, uint32_t destination, bool i
 }
 
 /* The one address that reaches every neighbour, or 0 if each needs its own Hello. */
-static uint32_t common_destination(const struct interface *interface)
+static ipv4_t common_destination(const struct interface *interface)
 {
 	switch (interface->params.network) {
 	case NETWORK_VIRTUAL:
@@ -65,12 +74,15 @@ static uint32_t common_destination(const struct interface *interface)
 
 void hello_send_to(const struct neighbor *neighbor)
 {
-	uint32_t common = common_destination(neighbor->interface);
+	ipv4_t common = common_destination(neighbor->interface);
 
 	send_hello(neighbor->interface, common != 0 ? common : neighbor->address, false);
 }
 
-/* 9.5.1 */
+/*
+ * 9.5.1: NBMA has no multicast, so Hellos are rationed. The DR and the Backup greet everyone. Any
+ * other router greets those that could be elected, or if it cannot be itself, those that have been.
+ */
 static bool is_due_hellos(const struct neighbor *neighbor)
 {
 	const struct interface *interface = neighbor->interface;
@@ -89,7 +101,7 @@ static bool is_polled(const struct neighbor *neighbor)
 
 void hello_send_now(struct interface *interface)
 {
-	uint32_t common = common_destination(interface);
+	ipv4_t common = common_destination(interface);
 
 	if (common != 0) {
 		send_hello(interface, common, false);
@@ -102,7 +114,7 @@ void hello_send_now(struct interface *interface)
 
 void hello_send_farewell(struct interface *interface)
 {
-	uint32_t common = common_destination(interface);
+	ipv4_t common = common_destination(interface);
 
 	if (common != 0) {
 		send_hello(interface, common, true);
@@ -164,8 +176,8 @@ static const char *area_type_of(uint8_t options)
 	return area_type_names[options & OPTION_EXTERNAL ? AREA_NORMAL : AREA_STUB];
 }
 
-/* 10.5, and RFC 3101 2.1. */
-static enum ospf_drop check_settings(struct interface *interface, uint32_t source,
+/* 10.5, and RFC 3101 2.1: neighbours must agree on the mask, both intervals and the area's type. */
+static enum ospf_drop check_settings(struct interface *interface, ipv4_t source,
 				     const struct hello *hello)
 {
 	const struct timing_params *timing = &interface->params.timing;
@@ -190,7 +202,7 @@ static enum ospf_drop check_settings(struct interface *interface, uint32_t sourc
 	return OSPF_ACCEPTED;
 }
 
-static void note_identity(struct neighbor *neighbor, uint32_t router_id)
+static void note_identity(struct neighbor *neighbor, router_id_t router_id)
 {
 	/* Another router at the same address shares no database with us. */
 	if (neighbor->router_id != router_id && neighbor->state >= NEIGHBOR_INIT &&
@@ -206,7 +218,7 @@ static bool note_declarations(struct neighbor *neighbor, const struct hello *hel
 	if (neighbor->is_helped)
 		return false;
 
-	uint32_t self = neighbor->address;
+	ipv4_t self = neighbor->address;
 	bool changed = hello->priority != neighbor->priority ||
 		       (hello->dr == self) != (neighbor->dr == self) ||
 		       (hello->bdr == self) != (neighbor->bdr == self);
@@ -230,7 +242,7 @@ static bool is_owed_reply(const struct neighbor *neighbor)
  * 10.5: Waiting ends when a neighbour calls itself Backup, or calls itself DR and names no Backup.
  * Our prompt Hellos can make us its Backup before it has said so, and that ends Waiting too.
  */
-static bool shows_backup(const struct interface *interface, uint32_t source,
+static bool shows_backup(const struct interface *interface, ipv4_t source,
 			 const struct hello *hello)
 {
 	if (hello->dr != source)
@@ -240,7 +252,7 @@ static bool shows_backup(const struct interface *interface, uint32_t source,
 		ospf_departs(interface->ospf, DEPART_PROMPT_HELLO));
 }
 
-enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
+enum ospf_drop hello_receive(struct interface *interface, ipv4_t source,
 			     const struct packet *packet, enum hmac_form form)
 {
 	struct hello hello = interface->ospf->version->read_hello(packet);
@@ -276,10 +288,12 @@ enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
 	    neighbor->is_owed_hello || is_owed_reply(neighbor))
 		hello_send_to(neighbor);
 	neighbor->is_owed_hello = false;
+	/* If its Hello lists us, the link works both ways. If not, its claims count for nothing. */
 	neighbor_event(neighbor, lists_us ? NEIGHBOR_TWO_WAY_RECEIVED : NEIGHBOR_ONE_WAY_RECEIVED);
 	symptoms_examine(neighbor);
 	if (!lists_us)
 		return OSPF_ACCEPTED;
+	/* A new priority, or an office claimed or given up, calls for a new election. */
 	if (declarations_changed)
 		interface_schedule(interface, INTERFACE_NEIGHBOR_CHANGE);
 	if (ospf_is_restarting(interface->ospf) ? restart_recall_roles(neighbor)

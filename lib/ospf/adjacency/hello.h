@@ -14,5 +14,5 @@ void hello_send_to(const struct neighbor *neighbor);
 /* Lists nobody, which ends every adjacency at once. */
 void hello_send_farewell(struct interface *interface);
 
-enum ospf_drop hello_receive(struct interface *interface, uint32_t source,
+enum ospf_drop hello_receive(struct interface *interface, ipv4_t source,
 			     const struct packet *packet, enum hmac_form form);

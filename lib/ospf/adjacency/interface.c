@@ -1,3 +1,9 @@
+/*
+ * The interface state machine (RFC 2328 9.1 to 9.3). An interface that comes up begins to send
+ * Hellos. On a point-to-point link that is all. On a LAN it first listens for a dead interval, in
+ * Waiting, so as not to unseat a DR that it has yet to hear. Then an election makes it DR, Backup
+ * or DR Other, and another follows whenever the neighbours change.
+ */
 #include "ospf/adjacency/interface.h"
 
 #include "ospf/adjacency/election.h"
@@ -93,7 +99,10 @@ static const struct rule *find_rule(enum interface_state state, enum interface_e
 	return NULL;
 }
 
-/* 9.4 steps 6 and 7, which need the new state in place. */
+/*
+ * 9.4 steps 6 and 7: on NBMA a new DR or Backup greets those that cannot be elected; and each
+ * neighbour is asked again whether it should be adjacent.
+ */
 static void follow_election(struct interface *interface, enum interface_state old_state)
 {
 	/*

@@ -1,3 +1,16 @@
+/*
+ * The neighbour state machine (RFC 2328 10.1 to 10.3).
+ *
+ *   Down      nothing has been heard; on NBMA, Attempt means that we are asking
+ *   Init      we hear its Hellos
+ *   2-Way     it hears ours; two routers that are neither DR nor Backup stay here
+ *   ExStart   the two settle who leads the exchange
+ *   Exchange  each describes its database to the other
+ *   Loading   we request the LSAs that we lack
+ *   Full      the databases agree, and our LSAs may name the link
+ *
+ * From ExStart on, the pair is an adjacency. Any error in the exchange sends it back there.
+ */
 #include "ospf/adjacency/neighbor.h"
 
 #include "base/random.h"
@@ -56,7 +69,7 @@ static enum neighbor_state negotiate(struct neighbor *neighbor)
 	return NEIGHBOR_EXSTART;
 }
 
-/* 10.4 */
+/* 10.4: on a LAN an adjacency forms only if one of the two is DR or Backup. Elsewhere, always. */
 static bool should_be_adjacent(const struct neighbor *neighbor)
 {
 	return !interface_elects(neighbor->interface) ||
@@ -207,7 +220,7 @@ static void on_inactivity(struct timer *timer)
 		neighbor_destroy(neighbor);
 }
 
-struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id, uint32_t address)
+struct neighbor *neighbor_create(struct interface *interface, router_id_t router_id, ipv4_t address)
 {
 	struct ospf *ospf = interface->ospf;
 

@@ -7,7 +7,8 @@
  * A neighbour begins in state Down. One that returns there is destroyed soon after, unless it was
  * configured. Returns NULL at the limit.
  */
-struct neighbor *neighbor_create(struct interface *interface, uint32_t router_id, uint32_t address);
+struct neighbor *neighbor_create(struct interface *interface, router_id_t router_id,
+				 ipv4_t address);
 /* Creates those that the interface's parameters name. */
 void neighbors_follow_params(struct interface *interface);
 /* Help through its restart has ended, so its state and its silence count again. */

@@ -15,7 +15,8 @@ static bool is_working(const struct neighbor *peer)
 	       ospf_now(neighbor_ospf(peer)) - peer->heard_at <= interval + interval / 8;
 }
 
-static enum ospf_drop admit_router(struct interface *interface, uint32_t source, uint32_t router_id)
+static enum ospf_drop admit_router(struct interface *interface, ipv4_t source,
+				   router_id_t router_id)
 {
 	vec_each(each, &interface->neighbors) {
 		struct neighbor *peer = *each;
@@ -35,7 +36,7 @@ static enum ospf_drop admit_router(struct interface *interface, uint32_t source,
  * A neighbour that has been renumbered looks at first like one with two addresses. So a new address
  * that hears us is followed, but never out of our subnet, nor back to the one before.
  */
-static bool may_move(const struct neighbor *peer, uint32_t source, const struct packet *packet)
+static bool may_move(const struct neighbor *peer, ipv4_t source, const struct packet *packet)
 {
 	const struct prefix subnet = peer->interface->params.address;
 
@@ -49,7 +50,7 @@ static bool may_move(const struct neighbor *peer, uint32_t source, const struct 
 	return source != peer->former_address;
 }
 
-static enum ospf_drop admit_address(struct neighbor *peer, uint32_t source,
+static enum ospf_drop admit_address(struct neighbor *peer, ipv4_t source,
 				    const struct packet *packet)
 {
 	struct ospf *ospf = neighbor_ospf(peer);
@@ -71,7 +72,7 @@ static enum ospf_drop admit_address(struct neighbor *peer, uint32_t source,
 			      ADDRESS_TEXT(peer->address), ADDRESS_TEXT(source));
 }
 
-enum ospf_drop point_to_point_admit(struct interface *interface, uint32_t source,
+enum ospf_drop point_to_point_admit(struct interface *interface, ipv4_t source,
 				    const struct packet *packet)
 {
 	struct neighbor *peer = interface_find_neighbor(interface, packet->router_id, source);

@@ -11,5 +11,5 @@
  * For an authentic packet, before it is handled. It may end the old neighbour, or move it to the
  * packet's source.
  */
-enum ospf_drop point_to_point_admit(struct interface *interface, uint32_t source,
+enum ospf_drop point_to_point_admit(struct interface *interface, ipv4_t source,
 				    const struct packet *packet);

@@ -1,3 +1,8 @@
+/*
+ * Receiving a packet (RFC 2328 8.2). It must be addressed to this interface, come from its area and
+ * its subnet, and be authentic. A Hello may come from a stranger. Any other packet must come from a
+ * known neighbour, and goes on to the file for its type.
+ */
 #include "ospf/adjacency/receive.h"
 
 #include "ospf/adjacency/description.h"
@@ -10,7 +15,8 @@
 #include "ospf/flooding/update.h"
 #include "ospf/state/problems.h"
 
-static bool is_for_us(const struct interface *interface, uint32_t destination)
+/* AllDRouters is for the DR and the Backup alone. */
+static bool is_for_us(const struct interface *interface, ipv4_t destination)
 {
 	/* The far end may pick another of our addresses than the one we would. */
 	if (interface_is_virtual(interface))
@@ -21,7 +27,7 @@ static bool is_for_us(const struct interface *interface, uint32_t destination)
 	       destination == interface_address(interface);
 }
 
-static enum ospf_drop check_origin(struct interface *interface, uint32_t source,
+static enum ospf_drop check_origin(struct interface *interface, ipv4_t source,
 				   const struct packet *packet)
 {
 	struct prefix subnet = interface->params.address;
@@ -37,7 +43,7 @@ static enum ospf_drop check_origin(struct interface *interface, uint32_t source,
 	return OSPF_ACCEPTED;
 }
 
-static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
+static enum ospf_drop authenticate(struct interface *interface, ipv4_t source,
 				   const struct packet *packet, enum hmac_form *form)
 {
 	const struct ospf_callbacks *callbacks = &interface->ospf->callbacks;
@@ -60,7 +66,7 @@ static enum ospf_drop authenticate(struct interface *interface, uint32_t source,
 	}
 }
 
-static enum ospf_drop dispatch(struct neighbor *neighbor, uint32_t source,
+static enum ospf_drop dispatch(struct neighbor *neighbor, ipv4_t source,
 			       const struct packet *packet)
 {
 	if (neighbor == NULL || neighbor->state < NEIGHBOR_INIT ||
@@ -83,7 +89,7 @@ static enum ospf_drop dispatch(struct neighbor *neighbor, uint32_t source,
 }
 
 /* D.5.3. A digest leaves out the source, by which a copy could move a point-to-point neighbour. */
-static bool is_replay(const struct neighbor *neighbor, uint32_t source, uint32_t sequence)
+static bool is_replay(const struct neighbor *neighbor, ipv4_t source, uint32_t sequence)
 {
 	return sequence < neighbor->auth_sequence ||
 	       (sequence != 0 && sequence == neighbor->auth_sequence &&
@@ -92,7 +98,7 @@ static bool is_replay(const struct neighbor *neighbor, uint32_t source, uint32_t
 }
 
 /* For a packet that is known to be authentic, but for the test against replay (D.5.3). */
-static enum ospf_drop deliver(struct interface *interface, uint32_t source,
+static enum ospf_drop deliver(struct interface *interface, ipv4_t source,
 			      const struct packet *packet, enum hmac_form form)
 {
 	struct neighbor *neighbor = interface_find_neighbor(interface, packet->router_id, source);
@@ -119,7 +125,7 @@ static enum ospf_drop deliver(struct interface *interface, uint32_t source,
 enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *datagram)
 {
 	struct interface *interface = ospf_interface(ospf, datagram->interface);
-	uint32_t source = datagram->source;
+	ipv4_t source = datagram->source;
 	struct packet packet;
 
 	if (interface == NULL || !interface_is_talking(interface))
@@ -136,6 +142,7 @@ enum ospf_drop receive_datagram(struct ospf *ospf, const struct ospf_datagram *d
 	}
 	if (verdict != OSPF_ACCEPTED)
 		return verdict;
+	/* A backbone packet on another area's interface belongs to a virtual link. */
 	if (packet.area_id == BACKBONE && !area_is_backbone(interface->area)) {
 		struct interface *link = virtual_link_find(interface->area, packet.router_id);
 

@@ -1,3 +1,9 @@
+/*
+ * Link State Requests (RFC 2328 10.7 and 10.9). A router asks for the LSAs on its request list, one
+ * packet at a time, and asks again every RxmtInterval. The neighbour answers with updates. When the
+ * list is empty and the exchange is over, the neighbour is Full. A request for an LSA that we do
+ * not hold shows that the exchange went wrong, and it begins again.
+ */
 #include "ospf/adjacency/request.h"
 
 #include "ospf/adjacency/machines.h"

@@ -11,13 +11,13 @@ static const char one_way[] = "one-way Hellos";
 static const char other_network[] = "network type differs";
 static const char unadvertised[] = "nothing advertises our unnumbered address";
 
-static void note_network(struct interface *interface, uint32_t source, enum network_type theirs)
+static void note_network(struct interface *interface, ipv4_t source, enum network_type theirs)
 {
 	problem_note(interface, source, other_network,
 		     network_type_names[interface->params.network], network_type_names[theirs]);
 }
 
-void symptoms_note_unnumbered_peer(struct interface *interface, uint32_t source)
+void symptoms_note_unnumbered_peer(struct interface *interface, ipv4_t source)
 {
 	note_network(interface, source, NETWORK_POINT_TO_POINT);
 }

@@ -7,4 +7,4 @@
 void symptoms_examine(struct neighbor *neighbor);
 
 /* For a Hello without a mask, on a network that needs one. */
-void symptoms_note_unnumbered_peer(struct interface *interface, uint32_t source);
+void symptoms_note_unnumbered_peer(struct interface *interface, ipv4_t source);

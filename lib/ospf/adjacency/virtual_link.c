@@ -1,3 +1,9 @@
+/*
+ * Virtual links (RFC 2328 15). Every ABR must be on the backbone. One that has no link to it can be
+ * joined to another ABR across an area that they share, the transit area. The two treat that as a
+ * point-to-point link of the backbone, whose packets are routed like any others. It is up while the
+ * transit area has a path between them, and costs what that path does.
+ */
 #include "ospf/adjacency/virtual_link.h"
 
 #include <stdio.h>
@@ -48,7 +54,7 @@ struct interface *virtual_link_create(struct area *transit,
 	return interface;
 }
 
-struct interface *virtual_link_find(const struct area *transit, uint32_t router_id)
+struct interface *virtual_link_find(const struct area *transit, router_id_t router_id)
 {
 	vec_each(interface, &transit->ospf->interfaces)
 		if ((*interface)->virtual.transit == transit &&
@@ -57,7 +63,7 @@ struct interface *virtual_link_find(const struct area *transit, uint32_t router_
 	return NULL;
 }
 
-/* 16.7 */
+/* 16.7: the link's state, cost and addresses follow the transit area's path to the far end. */
 static void follow_route(struct interface *interface)
 {
 	struct virtual_path *path = &interface->virtual;
@@ -74,7 +80,7 @@ static void follow_route(struct interface *interface)
 	if (exit == NULL)
 		return;
 
-	uint32_t address = interface_address(exit);
+	ipv4_t address = interface_address(exit);
 
 	if (route.cost != interface->params.cost || address != interface_address(interface))
 		event_raise(interface->ospf, EVENT_OWN_LINKS_CHANGED);

@@ -11,4 +11,4 @@ struct interface *virtual_link_create(struct area *transit,
 				      const struct virtual_link_params *params);
 
 /* 8.2: the link to this router across the area, or NULL. */
-struct interface *virtual_link_find(const struct area *transit, uint32_t router_id);
+struct interface *virtual_link_find(const struct area *transit, router_id_t router_id);

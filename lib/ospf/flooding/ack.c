@@ -1,3 +1,8 @@
+/*
+ * Acknowledgements (RFC 2328 13.5 and 13.7). Every LSA that is flooded must be acknowledged, or it
+ * is sent again. The same LSA flooded back counts as one. Otherwise its header is returned: after a
+ * short delay for a new LSA, so that many share a packet, and at once for a duplicate.
+ */
 #include "ospf/flooding/ack.h"
 
 #include "ospf/flooding/retransmit.h"
@@ -69,6 +74,7 @@ enum ospf_drop ack_receive(struct neighbor *neighbor, const struct packet *packe
 
 		struct lsa_header held = lsa_header_at(lsa, ospf_now(ospf));
 
+		/* 13.7: only an acknowledgement of the very instance takes it off the list. */
 		if (lsa_compare(&item->header, &held) == 0)
 			retransmit_acknowledge(neighbor, lsa);
 		else

@@ -1,3 +1,10 @@
+/*
+ * Ageing (RFC 2328 14). An LSA grows one second older each second, and is not used once it reaches
+ * MaxAge, an hour. Its originator refreshes it every half hour, so only the LSAs of a router that
+ * has gone get so old. To withdraw an LSA early, its originator sets the age to MaxAge and floods
+ * it: that is a flush. A flushed LSA leaves the database when every neighbour has acknowledged it
+ * and none is in an exchange.
+ */
 #include "ospf/flooding/aging.h"
 
 #include "base/random.h"
@@ -49,6 +56,7 @@ void aging_schedule(struct ospf *ospf, struct lsa *lsa)
 	lsa->aging_bucket = (uint16_t)(bucket + 1);
 }
 
+/* 14: a stored LSA's checksum is verified every CheckAge, to catch faulty memory. */
 static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
 {
 	ospf_write_lsa(ospf, ospf->lsa_buffer, lsa, 0);
@@ -74,6 +82,7 @@ static bool awaits_live_copy(const struct ospf *ospf, const struct lsa *lsa)
 	return false;
 }
 
+/* 14: it goes once it is on no retransmission list, and no neighbour is in Exchange or Loading. */
 static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
 {
 	if (lsa->listed_on > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread ||

@@ -1,3 +1,9 @@
+/*
+ * Installing an LSA (RFC 2328 13.2) and flooding it (13.3). A new instance goes on the
+ * retransmission list of every adjacent neighbour in its scope, except the one that sent it, and is
+ * sent out of their interfaces. On a LAN, other routers multicast it to the DR and the Backup, and
+ * the DR multicasts it to all.
+ */
 #include "ospf/flooding/flood.h"
 
 #include "ospf/flooding/aging.h"
@@ -15,6 +21,7 @@ static bool contents_differ(const struct lsa *lsa, const struct lsa_header *head
 	       memcmp(lsa_body(lsa), body, lsa_body_size(lsa)) != 0;
 }
 
+/* 13 step 5c: the instance that is replaced need no longer be acknowledged. */
 static void retire_instance(struct ospf *ospf, struct lsa *lsa)
 {
 	retransmit_forget(ospf, lsa);
@@ -48,7 +55,10 @@ void flood_flush(struct ospf *ospf, struct lsa *lsa)
 	flood(ospf, lsa, NULL);
 }
 
-/* Step 1b. Returns whether the neighbour is known to have this instance or a newer one. */
+/*
+ * Step 1b: a neighbour that is still loading may have described this LSA. An instance that is as
+ * new ends our request for it. Returns whether the neighbour has this instance or a newer one.
+ */
 static bool settle_request(struct neighbor *neighbor, const struct lsa *lsa)
 {
 	struct lsa_header *wanted = request_list_find(&neighbor->requests, &lsa->header);
@@ -63,7 +73,11 @@ static bool settle_request(struct neighbor *neighbor, const struct lsa *lsa)
 static bool flood_interface(struct interface *interface, struct lsa *lsa,
 			    const struct neighbor *sender)
 {
-	/* Steps 3 and 4: the DR has told everyone, or is about to. */
+	/*
+	 * Steps 3 and 4: an LSA does not go back onto its LAN if it came from the DR or the Backup,
+	 * since all have heard it. Nor if we are the Backup, which steps in only if the DR fails
+	 * to.
+	 */
 	bool left_to_dr =
 		sender != NULL && sender->interface == interface &&
 		(neighbor_is_dr_or_backup(sender) || interface->state == INTERFACE_BACKUP);
@@ -72,7 +86,10 @@ static bool flood_interface(struct interface *interface, struct lsa *lsa,
 	vec_each(each, &interface->neighbors) {
 		struct neighbor *neighbor = *each;
 
-		/* Step 1. */
+		/*
+		 * Step 1: each neighbour in Exchange or later must get it, unless it has it
+		 * already.
+		 */
 		if (neighbor->state < NEIGHBOR_EXCHANGE ||
 		    (neighbor->state < NEIGHBOR_FULL && settle_request(neighbor, lsa)) ||
 		    neighbor == sender || !neighbor_understands(neighbor, lsa))
@@ -139,7 +156,7 @@ static void note_multicast(struct interface *interface, const struct lsa *lsa)
 	}
 }
 
-/* Step 5, on a broadcast network. */
+/* Step 5: on a broadcast network one multicast serves every neighbour. */
 static void send_multicasts(struct timer *timer)
 {
 	struct interface *interface = OWNER_OF(timer, struct interface, multicast_timer);
@@ -153,7 +170,7 @@ static void send_multicasts(struct timer *timer)
 		return;
 	}
 	interface->multicast_is_stalled = false;
-	for (uint32_t slot; (slot = lsa_queue_front(queue)) != 0; lsa_queue_pop(queue)) {
+	for (slot_t slot; (slot = lsa_queue_front(queue)) != 0; lsa_queue_pop(queue)) {
 		const struct lsa *lsa = lsdb_at(&ospf->lsdb, slot);
 		enum demand demand = demand_for(interface, lsa);
 

@@ -1,3 +1,11 @@
+/*
+ * Retransmission (RFC 2328 13.6). An LSA that is flooded to a neighbour stays on that neighbour's
+ * retransmission list until it is acknowledged or replaced, and is sent again every RxmtInterval,
+ * directly to the neighbour.
+ *
+ * The list is a bitmap over database slots, so it holds no copies. How many LSAs may be
+ * unacknowledged at once is no part of 13.6; see pacing.h.
+ */
 #include "ospf/flooding/retransmit.h"
 
 #include "ospf/flooding/pacing.h"
@@ -73,7 +81,7 @@ static void send_backlog(struct timer *timer)
 		timer_start(&ospf->timers, timer, 1);
 		return;
 	}
-	for (uint32_t slot; (slot = lsa_queue_front(backlog)) != 0; lsa_queue_pop(backlog)) {
+	for (slot_t slot; (slot = lsa_queue_front(backlog)) != 0; lsa_queue_pop(backlog)) {
 		const struct lsa *lsa = lsdb_at(&ospf->lsdb, slot);
 
 		if (!retransmit_is_unsent(neighbor, slot))
@@ -104,7 +112,7 @@ void retransmit_clear(struct neighbor *neighbor)
 	struct retransmission *list = &neighbor->retransmission;
 	struct ospf *ospf = neighbor_ospf(neighbor);
 
-	for (uint32_t slot = 0; (slot = bitmap_next(&list->listed, slot)) != BITMAP_END; slot++)
+	for (slot_t slot = 0; (slot = bitmap_next(&list->listed, slot)) != BITMAP_END; slot++)
 		lsdb_at(&ospf->lsdb, slot)->listed_on--;
 	bitmap_free(&list->listed);
 	bitmap_free(&list->sent);

@@ -1,7 +1,4 @@
-/*
- * What each neighbour still has to acknowledge (RFC 2328 13.6), and the pace at which it is sent.
- * Acknowledgements open a window and time-outs halve it (RFC 4222 2).
- */
+/* What each neighbour still has to acknowledge (RFC 2328 13.6). */
 #pragma once
 
 #include "ospf/state/instance.h"
@@ -25,12 +22,12 @@ void retransmit_forget(struct ospf *ospf, struct lsa *lsa);
 /* Times the list anew, after the router has begun to stop. */
 void retransmit_hurry(struct neighbor *neighbor);
 
-static inline bool retransmit_is_listed(const struct neighbor *neighbor, uint32_t slot)
+static inline bool retransmit_is_listed(const struct neighbor *neighbor, slot_t slot)
 {
 	return bitmap_has(&neighbor->retransmission.listed, slot);
 }
 
-static inline bool retransmit_is_unsent(const struct neighbor *neighbor, uint32_t slot)
+static inline bool retransmit_is_unsent(const struct neighbor *neighbor, slot_t slot)
 {
 	return retransmit_is_listed(neighbor, slot) &&
 	       !bitmap_has(&neighbor->retransmission.sent, slot);

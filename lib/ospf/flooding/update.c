@@ -1,3 +1,9 @@
+/*
+ * Receiving a Link State Update (RFC 2328 13). Each LSA in it is compared with the instance that we
+ * hold. A newer one is installed, flooded on and acknowledged. The same one is a duplicate, which
+ * ends the flood here. An older one is answered with ours. So a change reaches every router, and
+ * crosses each link about once.
+ */
 #include "ospf/flooding/update.h"
 
 #include "ospf/flooding/ack.h"
@@ -59,7 +65,7 @@ static void leave_tombstone(const struct interface *interface, const struct lsa_
 	aging_schedule(ospf, lsa);
 }
 
-/* Step 5. */
+/* Step 5: the LSA is newer than ours, or we have none. */
 static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 				 const struct lsa_header *header, const uint8_t *body)
 {
@@ -70,7 +76,10 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	struct lsa_key key = lsa_key_of(interface_scope(interface, header->kind), header);
 	bool is_ours = ospf_is_self_originated(ospf, header);
 
-	/* (a) An answer to our own request is no part of a storm. */
+	/*
+	 * (a) An instance that comes within MinLSArrival of the last flooded one is dropped, and
+	 * not acknowledged. We exempt one that we requested, since it is no part of a storm.
+	 */
 	if (lsa != NULL && lsa->flooded &&
 	    (wanted == NULL || !ospf_departs(ospf, DEPART_REQUESTED_ARRIVAL)) &&
 	    lsa_held_ms(lsa, ospf_now(ospf)) < ospf->params.min_ls_arrival_ms)
@@ -85,19 +94,25 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	if (is_ours)
 		on_own_lsa_arriving(ospf, lsa);
 
-	/* (b) to (d). Queues hold slots, not copies, so installing first changes nothing. */
+	/*
+	 * (b) to (d) Flood it, take the old instance off every retransmission list, and install it.
+	 * Our queues hold slots and not copies, so installing first changes nothing.
+	 */
 	flood_install(ospf, lsa, header, body);
 	lsa->flooded = wanted == NULL;
 	aging_schedule(ospf, lsa);
 
-	/* (e) What is ours is about to be replaced, so it will not go back as it came. */
+	/*
+	 * (e) Acknowledge it, unless flooding it back to the sender has done that. An LSA of ours
+	 * is about to be replaced, so it will not go back as it came.
+	 */
 	bool flooded_back = flood(ospf, lsa, sender) && !is_ours;
 
 	if (!flooded_back &&
 	    (interface->state != INTERFACE_BACKUP || backup_should_acknowledge(sender)))
 		ack_later(interface, header);
 
-	/* (f) */
+	/* (f) An LSA in our own name must be outbid or flushed (13.4). */
 	if (is_ours && on_own_lsa_arrived(ospf, lsa)) {
 		problem_note_impostor(sender, key);
 		return OSPF_DROP_LSA_IN_OUR_NAME;
@@ -107,7 +122,10 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 	return OSPF_ACCEPTED;
 }
 
-/* Step 7. */
+/*
+ * Step 7: the same instance as ours. If we were waiting for the sender to acknowledge it, this does
+ * so. Otherwise the sender has missed our acknowledgement, and gets another at once.
+ */
 static void take_duplicate(struct reception *reception, struct lsa *lsa,
 			   const struct lsa_header *header)
 {
@@ -122,7 +140,7 @@ static void take_duplicate(struct reception *reception, struct lsa *lsa,
 		ack_later(sender->interface, header);
 }
 
-/* Step 8. */
+/* Step 8: ours is newer, so it is sent back, at most once in MinLSArrival. */
 static void answer_older(struct reception *reception, struct lsa *lsa)
 {
 	const struct ospf *ospf = reception->ospf;
@@ -148,7 +166,7 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 	struct neighbor *sender = reception->sender;
 	const uint8_t *body = item->bytes + LSA_HEADER_SIZE;
 
-	/* Steps 1 to 3. */
+	/* Steps 1 to 3: discard an LSA that is damaged, unknown, or barred from this area. */
 	if (!fletcher_is_valid(item->bytes, header->length))
 		return OSPF_DROP_LSA_CHECKSUM;
 	if (interface_scope(sender->interface, header->kind) == SCOPE_NONE)
@@ -161,7 +179,10 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 	struct lsa *lsa =
 		item->held != NULL ? item->held : interface_find_lsa(sender->interface, header);
 
-	/* Step 4. */
+	/*
+	 * Step 4: a flush of an LSA that we lack is only acknowledged, unless an exchange may need
+	 * it.
+	 */
 	if (lsa == NULL && header->age == MAX_AGE && ospf->exchanging_count == 0) {
 		vec_push(&reception->direct_acks, *header);
 		leave_tombstone(sender->interface, header, body);
@@ -176,9 +197,9 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 	if (order > 0)
 		return take_newer(reception, lsa, header, body);
 	/*
-	 * Steps 6 and 7, in the order of erratum 3974: a copy of what we hold may have been on its
-	 * way when a newer instance was described. Only if it is all that our requests draw is it
-	 * an error.
+	 * Step 6: the neighbour described a newer instance than it now sends, so the exchange has
+	 * gone wrong. By erratum 3974 a copy of our own instance is forgiven, since it may have
+	 * been on its way already; but not if it is all that our requests draw.
 	 */
 	if (request_list_find(&sender->requests, header) != NULL &&
 	    (order < 0 || sender->exchange.unanswered_requests >= MOST_UNANSWERED_REQUESTS)) {
@@ -196,7 +217,7 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 static void send_answers(const struct reception *reception)
 {
 	struct interface *interface = reception->sender->interface;
-	uint32_t address = output_direct_address(reception->sender);
+	ipv4_t address = output_direct_address(reception->sender);
 	struct output acks = output_begin(interface, PACKET_ACK, address);
 	struct output copies = output_begin(interface, PACKET_UPDATE, address);
 

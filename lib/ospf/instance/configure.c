@@ -20,7 +20,7 @@ struct change {
 	bool affects_routes;
 };
 
-static struct area_params area_params_for(const struct ospf_params *all, uint32_t id)
+static struct area_params area_params_for(const struct ospf_params *all, area_id_t id)
 {
 	vec_each(params, &all->areas)
 		if (params->id == id)
@@ -44,7 +44,8 @@ static const struct interface_params *successor(const struct interface *interfac
 	return NULL;
 }
 
-bool ospf_would_keep(const struct ospf *ospf, uint32_t index, const struct ospf_params *params)
+bool ospf_would_keep(const struct ospf *ospf, interface_index_t index,
+		     const struct ospf_params *params)
 {
 	const struct interface *interface = ospf_interface(ospf, index);
 
@@ -110,7 +111,7 @@ static bool routes_alike(const struct area_params *a, const struct area_params *
 	return alike;
 }
 
-static void set_area(struct change *change, struct area *area, uint32_t id)
+static void set_area(struct change *change, struct area *area, area_id_t id)
 {
 	const struct area_params old = area->params;
 
@@ -124,7 +125,7 @@ static void set_area(struct change *change, struct area *area, uint32_t id)
 }
 
 /* An area's index is the scope of its LSAs, so an area is never freed, only used again. */
-static struct area *area_for(struct change *change, uint32_t id)
+static struct area *area_for(struct change *change, area_id_t id)
 {
 	struct ospf *ospf = change->ospf;
 	struct area *area = ospf_area(ospf, id);

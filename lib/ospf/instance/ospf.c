@@ -98,7 +98,7 @@ void ospf_receive(struct ospf *ospf, const struct ospf_datagram *datagram, uint6
 	ospf->counters.drops[receive_datagram(ospf, datagram)]++;
 }
 
-void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now)
+void ospf_set_link(struct ospf *ospf, interface_index_t index, bool is_up, uint64_t now)
 {
 	struct interface *interface = ospf_interface(ospf, index);
 
@@ -112,7 +112,7 @@ void ospf_set_link(struct ospf *ospf, uint32_t index, bool is_up, uint64_t now)
 				interface->params.loopback ? INTERFACE_LOOP_IND : INTERFACE_UP);
 }
 
-void ospf_leave_link(struct ospf *ospf, uint32_t index)
+void ospf_leave_link(struct ospf *ospf, interface_index_t index)
 {
 	struct interface *interface = ospf_interface(ospf, index);
 
@@ -165,7 +165,7 @@ bool ospf_has_told_all(const struct ospf *ospf)
 	       ospf_is_all_acknowledged(ospf);
 }
 
-void ospf_redistribute(struct ospf *ospf, struct prefix prefix, uint32_t gateway,
+void ospf_redistribute(struct ospf *ospf, struct prefix prefix, ipv4_t gateway,
 		       const struct external_params *params, uint64_t now)
 {
 	ospf->timers.now = now;

@@ -73,8 +73,8 @@ static inline bool kind_is_opaque(enum lsa_kind kind)
 struct lsa_header {
 	uint16_t age;
 	uint16_t type; /* the version's number for it, which to the core is only part of its name */
-	uint32_t id;
-	uint32_t adv_router;
+	ls_id_t id;
+	router_id_t adv_router;
 	int32_t sequence;
 	uint16_t checksum;
 	uint16_t length;
@@ -109,8 +109,8 @@ enum link_kind {
 struct vertex_link {
 	enum link_kind kind;
 	uint32_t metric;
-	uint32_t to;	       /* the far end's Vertex ID; 0 for a prefix */
-	uint32_t address;      /* the router's own on this link, or 0 */
+	ls_id_t to;	       /* the far end's Vertex ID; 0 for a prefix */
+	ipv4_t address;	       /* the router's own on this link, or 0 */
 	uint32_t interface_id; /* stands in for that on an unnumbered link */
 	struct prefix prefix;
 };
@@ -118,19 +118,19 @@ struct vertex_link {
 /* What a summary-LSA or an external LSA says. */
 struct lsa_route {
 	struct prefix prefix;
-	uint32_t asbr; /* in place of that, in an ASBR-summary-LSA */
+	router_id_t asbr; /* in place of that, in an ASBR-summary-LSA */
 	bool has_odd_mask;
 	uint32_t metric;
 
 	/* Of an external. */
-	bool is_type2;	  /* the metric outweighs any cost inside the AS */
-	bool propagates;  /* it is to leave its NSSA */
-	uint32_t forward; /* where its packets go, if not to the ASBR */
+	bool is_type2;	 /* the metric outweighs any cost inside the AS */
+	bool propagates; /* it is to leave its NSSA */
+	ipv4_t forward;	 /* where its packets go, if not to the ASBR */
 	uint32_t tag;
 };
 
 /* What a restarting router asks for (RFC 3623 appendix A). */
 struct grace {
-	uint32_t period;  /* seconds, from age 0; 0 if it is not given */
-	uint32_t address; /* of the restarting router on the link; likewise */
+	uint32_t period; /* seconds, from age 0; 0 if it is not given */
+	ipv4_t address;	 /* of the restarting router on the link; likewise */
 };

@@ -1,3 +1,7 @@
+/*
+ * The link-state database (RFC 2328 12.2) holds one instance of each LSA, the newest known. Routers
+ * of an area must hold the same LSAs, since each calculates from them what all the others will do.
+ */
 #include "ospf/lsdb/lsdb.h"
 
 #include <rte_hash.h>
@@ -141,7 +145,7 @@ static uint32_t *count_of(struct lsdb *lsdb, const struct lsa_key *key, enum lsa
 
 struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key, enum lsa_kind kind)
 {
-	uint32_t slot = pool_take(&lsdb->records);
+	slot_t slot = pool_take(&lsdb->records);
 	struct lsa *lsa = lsdb_at(lsdb, slot);
 
 	if (rte_hash_add_key_data(lsdb->index, key, lsa) < 0) {

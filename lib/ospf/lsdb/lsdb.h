@@ -11,10 +11,13 @@
 #define SCOPE_LINK(index) ((uint16_t)(SCOPE_LINK_FLAG | (index)))
 #define SCOPE_NONE UINT16_MAX
 
+/* An LSA's place in the database; 0 is none. */
+NUMBER_TYPE(slot_t);
+
 struct lsa_key {
 	uint32_t scope, type;
-	uint32_t id;
-	uint32_t adv_router;
+	ls_id_t id;
+	router_id_t adv_router;
 };
 
 /* Summaries and externals, which come in millions, fit this and need no further allocation. */
@@ -27,7 +30,7 @@ struct lsa {
 		uint8_t small[SMALL_BODY_SIZE];
 		uint8_t *large;
 	} body;
-	uint32_t slot;	       /* the index in the database; 0 in a free record */
+	slot_t slot;	       /* the index in the database; 0 in a free record */
 	uint32_t installed_at; /* milliseconds, modulo 2^32 */
 	uint32_t returned_at;  /* when 13 step 8 last sent it back */
 	struct list_node aging;
@@ -87,7 +90,7 @@ void lsdb_store(struct lsdb *lsdb, struct lsa *lsa, const struct lsa_header *hea
 void lsdb_remove(struct lsdb *lsdb, struct lsa *lsa);
 
 /* The record may be free. */
-static inline struct lsa *lsdb_at(const struct lsdb *lsdb, uint32_t slot)
+static inline struct lsa *lsdb_at(const struct lsdb *lsdb, slot_t slot)
 {
 	return pool_at(&lsdb->records, slot);
 }

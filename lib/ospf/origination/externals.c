@@ -1,3 +1,9 @@
+/*
+ * External LSAs (RFC 2328 12.4.4, RFC 3101). An ASBR redistributes routes from outside OSPF in AS-
+ * external-LSAs, type 5, which flood through every area but stub areas and NSSAs. A not-so-stubby
+ * area (NSSA) may have ASBRs of its own. They use type 7 LSAs, which stay inside it, and one of its
+ * ABRs translates those into type 5.
+ */
 #include "ospf/origination/externals.h"
 
 #include "ospf/origination/originate.h"
@@ -14,7 +20,7 @@ static const struct advertisement *local_advertisement(const struct routing *rou
 	return NULL;
 }
 
-static struct lsa_route body_of(const struct advertisement *advert, uint32_t forward)
+static struct lsa_route body_of(const struct advertisement *advert, ipv4_t forward)
 {
 	return (struct lsa_route){
 		.metric = advert->metric,
@@ -25,7 +31,7 @@ static struct lsa_route body_of(const struct advertisement *advert, uint32_t for
 }
 
 /* 12.4.4.1: naming the gateway spares a hop to the OSPF routers that share its network. */
-static uint32_t type5_forward(const struct ospf *ospf, uint32_t gateway)
+static ipv4_t type5_forward(const struct ospf *ospf, ipv4_t gateway)
 {
 	const struct interface *interface = ospf_lan_of(ospf, gateway);
 
@@ -110,7 +116,7 @@ static bool type7_for_local(const struct area *nssa, const struct advertisement 
 			    struct lsa_route *body)
 {
 	const struct ospf *ospf = nssa->ospf;
-	uint32_t gateway = anchor_at(ospf->routing, local->anchor)->key.forward;
+	ipv4_t gateway = anchor_at(ospf->routing, local->anchor)->key.forward;
 	const struct interface *interface = ospf_lan_of(ospf, gateway);
 	/* 2.4: what we also send as type 5 needs no translation. */
 	bool propagates = !has_normal_area(ospf);

@@ -1,3 +1,11 @@
+/*
+ * Originating an LSA (RFC 2328 12.4). A new instance takes the next sequence number, and is
+ * installed and flooded like any other. Two instances must be MinLSInterval apart, so a change that
+ * comes sooner waits as a draft.
+ *
+ * After a crash the network may still hold our LSAs, with higher numbers. When one comes back
+ * (13.4), we outbid it with a new instance, or flush it if we no longer want it.
+ */
 #include "ospf/origination/originate.h"
 
 #include "ospf/flooding/aging.h"

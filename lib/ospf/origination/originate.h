@@ -10,7 +10,7 @@ void originate_init(struct ospf *ospf);
 void originate_free(struct ospf *ospf);
 
 static inline struct lsa_key own_key(const struct ospf *ospf, uint32_t scope, enum lsa_kind kind,
-				     uint32_t id)
+				     ls_id_t id)
 {
 	return ospf_lsa_key(ospf, scope, kind, id, ospf->params.router_id);
 }

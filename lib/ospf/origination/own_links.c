@@ -1,7 +1,12 @@
+/*
+ * Our links (RFC 2328 12.4.1). A link to another router is advertised once that neighbour is Full,
+ * and a link to a LAN once we are Full with its DR. A subnet that leads to no router is a stub
+ * link: a destination, but no path to anywhere else.
+ */
 #include "ospf/origination/own_links.h"
 
 static void add(struct own_links *links, const struct interface *interface, struct vertex_link link,
-		uint32_t via, bool is_current)
+		ipv4_t via, bool is_current)
 {
 	vec_push(&links->list,
 		 (struct own_link){ .link = link,
@@ -30,7 +35,7 @@ static bool has_live_neighbor(const struct interface *interface)
 	return false;
 }
 
-static void add_host(struct own_links *links, const struct interface *interface, uint32_t address,
+static void add_host(struct own_links *links, const struct interface *interface, ipv4_t address,
 		     uint32_t cost)
 {
 	add_stub(links, interface, (struct prefix){ address, 32 }, cost);
@@ -49,19 +54,21 @@ static void add_adjacencies(struct own_links *links, const struct interface *int
 	vec_each(each, &interface->neighbors) {
 		const struct neighbor *neighbor = *each;
 
-		link.to = neighbor->router_id;
+		link.to = ls_id_of_router(neighbor->router_id);
 		if (neighbor_is_alive(neighbor))
 			add(links, interface, link, neighbor->address,
 			    neighbor_counts_as_full(neighbor));
 	}
 }
 
-/* 12.4.1.1 */
+/*
+ * 12.4.1.1: a link to the neighbour, and a stub link for the subnet or for the neighbour's address.
+ */
 static void describe_point_to_point(struct own_links *links, const struct interface *interface)
 {
 	const struct interface_params *params = &interface->params;
 	bool has_subnet = params->address.length < 32;
-	uint32_t peer = params->neighbors.count > 0 ? params->neighbors.items[0].address : 0;
+	ipv4_t peer = params->neighbors.count > 0 ? params->neighbors.items[0].address : 0;
 
 	add_adjacencies(links, interface, has_subnet || peer != 0);
 	if (has_subnet || params->passive)
@@ -75,13 +82,13 @@ bool own_links_is_network_origin(const struct interface *interface)
 	return interface->state == INTERFACE_DR && interface_full_neighbors(interface) > 0;
 }
 
-/* 12.4.1.2 */
+/* 12.4.1.2: a link to the transit network, named by its DR; until there is one, a stub link. */
 static void describe_multi_access(struct own_links *links, const struct interface *interface)
 {
 	const struct neighbor *dr = interface_find_neighbor(interface, 0, interface->dr);
 	const struct vertex_link link = { .kind = LINK_TO_NETWORK,
 					  .metric = interface->params.cost,
-					  .to = interface->dr,
+					  .to = ls_id_of_network(interface->dr),
 					  .address = interface_address(interface) };
 	const bool is_transit = own_links_is_network_origin(interface) ||
 				(dr != NULL && neighbor_counts_as_full(dr));
@@ -92,13 +99,13 @@ static void describe_multi_access(struct own_links *links, const struct interfac
 	    !is_transit);
 }
 
-/* 12.4.1.3 */
+/* 12.4.1.3: a link to the far end, at the cost of the path across the transit area. */
 static void describe_virtual(struct own_links *links, const struct interface *interface)
 {
 	struct own_link virtual = {
 		.link = { .kind = LINK_TO_VIRTUAL_NEIGHBOR,
 			  .metric = interface->params.cost,
-			  .to = interface->virtual.peer_id,
+			  .to = ls_id_of_router(interface->virtual.peer_id),
 			  .address = interface_address(interface) },
 		.transit_area = interface->virtual.transit->index,
 		.standing = interface_full_neighbors(interface) > 0 ? LINK_CURRENT : LINK_USABLE,
@@ -125,7 +132,8 @@ static void describe(struct own_links *links, const struct interface *interface)
 	case NETWORK_VIRTUAL:
 		describe_virtual(links, interface);
 		break;
-	case NETWORK_POINT_TO_MULTIPOINT: /* 12.4.1.4 */
+	case NETWORK_POINT_TO_MULTIPOINT:
+		/* 12.4.1.4: a host route to our own address, and a link to each neighbour. */
 		add_host(links, interface, interface_address(interface), 0);
 		add_adjacencies(links, interface, true);
 		break;

@@ -1,3 +1,8 @@
+/*
+ * The LSAs that describe this router. Its router-LSA (RFC 2328 12.4.1) lists its links in one area.
+ * As DR it also speaks for the LAN, in a network-LSA (12.4.2) that lists the routers there.
+ * Together, these LSAs of all routers are the area's graph.
+ */
 #include "ospf/origination/own_lsas.h"
 
 #include "ospf/flooding/flood.h"
@@ -59,7 +64,9 @@ static void originate_router_lsa(const struct area *area)
 	const uint32_t size = ospf->version->write_router(ospf->body_buffer, router_flags(area),
 							  links.items, count);
 
-	if (originate(ospf, own_key(ospf, area_scope(area), KIND_ROUTER, ospf->params.router_id),
+	if (originate(ospf,
+		      own_key(ospf, area_scope(area), KIND_ROUTER,
+			      ls_id_of_router(ospf->params.router_id)),
 		      (struct lsa_contents){ area_options(area), ospf->body_buffer, size }) &&
 	    count < links.count)
 		ospf_log(ospf, LEVEL_ERROR, "area %s: only %u of our %u links fit a router-LSA",
@@ -73,8 +80,8 @@ static void originate_network_lsa(const struct interface *interface)
 {
 	struct ospf *ospf = interface->ospf;
 	const struct lsa_key key = own_key(ospf, area_scope(interface->area), KIND_NETWORK,
-					   interface_address(interface));
-	uint32_t routers[1 + MAX_NEIGHBORS_PER_INTERFACE] = { ospf->params.router_id };
+					   ls_id_of_network(interface_address(interface)));
+	router_id_t routers[1 + MAX_NEIGHBORS_PER_INTERFACE] = { ospf->params.router_id };
 	uint32_t count = 1;
 
 	if (!own_links_is_network_origin(interface)) {
@@ -117,8 +124,9 @@ void own_lsas_flush_predecessors(const struct interface *interface)
 	if (interface_is_virtual(interface))
 		return;
 	vec_each(area, &ospf->areas)
-		for (struct lsa *lsa; (lsa = topology_foreign_network_lsa(
-					       *area, interface_address(interface))) != NULL;)
+		for (struct lsa *lsa;
+		     (lsa = topology_foreign_network_lsa(
+			      *area, ls_id_of_network(interface_address(interface)))) != NULL;)
 			flood_flush(ospf, lsa);
 }
 

@@ -6,7 +6,7 @@
 void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
 			  struct lsa_route route)
 {
-	uint32_t id;
+	ls_id_t id;
 
 	if (!ospf->version->assign_id(ospf, lsa, &id)) {
 		ospf_log(ospf, LEVEL_WARNING,
@@ -21,14 +21,14 @@ void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t opti
 
 bool prefix_lsa_is_originated(const struct ospf *ospf, struct prefix_lsa lsa)
 {
-	uint32_t id;
+	ls_id_t id;
 
 	return ospf->version->find_id(ospf, lsa, &id);
 }
 
 void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
 {
-	uint32_t id;
+	ls_id_t id;
 	const bool is_originated = ospf->version->find_id(ospf, lsa, &id);
 
 	ospf->version->release_id(ospf, lsa);

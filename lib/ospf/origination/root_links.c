@@ -67,19 +67,19 @@ static void add_link(const struct area *area, const struct advertised *advertise
 	vec_push(&links->list, local);
 }
 
-static bool lists(const struct ospf *ospf, const struct lsa *network, uint32_t router_id)
+static bool lists(const struct ospf *ospf, const struct lsa *network, router_id_t router_id)
 {
 	for (struct link_walk walk = { .lsa = network }; ospf->version->next_link(&walk);)
-		if (walk.link.to == router_id)
+		if (walk.link.to == ls_id_of_router(router_id))
 			return true;
 	return false;
 }
 
 static void add_members(const struct interface *interface, struct root_links *root)
 {
-	const struct lsa *lsa =
-		area_find_live_lsa(interface->area, KIND_NETWORK, interface_address(interface),
-				   interface->ospf->params.router_id);
+	const struct lsa *lsa = area_find_live_lsa(interface->area, KIND_NETWORK,
+						   ls_id_of_network(interface_address(interface)),
+						   interface->ospf->params.router_id);
 	const uint32_t first = root->members.count;
 
 	vec_each(each, &interface->neighbors) {

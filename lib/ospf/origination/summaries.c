@@ -1,3 +1,9 @@
+/*
+ * Summary-LSAs (RFC 2328 12.4.3). An area does not see the graphs of the others. Its ABRs tell it
+ * instead what they can reach and at what cost: each network, or an area range for many, and each
+ * ASBR. Intra-area routes are summarised into all other areas. Inter-area routes go only from the
+ * backbone outwards, which keeps them free of loops.
+ */
 #include "ospf/origination/summaries.h"
 
 #include "ospf/origination/originate.h"
@@ -21,7 +27,10 @@ static bool leaves_through(const struct routing *routing, const struct route *ro
 	return false;
 }
 
-/* The tests that networks and routers share. */
+/*
+ * 12.4.3: a route is not summarised into its own area, nor into one that its next hops lie in, and
+ * an inter-area route never into the backbone.
+ */
 static bool may_advertise(const struct routing *routing, const struct route *route,
 			  const struct area *into)
 {
@@ -132,7 +141,7 @@ bool summaries_for_network(struct routing *routing, const struct destination *de
 
 bool summaries_for_router(struct routing *routing, const struct destination *destination)
 {
-	const uint32_t router_id = destination->router_id;
+	const router_id_t router_id = destination->router_id;
 	struct ospf *ospf = routing->ospf;
 	struct route route;
 	bool any = false;
@@ -142,7 +151,8 @@ bool summaries_for_router(struct routing *routing, const struct destination *des
 	internal_asbr_route(routing, router_id, &route);
 	vec_each(each, &ospf->areas) {
 		const struct area *area = *each;
-		struct lsa_key key = own_key(ospf, area_scope(area), KIND_ASBR_SUMMARY, router_id);
+		struct lsa_key key = own_key(ospf, area_scope(area), KIND_ASBR_SUMMARY,
+					     ls_id_of_router(router_id));
 
 		if (!routing->is_abr || !area->routing->role.is_active ||
 		    area->params.type != AREA_NORMAL || !may_advertise(routing, &route, area) ||

@@ -1,3 +1,8 @@
+/*
+ * Keys (RFC 2328 D.3, RFC 5709). With cryptographic authentication each packet names a key and ends
+ * with a digest made with it. A key has times for sending and for accepting, so that routers can
+ * change keys without losing their adjacency.
+ */
 #include "ospf/packet/keys.h"
 
 #include <openssl/core_names.h>

@@ -1,4 +1,4 @@
-/* Checksums, passwords and digests (RFC 2328 appendix D, RFC 5709). */
+/* Passwords, and keys with their lifetimes (RFC 2328 appendix D, RFC 5709). */
 #pragma once
 
 #include <openssl/types.h>

@@ -25,8 +25,8 @@ struct packet {
 	uint32_t length;	 /* as the header gives it */
 	uint32_t trailer_length; /* what follows: a digest, an LLS block */
 	enum packet_type type;
-	uint32_t router_id;
-	uint32_t area_id;
+	router_id_t router_id;
+	area_id_t area_id;
 	uint32_t auth_type;
 	uint32_t key_id, auth_sequence; /* with cryptographic authentication */
 	/* The list that ends every type: neighbours, LSA headers, requests or LSAs. */
@@ -40,11 +40,11 @@ struct hello {
 	uint32_t dead_interval;
 	uint8_t options;
 	uint8_t priority;
-	uint32_t dr;
-	uint32_t bdr;
+	ipv4_t dr;
+	ipv4_t bdr;
 };
 
-static inline bool hello_lists(const struct packet *packet, uint32_t router_id)
+static inline bool hello_lists(const struct packet *packet, router_id_t router_id)
 {
 	for (size_t i = 0; i < packet->item_count; i++)
 		if (get32(packet->items + i * 4) == router_id)

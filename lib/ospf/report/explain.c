@@ -55,10 +55,11 @@ static const struct lsa *lsa_behind(const struct ospf_explanation *state,
 	if (anchor->kind != ANCHOR_ABR)
 		return NULL;
 	if (destination->is_router)
-		return area_find_live_lsa(anchor->area, KIND_ASBR_SUMMARY, destination->router_id,
+		return area_find_live_lsa(anchor->area, KIND_ASBR_SUMMARY,
+					  ls_id_of_router(destination->router_id),
 					  anchor->router_id);
-	return area_find_live_lsa(anchor->area, KIND_SUMMARY, destination->address,
-				  anchor->router_id);
+	return area_find_live_lsa(anchor->area, KIND_SUMMARY,
+				  ls_id_of_network(destination->address), anchor->router_id);
 }
 
 static const char *kind_of_stretch(const struct routing *routing,
@@ -88,7 +89,7 @@ static struct ospf_step report_step(const struct ospf_explanation *explanation,
 		report.is_router = !step->is_network;
 		report.id = step->id;
 		lsa = step->is_network ? topology_network_lsa(step->area, step->id)
-				       : topology_router_lsa(step->area, step->id);
+				       : topology_router_lsa(step->area, router_named(step->id));
 	} else {
 		const struct destination *to = destination_at(routing, step->advert->destination);
 
@@ -96,7 +97,7 @@ static struct ospf_step report_step(const struct ospf_explanation *explanation,
 		report.is_prefix = !report.is_router;
 		report.kind =
 			report.is_router ? "asbr-summary" : kind_of_stretch(routing, step->advert);
-		report.id = to->is_router ? to->router_id : 0;
+		report.id = to->is_router ? ls_id_of_router(to->router_id) : 0;
 		report.prefix = destination_prefix(to);
 		lsa = lsa_behind(explanation, step->advert);
 	}
@@ -117,7 +118,8 @@ void ospf_explain_path(const struct ospf_explanation *explanation, struct prefix
 	table_route(ospf->routing, destination_find(ospf->routing, prefix), &route);
 	if (exit != NULL)
 		vec_push(&path.list,
-			 (struct path_step){ .area = exit->area, .id = ospf->params.router_id });
+			 (struct path_step){ .area = exit->area,
+					     .id = ls_id_of_router(ospf->params.router_id) });
 	explain_path(ospf->routing, &route, hop, &path);
 	vec_each(step, &path.list)
 		vec_push(&steps->list, report_step(explanation, step));

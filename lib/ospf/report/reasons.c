@@ -4,7 +4,7 @@
 #include "ospf/routes/external.h"
 
 /* A next hop across a network of ours is, at that network's vertex, still only an interface. */
-static bool leads_by(const struct routing *routing, uint32_t hops, struct next_hop hop)
+static bool leads_by(const struct routing *routing, hops_t hops, struct next_hop hop)
 {
 	const struct hop_set *set = hops_of(&routing->hop_sets, hops);
 
@@ -16,7 +16,7 @@ static bool leads_by(const struct routing *routing, uint32_t hops, struct next_h
 }
 
 /* Returns 0 if the vertex hangs from the root. */
-static uint32_t parent_of(const struct area *area, uint32_t index, struct next_hop hop)
+static vertex_t parent_of(const struct area *area, vertex_t index, struct next_hop hop)
 {
 	const struct routing *routing = area->ospf->routing;
 	const struct vertex *vertices = area->routing->graph.vertices.items;
@@ -38,9 +38,10 @@ static void walk_tree(const struct anchor_key *key, struct next_hop hop, struct 
 	const struct graph *graph = &key->area->routing->graph;
 	uint32_t path[MAX_PATH_STEPS], count = 0;
 
-	for (uint32_t index =
+	for (vertex_t index =
 		     graph_find(graph, key->kind == ANCHOR_NETWORK,
-				key->kind == ANCHOR_NETWORK ? key->network_id : key->router_id);
+				key->kind == ANCHOR_NETWORK ? key->network_id
+							    : ls_id_of_router(key->router_id));
 	     index != 0 && count < MAX_PATH_STEPS; index = parent_of(key->area, index, hop))
 		path[count++] = index;
 	while (count-- > 0)

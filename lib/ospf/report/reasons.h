@@ -10,7 +10,7 @@
 struct path_step {
 	const struct area *area;
 	bool is_network;
-	uint32_t id;
+	ls_id_t id;
 	const struct advertisement *advert; /* NULL for a vertex */
 	uint32_t cost;			    /* from us; without a type 2 metric */
 };

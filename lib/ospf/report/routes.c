@@ -11,8 +11,9 @@ static void report_origin(const struct ospf *ospf, const struct advertisement *o
 		ospf->version->types[key->kind == ANCHOR_NETWORK ? KIND_NETWORK : KIND_ROUTER]
 			.number;
 	report->origin.adv_router = advertisement_adv_router(ospf->routing, origin);
-	report->origin.id =
-		key->kind == ANCHOR_NETWORK ? key->network_id : report->origin.adv_router;
+	report->origin.id = key->kind == ANCHOR_NETWORK
+				    ? key->network_id
+				    : ls_id_of_router(report->origin.adv_router);
 }
 
 static void report_route(const struct ospf *ospf, const struct route *route,

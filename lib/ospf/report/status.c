@@ -24,7 +24,7 @@ const struct ospf_counters *ospf_counters(const struct ospf *ospf)
 	return &ospf->counters;
 }
 
-static bool hostname_in(const struct ospf *ospf, uint32_t scope, uint32_t router_id,
+static bool hostname_in(const struct ospf *ospf, uint32_t scope, router_id_t router_id,
 			char hostname[HOSTNAME_SIZE])
 {
 	const struct lsa_key key =
@@ -35,7 +35,7 @@ static bool hostname_in(const struct ospf *ospf, uint32_t scope, uint32_t router
 	return lsa != NULL && !lsa_is_flushed(lsa) && ospf->version->read_hostname(lsa, hostname);
 }
 
-bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HOSTNAME_SIZE])
+bool ospf_hostname(const struct ospf *ospf, router_id_t router_id, char hostname[HOSTNAME_SIZE])
 {
 	vec_each(area, &ospf->areas)
 		if (hostname_in(ospf, area_scope(*area), router_id, hostname))
@@ -43,7 +43,7 @@ bool ospf_hostname(const struct ospf *ospf, uint32_t router_id, char hostname[HO
 	return hostname_in(ospf, SCOPE_AS, router_id, hostname);
 }
 
-static uint32_t router_at(const struct interface *interface, uint32_t address)
+static router_id_t router_at(const struct interface *interface, ipv4_t address)
 {
 	const struct neighbor *neighbor = interface_find_neighbor(interface, 0, address);
 
@@ -75,7 +75,7 @@ bool ospf_next_interface(const struct ospf *ospf, uint32_t *cursor,
 	return true;
 }
 
-bool ospf_find_interface(const struct ospf *ospf, uint32_t index,
+bool ospf_find_interface(const struct ospf *ospf, interface_index_t index,
 			 struct ospf_interface_status *status)
 {
 	const struct interface *interface = ospf_interface(ospf, index);

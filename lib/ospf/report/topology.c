@@ -15,7 +15,7 @@ static void add_edge(struct ospf_vertex *report, const struct graph *graph, stru
 }
 
 /* The graph holds no edges of the root's own. */
-static uint32_t cost_from_root(const struct area_routing *state, uint32_t vertex)
+static uint32_t cost_from_root(const struct area_routing *state, vertex_t vertex)
 {
 	uint32_t cost = UNREACHABLE;
 
@@ -25,7 +25,7 @@ static uint32_t cost_from_root(const struct area_routing *state, uint32_t vertex
 	return cost;
 }
 
-static void report_vertex(const struct area *area, uint32_t index, struct ospf_vertex *report)
+static void report_vertex(const struct area *area, vertex_t index, struct ospf_vertex *report)
 {
 	const struct area_routing *state = area->routing;
 	const struct graph *graph = &state->graph;
@@ -72,7 +72,7 @@ bool ospf_next_vertex(const struct ospf *ospf, struct ospf_vertex_cursor *cursor
 	return false;
 }
 
-bool ospf_has_area(const struct ospf *ospf, uint32_t area_id)
+bool ospf_has_area(const struct ospf *ospf, area_id_t area_id)
 {
 	return ospf_area(ospf, area_id) != NULL;
 }

@@ -1,3 +1,9 @@
+/*
+ * Helping a neighbour through its restart (RFC 3623 3). We go on advertising it as Full, and it
+ * keeps its office on a LAN, although it is silent or exchanging databases. That is safe only while
+ * its old routes are right, so the help ends with any change of the network, and at the latest with
+ * the grace period.
+ */
 #include "ospf/restart/helper.h"
 
 #include "ospf/state/events.h"
@@ -40,7 +46,7 @@ static bool has_missed_a_change(const struct neighbor *neighbor)
 {
 	const struct bitmap *listed = &neighbor->retransmission.listed;
 
-	for (uint32_t slot = bitmap_next(listed, 0); slot != BITMAP_END;
+	for (slot_t slot = bitmap_next(listed, 0); slot != BITMAP_END;
 	     slot = bitmap_next(listed, slot + 1)) {
 		const struct lsa *lsa = lsdb_at(&neighbor_ospf(neighbor)->lsdb, slot);
 

@@ -1,4 +1,4 @@
-/* When we help a neighbour through its restart (RFC 3623 3). neighbor.c acts on the end of that. */
+/* Helping a neighbour through its restart (RFC 3623 3). */
 #pragma once
 
 #include "ospf/state/instance.h"

@@ -1,3 +1,10 @@
+/*
+ * Our own graceful restart (RFC 3623 2). Before it, we ask our neighbours for a grace period, in
+ * which they keep advertising their links to us. After it, we forward by the old routes and
+ * originate nothing, while the adjacencies form again. Then we calculate our routes, originate our
+ * LSAs, and flush the old ones that no longer hold. If all goes well, no other router's route
+ * moves.
+ */
 #include "ospf/restart/restarter.h"
 
 #include "ospf/flooding/flood.h"
@@ -58,7 +65,7 @@ void restart_note_own_lsa(struct ospf *ospf, const struct lsa *lsa)
 		ospf->version->recall_id(ospf, lsa);
 }
 
-static bool is_two_way(const struct interface *interface, uint32_t address)
+static bool is_two_way(const struct interface *interface, ipv4_t address)
 {
 	const struct neighbor *neighbor = interface_find_neighbor(interface, 0, address);
 
@@ -150,7 +157,7 @@ static bool has_all_adjacencies(struct ospf *ospf)
 }
 
 /* A router whose LSA has yet to come has denied nothing. */
-static bool denies_link(const struct area *area, uint32_t router_id, uint32_t to)
+static bool denies_link(const struct area *area, router_id_t router_id, ls_id_t to)
 {
 	struct link_walk walk = { .lsa = topology_router_lsa(area, router_id) };
 
@@ -164,15 +171,15 @@ static bool network_denies_us(const struct area *area, const struct vertex_link 
 {
 	const struct ospf *ospf = area->ospf;
 	const struct lsa_key own = own_key(ospf, area_scope(area), KIND_NETWORK, link->to);
-	const bool was_ours = link->to == link->address;
+	const bool was_ours = link->to == ls_id_of_network(link->address);
 	struct link_walk walk = { .lsa = was_ours ? lsdb_find(&ospf->lsdb, &own)
 						  : topology_network_lsa(area, link->to) };
 	bool lists_us = walk.lsa == NULL;
 
 	while (ospf->version->next_link(&walk)) {
-		lists_us |= walk.link.to == ospf->params.router_id;
+		lists_us |= walk.link.to == ls_id_of_router(ospf->params.router_id);
 		if (was_ours && walk.link.kind == LINK_TO_ROUTER &&
-		    denies_link(area, walk.link.to, link->to))
+		    denies_link(area, router_named(walk.link.to), link->to))
 			return true;
 	}
 	return !lists_us;
@@ -181,7 +188,7 @@ static bool network_denies_us(const struct area *area, const struct vertex_link 
 /* 2.2 (2): a neighbour's LSA contradicts our old router-LSA, so it is not helping. */
 static bool is_inconsistent(const struct area *area)
 {
-	const uint32_t own_id = area->ospf->params.router_id;
+	const router_id_t own_id = area->ospf->params.router_id;
 	struct link_walk walk = { .lsa = topology_router_lsa(area, own_id) };
 	const struct vertex_link *link = &walk.link;
 
@@ -191,7 +198,9 @@ static bool is_inconsistent(const struct area *area)
 	while (area->ospf->version->next_link(&walk))
 		if (link->kind == LINK_TO_NETWORK
 			    ? network_denies_us(area, link)
-			    : link->kind != LINK_TO_PREFIX && denies_link(area, link->to, own_id))
+			    : link->kind != LINK_TO_PREFIX &&
+				      denies_link(area, router_named(link->to),
+						  ls_id_of_router(own_id)))
 			return true;
 	return false;
 }
@@ -297,7 +306,7 @@ bool ospf_needs_old_routes(const struct ospf *ospf)
 	       (ospf->restart.stage == RESTART_SETTLING && !routing_is_settled(ospf->routing));
 }
 
-void ospf_resume_roles(struct ospf *ospf, uint32_t index, struct roles roles)
+void ospf_resume_roles(struct ospf *ospf, interface_index_t index, struct roles roles)
 {
 	struct interface *interface = ospf_interface(ospf, index);
 
@@ -305,7 +314,7 @@ void ospf_resume_roles(struct ospf *ospf, uint32_t index, struct roles roles)
 		interface->before_restart = roles;
 }
 
-struct roles ospf_roles(const struct ospf *ospf, uint32_t index)
+struct roles ospf_roles(const struct ospf *ospf, interface_index_t index)
 {
 	const struct interface *interface = ospf_interface(ospf, index);
 

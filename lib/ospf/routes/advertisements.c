@@ -1,3 +1,8 @@
+/*
+ * Summary-LSAs and external LSAs each advertise one destination (RFC 2328 16.2 and 16.4), so a
+ * changed one needs no new tree, but only that destination's route again (16.5 and 16.6). This file
+ * enters them into the route database, beside the routes that we redistribute ourselves.
+ */
 #include "ospf/routes/advertisements.h"
 
 #include "ospf/routes/external.h"
@@ -6,7 +11,7 @@
 #define PREFETCH_AHEAD 12
 
 /* A local anchor has no path. Its externals change only with the LAN that its gateway is on. */
-static void resolve_local(struct routing *routing, uint32_t index)
+static void resolve_local(struct routing *routing, anchor_t index)
 {
 	struct anchor *anchor = anchor_at(routing, index);
 	const struct interface *interface = ospf_lan_of(routing->ospf, anchor->key.forward);
@@ -17,7 +22,7 @@ static void resolve_local(struct routing *routing, uint32_t index)
 	anchor->gateway_lan = lan;
 }
 
-static void resolve(struct routing *routing, uint32_t index)
+static void resolve(struct routing *routing, anchor_t index)
 {
 	enum anchor_kind kind = anchor_at(routing, index)->key.kind;
 
@@ -59,7 +64,7 @@ void anchors_follow_trees(struct routing *routing)
 	anchors_resolve_stale(routing, 2 * FEW_FORWARDING_ADDRESSES);
 }
 
-static uint32_t gateway_for(struct routing *routing, struct anchor_key key)
+static anchor_t gateway_for(struct routing *routing, struct anchor_key key)
 {
 	bool is_new;
 	uint32_t index = anchor_get(routing, key, &is_new);
@@ -73,7 +78,7 @@ static uint32_t gateway_for(struct routing *routing, struct anchor_key key)
  * 16.2 and 16.4, steps 1 and 2: an LSA at MaxAge or with the metric LSInfinity is passed over, and
  * so is one of ours. Nor do we need a route to ourselves as an ASBR.
  */
-uint32_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa)
+advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa)
 {
 	const struct ospf *ospf = routing->ospf;
 	const struct lsa_route route = ospf->version->read_route(lsa);
@@ -117,7 +122,7 @@ uint32_t advertisements_read(struct routing *routing, uint32_t budget)
 	const struct lsdb *lsdb = &routing->ospf->lsdb;
 	uint32_t count = 0;
 
-	for (uint32_t slot; count < budget && (slot = lsa_queue_front(&routing->unread)) != 0;
+	for (slot_t slot; count < budget && (slot = lsa_queue_front(&routing->unread)) != 0;
 	     count++) {
 		struct lsa *lsa = lsdb_at(lsdb, slot);
 		uint32_t old = lsa->advert,
@@ -153,7 +158,7 @@ static void remove_local_advertisement(struct routing *routing,
 	}
 }
 
-void advertisements_redistribute(struct routing *routing, struct prefix prefix, uint32_t gateway,
+void advertisements_redistribute(struct routing *routing, struct prefix prefix, ipv4_t gateway,
 				 const struct external_params *params)
 {
 	const struct destination *destination = destination_find(routing, prefix);

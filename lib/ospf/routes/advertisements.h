@@ -1,5 +1,6 @@
-/* What summary-LSAs, external LSAs and our own announcements claim, entered into the route
- * database. */
+/*
+ * Enters summary-LSAs, external LSAs and the routes that we redistribute into the route database.
+ */
 #pragma once
 
 #include "ospf/routes/route_db.h"
@@ -11,10 +12,10 @@ void advertisements_note_lsa(struct routing *routing, struct lsa *lsa);
 uint32_t advertisements_read(struct routing *routing, uint32_t budget);
 
 /* Returns the new advertisement, or 0 for an LSA that makes no usable claim. */
-uint32_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa);
+advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa);
 
 /* NULL `params` withdraws the route. */
-void advertisements_redistribute(struct routing *routing, struct prefix prefix, uint32_t gateway,
+void advertisements_redistribute(struct routing *routing, struct prefix prefix, ipv4_t gateway,
 				 const struct external_params *params);
 
 /* Finds anew the path to every anchor in one list of `gateways`. */

@@ -148,7 +148,7 @@ void table_route(struct routing *routing, const struct destination *destination,
 }
 
 /* A route with one path shares its anchor's group, and so moves with it unvisited. */
-static uint32_t group_for(struct routing *routing, const struct route *route)
+static anchor_t group_for(struct routing *routing, const struct route *route)
 {
 	if (route->type == PATH_NONE)
 		return 0;
@@ -158,7 +158,7 @@ static uint32_t group_for(struct routing *routing, const struct route *route)
 }
 
 /* 16.5: an ASBR's externals follow the route to it. That route itself is not for forwarding. */
-static void calculate_router(struct routing *routing, uint32_t index)
+static void calculate_router(struct routing *routing, destination_t index)
 {
 	struct destination *destination = destination_at(routing, index);
 
@@ -168,7 +168,7 @@ static void calculate_router(struct routing *routing, uint32_t index)
 	destination_settle(routing, index, 0);
 }
 
-static void calculate_network(struct routing *routing, uint32_t index, enum work_queue queue)
+static void calculate_network(struct routing *routing, destination_t index, enum work_queue queue)
 {
 	struct destination *destination = destination_at(routing, index);
 	struct route route;

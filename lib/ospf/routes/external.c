@@ -1,8 +1,15 @@
+/*
+ * Routes to outside the AS (RFC 2328 16.4, RFC 3101 2.5). Packets go to the ASBR that advertises
+ * the route, or to the forwarding address that it names; either must be reachable inside the AS. A
+ * type 1 metric is added to the cost of getting there. A type 2 metric outweighs it, so that cost
+ * only breaks ties. Any type 1 route is preferred to any type 2.
+ */
 #include "ospf/routes/external.h"
 
 #include "ospf/routes/default_route.h"
 #include "ospf/routes/internal.h"
 
+/* Step 3: the ASBR must be reachable, and for a type 7 LSA inside its own NSSA. */
 static void find_asbr(struct routing *routing, const struct anchor_key *key, struct route *route)
 {
 	if (key->area == NULL) {
@@ -15,6 +22,9 @@ static void find_asbr(struct routing *routing, const struct anchor_key *key, str
 		route->type = PATH_NONE;
 }
 
+/*
+ * Step 3: a forwarding address needs a route inside the AS, and for a type 7 LSA inside its NSSA.
+ */
 static void find_forwarding_address(struct routing *routing, const struct anchor_key *key,
 				    struct route *route)
 {
@@ -40,7 +50,7 @@ void external_path(struct routing *routing, const struct anchor_key *key, struct
 		find_forwarding_address(routing, key, route);
 }
 
-void external_resolve(struct routing *routing, uint32_t anchor)
+void external_resolve(struct routing *routing, anchor_t anchor)
 {
 	struct route route;
 
@@ -60,7 +70,10 @@ static uint32_t cost_of(const struct routing *routing, const struct advertisemen
 	return anchor_at(routing, advert->anchor)->cost + (advert->is_type2 ? 0 : advert->metric);
 }
 
-/* Step 6 (b) to (d): negative if `a` is better. */
+/*
+ * Step 6 (b) to (d): type 1 before type 2; the lower type 2 metric; the path that 16.4.1 prefers;
+ * the lower cost. Negative if `a` is better.
+ */
 static int compare(const struct routing *routing, const struct advertisement *a,
 		   const struct advertisement *b)
 {
@@ -79,7 +92,7 @@ static int compare(const struct routing *routing, const struct advertisement *a,
 static bool is_equivalent(const struct routing *routing, const struct advertisement *a,
 			  const struct advertisement *b)
 {
-	uint32_t forward = anchor_at(routing, a->anchor)->key.forward;
+	ipv4_t forward = anchor_at(routing, a->anchor)->key.forward;
 
 	return forward != 0 && forward == anchor_at(routing, b->anchor)->key.forward &&
 	       a->is_type2 == b->is_type2 && a->metric == b->metric;

@@ -5,7 +5,7 @@
 
 /* Steps 3 and 4: the path to an external anchor's ASBR or forwarding address. */
 void external_path(struct routing *routing, const struct anchor_key *key, struct route *route);
-void external_resolve(struct routing *routing, uint32_t anchor);
+void external_resolve(struct routing *routing, anchor_t anchor);
 
 /* Steps 5 and 6, for a destination that has no internal route. */
 void external_route(struct routing *routing, const struct destination *destination,

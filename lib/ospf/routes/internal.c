@@ -1,3 +1,9 @@
+/*
+ * Routes inside the AS (RFC 2328 16.1 to 16.3). An intra-area route is the cheapest path to a
+ * network that a router- or network-LSA names. Only without one do summary-LSAs count, whatever
+ * they cost: an inter-area route is the path to an ABR plus its summary's metric. Paths of equal
+ * cost in one area are all kept.
+ */
 #include "ospf/routes/internal.h"
 
 #include "ospf/routes/default_route.h"
@@ -45,7 +51,10 @@ static void add_transit_networks(struct routing *routing, const struct destinati
 	}
 }
 
-/* 16.1, second stage. A router's own entry is a leaf of its vertex too. */
+/*
+ * 16.1, second stage: a stub network costs the path to its router, plus its metric. An ABR's or
+ * ASBR's own entry is such a leaf too.
+ */
 static void add_leaves(struct routing *routing, const struct destination *destination,
 		       const struct area *area, struct route *route)
 {
@@ -74,7 +83,10 @@ static void add_leaves(struct routing *routing, const struct destination *destin
 	}
 }
 
-/* 11.1, and 16.2 step 3. Only an ABR's ranges are ever active. */
+/*
+ * 11.1 and 16.2 step 3: an active range of ours discards what no longer prefix takes, and another
+ * ABR's summary of it is ignored. Otherwise packets for a hole in the range would loop.
+ */
 static void add_discard(const struct routing *routing, const struct destination *destination,
 			struct route *route)
 {
@@ -90,7 +102,10 @@ static void add_discard(const struct routing *routing, const struct destination 
 	}
 }
 
-/* 16.2, with RFC 3509 2.2 for a router that has no working backbone link. */
+/*
+ * 16.2: an ABR reads only the backbone's summaries. By RFC 3509 2.2, one that has no backbone
+ * neighbour reads them all.
+ */
 static void add_summaries(struct routing *routing, const struct destination *destination,
 			  const struct area *area, struct route *route)
 {
@@ -174,7 +189,7 @@ bool internal_is_preferred(const struct routing *routing, const struct route *ro
 	       !area_is_backbone(route->area);
 }
 
-void internal_asbr_route(struct routing *routing, uint32_t router_id, struct route *route)
+void internal_asbr_route(struct routing *routing, router_id_t router_id, struct route *route)
 {
 	const struct destination *destination = destination_find_router(routing, router_id);
 	struct route entry;
@@ -195,7 +210,7 @@ void internal_asbr_route(struct routing *routing, uint32_t router_id, struct rou
 	}
 }
 
-void internal_lookup(struct routing *routing, uint32_t address, struct route *route)
+void internal_lookup(struct routing *routing, ipv4_t address, struct route *route)
 {
 	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
 	for (int length = 32; length >= 0 && route->type == PATH_NONE; length--) {

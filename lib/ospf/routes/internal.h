@@ -12,10 +12,10 @@ void internal_router_route(struct routing *routing, const struct destination *de
 			   const struct area *area, struct route *route);
 
 /* 16.4 step 3: the best entry for an ASBR, among areas that carry type 5 LSAs. */
-void internal_asbr_route(struct routing *routing, uint32_t router_id, struct route *route);
+void internal_asbr_route(struct routing *routing, router_id_t router_id, struct route *route);
 
 /* The longest match among internal routes. */
-void internal_lookup(struct routing *routing, uint32_t address, struct route *route);
+void internal_lookup(struct routing *routing, ipv4_t address, struct route *route);
 
 /* 16.4.1 */
 bool internal_is_preferred(const struct routing *routing, const struct route *route);

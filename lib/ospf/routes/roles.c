@@ -1,3 +1,9 @@
+/*
+ * Our roles. An ABR that has a backbone neighbour trusts only the backbone's summaries (RFC 2328
+ * 16.2, RFC 3509). An area that carries a virtual link is a transit area, whose summaries count as
+ * well (16.3). Of an NSSA's ABRs, one that is configured to, or else the one with the highest
+ * router ID, translates its externals (RFC 3101 3.1).
+ */
 #include "ospf/routes/roles.h"
 
 #include "ospf/routes/default_route.h"
@@ -17,7 +23,7 @@ bool roles_carries_our_virtual_link(const struct area *area)
 	return false;
 }
 
-static bool is_reachable(const struct area *area, uint32_t vertex)
+static bool is_reachable(const struct area *area, vertex_t vertex)
 {
 	return area->routing->graph.vertices.items[vertex].distance != UNREACHABLE;
 }
@@ -46,9 +52,10 @@ static bool wins_translator_election(const struct area *nssa)
 		const struct vertex_info *rival = &nssa->routing->graph.info.items[*vertex];
 
 		if (!is_reachable(nssa, *vertex) ||
-		    (!(rival->flags & ROUTER_TRANSLATOR) && rival->id < ospf->params.router_id))
+		    (!(rival->flags & ROUTER_TRANSLATOR) &&
+		     router_named(rival->id) < ospf->params.router_id))
 			continue;
-		internal_asbr_route(ospf->routing, rival->id, &route);
+		internal_asbr_route(ospf->routing, router_named(rival->id), &route);
 		if (route.type != PATH_NONE)
 			return false;
 	}
@@ -73,9 +80,9 @@ static bool is_translating(const struct area *nssa)
 }
 
 /* RFC 3101 2.3: an internal address, else one on a stub network, else any that the area reaches. */
-static uint32_t own_forwarding_address(const struct area *nssa)
+static ipv4_t own_forwarding_address(const struct area *nssa)
 {
-	uint32_t address = 0;
+	ipv4_t address = 0;
 	int best = 0;
 
 	vec_each(each, &nssa->interfaces) {

@@ -22,7 +22,7 @@ struct own_links {
 /* Another router on a network whose DR we are. */
 struct network_member {
 	struct prefix network; /* with our address */
-	uint32_t router_id;
+	router_id_t router_id;
 };
 
 struct root_links {
@@ -33,7 +33,7 @@ struct root_links {
 
 /* The first member of the network on which we have this address and are DR, or NULL. */
 static inline const struct network_member *root_links_network(const struct root_links *root,
-							      uint32_t address)
+							      ipv4_t address)
 {
 	const uint32_t place = map_get(&root->first_members, (struct map_key){ .a = address });
 

@@ -9,7 +9,7 @@ struct route {
 	const struct area *area; /* NULL for externals */
 	uint32_t cost;
 	uint32_t type2_cost;
-	uint32_t hops;
+	hops_t hops;
 	const struct advertisement *origin; /* of an intra-area route: its Link State Origin */
 
 	/* The equal-cost paths. Each advertisement's anchor has its next hops and advertising
@@ -41,8 +41,8 @@ static inline void route_add_path(struct routing *routing, struct route *route,
 		route->paths[route->path_count++] = advert;
 }
 
-static inline uint32_t route_path_hops(const struct routing *routing, const struct route *route,
-				       uint32_t path)
+static inline hops_t route_path_hops(const struct routing *routing, const struct route *route,
+				     uint32_t path)
 {
 	return route->uses_transit ? route->hops
 				   : anchor_at(routing, route->paths[path]->anchor)->hops;

@@ -14,7 +14,7 @@ static struct map_key anchor_map_key(struct anchor_key key)
 	return (struct map_key){ key.router_id, key.forward, scope << 8 | key.kind };
 }
 
-static void file_anchor(struct routing *routing, uint32_t index, bool is_new)
+static void file_anchor(struct routing *routing, anchor_t index, bool is_new)
 {
 	const struct anchor_key key = anchor_at(routing, index)->key;
 	void (*const change)(struct address_index *, uint32_t, uint32_t) =
@@ -44,7 +44,7 @@ void anchors_mark_stale(struct routing *routing, struct prefix prefix)
 	address_index_visit(&routing->by_forwarding_address, prefix, mark_stale, routing);
 }
 
-void anchors_mark_stale_for_asbr(struct routing *routing, uint32_t router_id)
+void anchors_mark_stale_for_asbr(struct routing *routing, router_id_t router_id)
 {
 	address_index_visit(&routing->by_asbr, prefix_of(router_id, 32), mark_stale, routing);
 }
@@ -56,7 +56,7 @@ static enum work_queue queue_for(const struct anchor *anchor)
 		       : QUEUE_INTERNAL;
 }
 
-uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new)
+anchor_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new)
 {
 	uint32_t index = map_get(&routing->anchor_by_key, anchor_map_key(key));
 
@@ -71,7 +71,7 @@ uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new
 	return index;
 }
 
-uint32_t anchor_fixed(struct routing *routing, uint32_t hops)
+anchor_t anchor_fixed(struct routing *routing, hops_t hops)
 {
 	struct anchor_key key = { .kind = ANCHOR_FIXED, .hops = hops };
 	uint32_t index = anchor_get(routing, key, NULL);
@@ -80,7 +80,7 @@ uint32_t anchor_fixed(struct routing *routing, uint32_t hops)
 	return index;
 }
 
-static void anchor_free_if_unused(struct routing *routing, uint32_t index)
+static void anchor_free_if_unused(struct routing *routing, anchor_t index)
 {
 	const struct anchor *anchor = anchor_at(routing, index);
 
@@ -92,13 +92,13 @@ static void anchor_free_if_unused(struct routing *routing, uint32_t index)
 	pool_give(&routing->anchors, index);
 }
 
-void anchor_unpin(struct routing *routing, uint32_t index)
+void anchor_unpin(struct routing *routing, anchor_t index)
 {
 	anchor_at(routing, index)->is_pinned = false;
 	anchor_free_if_unused(routing, index);
 }
 
-static void publish_group(const struct routing *routing, uint32_t index)
+static void publish_group(const struct routing *routing, anchor_t index)
 {
 	const struct ospf_callbacks *callbacks = &routing->ospf->callbacks;
 	const struct hop_set *set = hops_of(&routing->hop_sets, anchor_at(routing, index)->hops);
@@ -119,7 +119,7 @@ static uint32_t sweep_list(struct routing *routing, const struct anchor *anchor,
 	return budget;
 }
 
-static void touch_list(struct routing *routing, uint32_t index, struct advertisement_list *list)
+static void touch_list(struct routing *routing, anchor_t index, struct advertisement_list *list)
 {
 	bool is_queued = list->untouched != 0;
 
@@ -142,13 +142,13 @@ bool anchors_sweep(struct routing *routing, uint32_t budget)
 	return fifo_is_empty(&routing->sweeps);
 }
 
-void anchor_touch_advertisements(struct routing *routing, uint32_t index)
+void anchor_touch_advertisements(struct routing *routing, anchor_t index)
 {
 	touch_list(routing, index, &anchor_at(routing, index)->sole);
 	touch_list(routing, index, &anchor_at(routing, index)->contested);
 }
 
-void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
+void anchor_update(struct routing *routing, anchor_t index, uint32_t cost, hops_t hops,
 		   bool is_preferred)
 {
 	struct anchor *anchor = anchor_at(routing, index);
@@ -174,7 +174,7 @@ void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint3
 	touch_list(routing, index, &anchor->contested);
 }
 
-static struct map_key router_key(uint32_t router_id)
+static struct map_key router_key(router_id_t router_id)
 {
 	return (struct map_key){ .a = router_id, .c = true };
 }
@@ -197,7 +197,8 @@ const struct destination *destination_find(const struct routing *routing, struct
 	return find(routing, prefix_key(prefix));
 }
 
-const struct destination *destination_find_router(const struct routing *routing, uint32_t router_id)
+const struct destination *destination_find_router(const struct routing *routing,
+						  router_id_t router_id)
 {
 	return find(routing, router_key(router_id));
 }
@@ -207,7 +208,8 @@ void destination_prefetch(const struct routing *routing, struct prefix prefix)
 	map_prefetch(&routing->destination_by_prefix, prefix_key(prefix));
 }
 
-static uint32_t find_or_add(struct routing *routing, struct map_key key, struct destination fresh)
+static destination_t find_or_add(struct routing *routing, struct map_key key,
+				 struct destination fresh)
 {
 	uint32_t index = map_get(&routing->destination_by_prefix, key);
 
@@ -219,20 +221,20 @@ static uint32_t find_or_add(struct routing *routing, struct map_key key, struct 
 	return index;
 }
 
-uint32_t destination_for_network(struct routing *routing, struct prefix prefix)
+destination_t destination_for_network(struct routing *routing, struct prefix prefix)
 {
 	return find_or_add(routing, prefix_key(prefix),
 			   (struct destination){ .address = prefix.address,
 						 .length = (uint8_t)prefix.length });
 }
 
-uint32_t destination_for_router(struct routing *routing, uint32_t router_id)
+destination_t destination_for_router(struct routing *routing, router_id_t router_id)
 {
 	return find_or_add(routing, router_key(router_id),
 			   (struct destination){ .router_id = router_id, .is_router = true });
 }
 
-void destination_touch(struct routing *routing, uint32_t index, enum work_queue queue)
+void destination_touch(struct routing *routing, destination_t index, enum work_queue queue)
 {
 	struct destination *destination = destination_at(routing, index);
 
@@ -260,7 +262,7 @@ void destination_touch_all(struct routing *routing)
 	}
 }
 
-static void change_group(struct routing *routing, struct destination *destination, uint32_t group)
+static void change_group(struct routing *routing, struct destination *destination, anchor_t group)
 {
 	const struct ospf_callbacks *callbacks = &routing->ospf->callbacks;
 	uint32_t old = destination->group;
@@ -275,7 +277,7 @@ static void change_group(struct routing *routing, struct destination *destinatio
 	}
 }
 
-void destination_settle(struct routing *routing, uint32_t index, uint32_t group)
+void destination_settle(struct routing *routing, destination_t index, anchor_t group)
 {
 	struct destination *destination = destination_at(routing, index);
 
@@ -296,7 +298,7 @@ static struct advertisement_list *anchor_list_of(const struct routing *routing,
 }
 
 /* Its destination is touched by the caller, so a sweep may pass over it. */
-static void leave_anchor_list(struct routing *routing, uint32_t index)
+static void leave_anchor_list(struct routing *routing, advertisement_t index)
 {
 	const struct advertisement *advert = pool_at(&routing->adverts, index);
 	struct advertisement_list *list = anchor_list_of(routing, advert);
@@ -306,7 +308,7 @@ static void leave_anchor_list(struct routing *routing, uint32_t index)
 	list_remove(&routing->adverts, BY_ANCHOR, &list->first, index);
 }
 
-static void set_contested(struct routing *routing, uint32_t index, bool is_contested)
+static void set_contested(struct routing *routing, advertisement_t index, bool is_contested)
 {
 	struct advertisement *advert = pool_at(&routing->adverts, index);
 
@@ -317,8 +319,8 @@ static void set_contested(struct routing *routing, uint32_t index, bool is_conte
 	list_insert(&routing->adverts, BY_ANCHOR, &anchor_list_of(routing, advert)->first, index);
 }
 
-uint32_t advertisement_add(struct routing *routing, uint32_t destination_index,
-			   struct advertisement fields)
+advertisement_t advertisement_add(struct routing *routing, destination_t destination_index,
+				  struct advertisement fields)
 {
 	uint32_t index = pool_take(&routing->adverts);
 	struct advertisement *advert = pool_at(&routing->adverts, index);
@@ -338,11 +340,11 @@ uint32_t advertisement_add(struct routing *routing, uint32_t destination_index,
 	return index;
 }
 
-void advertisement_remove(struct routing *routing, uint32_t index)
+void advertisement_remove(struct routing *routing, advertisement_t index)
 {
 	const struct advertisement *advert = pool_at(&routing->adverts, index);
 	struct destination *destination = destination_at(routing, advert->destination);
-	uint32_t anchor = advert->anchor;
+	anchor_t anchor = advert->anchor;
 
 	list_remove(&routing->adverts, BY_DESTINATION, &destination->adverts, index);
 	leave_anchor_list(routing, index);
@@ -356,7 +358,7 @@ void advertisement_remove(struct routing *routing, uint32_t index)
 	anchor_free_if_unused(routing, anchor);
 }
 
-void anchor_remove_advertisements(struct routing *routing, uint32_t index)
+void anchor_remove_advertisements(struct routing *routing, anchor_t index)
 {
 	const struct anchor *anchor = anchor_at(routing, index);
 

@@ -1,9 +1,9 @@
 /*
- * What the routing table is calculated from.
+ * The route database: what the routing table is calculated from.
  *
- * An advertisement is one claim to reach a destination: a stub link, a network-, summary- or
- * external LSA. Its anchor is the place from which the claim's metric counts, with the cost and the
- * next hops of getting there. A route is a function of one destination's advertisements alone, so a
+ * An advertisement is one offer to reach a destination: a stub link, or a network-, summary- or
+ * external LSA. Its anchor is the place from which its metric counts, with the cost and the next
+ * hops of getting there. A route is a function of one destination's advertisements alone, so a
  * change marks only the destinations that it touches.
  *
  * An anchor is also the next-hop group of the routes through it. When only its next hops change,
@@ -19,6 +19,11 @@
 /* So many forwarding addresses are simply all looked up after each SPF. More wait for a cause. */
 #define FEW_FORWARDING_ADDRESSES 256
 
+/* Places in the pools of struct routing; 0 is none. */
+NUMBER_TYPE(destination_t);
+NUMBER_TYPE(advertisement_t);
+NUMBER_TYPE(anchor_t);
+
 enum anchor_kind {
 	ANCHOR_ROUTER = 1, /* a vertex, for its stub links and its own entry */
 	ANCHOR_NETWORK,	   /* a vertex, for its own prefix */
@@ -33,23 +38,23 @@ struct anchor_key {
 	enum anchor_kind kind;
 	struct area *area; /* NULL for type 5 externals, and for the last two kinds */
 	union {
-		uint32_t router_id;  /* of a router, an ABR or an ASBR */
-		uint32_t network_id; /* of a transit network */
-		uint32_t interface;  /* of an attached one */
-		uint32_t hops;	     /* of a fixed one */
+		router_id_t router_id;	     /* of a router, an ABR or an ASBR */
+		ls_id_t network_id;	     /* of a transit network */
+		interface_index_t interface; /* of an attached one */
+		hops_t hops;		     /* of a fixed one */
 	};
-	uint32_t forward; /* the forwarding address or the gateway, or 0 */
+	ipv4_t forward; /* the forwarding address or the gateway, or 0 */
 };
 
 struct advertisement_list {
 	uint32_t first;
-	uint32_t untouched; /* from here on, advertisements still wait for anchors_sweep() */
+	advertisement_t untouched; /* from here on, advertisements still wait for anchors_sweep() */
 };
 
 struct anchor {
 	struct anchor_key key;
 	uint32_t cost;
-	uint32_t hops;
+	hops_t hops;
 	bool is_preferred; /* 16.4.1: reached inside an area other than the backbone */
 	bool is_pinned;	   /* by its vertex */
 	bool is_stale;	   /* an external one, whose path must be found again */
@@ -62,15 +67,16 @@ struct anchor {
 };
 
 struct advertisement {
-	uint32_t destination, anchor;
+	destination_t destination;
+	anchor_t anchor;
 	struct list_node by_destination, by_anchor;
 	uint32_t metric : 24;
 	uint32_t is_type2 : 1;
 	uint32_t propagates : 1; /* the P-bit of a type 7 LSA */
 	uint32_t is_contested : 1;
 	union {
-		uint32_t tag;	     /* of an external */
-		uint32_t adv_router; /* of a transit network */
+		uint32_t tag;		/* of an external */
+		router_id_t adv_router; /* of a transit network */
 		struct {
 			uint8_t flags, options;
 		} router; /* of the entry for an ABR or an ASBR */
@@ -86,16 +92,16 @@ enum work_queue {
 /* Section 11's Destination Type is network, or router for an ABR or an ASBR. */
 struct destination {
 	union {
-		uint32_t address;
-		uint32_t router_id;
+		ipv4_t address;
+		router_id_t router_id;
 	};
 	uint8_t length;
 	uint8_t queued; /* a bit for each work queue */
 	bool is_router : 1;
 	bool is_internal : 1;	/* when last calculated, its route lay inside the AS */
 	bool is_advertised : 1; /* we may have a summary or an external LSA for it */
-	uint32_t adverts;
-	uint32_t group; /* the anchor that the daemon was given; 0 without a route */
+	advertisement_t adverts;
+	anchor_t group; /* the anchor that the daemon was given; 0 without a route */
 };
 
 struct range_state {
@@ -130,7 +136,7 @@ struct area_routing {
 	struct bitmap twins;	/* vertices with several network-LSAs */
 	FIFO(uint32_t) stale_vertices;
 	uint32_t read_until;
-	VEC(uint32_t) abrs; /* as vertices */
+	VEC(vertex_t) abrs;
 	struct area_role role;
 	struct ranges ranges;
 	VEC(uint32_t) pins; /* advertisements that keep its ranges and its default in the route
@@ -176,17 +182,18 @@ void route_db_free(struct routing *routing);
 /* Frees the sets of next hops that nothing uses. */
 void route_db_sweep_hop_sets(struct routing *routing);
 
-static inline struct destination *destination_at(const struct routing *routing, uint32_t index)
+static inline struct destination *destination_at(const struct routing *routing, destination_t index)
 {
 	return pool_at(&routing->destinations, index);
 }
 
-static inline struct advertisement *advertisement_at(const struct routing *routing, uint32_t index)
+static inline struct advertisement *advertisement_at(const struct routing *routing,
+						     advertisement_t index)
 {
 	return index == 0 ? NULL : pool_at(&routing->adverts, index);
 }
 
-static inline struct anchor *anchor_at(const struct routing *routing, uint32_t index)
+static inline struct anchor *anchor_at(const struct routing *routing, anchor_t index)
 {
 	return pool_at(&routing->anchors, index);
 }
@@ -197,8 +204,8 @@ static inline struct prefix destination_prefix(const struct destination *destina
 }
 
 /* The router whose LSA it is. */
-static inline uint32_t advertisement_adv_router(const struct routing *routing,
-						const struct advertisement *advert)
+static inline router_id_t advertisement_adv_router(const struct routing *routing,
+						   const struct advertisement *advert)
 {
 	const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;
 
@@ -213,38 +220,38 @@ static inline uint32_t advertisement_adv_router(const struct routing *routing,
 	     advert != NULL; advert = advertisement_at(routing, advert->by_destination.next))
 
 /* These find or make one. It lasts while it has an advertisement. */
-uint32_t destination_for_network(struct routing *routing, struct prefix prefix);
-uint32_t destination_for_router(struct routing *routing, uint32_t router_id);
+destination_t destination_for_network(struct routing *routing, struct prefix prefix);
+destination_t destination_for_router(struct routing *routing, router_id_t router_id);
 /* These return NULL if there is none. */
 const struct destination *destination_find(const struct routing *routing, struct prefix prefix);
 const struct destination *destination_find_router(const struct routing *routing,
-						  uint32_t router_id);
+						  router_id_t router_id);
 
 void destination_prefetch(const struct routing *routing, struct prefix prefix);
 
 /* Has the destination's route calculated again. */
-void destination_touch(struct routing *routing, uint32_t index, enum work_queue queue);
+void destination_touch(struct routing *routing, destination_t index, enum work_queue queue);
 void destination_touch_prefix(struct routing *routing, struct prefix prefix);
 void destination_touch_all(struct routing *routing);
 
 /* Tells the daemon the route's group, if it is new, and frees a destination that nothing claims. */
-void destination_settle(struct routing *routing, uint32_t index, uint32_t group);
+void destination_settle(struct routing *routing, destination_t index, anchor_t group);
 
 /* Finds or makes an anchor. A new one is unreachable, and lasts while something uses it. */
-uint32_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new);
-uint32_t anchor_fixed(struct routing *routing, uint32_t hops);
-void anchor_update(struct routing *routing, uint32_t index, uint32_t cost, uint32_t hops,
+anchor_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new);
+anchor_t anchor_fixed(struct routing *routing, hops_t hops);
+void anchor_update(struct routing *routing, anchor_t index, uint32_t cost, hops_t hops,
 		   bool is_preferred);
 /* Has the path found again to each external anchor that the prefix's route may decide. */
 void anchors_mark_stale(struct routing *routing, struct prefix prefix);
-void anchors_mark_stale_for_asbr(struct routing *routing, uint32_t router_id);
-void anchor_touch_advertisements(struct routing *routing, uint32_t index);
+void anchors_mark_stale_for_asbr(struct routing *routing, router_id_t router_id);
+void anchor_touch_advertisements(struct routing *routing, anchor_t index);
 /* Goes on touching long lists of advertisements. Returns whether none is left. */
 bool anchors_sweep(struct routing *routing, uint32_t budget);
-void anchor_remove_advertisements(struct routing *routing, uint32_t index);
-void anchor_unpin(struct routing *routing, uint32_t index);
+void anchor_remove_advertisements(struct routing *routing, anchor_t index);
+void anchor_unpin(struct routing *routing, anchor_t index);
 
 /* `fields` gives the anchor, the metric and the details. */
-uint32_t advertisement_add(struct routing *routing, uint32_t destination_index,
-			   struct advertisement fields);
-void advertisement_remove(struct routing *routing, uint32_t index);
+advertisement_t advertisement_add(struct routing *routing, destination_t destination_index,
+				  struct advertisement fields);
+void advertisement_remove(struct routing *routing, advertisement_t index);

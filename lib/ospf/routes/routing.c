@@ -1,3 +1,8 @@
+/*
+ * When routes are calculated (RFC 2328 13.2). A changed router- or network-LSA calls for new trees.
+ * They wait a little, and longer while changes keep coming (RFC 8405), so that one calculation
+ * serves many. A changed summary or external concerns one destination, and waits for nothing.
+ */
 #include "ospf/routes/routing.h"
 
 #include "ospf/routes/advertisements.h"

@@ -1,4 +1,4 @@
-/* Keeps the routing table (RFC 2328 16), and the LSAs that follow from it, up to date. */
+/* Keeps the routing table (RFC 2328 16) up to date. */
 #pragma once
 
 #include "ospf/routes/calculation.h"

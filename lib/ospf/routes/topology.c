@@ -1,3 +1,9 @@
+/*
+ * The area's graph (RFC 2328 2.1 and 16.1). Its vertices are routers and transit networks, each
+ * described by one LSA. A router's link to a network has a cost, and the network's link back has
+ * none. Stub networks lead nowhere, so they stay out of the graph and are added to their router
+ * afterwards.
+ */
 #include "ospf/routes/topology.h"
 
 #include "ospf/routes/route.h"
@@ -7,15 +13,15 @@ struct edges {
 	VEC(struct edge) list;
 };
 
-const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_id)
+const struct lsa *topology_router_lsa(const struct area *area, router_id_t router_id)
 {
-	return area_find_live_lsa(area, KIND_ROUTER, router_id, router_id);
+	return area_find_live_lsa(area, KIND_ROUTER, ls_id_of_router(router_id), router_id);
 }
 
-static uint32_t mark_stale(struct area *area, bool is_network, uint32_t id)
+static vertex_t mark_stale(struct area *area, bool is_network, ls_id_t id)
 {
 	struct graph *graph = &area->routing->graph;
-	uint32_t vertex = graph_hold(graph, is_network, id);
+	vertex_t vertex = graph_hold(graph, is_network, id);
 	struct vertex_info *info = &graph->info.items[vertex];
 
 	if (info->is_stale)
@@ -28,7 +34,7 @@ static uint32_t mark_stale(struct area *area, bool is_network, uint32_t id)
 
 void topology_note_lsa(struct area *area, const struct lsa *lsa)
 {
-	const uint32_t vertex = mark_stale(area, lsa->header.kind == KIND_NETWORK, lsa->header.id);
+	const vertex_t vertex = mark_stale(area, lsa->header.kind == KIND_NETWORK, lsa->header.id);
 	struct vertex_info *info = &area->routing->graph.info.items[vertex];
 
 	if (lsa->header.kind != KIND_NETWORK)
@@ -54,7 +60,7 @@ bool topology_has_twin(const struct area *area, const struct lsa *lsa)
 			  graph_find(&area->routing->graph, true, lsa->header.id));
 }
 
-static void add_edge(struct area *area, struct edges *edges, bool to_network, uint32_t id,
+static void add_edge(struct area *area, struct edges *edges, bool to_network, ls_id_t id,
 		     uint32_t cost)
 {
 	vec_push(&edges->list, (struct edge){
@@ -73,11 +79,11 @@ static void add_prefix(struct area *area, struct prefix prefix, struct advertise
 }
 
 /* Links to other vertices become edges. Prefixes are leaves, which hang on the vertex's anchor. */
-static void read_links(struct area *area, uint32_t vertex, const struct lsa *lsa,
+static void read_links(struct area *area, vertex_t vertex, const struct lsa *lsa,
 		       struct edges *edges)
 {
 	struct graph *graph = &area->routing->graph;
-	const uint32_t anchor = graph->info.items[vertex].anchor;
+	const anchor_t anchor = graph->info.items[vertex].anchor;
 
 	for (struct link_walk walk = { .lsa = lsa }; area->ospf->version->next_link(&walk);) {
 		const struct vertex_link *link = &walk.link;
@@ -109,19 +115,19 @@ static void add_router_entry(struct area *area, const struct lsa *lsa,
 						.router = { info->flags, lsa->header.options } });
 }
 
-static void read_own_network(struct area *area, const struct network_member *first, uint32_t anchor,
+static void read_own_network(struct area *area, const struct network_member *first, anchor_t anchor,
 			     struct edges *edges)
 {
 	const struct root_links *root = &area->routing->root;
 	const struct prefix network = first->network;
-	const uint32_t router_id = area->ospf->params.router_id;
+	const router_id_t router_id = area->ospf->params.router_id;
 
-	add_edge(area, edges, false, router_id, 0);
+	add_edge(area, edges, false, ls_id_of_router(router_id), 0);
 	for (const struct network_member *member = first;
 	     member < root->members.items + root->members.count &&
 	     prefix_equal(member->network, network);
 	     member++)
-		add_edge(area, edges, false, member->router_id, 0);
+		add_edge(area, edges, false, ls_id_of_router(member->router_id), 0);
 	add_prefix(area, network,
 		   (struct advertisement){ .anchor = anchor, .adv_router = router_id });
 }
@@ -134,23 +140,23 @@ static struct lsa *network_lsa(const struct area *area, const struct vertex_info
 		       : NULL;
 }
 
-struct lsa *topology_foreign_network_lsa(const struct area *area, uint32_t id)
+struct lsa *topology_foreign_network_lsa(const struct area *area, ls_id_t id)
 {
 	const struct graph *graph = &area->routing->graph;
-	const uint32_t vertex = graph_find(graph, true, id);
+	const vertex_t vertex = graph_find(graph, true, id);
 
 	return vertex != 0 ? network_lsa(area, &graph->info.items[vertex]) : NULL;
 }
 
-const struct lsa *topology_network_lsa(const struct area *area, uint32_t id)
+const struct lsa *topology_network_lsa(const struct area *area, ls_id_t id)
 {
-	return root_links_network(&area->routing->root, id) != NULL
+	return root_links_network(&area->routing->root, address_named(id)) != NULL
 		       ? area_find_live_lsa(area, KIND_NETWORK, id, area->ospf->params.router_id)
 		       : topology_foreign_network_lsa(area, id);
 }
 
 /* Gives a described vertex an anchor without advertisements, and takes it from any other. */
-static uint32_t reset_anchor(struct area *area, uint32_t vertex, bool is_described)
+static anchor_t reset_anchor(struct area *area, vertex_t vertex, bool is_described)
 {
 	struct routing *routing = area->ospf->routing;
 	struct graph *graph = &area->routing->graph;
@@ -161,10 +167,10 @@ static uint32_t reset_anchor(struct area *area, uint32_t vertex, bool is_describ
 		anchor_remove_advertisements(routing, info->anchor);
 	if (is_described && info->anchor == 0) {
 		const struct anchor_key key =
-			is_network
-				? (struct anchor_key){ ANCHOR_NETWORK, area,
-						       .network_id = info->id }
-				: (struct anchor_key){ ANCHOR_ROUTER, area, .router_id = info->id };
+			is_network ? (struct anchor_key){ ANCHOR_NETWORK, area,
+							  .network_id = info->id }
+				   : (struct anchor_key){ ANCHOR_ROUTER, area,
+							  .router_id = router_named(info->id) };
 
 		info->anchor = anchor_get(routing, key, NULL);
 		anchor_at(routing, info->anchor)->is_pinned = true;
@@ -177,7 +183,7 @@ static uint32_t reset_anchor(struct area *area, uint32_t vertex, bool is_describ
 	return info->anchor;
 }
 
-static void set_flags(struct area_routing *state, uint32_t vertex, uint8_t flags)
+static void set_flags(struct area_routing *state, vertex_t vertex, uint8_t flags)
 {
 	const uint8_t listed = ROUTER_ABR | ROUTER_VIRTUAL;
 	uint8_t *old = &state->graph.info.items[vertex].flags;
@@ -192,21 +198,22 @@ static void set_flags(struct area_routing *state, uint32_t vertex, uint8_t flags
 	*old = flags;
 }
 
-static void read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
+static void read_vertex(struct area *area, vertex_t vertex, struct edges *edges)
 {
 	struct graph *graph = &area->routing->graph;
 	struct vertex_info *info = &graph->info.items[vertex];
 	bool is_network = graph->vertices.items[vertex].is_network;
 	const struct network_member *own =
-		is_network ? root_links_network(&area->routing->root, info->id) : NULL;
-	const struct lsa *lsa =
-		is_network ? network_lsa(area, info) : topology_router_lsa(area, info->id);
+		is_network ? root_links_network(&area->routing->root, address_named(info->id))
+			   : NULL;
+	const struct lsa *lsa = is_network ? network_lsa(area, info)
+					   : topology_router_lsa(area, router_named(info->id));
 	set_flags(area->routing, vertex,
 		  !is_network && lsa != NULL ? area->ospf->version->read_router_flags(lsa) : 0);
 	info->is_stale = false;
 	info->addresses.count = 0;
 
-	uint32_t anchor = reset_anchor(area, vertex, own != NULL || lsa != NULL);
+	anchor_t anchor = reset_anchor(area, vertex, own != NULL || lsa != NULL);
 
 	edges->list.count = 0;
 	if (own != NULL)
@@ -221,7 +228,7 @@ static void read_vertex(struct area *area, uint32_t vertex, struct edges *edges)
 	graph_release(graph, vertex);
 }
 
-void topology_prefer_origin(struct area *area, uint32_t vertex, uint32_t router_id)
+void topology_prefer_origin(struct area *area, vertex_t vertex, router_id_t router_id)
 {
 	struct graph *graph = &area->routing->graph;
 	struct vertex_info *info = &graph->info.items[vertex];
@@ -251,7 +258,7 @@ bool topology_own_links_changed(const struct area *area)
 	return changed;
 }
 
-static uint32_t attached_anchor(struct area *area, const struct own_link *local)
+static anchor_t attached_anchor(struct area *area, const struct own_link *local)
 {
 	struct anchor_key key = { ANCHOR_ATTACHED, area, .interface = local->hop.interface };
 
@@ -273,7 +280,7 @@ static void replace_root_links(struct area *area, struct root_links fresh)
 		if (local->link.kind != LINK_TO_PREFIX)
 			continue;
 
-		uint32_t anchor = attached_anchor(area, local);
+		anchor_t anchor = attached_anchor(area, local);
 
 		anchor_at(routing, anchor)->is_pinned = true;
 		anchor_remove_advertisements(routing, anchor);
@@ -287,7 +294,7 @@ static void replace_root_links(struct area *area, struct root_links fresh)
 		if (local->link.kind != LINK_TO_PREFIX)
 			continue;
 
-		uint32_t anchor = attached_anchor(area, local);
+		anchor_t anchor = attached_anchor(area, local);
 
 		anchor_update(routing, anchor, 0, hops_single(&routing->hop_sets, local->hop),
 			      false);

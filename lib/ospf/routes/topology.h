@@ -16,11 +16,11 @@ void topology_begin(struct area *area);
 bool topology_read(struct area *area, uint32_t budget);
 
 /* Reads a network anew, if it was read from another router's twin. */
-void topology_prefer_origin(struct area *area, uint32_t vertex, uint32_t router_id);
+void topology_prefer_origin(struct area *area, vertex_t vertex, router_id_t router_id);
 
 /* The live router-LSA of a router, or NULL. */
-const struct lsa *topology_router_lsa(const struct area *area, uint32_t router_id);
+const struct lsa *topology_router_lsa(const struct area *area, router_id_t router_id);
 /* The live network-LSA behind a vertex, or NULL. */
-const struct lsa *topology_network_lsa(const struct area *area, uint32_t id);
+const struct lsa *topology_network_lsa(const struct area *area, ls_id_t id);
 /* The same among other routers' LSAs alone. */
-struct lsa *topology_foreign_network_lsa(const struct area *area, uint32_t id);
+struct lsa *topology_foreign_network_lsa(const struct area *area, ls_id_t id);

@@ -1,23 +1,28 @@
+/*
+ * Where the tree meets this router (RFC 2328 16.1.1). A next hop is set where a path leaves us. To
+ * a neighbour on a point-to-point link, it is that neighbour's address. To a LAN it is only our
+ * interface, and to a router on that LAN it is the address that the router's own LSA gives.
+ */
 #include "ospf/routes/tree.h"
 
 #include "ospf/routes/topology.h"
 #include "ospf/state/departures.h"
 
-uint32_t tree_find_router(const struct area *area, uint32_t router_id)
+vertex_t tree_find_router(const struct area *area, router_id_t router_id)
 {
 	const struct graph *graph = &area->routing->graph;
-	uint32_t vertex = graph_find(graph, false, router_id);
+	vertex_t vertex = graph_find(graph, false, ls_id_of_router(router_id));
 
 	return vertex != 0 && graph->vertices.items[vertex].distance != UNREACHABLE ? vertex : 0;
 }
 
 /* 16.1.1: each of the router's links to the network gives one of its addresses there. */
-static uint32_t hops_across(void *context, uint32_t network, uint32_t router)
+static hops_t hops_across(void *context, vertex_t network, vertex_t router)
 {
 	const struct area *area = context;
 	const struct graph *graph = &area->routing->graph;
 	struct hop_sets *sets = &area->ospf->routing->hop_sets;
-	uint32_t hops = 0;
+	hops_t hops = 0;
 
 	vec_each(lan, &graph->info.items[router].addresses)
 		if (lan->network_id == graph->info.items[network].id)
@@ -32,7 +37,7 @@ static bool follow_virtual_link(const struct area *backbone, const struct own_li
 				struct root_edge *edge)
 {
 	const struct area *transit = backbone->ospf->areas.items[local->transit_area];
-	uint32_t peer = tree_find_router(transit, local->link.to);
+	vertex_t peer = tree_find_router(transit, router_named(local->link.to));
 	const struct vertex *vertex = &transit->routing->graph.vertices.items[peer];
 
 	edge->hops = ospf_departs(backbone->ospf, DEPART_VIRTUAL_NEXT_HOPS) ? vertex->hops : 0;
@@ -95,10 +100,10 @@ bool tree_publish(struct area *area, uint32_t budget)
 		state->ran_in_full ? state->graph.vertices.count : state->spf.revised.count;
 
 	for (; budget > 0 && state->published < count; budget--, state->published++) {
-		uint32_t index = state->ran_in_full ? state->published
+		vertex_t index = state->ran_in_full ? state->published
 						    : state->spf.revised.items[state->published];
 		const struct vertex *vertex = &state->graph.vertices.items[index];
-		uint32_t anchor = state->graph.info.items[index].anchor;
+		anchor_t anchor = state->graph.info.items[index].anchor;
 
 		if (anchor != 0)
 			anchor_update(area->ospf->routing, anchor, vertex->distance, vertex->hops,
@@ -114,7 +119,8 @@ void tree_init(struct area *area)
 	state->spf = (struct spf){
 		.graph = &state->graph,
 		.sets = &area->ospf->routing->hop_sets,
-		.root = graph_hold(&state->graph, false, area->ospf->params.router_id),
+		.root = graph_hold(&state->graph, false,
+				   ls_id_of_router(area->ospf->params.router_id)),
 		.hops_across = hops_across,
 		.context = area,
 	};
@@ -131,11 +137,11 @@ void tree_free(struct area *area)
 	vec_free(&spf->revised);
 }
 
-void tree_resolve_abr(struct routing *routing, uint32_t anchor)
+void tree_resolve_abr(struct routing *routing, anchor_t anchor)
 {
 	const struct anchor_key *key = &anchor_at(routing, anchor)->key;
 	const struct graph *graph = &key->area->routing->graph;
-	uint32_t index = tree_find_router(key->area, key->router_id);
+	vertex_t index = tree_find_router(key->area, key->router_id);
 	const struct vertex *vertex = &graph->vertices.items[index];
 
 	if (index != 0 && (graph->info.items[index].flags & ROUTER_ABR))
@@ -145,10 +151,10 @@ void tree_resolve_abr(struct routing *routing, uint32_t anchor)
 }
 
 /* Whether the peer's link leads to one of its parents in the tree. */
-static bool leads_to_parent(const struct area *area, uint32_t peer, const struct vertex_link *link)
+static bool leads_to_parent(const struct area *area, vertex_t peer, const struct vertex_link *link)
 {
 	const struct graph *graph = &area->routing->graph;
-	uint32_t parent = graph_find(graph, link->kind == LINK_TO_NETWORK, link->to);
+	vertex_t parent = graph_find(graph, link->kind == LINK_TO_NETWORK, link->to);
 	const struct edge *edge = graph_edge(graph, peer, parent);
 
 	uint32_t distance = graph->vertices.items[peer].distance;
@@ -163,12 +169,13 @@ static bool leads_to_parent(const struct area *area, uint32_t peer, const struct
 }
 
 /* Behind an unnumbered link the peer has no address to name, so one of its host routes serves. */
-static uint32_t peer_address(const struct area *area, uint32_t peer)
+static ipv4_t peer_address(const struct area *area, vertex_t peer)
 {
 	struct link_walk walk = { .lsa = topology_router_lsa(
-					  area, area->routing->graph.info.items[peer].id) };
+					  area,
+					  router_named(area->routing->graph.info.items[peer].id)) };
 	const struct vertex_link *link = &walk.link;
-	uint32_t fallback = 0;
+	ipv4_t fallback = 0;
 
 	while (area->ospf->version->next_link(&walk)) {
 		if (address_is_unicast(link->address) && leads_to_parent(area, peer, link))
@@ -179,9 +186,10 @@ static uint32_t peer_address(const struct area *area, uint32_t peer)
 	return fallback;
 }
 
-bool tree_virtual_route(const struct area *transit, uint32_t peer_id, struct virtual_route *route)
+bool tree_virtual_route(const struct area *transit, router_id_t peer_id,
+			struct virtual_route *route)
 {
-	uint32_t peer = tree_find_router(transit, peer_id);
+	vertex_t peer = tree_find_router(transit, peer_id);
 	const struct vertex *vertex = &transit->routing->graph.vertices.items[peer];
 
 	if (peer == 0 || vertex->hops == 0 || vertex->distance > MAX_LINK_METRIC)

@@ -13,16 +13,17 @@ void tree_calculate(struct area *area);
 bool tree_publish(struct area *area, uint32_t budget);
 
 /* The vertex of a reachable router, or 0. */
-uint32_t tree_find_router(const struct area *area, uint32_t router_id);
+vertex_t tree_find_router(const struct area *area, router_id_t router_id);
 
 /* The path to a summary's advertising router (16.2 step 4). */
-void tree_resolve_abr(struct routing *routing, uint32_t anchor);
+void tree_resolve_abr(struct routing *routing, anchor_t anchor);
 
 struct virtual_route {
 	uint32_t cost;
 	struct next_hop first_hop;
-	uint32_t peer_address;
+	ipv4_t peer_address;
 };
 
 /* 15, and 16.1 step 4. Returns false if the virtual link cannot work. */
-bool tree_virtual_route(const struct area *transit, uint32_t peer_id, struct virtual_route *route);
+bool tree_virtual_route(const struct area *transit, router_id_t peer_id,
+			struct virtual_route *route);

@@ -8,7 +8,7 @@ struct search {
 	VEC(uint32_t) pending;
 };
 
-static void reach(struct search *search, uint32_t vertex)
+static void reach(struct search *search, vertex_t vertex)
 {
 	if (!bitmap_has(&search->state->twins, vertex) && bitmap_add(&search->reached, vertex))
 		vec_push(&search->pending, vertex);
@@ -20,7 +20,7 @@ static struct bitmap reach_around_twins(const struct area_routing *state)
 	struct search search = { .state = state };
 
 	vec_each(local, &state->root.links.list) {
-		const uint32_t to =
+		const vertex_t to =
 			graph_find(graph, local->link.kind == LINK_TO_NETWORK, local->link.to);
 
 		if (local->link.kind != LINK_TO_PREFIX && to != 0 &&
@@ -42,16 +42,16 @@ static struct bitmap reach_around_twins(const struct area_routing *state)
 struct merit {
 	uint32_t evidence;
 	uint32_t born_at; /* milliseconds, modulo 2^32 */
-	uint32_t origin;
+	router_id_t origin;
 };
 
 static struct merit merit_of(const struct area *area, const struct bitmap *reached,
-			     uint32_t network, uint32_t origin)
+			     vertex_t network, router_id_t origin)
 {
 	const struct graph *graph = &area->routing->graph;
 	const struct lsa *lsa =
 		area_find_live_lsa(area, KIND_NETWORK, graph->info.items[network].id, origin);
-	const uint32_t router = graph_find(graph, false, origin);
+	const vertex_t router = graph_find(graph, false, ls_id_of_router(origin));
 	const bool links_to_it = router != 0 && graph_edge(graph, router, network) != NULL;
 
 	return (struct merit){ 2U * links_to_it + bitmap_has(reached, router),
@@ -68,7 +68,7 @@ static bool is_better(struct merit a, struct merit b)
 void twins_choose(struct area *area)
 {
 	const struct area_routing *state = area->routing;
-	uint32_t network = bitmap_next(&state->twins, 0);
+	vertex_t network = bitmap_next(&state->twins, 0);
 
 	if (network == BITMAP_END)
 		return;

@@ -1,7 +1,13 @@
+/*
+ * The shortest-path tree (RFC 2328 16.1, first stage), by Dijkstra's algorithm. The tree begins as
+ * this router alone. Again and again, the closest candidate joins it, and the vertices that it
+ * links to become candidates, or come closer. A link counts only if the far end links back. Each
+ * vertex inherits the next hops of its parents (16.1.1), so paths of equal cost give several: ECMP.
+ */
 #include "ospf/spf/dijkstra.h"
 
-/* Step 2d. */
-static inline void reach(struct spf *spf, uint32_t index, uint32_t distance, uint32_t hops)
+/* Step 2d: a shorter path replaces a candidate's next hops, and an equal one adds to them. */
+static inline void reach(struct spf *spf, vertex_t index, uint32_t distance, hops_t hops)
 {
 	struct vertex *vertex = &spf->graph->vertices.items[index];
 
@@ -16,8 +22,8 @@ static inline void reach(struct spf *spf, uint32_t index, uint32_t distance, uin
 	}
 }
 
-/* Step 2. */
-static void examine(struct spf *spf, uint32_t index)
+/* Step 2: the vertex has joined the tree, so each of its links may bring another closer. */
+static void examine(struct spf *spf, vertex_t index)
 {
 	struct vertex *vertices = spf->graph->vertices.items;
 	const struct vertex vertex = vertices[index];
@@ -49,6 +55,9 @@ void spf_run(struct spf *spf)
 	graph->vertices.items[spf->root].distance = 0;
 	vec_each(edge, &spf->root_edges)
 		reach(spf, edge->to, edge->cost, edge->hops);
+	/*
+	 * Step 3: the closest candidate joins the tree. An entry that was overtaken is passed over.
+	 */
 	while (candidates_take(&spf->candidates, &next))
 		if (candidate_distance(next) == graph->vertices.items[next.vertex].distance)
 			examine(spf, next.vertex);

@@ -7,19 +7,19 @@
 
 /* A link from the root, whose far end is known to link back. */
 struct root_edge {
-	uint32_t to;
+	vertex_t to;
 	uint32_t cost;
-	uint32_t hops;
+	hops_t hops;
 };
 
 struct spf {
 	struct graph *graph;
 	struct hop_sets *sets;
-	uint32_t root;
+	vertex_t root;
 	VEC(struct root_edge) root_edges;
 
 	/* The next hops to a router on a network that the root is attached to. */
-	uint32_t (*hops_across)(void *context, uint32_t network, uint32_t router);
+	hops_t (*hops_across)(void *context, vertex_t network, vertex_t router);
 	void *context;
 
 	struct candidates candidates;
@@ -36,7 +36,7 @@ void spf_run(struct spf *spf);
  */
 bool spf_repair(struct spf *spf);
 
-static inline void spf_offer(struct spf *spf, uint32_t index)
+static inline void spf_offer(struct spf *spf, vertex_t index)
 {
 	const struct vertex *vertex = &spf->graph->vertices.items[index];
 
@@ -46,7 +46,7 @@ static inline void spf_offer(struct spf *spf, uint32_t index)
 }
 
 /* The next hops that a vertex passes to a child. */
-static inline uint32_t spf_inherited_hops(const struct spf *spf, uint32_t parent, uint32_t child)
+static inline hops_t spf_inherited_hops(const struct spf *spf, vertex_t parent, vertex_t child)
 {
 	const struct vertex *vertex = &spf->graph->vertices.items[parent];
 

@@ -1,18 +1,18 @@
 #include "ospf/spf/graph.h"
 
-static struct map_key id_key(bool is_network, uint32_t id)
+static struct map_key id_key(bool is_network, ls_id_t id)
 {
 	return (struct map_key){ .a = id, .b = is_network };
 }
 
-uint32_t graph_find(const struct graph *graph, bool is_network, uint32_t id)
+vertex_t graph_find(const struct graph *graph, bool is_network, ls_id_t id)
 {
 	return map_get(&graph->by_id, id_key(is_network, id));
 }
 
-uint32_t graph_hold(struct graph *graph, bool is_network, uint32_t id)
+vertex_t graph_hold(struct graph *graph, bool is_network, ls_id_t id)
 {
-	uint32_t index = graph_find(graph, is_network, id);
+	vertex_t index = graph_find(graph, is_network, id);
 
 	if (index == 0) {
 		index = graph->spare.count > 0 ? graph->spare.items[--graph->spare.count]
@@ -28,7 +28,7 @@ uint32_t graph_hold(struct graph *graph, bool is_network, uint32_t id)
 	return index;
 }
 
-void graph_release(struct graph *graph, uint32_t vertex)
+void graph_release(struct graph *graph, vertex_t vertex)
 {
 	struct vertex_info *info = &graph->info.items[vertex];
 
@@ -40,7 +40,7 @@ void graph_release(struct graph *graph, uint32_t vertex)
 	vec_push(&graph->spare, vertex);
 }
 
-struct edge *graph_edge(const struct graph *graph, uint32_t from, uint32_t to)
+struct edge *graph_edge(const struct graph *graph, vertex_t from, vertex_t to)
 {
 	const struct vertex *vertex = &graph->vertices.items[from];
 
@@ -65,7 +65,7 @@ static int compare_edges(const void *left, const void *right)
 }
 
 /* Leaves the cheapest edge to each other vertex. */
-static uint32_t merge_parallel(struct graph *graph, uint32_t from, struct edge *edges,
+static uint32_t merge_parallel(struct graph *graph, vertex_t from, struct edge *edges,
 			       uint32_t count)
 {
 	uint32_t kept = 0;
@@ -81,7 +81,7 @@ static uint32_t merge_parallel(struct graph *graph, uint32_t from, struct edge *
 	return kept;
 }
 
-void graph_touch(struct graph *graph, uint32_t vertex)
+void graph_touch(struct graph *graph, vertex_t vertex)
 {
 	if (!(graph->vertices.items[vertex].marks & MARK_TOUCHED))
 		vec_push(&graph->touched, vertex);
@@ -89,7 +89,7 @@ void graph_touch(struct graph *graph, uint32_t vertex)
 }
 
 /* Records at the far end what the link from `from` costs now. */
-static void set_cost(struct graph *graph, uint32_t from, uint32_t to, uint32_t cost)
+static void set_cost(struct graph *graph, vertex_t from, vertex_t to, uint32_t cost)
 {
 	struct edge *back = graph_edge(graph, to, from);
 
@@ -109,7 +109,7 @@ static uint32_t count_free_edges(const struct vertex *vertex)
 	return count;
 }
 
-void graph_set_edges(struct graph *graph, uint32_t from, struct edge *edges, uint32_t count)
+void graph_set_edges(struct graph *graph, vertex_t from, struct edge *edges, uint32_t count)
 {
 	struct vertex *vertex = &graph->vertices.items[from];
 	const struct vertex old = *vertex;

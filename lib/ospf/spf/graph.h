@@ -6,15 +6,20 @@
 
 #include <stdbool.h>
 
+#include "base/hops.h"
 #include "base/map.h"
 #include "base/vec.h"
+#include "ospf/ids.h"
+
+/* A vertex's place in its graph; 0 is none. */
+NUMBER_TYPE(vertex_t);
 
 /* Leaves room to add a few 24-bit metrics to any smaller cost. */
 #define UNREACHABLE 0x7f000000U
 
 /* Parallel links make one edge, at the lowest of their costs. */
 struct edge {
-	uint32_t to;
+	vertex_t to;
 	uint32_t cost;
 	uint32_t back_cost; /* UNREACHABLE if the far end has no link back */
 };
@@ -33,7 +38,7 @@ enum vertex_mark {
 struct vertex {
 	struct edge *edges; /* sorted by `to` */
 	uint32_t distance;
-	uint32_t hops;
+	hops_t hops;
 	uint16_t edge_count;
 	bool is_network;
 	uint8_t marks;
@@ -45,18 +50,18 @@ struct vertex {
 
 /* A router's address on a transit network, which is a next hop for its neighbours there. */
 struct lan_address {
-	uint32_t network_id;
-	uint32_t address;
+	ls_id_t network_id;
+	ipv4_t address;
 };
 
 /* The rest, kept apart so that SPF touches less memory. */
 struct vertex_info {
-	uint32_t id;
-	uint32_t references;   /* edges that lead here, and holders */
-	uint32_t anchor;       /* not 0 while an LSA describes the vertex */
-	uint8_t flags;	       /* of a router-LSA */
-	bool is_stale;	       /* its LSA has changed since it was last read */
-	VEC(uint32_t) origins; /* routers with a live network-LSA of this ID */
+	ls_id_t id;
+	uint32_t references;	  /* edges that lead here, and holders */
+	uint32_t anchor;	  /* not 0 while an LSA describes the vertex */
+	uint8_t flags;		  /* of a router-LSA */
+	bool is_stale;		  /* its LSA has changed since it was last read */
+	VEC(router_id_t) origins; /* routers with a live network-LSA of this ID */
 	VEC(struct lan_address) addresses;
 };
 
@@ -66,20 +71,20 @@ struct graph {
 	VEC(struct vertex_info) info;
 	VEC(uint32_t) spare;
 	struct map by_id;
-	VEC(uint32_t) touched;
+	VEC(vertex_t) touched;
 	uint32_t free_edge_count; /* of cost 0 from a router, which the RFC forbids */
 };
 
 void graph_free(struct graph *graph);
 
-uint32_t graph_find(const struct graph *graph, bool is_network, uint32_t id);
+vertex_t graph_find(const struct graph *graph, bool is_network, ls_id_t id);
 
 /* Finds or makes a vertex, which lasts until graph_release(). The arrays may move. */
-uint32_t graph_hold(struct graph *graph, bool is_network, uint32_t id);
-void graph_release(struct graph *graph, uint32_t vertex);
+vertex_t graph_hold(struct graph *graph, bool is_network, ls_id_t id);
+void graph_release(struct graph *graph, vertex_t vertex);
 
 /* Takes over one hold on each target, and reorders `edges`. Touches the ends of what changes. */
-void graph_set_edges(struct graph *graph, uint32_t from, struct edge *edges, uint32_t count);
-void graph_touch(struct graph *graph, uint32_t vertex);
+void graph_set_edges(struct graph *graph, vertex_t from, struct edge *edges, uint32_t count);
+void graph_touch(struct graph *graph, vertex_t vertex);
 
-struct edge *graph_edge(const struct graph *graph, uint32_t from, uint32_t to);
+struct edge *graph_edge(const struct graph *graph, vertex_t from, vertex_t to);

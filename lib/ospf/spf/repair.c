@@ -8,12 +8,12 @@
 /* A repair costs a few times as much for each vertex as a full run does. */
 #define WORTHWHILE_SHARE 8
 
-static struct vertex *vertex_at(const struct spf *spf, uint32_t index)
+static struct vertex *vertex_at(const struct spf *spf, vertex_t index)
 {
 	return &spf->graph->vertices.items[index];
 }
 
-static void revise(struct spf *spf, uint32_t index)
+static void revise(struct spf *spf, vertex_t index)
 {
 	if (!(vertex_at(spf, index)->marks & MARK_REVISED))
 		vec_push(&spf->revised, index);
@@ -21,7 +21,7 @@ static void revise(struct spf *spf, uint32_t index)
 }
 
 /* The shortest way in, by the distances as they stand. */
-static uint32_t best_distance(const struct spf *spf, uint32_t index)
+static uint32_t best_distance(const struct spf *spf, vertex_t index)
 {
 	const struct vertex *vertex = vertex_at(spf, index);
 	uint32_t best = UNREACHABLE;
@@ -35,10 +35,10 @@ static uint32_t best_distance(const struct spf *spf, uint32_t index)
 	return best;
 }
 
-static uint32_t gather_hops(const struct spf *spf, uint32_t index)
+static hops_t gather_hops(const struct spf *spf, vertex_t index)
 {
 	const struct vertex *vertex = vertex_at(spf, index);
-	uint32_t hops = 0;
+	hops_t hops = 0;
 
 	each_edge(edge, vertex)
 		if (vertex_at(spf, edge->to)->distance + edge->back_cost == vertex->distance)
@@ -52,7 +52,7 @@ static uint32_t gather_hops(const struct spf *spf, uint32_t index)
 	return hops;
 }
 
-static void suspect(struct spf *spf, uint32_t index)
+static void suspect(struct spf *spf, vertex_t index)
 {
 	const struct vertex *vertex = vertex_at(spf, index);
 
@@ -83,7 +83,7 @@ static bool cut_loose(struct spf *spf, uint32_t limit)
 	return spf->revised.count <= limit;
 }
 
-static void reconsider(struct spf *spf, uint32_t index, uint32_t distance)
+static void reconsider(struct spf *spf, vertex_t index, uint32_t distance)
 {
 	struct vertex *vertex = vertex_at(spf, index);
 
@@ -108,7 +108,7 @@ static bool regrow(struct spf *spf, uint32_t limit)
 		if (candidate_distance(next) != vertex->distance)
 			continue;
 
-		uint32_t hops = gather_hops(spf, next.vertex);
+		hops_t hops = gather_hops(spf, next.vertex);
 
 		if (hops == vertex->hops && !(vertex->marks & MARK_MOVED))
 			continue;

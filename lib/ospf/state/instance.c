@@ -48,7 +48,7 @@ void ospf_log(const struct ospf *ospf, enum log_level level, const char *format,
 	ospf->callbacks.log(ospf->callbacks.context, level, line);
 }
 
-struct area *ospf_area(const struct ospf *ospf, uint32_t id)
+struct area *ospf_area(const struct ospf *ospf, area_id_t id)
 {
 	vec_each(area, &ospf->areas)
 		if ((*area)->params.id == id)
@@ -56,12 +56,12 @@ struct area *ospf_area(const struct ospf *ospf, uint32_t id)
 	return NULL;
 }
 
-struct interface *ospf_interface(const struct ospf *ospf, uint32_t index)
+struct interface *ospf_interface(const struct ospf *ospf, interface_index_t index)
 {
 	return index < ospf->by_index.count ? ospf->by_index.items[index] : NULL;
 }
 
-bool ospf_owns_address(const struct ospf *ospf, uint32_t address)
+bool ospf_owns_address(const struct ospf *ospf, ipv4_t address)
 {
 	vec_each(interface, &ospf->interfaces)
 		if (interface_address(*interface) == address && !interface_is_virtual(*interface))
@@ -69,7 +69,7 @@ bool ospf_owns_address(const struct ospf *ospf, uint32_t address)
 	return false;
 }
 
-static bool uses_address(const struct ospf *ospf, uint32_t address)
+static bool uses_address(const struct ospf *ospf, ipv4_t address)
 {
 	vec_each(interface, &ospf->interfaces)
 		if (interface_address(*interface) == address &&
@@ -85,11 +85,12 @@ bool ospf_is_self_originated(const struct ospf *ospf, const struct lsa_header *h
 	if (header->kind != KIND_NETWORK)
 		return false;
 	/* Another router may be using the address of an interface that is Down. */
-	return ospf_departs(ospf, DEPART_DOWN_ADDRESS) ? uses_address(ospf, header->id)
-						       : ospf_owns_address(ospf, header->id);
+	return ospf_departs(ospf, DEPART_DOWN_ADDRESS)
+		       ? uses_address(ospf, address_named(header->id))
+		       : ospf_owns_address(ospf, address_named(header->id));
 }
 
-const struct interface *ospf_lan_of(const struct ospf *ospf, uint32_t address)
+const struct interface *ospf_lan_of(const struct ospf *ospf, ipv4_t address)
 {
 	vec_each(interface, &ospf->interfaces)
 		if ((*interface)->state >= INTERFACE_WAITING && interface_elects(*interface) &&
@@ -98,8 +99,8 @@ const struct interface *ospf_lan_of(const struct ospf *ospf, uint32_t address)
 	return NULL;
 }
 
-struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, uint32_t id,
-			       uint32_t adv_router)
+struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, ls_id_t id,
+			       router_id_t adv_router)
 {
 	const struct lsa_key key = ospf_lsa_key(area->ospf, area_scope(area), kind, id, adv_router);
 	struct lsa *lsa = lsdb_find(&area->ospf->lsdb, &key);
@@ -169,8 +170,8 @@ uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind)
 	}
 }
 
-struct neighbor *interface_find_neighbor(const struct interface *interface, uint32_t router_id,
-					 uint32_t address)
+struct neighbor *interface_find_neighbor(const struct interface *interface, router_id_t router_id,
+					 ipv4_t address)
 {
 	bool by_id = interface_has_one_peer(interface);
 

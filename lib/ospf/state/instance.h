@@ -1,4 +1,11 @@
-/* The protocol's data structures (RFC 2328 5, 6, 9 and 10), and simple questions about them. */
+/*
+ * The protocol's data structures (RFC 2328 5, 6, 9 and 10), and simple questions about them.
+ *
+ * A router has areas, each with a link-state database of its own. An area has interfaces, and an
+ * interface has the neighbours that it has heard. Area 0, the backbone, joins the others; a router
+ * in it and in another is an area border router (ABR). One that brings in routes from outside OSPF
+ * is an AS boundary router (ASBR).
+ */
 #pragma once
 
 #include "base/timer.h"
@@ -33,7 +40,7 @@ struct exchange {
 };
 
 struct transmission {
-	uint32_t slot;
+	slot_t slot;
 	uint32_t sent_at;
 	uint8_t instance;
 };
@@ -53,7 +60,8 @@ struct pacing {
 	uint32_t window;  /* how many LSAs may be unread */
 	uint32_t read_to; /* the neighbour has read the transmissions before this position */
 	struct {
-		uint32_t slot, position; /* what its acknowledgement will make of read_to */
+		slot_t slot;
+		uint32_t position; /* what its acknowledgement will make of read_to */
 		struct timer timer;
 	} probe;
 
@@ -67,12 +75,12 @@ struct neighbor {
 	enum neighbor_state state;
 	uint64_t state_since;
 	uint64_t up_since; /* when it reached 2-Way; 0 while it is below that */
-	uint32_t router_id;
-	uint32_t address;
-	uint32_t former_address;	/* on a point-to-point link */
+	router_id_t router_id;
+	ipv4_t address;
+	ipv4_t former_address;		/* on a point-to-point link */
 	uint64_t heard_at, prompted_at; /* its last Hello; ours to another address of it */
 	uint32_t priority;
-	uint32_t dr, bdr; /* whom it declares */
+	ipv4_t dr, bdr; /* whom it declares */
 	uint8_t options;
 	const struct neighbor_params *configured;
 	uint32_t auth_sequence;
@@ -96,8 +104,8 @@ struct neighbor {
 /* What the transit area's calculation found for a virtual link (15). */
 struct virtual_path {
 	struct area *transit;
-	uint32_t peer_id;
-	uint32_t peer_address;
+	router_id_t peer_id;
+	ipv4_t peer_address;
 	struct next_hop first_hop;
 	char name[48];
 };
@@ -107,7 +115,7 @@ struct interface {
 	struct area *area;
 	struct interface_params params;
 	enum interface_state state;
-	uint32_t dr, bdr; /* interface addresses */
+	ipv4_t dr, bdr; /* interface addresses */
 	struct roles before_restart;
 	uint32_t send_mtu; /* the smallest of ours and our neighbours' */
 	struct auth auth;
@@ -137,7 +145,7 @@ struct area {
 /* A setting on which a would-be neighbour disagrees with us. */
 struct problem {
 	const struct interface *interface;
-	uint32_t source;
+	ipv4_t source;
 	const char *reason; /* a constant, which is compared by its address */
 	char ours[32], theirs[32];
 	uint64_t count;
@@ -243,7 +251,7 @@ static inline bool ospf_is_restarting(const struct ospf *ospf)
 	return ospf->restart.stage == RESTART_WAITING;
 }
 
-struct area *ospf_area(const struct ospf *ospf, uint32_t id);
+struct area *ospf_area(const struct ospf *ospf, area_id_t id);
 /* NULL for the whole AS. Not for the scope of a single link. */
 static inline struct area *ospf_scope_area(const struct ospf *ospf, uint32_t scope)
 {
@@ -256,16 +264,16 @@ static inline struct area *ospf_area_of(const struct ospf *ospf, const struct ls
 }
 
 /* The interface that the daemon knows by this number, or NULL. */
-struct interface *ospf_interface(const struct ospf *ospf, uint32_t index);
+struct interface *ospf_interface(const struct ospf *ospf, interface_index_t index);
 static inline struct lsa_key ospf_lsa_key(const struct ospf *ospf, uint32_t scope,
-					  enum lsa_kind kind, uint32_t id, uint32_t adv_router)
+					  enum lsa_kind kind, ls_id_t id, router_id_t adv_router)
 {
 	return (struct lsa_key){ scope, ospf->version->types[kind].number, id, adv_router };
 }
 
 /* NULL if it is absent or being flushed. */
-struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, uint32_t id,
-			       uint32_t adv_router);
+struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, ls_id_t id,
+			       router_id_t adv_router);
 /* Writes the whole LSA as it travels, `transit_delay` seconds older. */
 void ospf_write_lsa(const struct ospf *ospf, uint8_t *at, const struct lsa *lsa,
 		    uint32_t transit_delay);
@@ -273,8 +281,8 @@ void ospf_write_lsa(const struct ospf *ospf, uint8_t *at, const struct lsa *lsa,
 bool ospf_is_self_originated(const struct ospf *ospf, const struct lsa_header *header);
 
 /* The LAN of ours that is up and has the address in its subnet, or NULL. */
-const struct interface *ospf_lan_of(const struct ospf *ospf, uint32_t address);
-bool ospf_owns_address(const struct ospf *ospf, uint32_t address);
+const struct interface *ospf_lan_of(const struct ospf *ospf, ipv4_t address);
+bool ospf_owns_address(const struct ospf *ospf, ipv4_t address);
 /* RFC 3509 2.1: several areas are actively attached, and the backbone is configured. */
 bool ospf_is_abr(const struct ospf *ospf);
 bool ospf_has_backbone_adjacency(const struct ospf *ospf);
@@ -297,7 +305,7 @@ static inline uint8_t area_options(const struct area *area)
 	return area->params.type == AREA_NORMAL ? OPTION_EXTERNAL : 0;
 }
 
-static inline uint32_t interface_address(const struct interface *interface)
+static inline ipv4_t interface_address(const struct interface *interface)
 {
 	return interface->params.address.address;
 }
@@ -339,8 +347,8 @@ static inline bool interface_carries(const struct interface *interface, const st
 	return interface_scope(interface, lsa->header.kind) == lsa->scope;
 }
 
-struct neighbor *interface_find_neighbor(const struct interface *interface, uint32_t router_id,
-					 uint32_t address);
+struct neighbor *interface_find_neighbor(const struct interface *interface, router_id_t router_id,
+					 ipv4_t address);
 uint32_t interface_full_neighbors(const struct interface *interface);
 
 /* Our instance of the LSA that a neighbour's packet names, or NULL. */

@@ -1,3 +1,8 @@
+/*
+ * Sending packets (RFC 2328 8.1). A packet crosses one link, with a TTL of 1, unless it is for a
+ * virtual link. It should fit the MTU, so long lists go on in further packets. Hellos and floods
+ * are multicast where the network allows it; all else goes to one neighbour.
+ */
 #include "ospf/state/output.h"
 
 #define VIRTUAL_LINK_TTL 255
@@ -7,7 +12,7 @@ static uint32_t empty_length(const struct interface *interface, enum packet_type
 	return interface->ospf->version->header_size + (type == PACKET_UPDATE ? UPDATE_SIZE : 0);
 }
 
-struct output output_begin(struct interface *interface, enum packet_type type, uint32_t destination)
+struct output output_begin(struct interface *interface, enum packet_type type, ipv4_t destination)
 {
 	return (struct output){
 		.interface = interface,
@@ -30,7 +35,7 @@ static void send_sealed(struct interface *interface, struct ospf_datagram datagr
 }
 
 /* A bit for each form in which one of the receivers takes a long secret. */
-static uint32_t forms_for(const struct interface *interface, uint32_t destination)
+static uint32_t forms_for(const struct interface *interface, ipv4_t destination)
 {
 	uint32_t forms = 0;
 
@@ -140,14 +145,14 @@ bool output_is_congested(const struct interface *interface)
 							 : interface->params.index);
 }
 
-uint32_t output_direct_address(const struct neighbor *neighbor)
+ipv4_t output_direct_address(const struct neighbor *neighbor)
 {
 	return neighbor->interface->params.network == NETWORK_POINT_TO_POINT
 		       ? neighbor_ospf(neighbor)->version->all_spf_routers
 		       : neighbor->address;
 }
 
-uint32_t output_flooding_address(const struct interface *interface)
+ipv4_t output_flooding_address(const struct interface *interface)
 {
 	const struct version *version = interface->ospf->version;
 

@@ -9,15 +9,14 @@
 struct output {
 	struct interface *interface;
 	enum packet_type type;
-	uint32_t destination;
+	ipv4_t destination;
 	uint32_t length;
 	uint32_t limit; /* the length that still fits the MTU */
 	uint32_t item_count;
 	uint32_t packets_sent;
 };
 
-struct output output_begin(struct interface *interface, enum packet_type type,
-			   uint32_t destination);
+struct output output_begin(struct interface *interface, enum packet_type type, ipv4_t destination);
 
 static inline bool output_fits(const struct output *output, uint32_t size)
 {
@@ -49,7 +48,7 @@ static inline bool output_ends_slice(const struct output *output, const struct l
 bool output_is_congested(const struct interface *interface);
 
 /* Where packets for one neighbour go. */
-uint32_t output_direct_address(const struct neighbor *neighbor);
+ipv4_t output_direct_address(const struct neighbor *neighbor);
 
 /* Where updates and delayed acknowledgements go on a broadcast network. */
-uint32_t output_flooding_address(const struct interface *interface);
+ipv4_t output_flooding_address(const struct interface *interface);

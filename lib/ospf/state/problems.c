@@ -19,7 +19,7 @@ bool problem_is_current(const struct problem *problem)
 }
 
 /* The problem's record, a fresh one if it is new, or NULL if all are in use. */
-static struct problem *record_for(struct interface *interface, uint32_t source, const char *reason)
+static struct problem *record_for(struct interface *interface, ipv4_t source, const char *reason)
 {
 	struct ospf *ospf = interface->ospf;
 	struct problem *spare = NULL;
@@ -41,8 +41,8 @@ static struct problem *record_for(struct interface *interface, uint32_t source, 
 	return spare;
 }
 
-void problem_note(struct interface *interface, uint32_t source, const char *reason,
-		  const char *ours, const char *theirs)
+void problem_note(struct interface *interface, ipv4_t source, const char *reason, const char *ours,
+		  const char *theirs)
 {
 	struct problem *problem = record_for(interface, source, reason);
 
@@ -59,14 +59,14 @@ void problem_note(struct interface *interface, uint32_t source, const char *reas
 			 interface->params.name, ADDRESS_TEXT(source), reason, ours, theirs);
 }
 
-enum ospf_drop problem_report(struct interface *interface, uint32_t source, enum ospf_drop reason,
+enum ospf_drop problem_report(struct interface *interface, ipv4_t source, enum ospf_drop reason,
 			      const char *ours, const char *theirs)
 {
 	problem_note(interface, source, ospf_drop_info[reason].problem, ours, theirs);
 	return reason;
 }
 
-enum ospf_drop problem_report_numbers(struct interface *interface, uint32_t source,
+enum ospf_drop problem_report_numbers(struct interface *interface, ipv4_t source,
 				      enum ospf_drop reason, uint32_t ours, uint32_t theirs)
 {
 	char our_text[12], their_text[12];
@@ -97,7 +97,7 @@ void problem_note_impostor(const struct neighbor *sender, struct lsa_key key)
 			     ADDRESS_TEXT(key.adv_router));
 }
 
-void problems_forget_source(const struct interface *interface, uint32_t source, const char *reason)
+void problems_forget_source(const struct interface *interface, ipv4_t source, const char *reason)
 {
 	vec_each(problem, &interface->ospf->problems)
 		if (problem->interface == interface && problem->source == source &&

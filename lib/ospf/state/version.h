@@ -26,7 +26,7 @@ struct prefix_lsa {
 struct version {
 	/* Packets. Parsing checks every length and count, so that the readers need not. */
 	uint32_t ip_header_size, header_size, hello_size, description_size;
-	uint32_t all_spf_routers, all_d_routers;
+	ipv4_t all_spf_routers, all_d_routers;
 	enum ospf_drop (*parse)(const uint8_t *bytes, uint32_t length, struct packet *packet);
 	enum ospf_drop (*verify)(struct auth *auth, const struct packet *packet, int64_t wall_time,
 				 enum hmac_form *form);
@@ -34,7 +34,7 @@ struct version {
 	struct description (*read_description)(const struct packet *packet);
 	struct lsa_header (*read_request)(const struct packet *packet, uint32_t index);
 	void (*write_header)(uint8_t *bytes, enum packet_type type, uint32_t length,
-			     uint32_t router_id, uint32_t area_id);
+			     router_id_t router_id, area_id_t area_id);
 	void (*write_hello)(uint8_t *body, const struct hello *hello);
 	void (*write_description)(uint8_t *body, const struct description *description);
 	void (*write_request)(uint8_t *at, const struct lsa_header *header);
@@ -45,7 +45,7 @@ struct version {
 		uint16_t number;
 		const char *name;
 	} types[KIND_COUNT];
-	uint32_t router_info_id, grace_id;
+	ls_id_t router_info_id, grace_id;
 
 	/* Reading LSAs. Only a well-formed one is stored. */
 	struct lsa_header (*read_lsa_header)(const uint8_t *at);
@@ -64,7 +64,7 @@ struct version {
 	void (*write_lsa_header)(uint8_t *at, const struct lsa_header *header);
 	uint32_t (*write_router)(uint8_t *body, uint8_t flags, const struct vertex_link *links,
 				 uint32_t count);
-	uint32_t (*write_network)(uint8_t *body, struct prefix subnet, const uint32_t *routers,
+	uint32_t (*write_network)(uint8_t *body, struct prefix subnet, const router_id_t *routers,
 				  uint32_t count);
 	uint32_t (*write_route)(uint8_t *body, enum lsa_kind kind, const struct lsa_route *route,
 				uint8_t *options);
@@ -73,9 +73,9 @@ struct version {
 
 	/* The Link State IDs of our summaries and externals. */
 	bool (*assign_id)(struct ospf *ospf, struct prefix_lsa lsa,
-			  uint32_t *id); /* false: none is free */
+			  ls_id_t *id); /* false: none is free */
 	bool (*find_id)(const struct ospf *ospf, struct prefix_lsa lsa,
-			uint32_t *id); /* false: not originated */
+			ls_id_t *id); /* false: not originated */
 	void (*release_id)(struct ospf *ospf, struct prefix_lsa lsa);
 	void (*release_ids)(struct ospf *ospf, const struct bitmap *scopes);
 	void (*recall_id)(struct ospf *ospf,

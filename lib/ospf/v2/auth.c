@@ -1,3 +1,8 @@
+/*
+ * Authentication (RFC 2328 D.4 and D.5). Without keys, a packet has a checksum, and perhaps a
+ * password in its header. With keys it has no checksum: the header names the key and holds a
+ * sequence number that never falls, and a digest follows the packet.
+ */
 #include "ospf/v2/auth.h"
 
 #include <openssl/crypto.h>

@@ -9,7 +9,7 @@ uint8_t contents_read_router_flags(const struct lsa *lsa)
 }
 
 /* A mask with holes names no prefix. */
-static bool take_prefix(uint32_t address, uint32_t mask, uint32_t metric, struct vertex_link *link)
+static bool take_prefix(ipv4_t address, uint32_t mask, uint32_t metric, struct vertex_link *link)
 {
 	*link = (struct vertex_link){ .kind = LINK_TO_PREFIX,
 				      .metric = metric,
@@ -62,10 +62,11 @@ static bool next_of_network(struct link_walk *walk)
 	const uint32_t count = network_router_count(&lsa->header), index = walk->taken++;
 
 	if (index >= count)
-		return index == count &&
-		       take_prefix(lsa->header.id, get32(lsa_body(lsa)), 0, &walk->link);
-	walk->link = (struct vertex_link){ .kind = LINK_TO_ROUTER,
-					   .to = network_router(lsa_body(lsa), index) };
+		return index == count && take_prefix(address_named(lsa->header.id),
+						     get32(lsa_body(lsa)), 0, &walk->link);
+	walk->link =
+		(struct vertex_link){ .kind = LINK_TO_ROUTER,
+				      .to = ls_id_of_router(network_router(lsa_body(lsa), index)) };
 	return true;
 }
 
@@ -83,7 +84,8 @@ struct lsa_route contents_read_route(const struct lsa *lsa)
 	const struct prefix_body body = prefix_body_read(header->type, lsa_body(lsa));
 
 	if (header->type == LSA_ASBR_SUMMARY)
-		return (struct lsa_route){ .asbr = header->id, .metric = body.metric };
+		return (struct lsa_route){ .asbr = router_named(header->id),
+					   .metric = body.metric };
 	return (struct lsa_route){
 		.prefix = prefix_from_mask(header->id, body.mask),
 		.has_odd_mask = !mask_is_contiguous(body.mask),
@@ -136,7 +138,7 @@ uint32_t contents_write_router(uint8_t *body, uint8_t flags, const struct vertex
 	return ROUTER_BODY_SIZE + count * ROUTER_LINK_SIZE;
 }
 
-uint32_t contents_write_network(uint8_t *body, struct prefix subnet, const uint32_t *routers,
+uint32_t contents_write_network(uint8_t *body, struct prefix subnet, const router_id_t *routers,
 				uint32_t count)
 {
 	put32(body, mask_of(subnet.length));

@@ -11,7 +11,7 @@ bool contents_read_grace(const struct lsa *lsa, struct grace *grace);
 
 uint32_t contents_write_router(uint8_t *body, uint8_t flags, const struct vertex_link *links,
 			       uint32_t count);
-uint32_t contents_write_network(uint8_t *body, struct prefix subnet, const uint32_t *routers,
+uint32_t contents_write_network(uint8_t *body, struct prefix subnet, const router_id_t *routers,
 				uint32_t count);
 uint32_t contents_write_route(uint8_t *body, enum lsa_kind kind, const struct lsa_route *route,
 			      uint8_t *options);

@@ -30,7 +30,7 @@ bool lsa_is_well_formed(const struct lsa_header *header, const uint8_t *body)
 		return false;
 	switch (header->type) {
 	case LSA_ROUTER:
-		return header->id == header->adv_router && links_fit(body, size);
+		return header->id == ls_id_of_router(header->adv_router) && links_fit(body, size);
 	case LSA_NETWORK:
 		return size >= 4;
 	case LSA_SUMMARY:

@@ -105,7 +105,7 @@ static inline uint32_t network_router_count(const struct lsa_header *header)
 	return (header->length - LSA_HEADER_SIZE - 4U) / 4;
 }
 
-static inline uint32_t network_router(const uint8_t *body, uint32_t index)
+static inline router_id_t network_router(const uint8_t *body, uint32_t index)
 {
 	return get32(body + 4 + (size_t)index * 4);
 }
@@ -117,8 +117,8 @@ static inline uint32_t network_router(const uint8_t *body, uint32_t index)
 struct prefix_body {
 	uint32_t mask;
 	uint32_t metric;
-	bool type2;	  /* this and the rest: externals only */
-	uint32_t forward; /* the forwarding address */
+	bool type2;	/* this and the rest: externals only */
+	ipv4_t forward; /* the forwarding address */
 	uint32_t tag;
 };
 

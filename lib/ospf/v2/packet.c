@@ -65,8 +65,8 @@ enum ospf_drop packet_parse(const uint8_t *bytes, uint32_t length, struct packet
 	return fits && packet->router_id != 0 ? OSPF_ACCEPTED : OSPF_DROP_MALFORMED;
 }
 
-void packet_header_write(uint8_t *bytes, enum packet_type type, uint32_t length, uint32_t router_id,
-			 uint32_t area_id)
+void packet_header_write(uint8_t *bytes, enum packet_type type, uint32_t length,
+			 router_id_t router_id, area_id_t area_id)
 {
 	memset(bytes, 0, PACKET_HEADER_SIZE);
 	bytes[0] = OSPF_VERSION;

@@ -23,8 +23,8 @@
 enum ospf_drop packet_parse(const uint8_t *bytes, uint32_t length, struct packet *packet);
 
 /* Leaves the checksum and the authentication fields zero. */
-void packet_header_write(uint8_t *bytes, enum packet_type type, uint32_t length, uint32_t router_id,
-			 uint32_t area_id);
+void packet_header_write(uint8_t *bytes, enum packet_type type, uint32_t length,
+			 router_id_t router_id, area_id_t area_id);
 
 struct hello hello_read(const struct packet *packet);
 void hello_write(uint8_t *body, const struct hello *hello);

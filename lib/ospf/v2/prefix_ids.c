@@ -5,7 +5,12 @@
 
 #define SPARE_ID_TRIES 1024
 
-static struct lsa_key key_for(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t id)
+static ls_id_t plain_id(struct prefix_lsa lsa)
+{
+	return ls_id_of_network(lsa.prefix.address);
+}
+
+static struct lsa_key key_for(const struct ospf *ospf, struct prefix_lsa lsa, ls_id_t id)
 {
 	return own_key(ospf, lsa.scope, lsa.kind, id);
 }
@@ -17,7 +22,7 @@ static struct map_key displaced_key(struct prefix_lsa lsa)
 }
 
 /* The prefix for which we use an ID, if any. */
-static bool holder_of(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t id,
+static bool holder_of(const struct ospf *ospf, struct prefix_lsa lsa, ls_id_t id,
 		      struct prefix *holder)
 {
 	struct lsa_contents wanted = originate_wanted(ospf, key_for(ospf, lsa, id));
@@ -28,7 +33,7 @@ static bool holder_of(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t i
 }
 
 /* A new instance under that ID would wait for MinLSInterval, and traffic with it. */
-static bool was_just_anothers(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t id)
+static bool was_just_anothers(const struct ospf *ospf, struct prefix_lsa lsa, ls_id_t id)
 {
 	struct lsa_key key = key_for(ospf, lsa, id);
 	const struct lsa *old = lsdb_find(&ospf->lsdb, &key);
@@ -38,7 +43,7 @@ static bool was_just_anothers(const struct ospf *ospf, struct prefix_lsa lsa, ui
 }
 
 /* Gives the prefix a free ID of its own, with as many host bits as possible. */
-static bool displace(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
+static bool displace(struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id)
 {
 	uint32_t spare = LESSER(prefix_last(lsa.prefix) - lsa.prefix.address, SPARE_ID_TRIES);
 	struct prefix holder;
@@ -47,7 +52,7 @@ static bool displace(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 		*id = prefix_last(lsa.prefix) - tried;
 		if (holder_of(ospf, lsa, *id, &holder))
 			continue;
-		if (*id == lsa.prefix.address)
+		if (*id == plain_id(lsa))
 			map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
 		else
 			map_put(&ospf->origination.displaced_ids, displaced_key(lsa), *id);
@@ -63,7 +68,7 @@ static bool must_yield(struct prefix holder, struct prefix claimant)
 				      holder.address != claimant.address);
 }
 
-bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
+bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id)
 {
 	struct prefix_lsa other = lsa;
 
@@ -74,16 +79,16 @@ bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 	/* An ID from before a restart may have gone to another prefix since. */
 	if (*id != 0)
 		map_remove(&ospf->origination.displaced_ids, displaced_key(lsa));
-	*id = lsa.prefix.address;
+	*id = plain_id(lsa);
 	if (!holder_of(ospf, lsa, *id, &other.prefix)) {
 		if (was_just_anothers(ospf, lsa, *id) && !displace(ospf, lsa, id))
-			*id = lsa.prefix.address;
+			*id = plain_id(lsa);
 		return true;
 	}
 	if (prefix_equal(other.prefix, lsa.prefix))
 		return true;
 
-	uint32_t moved_to;
+	ls_id_t moved_to;
 
 	if (must_yield(other.prefix, lsa.prefix) && displace(ospf, other, &moved_to)) {
 		originate(ospf, key_for(ospf, lsa, moved_to),
@@ -93,13 +98,13 @@ bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
 	return displace(ospf, lsa, id);
 }
 
-bool prefix_id_find(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id)
+bool prefix_id_find(const struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id)
 {
 	struct prefix holder;
 
 	*id = map_get(&ospf->origination.displaced_ids, displaced_key(lsa));
 	if (*id == 0)
-		*id = lsa.prefix.address;
+		*id = plain_id(lsa);
 	return holder_of(ospf, lsa, *id, &holder) && prefix_equal(holder, lsa.prefix);
 }
 
@@ -119,7 +124,7 @@ void prefix_id_recall(struct ospf *ospf, const struct lsa *old)
 	const struct prefix_lsa lsa = { old->scope, old->header.kind,
 					prefix_from_mask(old->header.id, get32(lsa_body(old))) };
 
-	if (lsa.prefix.address != old->header.id)
+	if (plain_id(lsa) != old->header.id)
 		map_put(&ospf->origination.displaced_ids, displaced_key(lsa), old->header.id);
 }
 

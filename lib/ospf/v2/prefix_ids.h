@@ -6,8 +6,8 @@
 
 #include "ospf/state/version.h"
 
-bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id);
-bool prefix_id_find(const struct ospf *ospf, struct prefix_lsa lsa, uint32_t *id);
+bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id);
+bool prefix_id_find(const struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id);
 void prefix_id_release(struct ospf *ospf, struct prefix_lsa lsa);
 void prefix_ids_release(struct ospf *ospf, const struct bitmap *scopes);
 /* A prefix keeps its ID across a restart, or two would change places. */
