@@ -49,8 +49,7 @@ void ospf_set_drained(struct ospf *ospf, bool is_drained, uint64_t now);
 /* Whether all that we have to say has been said and acknowledged. */
 bool ospf_has_told_all(const struct ospf *ospf);
 
-/* Redistributes a route from outside OSPF, or with NULL `params` withdraws it. `gateway` may be 0.
- */
+/* Redistributes a route from outside OSPF; NULL `params` withdraws it. `gateway` may be 0. */
 void ospf_redistribute(struct ospf *ospf, struct prefix prefix, ipv4_t gateway,
 		       const struct external_params *params, uint64_t now);
 

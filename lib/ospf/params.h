@@ -139,7 +139,7 @@ struct ospf_params {
 	VEC(struct interface_params) interfaces;
 };
 
-/* A route from outside OSPF that this router announces. */
+/* A route from outside OSPF that this router redistributes. */
 struct external_params {
 	uint32_t metric;
 	uint32_t type; /* 1 or 2 */

@@ -90,8 +90,7 @@ struct ospf_neighbor_status {
 };
 
 struct ospf_neighbor_cursor {
-	interface_index_t interface;
-	uint32_t neighbor;
+	uint32_t interface, neighbor;
 };
 
 bool ospf_next_neighbor(const struct ospf *ospf, struct ospf_neighbor_cursor *cursor,

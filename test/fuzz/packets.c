@@ -1,4 +1,4 @@
-/* One OSPF packet through every reader of lib/ospf/wire. */
+/* One OSPF packet through every reader of lib/ospf/v2. */
 #include "base/random.h"
 #include "fuzz/target.h"
 #include "ospf/lsdb/fletcher.h"

@@ -163,10 +163,9 @@ void check_explanations(const struct sim_router *router)
 		if (destination->adverts == 0 || destination->is_router)
 			continue;
 		table_route(routing, destination, &route);
-		each_advertisement(advert, routing,
-				   destination) if (anchor_at(routing, advert->anchor)->key.kind <
-						    ANCHOR_LOCAL) winners +=
-			explain_loss(routing, &route, advert) == NULL;
+		each_advertisement(advert, routing, destination)
+			if (anchor_at(routing, advert->anchor)->key.kind < ANCHOR_LOCAL)
+				winners += explain_loss(routing, &route, advert) == NULL;
 		CHECK((winners > 0) == (route.path_count > 0));
 		for (uint32_t i = 0; i < hops_of(&routing->hop_sets, route.hops)->count; i++)
 			check_path(router, &route,

@@ -1,12 +1,12 @@
 /*
  * The database exchange (RFC 2328 10.6 and 10.8). Two routers that become adjacent list the headers
- * of all their LSAs to each other, in Database Description packets. Each notes the LSAs that it
- * lacks or holds in an older instance, and requests them (request.c).
+ * of all their LSAs to each other, in Database Description (DD) packets. Each notes the LSAs that
+ * it lacks or holds in an older instance, and requests them (request.c).
  *
- * One packet is outstanding at a time. Both begin with an empty initial packet that claims to be
- * master, and the higher router ID wins. The master numbers its packets and repeats them until they
- * are answered; the slave only answers, with the same number. They are done when neither has set
- * the More bit.
+ * One packet is outstanding at a time. Both begin as master, with an empty initial DD, and the one
+ * with the lower router ID becomes the slave. The master numbers its packets and repeats them every
+ * RxmtInterval until they are answered; the slave only answers, with the same number. They are done
+ * when neither has set the More bit.
  */
 #include "ospf/adjacency/description.h"
 
@@ -21,8 +21,7 @@
 
 #define INITIAL_FLAGS (DD_INIT | DD_MORE | DD_MASTER)
 #define SMALLEST_MTU 576
-/* A request list may always be this long. Beyond it, all together hold at most so many databases.
- */
+/* A request list may always be this long. Longer ones together hold so many databases at most. */
 #define SHORT_LIST 4096
 #define DATABASES_IN_LISTS 4
 
@@ -58,7 +57,7 @@ static void send_fresh(struct neighbor *neighbor, uint8_t flags)
 	transmit(neighbor);
 }
 
-/* The top of the summary list, without taking it off; NULL at its end. */
+/* The next LSA to describe, which stays on the summary list; NULL at its end. */
 static struct lsa *peek_summary(struct neighbor *neighbor)
 {
 	struct exchange *exchange = &neighbor->exchange;
@@ -104,8 +103,8 @@ static void send_next(struct neighbor *neighbor)
 }
 
 /*
- * A late copy of the master's claim can begin an exchange here that the master takes for the one
- * it is already in. It would drop our answer as a duplicate, so that answer must describe nothing.
+ * A late copy of the master's initial DD can begin an exchange here that the master takes for the
+ * one it is already in. It would drop our answer as a duplicate, so that answer must be empty.
  */
 static void answer(struct neighbor *neighbor, const struct description *received)
 {
@@ -184,8 +183,7 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 {
 	struct ospf *ospf = neighbor_ospf(neighbor);
 
-	/* On a virtual link those of the whole AS are no error, but come through the transit area.
-	 */
+	/* On a virtual link, LSAs of the whole AS are no error. The transit area brings them. */
 	if (interface_scope(neighbor->interface, header->kind) == SCOPE_NONE)
 		return interface_is_virtual(neighbor->interface) &&
 		       (header->kind == KIND_EXTERNAL || header->kind == KIND_OPAQUE_AS);
@@ -196,8 +194,9 @@ static bool take_header(struct neighbor *neighbor, const struct lsa_header *head
 		struct lsa_header held = lsa_header_at(lsa, ospf_now(ospf));
 
 		order = lsa_compare(header, &held);
+		/* RFC 5243: what the neighbour has already, we need not describe. */
 		if (order >= 0)
-			bitmap_add(&neighbor->exchange.known, lsa->slot); /* RFC 5243 */
+			bitmap_add(&neighbor->exchange.known, lsa->slot);
 	}
 	if (order <= 0)
 		return true;
@@ -232,8 +231,7 @@ static void accept_next(struct neighbor *neighbor, const struct packet *packet,
 	}
 	exchange->sequence = exchange->is_master ? exchange->sequence + 1 : received->sequence;
 
-	/* The master is done when it hears the answer to its last packet, the slave as it answers.
-	 */
+	/* The master is done when its last packet is answered, the slave as it answers. */
 	if (!exchange->is_master)
 		answer(neighbor, received);
 	if (!they_have_more && !(exchange->last_sent.flags & DD_MORE))
@@ -263,7 +261,7 @@ static void negotiate(struct neighbor *neighbor, const struct packet *packet,
 		accept_next(neighbor, packet, received);
 	} else if (is_initial && !has_just_begun && !exchange->nudged &&
 		   ospf_departs(neighbor_ospf(neighbor), DEPART_REPEAT_INITIAL_DD)) {
-		/* It may not have been ready for our claim. It is now, so spare it RxmtInterval. */
+		/* It may have ignored our initial DD. Send it again, to spare RxmtInterval. */
 		exchange->nudged = true;
 		transmit(neighbor);
 	}
@@ -278,8 +276,7 @@ static void begin_again(struct neighbor *neighbor, const struct packet *packet,
 	    !ospf_departs(neighbor_ospf(neighbor), DEPART_KEEP_INITIAL_DD))
 		return;
 	negotiate(neighbor, packet, received, true);
-	/* It may be a late copy, whose sender has long finished. A slave would then wait for ever.
-	 */
+	/* It may be a late copy from a finished exchange. A slave would then wait for ever. */
 	if (!neighbor->exchange.is_master)
 		timer_start(&neighbor_ospf(neighbor)->timers, &neighbor->exchange.timer,
 			    neighbor_retransmit_ms(neighbor));
@@ -292,6 +289,7 @@ static bool is_duplicate(const struct exchange *exchange, const struct descripti
 	       received->sequence == exchange->last_received.sequence;
 }
 
+/* 10.6: the next packet keeps to the agreed roles and options, and has the expected number. */
 static bool is_next(const struct neighbor *neighbor, const struct description *received)
 {
 	const struct exchange *exchange = &neighbor->exchange;

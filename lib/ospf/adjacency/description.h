@@ -5,7 +5,7 @@
 
 void description_init(struct neighbor *neighbor);
 
-/* On entering ExStart: claims to be master. */
+/* On entering ExStart: sends the initial DD, as master. */
 void description_begin(struct neighbor *neighbor);
 /* On ExchangeDone. */
 void description_finish(struct neighbor *neighbor);

@@ -1,11 +1,11 @@
 /*
  * Electing the Designated Router (RFC 2328 7.3, 7.4 and 9.4). If every pair of routers on a LAN
- * exchanged databases, the work would grow with the square of their number. So each is adjacent
- * only to one of them, the DR, and to a Backup that is ready to replace it.
+ * exchanged databases, the work would grow with the square of their number. So each does that only
+ * with one of them, the DR, and with a Backup that is ready to replace it. Such a pair is adjacent.
  *
  * Every router holds the same election by itself, among those that it has two-way contact with. The
  * highest priority wins, and then the highest router ID; priority 0 never does. A router that
- * already claims an office keeps it, since a change costs everybody new adjacencies.
+ * already declares itself DR or Backup keeps that office, since a change means new adjacencies.
  */
 #include "ospf/adjacency/election.h"
 
@@ -66,7 +66,7 @@ static void vote(struct interface *interface)
 							  neighbor->bdr });
 	}
 	interface->bdr = tally.bdr.address;
-	/* Step 3: if nobody claims to be DR, the Backup is promoted. */
+	/* Step 3: if nobody declares itself DR, the Backup is promoted. */
 	interface->dr = tally.dr.rank != 0 ? tally.dr.address : tally.bdr.address;
 }
 

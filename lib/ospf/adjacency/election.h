@@ -1,4 +1,4 @@
-/* Electing the Designated Router and its Backup (RFC 2328 9.4, steps 1 to 5). */
+/* Steps 1 to 5 of the election (RFC 2328 9.4). interface.c takes the rest. */
 #pragma once
 
 #include "ospf/state/instance.h"

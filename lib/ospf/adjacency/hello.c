@@ -1,8 +1,8 @@
 /*
  * The Hello protocol (RFC 2328 7.1, 9.5 and 10.5). Each router sends a Hello on each interface
  * every HelloInterval, and lists in it the routers whose Hellos it has heard. One that finds itself
- * in that list knows that the link works both ways. A neighbour that is silent for
- * RouterDeadInterval is down.
+ * in that list knows that the link works in both directions. A neighbour that is silent for
+ * RouterDeadInterval, the dead interval, is down.
  *
  * A Hello also carries the settings on which neighbours must agree, and whom its sender takes for
  * the network's Designated Router (DR) and Backup; see election.c.
@@ -80,8 +80,9 @@ void hello_send_to(const struct neighbor *neighbor)
 }
 
 /*
- * 9.5.1: NBMA has no multicast, so Hellos are rationed. The DR and the Backup greet everyone. Any
- * other router greets those that could be elected, or if it cannot be itself, those that have been.
+ * 9.5.1: a non-broadcast (NBMA) network has no multicast, so Hellos are rationed. The DR and the
+ * Backup greet everyone. Routers that could be elected greet each other. The rest greet only the DR
+ * and the Backup.
  */
 static bool is_due_hellos(const struct neighbor *neighbor)
 {
@@ -93,6 +94,7 @@ static bool is_due_hellos(const struct neighbor *neighbor)
 					      : neighbor_is_dr_or_backup(neighbor);
 }
 
+/* 9.5.1: on NBMA a neighbour that is Down is greeted only every PollInterval. */
 static bool is_polled(const struct neighbor *neighbor)
 {
 	return neighbor->interface->params.network == NETWORK_NBMA &&
@@ -230,7 +232,7 @@ static bool note_declarations(struct neighbor *neighbor, const struct hello *hel
 }
 
 /* 9.5.1: a router that cannot be elected answers those that could be. */
-static bool is_owed_reply(const struct neighbor *neighbor)
+static bool needs_reply(const struct neighbor *neighbor)
 {
 	const struct interface_params *params = &neighbor->interface->params;
 
@@ -285,15 +287,15 @@ enum ospf_drop hello_receive(struct interface *interface, ipv4_t source,
 	neighbor->hmac_form = GREATER(neighbor->hmac_form, form);
 	neighbor_event(neighbor, NEIGHBOR_HELLO_RECEIVED);
 	if ((is_new && ospf_departs(interface->ospf, DEPART_PROMPT_HELLO)) ||
-	    neighbor->is_owed_hello || is_owed_reply(neighbor))
+	    neighbor->needs_hello || needs_reply(neighbor))
 		hello_send_to(neighbor);
-	neighbor->is_owed_hello = false;
-	/* If its Hello lists us, the link works both ways. If not, its claims count for nothing. */
+	neighbor->needs_hello = false;
+	/* If its Hello lists us, the link is two-way. If not, it has no part in elections. */
 	neighbor_event(neighbor, lists_us ? NEIGHBOR_TWO_WAY_RECEIVED : NEIGHBOR_ONE_WAY_RECEIVED);
 	symptoms_examine(neighbor);
 	if (!lists_us)
 		return OSPF_ACCEPTED;
-	/* A new priority, or an office claimed or given up, calls for a new election. */
+	/* A new priority, or a change in its being DR or Backup, calls for a new election. */
 	if (declarations_changed)
 		interface_schedule(interface, INTERFACE_NEIGHBOR_CHANGE);
 	if (ospf_is_restarting(interface->ospf) ? restart_recall_roles(neighbor)

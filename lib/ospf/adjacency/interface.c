@@ -1,8 +1,8 @@
 /*
  * The interface state machine (RFC 2328 9.1 to 9.3). An interface that comes up begins to send
- * Hellos. On a point-to-point link that is all. On a LAN it first listens for a dead interval, in
- * Waiting, so as not to unseat a DR that it has yet to hear. Then an election makes it DR, Backup
- * or DR Other, and another follows whenever the neighbours change.
+ * Hellos. On a point-to-point link that is all. On a LAN, one that could be elected stays in
+ * Waiting for up to a dead interval, so as not to unseat a DR that it has yet to hear. Then an
+ * election makes it DR, Backup or neither (DR Other), and any change of neighbours brings another.
  */
 #include "ospf/adjacency/interface.h"
 
@@ -124,7 +124,7 @@ void interface_event(struct interface *interface, enum interface_event event)
 {
 	const struct rule *rule = find_rule(interface->state, event);
 	enum interface_state old_state = interface->state;
-	uint32_t old_dr = interface->dr, old_bdr = interface->bdr;
+	ipv4_t old_dr = interface->dr, old_bdr = interface->bdr;
 
 	if (rule == NULL)
 		return;
@@ -159,8 +159,7 @@ void interface_run_scheduled(struct interface *interface)
 {
 	uint32_t events = interface->scheduled_events;
 
-	/* One election answers both: BackupSeen counts only in Waiting, NeighborChange only after.
-	 */
+	/* One election answers both: BackupSeen counts in Waiting, NeighborChange after. */
 	interface->scheduled_events = 0;
 	timer_stop(&interface->ospf->timers, &interface->event_timer);
 	if (events & (1U << INTERFACE_NEIGHBOR_CHANGE))
@@ -207,7 +206,7 @@ void interface_revise(struct interface *interface, const struct interface_params
 		if (interface->auth.type != old_auth)
 			(*neighbor)->auth_sequence = 0;
 		/* Until it follows, it refuses our Hellos, and its old dead interval runs on. */
-		(*neighbor)->is_owed_hello |=
+		(*neighbor)->needs_hello |=
 			params->timing.hello_interval != old.timing.hello_interval ||
 			params->timing.dead_interval != old.timing.dead_interval;
 		if ((*neighbor)->state >= NEIGHBOR_INIT &&

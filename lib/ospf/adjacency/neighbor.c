@@ -114,7 +114,7 @@ static enum neighbor_state tear_down(struct neighbor *neighbor)
 	if (helper_end(neighbor, "it is down"))
 		note_two_way_change(neighbor);
 	clear_lists(neighbor);
-	neighbor->auth_sequence = 0; /* D.3 */
+	neighbor->auth_sequence = 0; /* D.3: one that is Down may count from the start */
 	neighbor->hmac_form = HMAC_EITHER;
 	neighbor->dr = neighbor->bdr = 0;
 	if (neighbor->configured != NULL)
@@ -210,8 +210,7 @@ static void on_inactivity(struct timer *timer)
 {
 	struct neighbor *neighbor = OWNER_OF(timer, struct neighbor, inactivity);
 
-	/* RFC 3623 2.1: one that has lost its sequence number is heard again after a dead interval.
-	 */
+	/* RFC 3623 2.1: it may have lost its sequence number, so any will do from now on. */
 	if (neighbor->is_helped)
 		neighbor->auth_sequence = 0;
 	else if (neighbor->state != NEIGHBOR_DOWN)

@@ -62,8 +62,7 @@ static enum ospf_drop admit_address(struct neighbor *peer, ipv4_t source,
 		event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
 		return OSPF_ACCEPTED;
 	}
-	/* If the address does hear us, this lets it say so. Once, or two could keep each other
-	 * busy. */
+	/* So that it can say that it hears us. Rationed, or two could keep each other busy. */
 	if (packet->type == PACKET_HELLO && ospf_now(ospf) >= peer->prompted_at + SECONDS(1)) {
 		peer->prompted_at = ospf_now(ospf);
 		hello_send_to(peer);

@@ -7,9 +7,6 @@
 
 #include "ospf/state/instance.h"
 
-/*
- * For an authentic packet, before it is handled. It may end the old neighbour, or move it to the
- * packet's source.
- */
+/* For an authentic packet, before it is handled. It may end the old neighbour, or move it. */
 enum ospf_drop point_to_point_admit(struct interface *interface, ipv4_t source,
 				    const struct packet *packet);

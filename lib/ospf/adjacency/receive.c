@@ -15,7 +15,7 @@
 #include "ospf/flooding/update.h"
 #include "ospf/state/problems.h"
 
-/* AllDRouters is for the DR and the Backup alone. */
+/* There are two multicast groups: AllSPFRouters for everyone, AllDRouters for DR and Backup. */
 static bool is_for_us(const struct interface *interface, ipv4_t destination)
 {
 	/* The far end may pick another of our addresses than the one we would. */
@@ -88,7 +88,11 @@ static enum ospf_drop dispatch(struct neighbor *neighbor, ipv4_t source,
 	return OSPF_ACCEPTED;
 }
 
-/* D.5.3. A digest leaves out the source, by which a copy could move a point-to-point neighbour. */
+/*
+ * D.5.3: a packet whose cryptographic sequence number is below the neighbour's last is a replay. We
+ * also refuse an equal one from another address: the digest does not cover the IP source, so a copy
+ * could move a point-to-point neighbour.
+ */
 static bool is_replay(const struct neighbor *neighbor, ipv4_t source, uint32_t sequence)
 {
 	return sequence < neighbor->auth_sequence ||

@@ -1,4 +1,4 @@
-/* The checks that every packet passes (RFC 2328 8.2), and its way to the right handler. */
+/* Where every packet enters. */
 #pragma once
 
 #include "ospf/state/instance.h"

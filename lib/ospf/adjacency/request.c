@@ -29,7 +29,7 @@ static void send_requests(struct neighbor *neighbor)
 		    neighbor_retransmit_ms(neighbor));
 }
 
-/* While descriptions keep coming, waiting for a full packet spares two in five. */
+/* While descriptions keep coming, waiting for a full packet spares two packets in five. */
 static bool is_worth_waiting(struct neighbor *neighbor)
 {
 	struct output packet = output_begin(neighbor->interface, PACKET_REQUEST, 0);

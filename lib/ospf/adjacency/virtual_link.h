@@ -1,5 +1,4 @@
-/* Virtual links (RFC 2328 15), whose state, cost and addresses come from the transit area's tree.
- */
+/* The backbone's interfaces that cross another area. */
 #pragma once
 
 #include "ospf/state/instance.h"

@@ -12,7 +12,7 @@
 /* Enough to gather a burst into full packets, and short because senders pace by it. */
 #define ACK_DELAY_MS 10
 
-static void send_to(struct interface *interface, uint32_t destination)
+static void send_to(struct interface *interface, ipv4_t destination)
 {
 	struct output output = output_begin(interface, PACKET_ACK, destination);
 

@@ -1,9 +1,9 @@
 /*
  * Ageing (RFC 2328 14). An LSA grows one second older each second, and is not used once it reaches
- * MaxAge, an hour. Its originator refreshes it every half hour, so only the LSAs of a router that
- * has gone get so old. To withdraw an LSA early, its originator sets the age to MaxAge and floods
- * it: that is a flush. A flushed LSA leaves the database when every neighbour has acknowledged it
- * and none is in an exchange.
+ * MaxAge, an hour. Its originator refreshes it within half an hour, so only the LSAs of a router
+ * that has gone get so old. To withdraw an LSA early, its originator sets the age to MaxAge and
+ * floods it: that is a flush. A flushed LSA leaves the database when every neighbour has
+ * acknowledged it and none is in an exchange.
  */
 #include "ospf/flooding/aging.h"
 
@@ -71,7 +71,7 @@ static void verify_checksum(struct ospf *ospf, const struct lsa *lsa)
  * A neighbour that sent a live copy may have ignored our answer (13 steps 8 and 5a), and will send
  * it again. Were the flush gone by then, the two would chase each other round a ring for ever.
  */
-static bool awaits_live_copy(const struct ospf *ospf, const struct lsa *lsa)
+static bool expects_live_copy(const struct ospf *ospf, const struct lsa *lsa)
 {
 	if (!lsa->returned || !ospf_departs(ospf, DEPART_LINGERING_FLUSH))
 		return false;
@@ -86,7 +86,7 @@ static bool awaits_live_copy(const struct ospf *ospf, const struct lsa *lsa)
 static void serve_flushed(struct ospf *ospf, struct lsa *lsa)
 {
 	if (lsa->listed_on > 0 || ospf->exchanging_count > 0 || lsa->deferred || lsa->is_unread ||
-	    awaits_live_copy(ospf, lsa))
+	    expects_live_copy(ospf, lsa))
 		aging_schedule(ospf, lsa);
 	else
 		aging_discard(ospf, lsa);

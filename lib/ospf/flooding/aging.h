@@ -1,6 +1,6 @@
 /*
- * Ageing (RFC 2328 14). An age is a timestamp, so nothing counts; each LSA waits in a wheel for its
- * next event: a refresh, a test of its checksum, MaxAge, or its removal.
+ * An age is a timestamp, so nothing counts. Each LSA waits in a wheel for its next event: a
+ * refresh, a test of its checksum, MaxAge, or its removal.
  */
 #pragma once
 

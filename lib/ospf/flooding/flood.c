@@ -1,8 +1,8 @@
 /*
- * Installing an LSA (RFC 2328 13.2) and flooding it (13.3). A new instance goes on the
- * retransmission list of every adjacent neighbour in its scope, except the one that sent it, and is
- * sent out of their interfaces. On a LAN, other routers multicast it to the DR and the Backup, and
- * the DR multicasts it to all.
+ * Installing an LSA (RFC 2328 13.2) and flooding it (13.3). A new instance goes to every adjacent
+ * neighbour in its scope, which is one link, one area or the whole AS, but not back to its sender.
+ * It stays on each one's retransmission list until that one acknowledges it. On a LAN, other
+ * routers multicast it to the DR and the Backup, and the DR multicasts it to all.
  */
 #include "ospf/flooding/flood.h"
 
@@ -12,7 +12,7 @@
 #include "ospf/state/events.h"
 #include "ospf/state/output.h"
 
-/* 13.2: whether the routing table must look at the new instance. */
+/* 13.2: routes are calculated again only if the contents differ, so not for a mere refresh. */
 static bool contents_differ(const struct lsa *lsa, const struct lsa_header *header,
 			    const uint8_t *body)
 {
@@ -75,8 +75,8 @@ static bool flood_interface(struct interface *interface, struct lsa *lsa,
 {
 	/*
 	 * Steps 3 and 4: an LSA does not go back onto its LAN if it came from the DR or the Backup,
-	 * since all have heard it. Nor if we are the Backup, which steps in only if the DR fails
-	 * to.
+	 * since all have heard it. Nor does the Backup send it back: it only retransmits what the
+	 * DR has failed to deliver.
 	 */
 	bool left_to_dr =
 		sender != NULL && sender->interface == interface &&
@@ -86,10 +86,7 @@ static bool flood_interface(struct interface *interface, struct lsa *lsa,
 	vec_each(each, &interface->neighbors) {
 		struct neighbor *neighbor = *each;
 
-		/*
-		 * Step 1: each neighbour in Exchange or later must get it, unless it has it
-		 * already.
-		 */
+		/* Step 1: each neighbour in Exchange or later gets it, unless it has it. */
 		if (neighbor->state < NEIGHBOR_EXCHANGE ||
 		    (neighbor->state < NEIGHBOR_FULL && settle_request(neighbor, lsa)) ||
 		    neighbor == sender || !neighbor_understands(neighbor, lsa))

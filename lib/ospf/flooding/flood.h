@@ -1,4 +1,4 @@
-/* Installing an LSA (RFC 2328 13.2) and passing it on (13.3). */
+/* Puts new instances into the database, and passes them on. */
 #pragma once
 
 #include "ospf/state/instance.h"

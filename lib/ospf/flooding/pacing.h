@@ -26,7 +26,7 @@ static inline uint32_t pacing_unread(const struct neighbor *neighbor)
 	return LESSER(list->sent_count, list->transmissions.tail - neighbor->pacing.read_to);
 }
 
-/* Externals, which a full neighbour never acknowledges, must not hold back internal routes. */
+/* Externals, which an overloaded neighbour never acknowledges, must not hold back the rest. */
 static inline bool pacing_has_room(const struct neighbor *neighbor, const struct lsa *lsa)
 {
 	const uint32_t unread = pacing_unread(neighbor), window = neighbor->pacing.window;

@@ -10,7 +10,7 @@ void retransmit_clear(struct neighbor *neighbor);
 void retransmit_add(struct neighbor *neighbor, struct lsa *lsa);
 /* It will be sent to this neighbour alone, as its window allows. */
 void retransmit_queue(struct neighbor *neighbor, const struct lsa *lsa);
-/* It is on its way by other means, and is repeated if no acknowledgement comes. */
+/* It has been sent, by us or by the DR, and is repeated if no acknowledgement comes. */
 void retransmit_note_sent(struct neighbor *neighbor, const struct lsa *lsa);
 
 /* Takes an acknowledged LSA off the list, and returns whether it was there. */

@@ -29,7 +29,7 @@ struct reception {
 	bool is_bad_request;
 };
 
-/* Table 19: a Backup acknowledges only what the DR sends, and leaves the rest to the DR. */
+/* 13.5, table 19: a Backup acknowledges only what the DR sends, and leaves the rest to the DR. */
 static bool backup_should_acknowledge(const struct neighbor *sender)
 {
 	return sender->address == sender->interface->dr;
@@ -180,8 +180,8 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 		item->held != NULL ? item->held : interface_find_lsa(sender->interface, header);
 
 	/*
-	 * Step 4: a flush of an LSA that we lack is only acknowledged, unless an exchange may need
-	 * it.
+	 * Step 4: the flush of an LSA that we lack is only acknowledged, unless a neighbour is in
+	 * Exchange or Loading and may need it.
 	 */
 	if (lsa == NULL && header->age == MAX_AGE && ospf->exchanging_count == 0) {
 		vec_push(&reception->direct_acks, *header);
@@ -198,8 +198,8 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 		return take_newer(reception, lsa, header, body);
 	/*
 	 * Step 6: the neighbour described a newer instance than it now sends, so the exchange has
-	 * gone wrong. By erratum 3974 a copy of our own instance is forgiven, since it may have
-	 * been on its way already; but not if it is all that our requests draw.
+	 * gone wrong. By erratum 3974 a copy of the instance that we hold is forgiven, since it may
+	 * have been sent earlier; but not if it is all that our requests draw.
 	 */
 	if (request_list_find(&sender->requests, header) != NULL &&
 	    (order < 0 || sender->exchange.unanswered_requests >= MOST_UNANSWERED_REQUESTS)) {

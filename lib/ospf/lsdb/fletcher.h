@@ -1,4 +1,7 @@
-/* The checksum of an LSA (RFC 2328 12.1.7), which covers all but its age. */
+/*
+ * The checksum of an LSA (RFC 2328 12.1.7). Its originator sets it, and every other router checks
+ * it, on arrival and while the LSA is stored. It covers all but the age, which changes in transit.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -15,7 +18,7 @@ struct fletcher_sums {
 	uint32_t weighted; /* of each byte times its distance from the end */
 };
 
-/* The ways to add up at least 16 bytes, of which the functions above take the CPU's best. */
+/* These add up at least 16 bytes. The functions above use the fastest that the CPU has. */
 struct fletcher_sums fletcher_sum_scalar(const uint8_t *bytes, uint32_t length);
 struct fletcher_sums fletcher_sum_ssse3(const uint8_t *bytes, uint32_t length);
 struct fletcher_sums fletcher_sum_avx2(const uint8_t *bytes, uint32_t length);

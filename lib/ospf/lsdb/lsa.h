@@ -1,7 +1,8 @@
 /*
  * A link state advertisement (RFC 2328 12) is one router's statement about a piece of the network.
- * Its type, its Link State ID and its advertising router name it. Its sequence number, checksum and
- * age tell one instance of it from another.
+ * Its type, its Link State ID and its advertising router name it. Only that router changes it, by
+ * originating a new instance. The sequence number, checksum and age tell which of two instances is
+ * newer. One whose age is MaxAge is being withdrawn, or flushed.
  *
  * Each version of OSPF numbers the types and lays out the bodies in its own way. So an LSA is given
  * a kind as it enters, and its body is read into the structures below; see state/version.h.

@@ -1,5 +1,7 @@
-/* LSAs that wait for something, each at most once: those of the area, then summaries, then the
- * rest. */
+/*
+ * LSAs that wait for something, each at most once. Router- and network-LSAs leave first, then
+ * summaries, then the rest.
+ */
 #pragma once
 
 #include "base/bitmap.h"
@@ -21,7 +23,7 @@ static inline enum lsa_rank lsa_rank_of(const struct lsa *lsa)
 }
 
 struct lsa_queue {
-	FIFO(uint32_t) ranks[RANK_COUNT];
+	FIFO(slot_t) ranks[RANK_COUNT];
 	struct bitmap queued;
 };
 
@@ -34,7 +36,7 @@ static inline void lsa_queue_push(struct lsa_queue *queue, const struct lsa *lsa
 }
 
 /* A slot some places behind the front, or 0. Its LSA may have gone since it was queued. */
-static inline uint32_t lsa_queue_peek(const struct lsa_queue *queue, uint32_t place)
+static inline slot_t lsa_queue_peek(const struct lsa_queue *queue, uint32_t place)
 {
 	for (int rank = 0; rank < RANK_COUNT; rank++) {
 		if (place < fifo_count(&queue->ranks[rank]))
@@ -44,7 +46,7 @@ static inline uint32_t lsa_queue_peek(const struct lsa_queue *queue, uint32_t pl
 	return 0;
 }
 
-static inline uint32_t lsa_queue_front(const struct lsa_queue *queue)
+static inline slot_t lsa_queue_front(const struct lsa_queue *queue)
 {
 	return lsa_queue_peek(queue, 0);
 }

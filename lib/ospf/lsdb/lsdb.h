@@ -1,4 +1,4 @@
-/* The link-state database (RFC 2328 12.2): the LSAs of every scope, in one rte_hash. */
+/* The LSAs of every area and scope, in one rte_hash. */
 #pragma once
 
 #include "base/pool.h"

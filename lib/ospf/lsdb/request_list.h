@@ -1,4 +1,7 @@
-/* A neighbour's link state request list (RFC 2328 10), in the order described. */
+/*
+ * A neighbour's link state request list (RFC 2328 10): the LSAs that it has described and that we
+ * lack, or hold in an older instance. They stay in the order described.
+ */
 #pragma once
 
 #include "base/fifo.h"

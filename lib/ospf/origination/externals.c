@@ -1,8 +1,8 @@
 /*
- * External LSAs (RFC 2328 12.4.4, RFC 3101). An ASBR redistributes routes from outside OSPF in AS-
- * external-LSAs, type 5, which flood through every area but stub areas and NSSAs. A not-so-stubby
- * area (NSSA) may have ASBRs of its own. They use type 7 LSAs, which stay inside it, and one of its
- * ABRs translates those into type 5.
+ * External LSAs (RFC 2328 12.4.4, RFC 3101). An ASBR redistributes routes from outside OSPF in
+ * AS-external-LSAs, type 5, which flood through the whole AS. A stub area is spared them, and gets
+ * a default route instead. A not-so-stubby area (NSSA) is spared them too, but may have ASBRs of
+ * its own. They use type 7 LSAs, which stay inside it, and an ABR translates those into type 5.
  */
 #include "ospf/origination/externals.h"
 
@@ -14,9 +14,9 @@
 static const struct advertisement *local_advertisement(const struct routing *routing,
 						       const struct destination *destination)
 {
-	each_advertisement(advert, routing,
-			   destination) if (anchor_at(routing, advert->anchor)->key.kind ==
-					    ANCHOR_LOCAL) return advert;
+	each_advertisement(advert, routing, destination)
+		if (anchor_at(routing, advert->anchor)->key.kind == ANCHOR_LOCAL)
+			return advert;
 	return NULL;
 }
 
@@ -60,12 +60,15 @@ static bool translates(const struct area *nssa, struct prefix_lsa type5)
 	       (nssa->ospf->routing->is_abr && prefix_lsa_is_originated(nssa->ospf, type5));
 }
 
-/* The installed type 7 path that we translate, or NULL. */
+/*
+ * RFC 3101 3.2: a type 7 LSA is translated if it is in use as a route, has the P-bit and names a
+ * forwarding address. Returns the one with the highest router ID, or NULL.
+ */
 static const struct advertisement *translatable(const struct routing *routing,
 						const struct route *route, struct prefix_lsa type5)
 {
 	const struct advertisement *chosen = NULL;
-	uint32_t highest = 0;
+	router_id_t highest = 0;
 
 	for (uint32_t i = 0; !route_is_internal(route) && i < route->path_count; i++) {
 		const struct advertisement *advert = route->paths[i];
@@ -118,7 +121,7 @@ static bool type7_for_local(const struct area *nssa, const struct advertisement 
 	const struct ospf *ospf = nssa->ospf;
 	ipv4_t gateway = anchor_at(ospf->routing, local->anchor)->key.forward;
 	const struct interface *interface = ospf_lan_of(ospf, gateway);
-	/* 2.4: what we also send as type 5 needs no translation. */
+	/* RFC 3101 2.4: what we also send as type 5 needs no translation. */
 	bool propagates = !has_normal_area(ospf);
 
 	*body = body_of(local, propagates ? nssa->routing->role.nssa_forward : 0);

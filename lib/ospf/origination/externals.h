@@ -1,6 +1,6 @@
 /*
- * Our type 5 and type 7 LSAs: routes that the daemon announces (RFC 2328 12.4.4, RFC 3101 2.3 and
- * 2.4), an NSSA's default, and translations (RFC 3101 3.2).
+ * Our type 5 and type 7 LSAs: the routes that we redistribute (RFC 3101 2.3 and 2.4), an NSSA's
+ * default, and translations (RFC 3101 3.2).
  */
 #pragma once
 

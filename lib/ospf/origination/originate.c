@@ -256,7 +256,7 @@ void originate_remember(struct ospf *ospf, struct lsa *lsa)
 bool originate_answer(struct ospf *ospf, struct lsa *lsa)
 {
 	if (!lsa->deferred) {
-		/* RFC 3623 2 (1). Those that are not originated again are flushed at the end. */
+		/* RFC 3623 2 (1): in a restart our old LSAs stand. Stale ones go at its end. */
 		if (lsa_is_flushed(lsa) || ospf_is_restarting(ospf) ||
 		    ospf->restart.stage == RESTART_SETTLING)
 			return false;

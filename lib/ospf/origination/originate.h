@@ -1,6 +1,6 @@
 /*
- * Our own LSAs (RFC 2328 12.4). Callers say what an LSA should hold; this file sees to sequence
- * numbers, MinLSInterval, wrapping, and instances that others send in our name (13.4).
+ * Callers say what an LSA of ours should hold. Sequence numbers, MinLSInterval and instances that
+ * others send in our name are seen to here.
  */
 #pragma once
 
@@ -16,8 +16,8 @@ static inline struct lsa_key own_key(const struct ospf *ospf, uint32_t scope, en
 }
 
 /*
- * For our summaries and externals. The path to an ABR does not cross its own links, so
- * their metric alone would leave a drained one all traffic between areas.
+ * The metric for a summary or an external of ours, which is raised while we are drained. Paths to
+ * us do not cross our own links, so raising only those would leave us the traffic between areas.
  */
 static inline uint32_t originate_metric(const struct ospf *ospf, uint32_t metric)
 {
@@ -36,8 +36,7 @@ bool originate_withdraw(struct ospf *ospf, struct lsa_key key);
 /* What was last asked for, even if it has not gone out yet. `body` is NULL if nothing is. */
 struct lsa_contents originate_wanted(const struct ospf *ospf, struct lsa_key key);
 
-/* For an LSA that is discarded while others may hold it: if it is ours, its number is not reused.
- */
+/* For an LSA that is discarded while others may hold it: if ours, its number is not reused. */
 void originate_outdo(struct ospf *ospf, const struct lsa *lsa);
 void originate_discard_draft(struct ospf *ospf, struct lsa *lsa);
 void originate_refresh(struct ospf *ospf, struct lsa *lsa);

@@ -46,7 +46,7 @@ static void add_adjacencies(struct own_links *links, const struct interface *int
 {
 	struct vertex_link link = { .kind = LINK_TO_ROUTER, .metric = interface->params.cost };
 
-	/* An ifIndex, which counts from 1, stands for an address that the link does not have. */
+	/* An unnumbered link has no address, so an ifIndex, which counts from 1, stands in. */
 	if (is_numbered)
 		link.address = interface_address(interface);
 	else
@@ -61,9 +61,7 @@ static void add_adjacencies(struct own_links *links, const struct interface *int
 	}
 }
 
-/*
- * 12.4.1.1: a link to the neighbour, and a stub link for the subnet or for the neighbour's address.
- */
+/* 12.4.1.1: a link to the neighbour, and a stub link for the subnet or for its address. */
 static void describe_point_to_point(struct own_links *links, const struct interface *interface)
 {
 	const struct interface_params *params = &interface->params;

@@ -4,8 +4,8 @@
 #include "ospf/routes/root.h"
 
 /*
- * What a drained router's links cost in a transit area. A virtual link may cost no more than
- * MaxLinkMetric (15), so with that metric one that has no other way would fall.
+ * What a drained router's links cost in a transit area. A virtual link whose path costs more than
+ * MaxLinkMetric is down (section 15), so with that metric one that has no other path would fall.
  */
 #define DRAINED_TRANSIT_METRIC (MAX_LINK_METRIC / 2)
 

@@ -19,7 +19,10 @@ static bool is_attached_to_nssa(const struct ospf *ospf)
 	return false;
 }
 
-/* 12.4.1 and RFC 3101 3.1. An NSSA's ABR is an ASBR too, for its default and its translations. */
+/*
+ * 12.4.1: a router-LSA says whether its router is an ABR or an ASBR, and whether a virtual link
+ * ends there. An NSSA's ABR is an ASBR too, for its default and its translations (RFC 3101 3.1).
+ */
 static uint8_t router_flags(const struct area *area)
 {
 	const struct ospf *ospf = area->ospf;
@@ -54,10 +57,9 @@ static void originate_router_lsa(const struct area *area)
 	VEC(struct vertex_link) links = { 0 };
 
 	own_links_collect(area, LINK_CURRENT, &own);
-	vec_each(each, &own.list) {
-		each
-			->link.metric = advertised_metric(area, &each->link);
-		vec_push(&links, each->link);
+	vec_each(local, &own.list) {
+		local->link.metric = advertised_metric(area, &local->link);
+		vec_push(&links, local->link);
 	}
 
 	const uint32_t count = LESSER(links.count, ospf->version->most_router_links);
@@ -75,7 +77,7 @@ static void originate_router_lsa(const struct area *area)
 	vec_free(&own.list);
 }
 
-/* 12.4.2: the DR lists itself and the routers that are Full with it, once there is one. */
+/* 12.4.2: once a router is Full with it, the DR lists itself and all that are. */
 static void originate_network_lsa(const struct interface *interface)
 {
 	struct ospf *ospf = interface->ospf;
@@ -99,7 +101,7 @@ static void originate_network_lsa(const struct interface *interface)
 		  (struct lsa_contents){ area_options(interface->area), ospf->body_buffer, size });
 }
 
-/* RFC 7770 and RFC 5642: it carries our hostname. */
+/* The Router Information LSA (RFC 7770) carries our hostname (RFC 5642). */
 static void originate_router_info(const struct area *area)
 {
 	struct ospf *ospf = area->ospf;

@@ -1,4 +1,4 @@
-/* The LSAs that describe this router: router-, network- and Router Information LSAs. */
+/* Keeps our router-, network- and Router Information LSAs up to date. */
 #pragma once
 
 #include "ospf/state/instance.h"

@@ -1,4 +1,8 @@
-/* Our summary-LSAs and external LSAs, by prefix. */
+/*
+ * A summary-LSA or an external LSA advertises one prefix, under a Link State ID that none of our
+ * others of its type and scope has (RFC 2328 12.1.4). Callers name it by the prefix, and the
+ * version chooses the ID.
+ */
 #pragma once
 
 #include "ospf/state/instance.h"

@@ -57,7 +57,7 @@ static void add_link(const struct area *area, const struct advertised *advertise
 
 	const struct vertex_link *link = &advertised->links.items[place - 1];
 
-	/* A drained router still wants its own best ways. */
+	/* A drained router still wants its own best paths. */
 	if (link->metric != MAX_LINK_METRIC && link->metric != DRAINED_TRANSIT_METRIC)
 		local.link.metric = link->metric;
 	if (local.link.to != link->to && local.standing == LINK_CURRENT && takes_new)

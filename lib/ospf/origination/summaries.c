@@ -94,7 +94,10 @@ static uint32_t network_metric(const struct routing *routing, struct prefix pref
 
 	if (!routing->is_abr || !into->routing->role.is_active)
 		return UNREACHABLE;
-	/* 12.4.3.1. An NSSA that takes summaries gets its default as a type 7 LSA instead. */
+	/*
+	 * 12.4.3.1: a stub area gets a default route as a summary. An NSSA that takes summaries
+	 * gets it as a type 7 LSA instead.
+	 */
 	if (params->type != AREA_NORMAL && prefix.length == 0)
 		return params->type == AREA_STUB || !params->summaries
 			       ? originate_metric(routing->ospf, default_route_body(into).metric)

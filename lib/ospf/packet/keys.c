@@ -112,8 +112,7 @@ static bool is_better(const struct key_params *key, const struct key_params *ear
 	/* D.4.3: the one that began last. */
 	if (may_send(key, wall_time))
 		return key->send_from >= earlier->send_from;
-	/* D.3: with none valid, stay on the one that expired last, or else take the next to begin.
-	 */
+	/* D.3: with none valid, keep the one that expired last, or take the next to begin. */
 	if ((key->send_from > wall_time) != (earlier->send_from > wall_time))
 		return key->send_from <= wall_time;
 	if (key->send_from > wall_time)

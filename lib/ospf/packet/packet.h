@@ -1,7 +1,7 @@
 /*
- * OSPF's five packets (RFC 2328 4.3), as any version gives them to the core. Hellos find
- * neighbours. Database Descriptions and requests bring two databases into line. Updates carry LSAs,
- * and acknowledgements confirm them.
+ * OSPF's five packets (RFC 2328 4.3), as any version gives them to the core. They travel directly
+ * in IP, as protocol 89. Hellos find neighbours. Database Descriptions (DD) and requests bring two
+ * databases into line. Updates carry LSAs, and acknowledgements confirm them.
  */
 #pragma once
 

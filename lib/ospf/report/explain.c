@@ -38,8 +38,7 @@ void ospf_explanation_free(struct ospf_explanation *explanation)
 	vec_free(&explanation->covering);
 }
 
-/* The summary or external that made an advertisement. Its ID may have any host bits (appendix E).
- */
+/* The summary or external behind an advertisement. Its ID may have host bits (appendix E). */
 static const struct lsa *lsa_behind(const struct ospf_explanation *state,
 				    const struct advertisement *advert)
 {
@@ -152,8 +151,7 @@ void ospf_explain_candidates(const struct ospf_explanation *explanation, struct 
 	candidate = candidate_of(prefix, &route);
 	if (route.type == PATH_DISCARD)
 		take(context, &candidate);
-	each_advertisement(advert, routing, destination)
-	{
+	each_advertisement(advert, routing, destination) {
 		if (anchor_at(routing, advert->anchor)->key.kind >= ANCHOR_LOCAL)
 			continue;
 		explain_offer(routing, advert, &offer);

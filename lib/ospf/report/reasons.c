@@ -67,8 +67,7 @@ static bool is_improved_by_transit(const struct routing *routing, const struct r
 static const struct advertisement *
 transit_advertisement(const struct routing *routing, const struct route *route, struct next_hop hop)
 {
-	each_advertisement(advert, routing, destination_at(routing, route->paths[0]->destination))
-	{
+	each_advertisement(advert, routing, destination_at(routing, route->paths[0]->destination)) {
 		const struct anchor *anchor = anchor_at(routing, advert->anchor);
 
 		if (anchor->key.kind == ANCHOR_ABR && anchor->key.area->routing->role.is_transit &&

@@ -1,4 +1,4 @@
-/* Why the routing table holds what it does: a route's way through the trees, and its rivals. */
+/* Why the routing table holds what it does: a route's path through the trees, and its rivals. */
 #pragma once
 
 #include "ospf/routes/route.h"

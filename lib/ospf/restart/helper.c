@@ -1,8 +1,8 @@
 /*
- * Helping a neighbour through its restart (RFC 3623 3). We go on advertising it as Full, and it
- * keeps its office on a LAN, although it is silent or exchanging databases. That is safe only while
- * its old routes are right, so the help ends with any change of the network, and at the latest with
- * the grace period.
+ * Helping a neighbour through its restart (RFC 3623 3; section numbers here are that RFC's). We go
+ * on advertising it as Full, and it stays DR or Backup, although it is silent or exchanging
+ * databases. That is safe only while its old routes are right, so the help ends with any change of
+ * the network, and at the latest with the grace period.
  */
 #include "ospf/restart/helper.h"
 

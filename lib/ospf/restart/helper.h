@@ -1,4 +1,4 @@
-/* Helping a neighbour through its restart (RFC 3623 3). */
+/* What begins and ends our help for a restarting neighbour. */
 #pragma once
 
 #include "ospf/state/instance.h"

@@ -1,9 +1,9 @@
 /*
- * Our own graceful restart (RFC 3623 2). Before it, we ask our neighbours for a grace period, in
- * which they keep advertising their links to us. After it, we forward by the old routes and
- * originate nothing, while the adjacencies form again. Then we calculate our routes, originate our
- * LSAs, and flush the old ones that no longer hold. If all goes well, no other router's route
- * moves.
+ * Our own graceful restart (RFC 3623 2; section numbers here are that RFC's). Before it, we ask our
+ * neighbours for a grace period, in which they keep advertising their links to us. After it, we
+ * forward by the old routes and originate nothing, while the adjacencies form again. Then we
+ * calculate our routes, originate our LSAs, and flush the old ones that no longer hold. If all goes
+ * well, no other router's route moves.
  */
 #include "ospf/restart/restarter.h"
 
@@ -126,7 +126,10 @@ static bool may_return(const struct ospf *ospf, const struct adjacency *adjacenc
 	return by_subnet || (!has_subnet && by_own_link);
 }
 
-/* 2.2 (1). The daemon kept the list, which also tells of areas in which nobody will send an LSA. */
+/*
+ * 2.2 (1): the restart is over when every adjacency is back. The RFC reads them from our old
+ * router-LSAs. We use the daemon's list, which also covers areas in which nobody sends us one.
+ */
 static bool has_all_adjacencies(struct ospf *ospf)
 {
 	struct map full = { 0 };

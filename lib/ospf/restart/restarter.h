@@ -1,6 +1,6 @@
 /*
- * Our own graceful restart (RFC 3623 2). While it lasts, nothing is originated, our old LSAs are
- * taken as they come, and the daemon is given no routes.
+ * While our restart lasts, nothing is originated, our old LSAs are taken as they come, and the
+ * daemon is given no routes.
  */
 #pragma once
 
@@ -13,11 +13,10 @@ void restart_note_change(struct ospf *ospf, const struct lsa *lsa);
 /* For an LSA of ours that a neighbour has given back. */
 void restart_note_own_lsa(struct ospf *ospf, const struct lsa *lsa);
 
-/* 2 (3): takes up the old roles from a Hello. Returns whether the election may now be run. */
+/* RFC 3623 2 (3): takes up our old role from a Hello. Returns whether we may now elect. */
 bool restart_recall_roles(const struct neighbor *neighbor);
 
-/* What our Hellos name. Until that election it is what they named before, or BIRD would hold one.
- */
+/* What our Hellos name. Until that election it is as before, or BIRD would hold its own. */
 static inline struct roles restart_declared_roles(const struct interface *interface)
 {
 	return ospf_is_restarting(interface->ospf) && interface->state == INTERFACE_WAITING

@@ -36,7 +36,7 @@ static void resolve(struct routing *routing, anchor_t index)
 
 void anchors_resolve(struct routing *routing, enum anchor_kind kind)
 {
-	for (uint32_t index = routing->gateways[kind]; index != 0;
+	for (anchor_t index = routing->gateways[kind]; index != 0;
 	     index = anchor_at(routing, index)->gateways.next)
 		resolve(routing, index);
 }
@@ -44,7 +44,7 @@ void anchors_resolve(struct routing *routing, enum anchor_kind kind)
 bool anchors_resolve_stale(struct routing *routing, uint32_t budget)
 {
 	for (; budget > 0 && !fifo_is_empty(&routing->stale_anchors); budget--) {
-		const uint32_t index = fifo_pop(&routing->stale_anchors);
+		const anchor_t index = fifo_pop(&routing->stale_anchors);
 		struct anchor *anchor = anchor_at(routing, index);
 
 		if (!anchor->is_stale) /* it was freed while it waited */
@@ -67,7 +67,7 @@ void anchors_follow_trees(struct routing *routing)
 static anchor_t gateway_for(struct routing *routing, struct anchor_key key)
 {
 	bool is_new;
-	uint32_t index = anchor_get(routing, key, &is_new);
+	anchor_t index = anchor_get(routing, key, &is_new);
 
 	if (is_new)
 		resolve(routing, index);
@@ -125,8 +125,8 @@ uint32_t advertisements_read(struct routing *routing, uint32_t budget)
 	for (slot_t slot; count < budget && (slot = lsa_queue_front(&routing->unread)) != 0;
 	     count++) {
 		struct lsa *lsa = lsdb_at(lsdb, slot);
-		uint32_t old = lsa->advert,
-			 later = lsa_queue_peek(&routing->unread, PREFETCH_AHEAD);
+		const advertisement_t old = lsa->advert;
+		const slot_t later = lsa_queue_peek(&routing->unread, PREFETCH_AHEAD);
 
 		if (later != 0 && lsdb_at(lsdb, later)->is_unread)
 			destination_prefetch(
@@ -147,7 +147,7 @@ uint32_t advertisements_read(struct routing *routing, uint32_t budget)
 static void remove_local_advertisement(struct routing *routing,
 				       const struct destination *destination)
 {
-	for (uint32_t index = destination->adverts; index != 0;
+	for (advertisement_t index = destination->adverts; index != 0;
 	     index = advertisement_at(routing, index)->by_destination.next) {
 		if (anchor_at(routing, advertisement_at(routing, index)->anchor)->key.kind ==
 		    ANCHOR_LOCAL) {

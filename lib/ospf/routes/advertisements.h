@@ -1,6 +1,4 @@
-/*
- * Enters summary-LSAs, external LSAs and the routes that we redistribute into the route database.
- */
+/* Enters summaries, externals and the routes that we redistribute into the route database. */
 #pragma once
 
 #include "ospf/routes/route_db.h"
@@ -11,7 +9,7 @@ void advertisements_note_lsa(struct routing *routing, struct lsa *lsa);
 /* Reads up to `budget` of those LSAs, and returns how many. */
 uint32_t advertisements_read(struct routing *routing, uint32_t budget);
 
-/* Returns the new advertisement, or 0 for an LSA that makes no usable claim. */
+/* Returns the new advertisement, or 0 for an LSA that offers no usable route. */
 advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa);
 
 /* NULL `params` withdraws the route. */

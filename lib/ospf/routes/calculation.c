@@ -9,8 +9,9 @@
  *
  * The RFC builds the table anew each time, and makes exceptions for summaries (16.5) and externals
  * (16.6). Here everything is incremental. The first part of this file calculates the trees, and
- * writes each vertex's cost and next hops into its anchor (route_db.h). The second takes each
- * destination that a change has touched through the remaining steps. Both go in slices.
+ * writes each vertex's cost and next hops into its anchor, from which the routes through that
+ * vertex count (route_db.h). The second takes each destination that a change has touched through
+ * the remaining steps. Both go in slices, so that Hellos are not kept waiting.
  */
 #include "ospf/routes/calculation.h"
 
@@ -76,8 +77,7 @@ static void take_steps(struct routing *routing)
 	if (routing->step == STEP_READ &&
 	    in_every_area(ospf, topology_read, VERTICES_READ_PER_SLICE)) {
 		calculate_trees(ospf);
-		/* 16.2 step 4, the paths to the ABRs. It comes early, since most traffic may use
-		 * them. */
+		/* 16.2 step 4: the paths to the ABRs. Early, since most traffic may use them. */
 		anchors_resolve(routing, ANCHOR_ABR);
 		routing->step = STEP_PUBLISH;
 	}
@@ -140,9 +140,9 @@ static void on_spf_timer(struct timer *timer)
 void table_route(struct routing *routing, const struct destination *destination,
 		 struct route *route)
 {
-	/* 16.1's second stage, 16.2 and 16.3. */
+	/* 16.1's second stage, 16.2 and 16.3: inside our areas, or else through an ABR. */
 	internal_route(routing, destination, route);
-	/* 16.4 */
+	/* 16.4: failing that, through an ASBR. */
 	if (route->type == PATH_NONE)
 		external_route(routing, destination, route);
 }
@@ -191,7 +191,7 @@ static bool serve_queue(struct routing *routing, enum work_queue queue)
 {
 	for (uint32_t budget = DESTINATIONS_PER_SLICE;
 	     budget > 0 && !fifo_is_empty(&routing->queues[queue]); budget--) {
-		const uint32_t index = fifo_pop(&routing->queues[queue]);
+		const destination_t index = fifo_pop(&routing->queues[queue]);
 
 		destination_at(routing, index)->queued &= ~(1U << queue);
 		routing->roles_are_stale |= queue == QUEUE_INTERNAL;
@@ -207,8 +207,7 @@ static void on_work_timer(struct timer *timer)
 {
 	struct routing *routing = OWNER_OF(timer, struct routing, work_timer);
 
-	/* The anchors are half changed. The calculation, or the restart, starts this timer again.
-	 */
+	/* The anchors are half changed. The calculation or the restart starts this again. */
 	if (routing->step != STEP_NONE || ospf_is_restarting(routing->ospf))
 		return;
 

@@ -1,4 +1,4 @@
-/* The calculation of the routing table (RFC 2328 16). calculation.c tells it from top to bottom. */
+/* Starts the calculation of the routing table, and gives its entries. */
 #pragma once
 
 #include "ospf/routes/route.h"

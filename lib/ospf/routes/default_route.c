@@ -34,9 +34,10 @@ struct lsa_route default_route_body(const struct area *area)
 bool default_route_is_barred(const struct routing *routing, const struct advertisement *advert)
 {
 	const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;
+	const struct destination *destination = destination_at(routing, advert->destination);
 
-	if (key->area == NULL || !routing->is_abr ||
-	    destination_at(routing, advert->destination)->length != 0)
+	if (key->area == NULL || !routing->is_abr || destination->is_router ||
+	    destination->length != 0)
 		return false;
 	/* RFC 3101 2.5 step 3: with our own default in a summary, a type 7 one would come back. */
 	if (key->kind == ANCHOR_EXTERNAL && !key->area->params.summaries)

@@ -1,10 +1,9 @@
 /*
- * The default route that each ABR gives a stub area (RFC 2328 12.4.3.1) or an NSSA
- * (RFC 3101 2.7).
+ * The default route that each ABR gives a stub area (RFC 2328 12.4.3.1) or an NSSA (RFC 3101 2.7).
  *
- * One without a backbone neighbour can deliver little of what that draws. If the area has another
- * ABR, it therefore offers its default as a last resort, at a cost above any usual one,
- * and itself follows the other's. It never withdraws it, since the other may be as badly off.
+ * An ABR without a backbone neighbour can deliver little of what that draws. If the area has
+ * another ABR, it therefore offers its default as a last resort, at a cost above any usual one, and
+ * itself follows the other's. It never withdraws it, since the other may be as badly off.
  */
 #pragma once
 

@@ -22,9 +22,7 @@ static void find_asbr(struct routing *routing, const struct anchor_key *key, str
 		route->type = PATH_NONE;
 }
 
-/*
- * Step 3: a forwarding address needs a route inside the AS, and for a type 7 LSA inside its NSSA.
- */
+/* Step 3: a forwarding address needs a route inside the AS; for type 7, inside its NSSA. */
 static void find_forwarding_address(struct routing *routing, const struct anchor_key *key,
 				    struct route *route)
 {
@@ -126,8 +124,7 @@ void external_route(struct routing *routing, const struct destination *destinati
 		    struct route *route)
 {
 	route_reset(route, PATH_NONE, NULL, UNREACHABLE);
-	each_advertisement(advert, routing, destination)
-	{
+	each_advertisement(advert, routing, destination) {
 		const struct anchor *anchor = anchor_at(routing, advert->anchor);
 
 		if (anchor->key.kind != ANCHOR_EXTERNAL || anchor->cost == UNREACHABLE ||

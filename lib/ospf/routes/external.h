@@ -1,4 +1,4 @@
-/* Routes to outside the AS (RFC 2328 16.4, RFC 3101 2.5). */
+/* The path to an external's ASBR, and the choice among externals. Steps are those of 16.4. */
 #pragma once
 
 #include "ospf/routes/route.h"

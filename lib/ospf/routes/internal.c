@@ -18,8 +18,7 @@ static int compare(const struct route *route, const struct area *area, uint32_t 
 				   : ORDER(route->area->params.id, area->params.id);
 }
 
-/* The advertisement's anchor, if it is of this kind, reachable, and in `area` unless that is NULL.
- */
+/* Its anchor, if that is of this kind, reachable, and in `area` unless that is NULL. */
 static const struct anchor *usable(const struct routing *routing,
 				   const struct advertisement *advert, enum anchor_kind kind,
 				   const struct area *area)
@@ -35,8 +34,7 @@ static const struct anchor *usable(const struct routing *routing,
 static void add_transit_networks(struct routing *routing, const struct destination *destination,
 				 struct route *route)
 {
-	each_advertisement(advert, routing, destination)
-	{
+	each_advertisement(advert, routing, destination) {
 		const struct anchor *anchor = usable(routing, advert, ANCHOR_NETWORK, NULL);
 		int order = anchor == NULL ? 1 : compare(route, anchor->key.area, anchor->cost);
 
@@ -58,8 +56,7 @@ static void add_transit_networks(struct routing *routing, const struct destinati
 static void add_leaves(struct routing *routing, const struct destination *destination,
 		       const struct area *area, struct route *route)
 {
-	each_advertisement(advert, routing, destination)
-	{
+	each_advertisement(advert, routing, destination) {
 		const struct anchor *anchor = usable(routing, advert, ANCHOR_ROUTER, area);
 
 		if (anchor == NULL)
@@ -111,8 +108,7 @@ static void add_summaries(struct routing *routing, const struct destination *des
 {
 	bool backbone_only = routing->is_abr && routing->has_backbone_adjacency;
 
-	each_advertisement(advert, routing, destination)
-	{
+	each_advertisement(advert, routing, destination) {
 		const struct anchor *abr = usable(routing, advert, ANCHOR_ABR, area);
 
 		if (abr == NULL || (backbone_only && !area_is_backbone(abr->key.area)) ||
@@ -129,7 +125,7 @@ static void add_summaries(struct routing *routing, const struct destination *des
 	}
 }
 
-/* 16.3: a transit area may offer a better way to what the backbone reaches. */
+/* 16.3: a transit area's summary may offer a shorter path to what the backbone reaches. */
 static void improve_by_transit(struct routing *routing, const struct destination *destination,
 			       struct route *route)
 {
@@ -137,8 +133,7 @@ static void improve_by_transit(struct routing *routing, const struct destination
 	    (route->type != PATH_INTRA_AREA && route->type != PATH_INTER_AREA) ||
 	    !area_is_backbone(route->area))
 		return;
-	each_advertisement(advert, routing, destination)
-	{
+	each_advertisement(advert, routing, destination) {
 		const struct anchor *abr = usable(routing, advert, ANCHOR_ABR, NULL);
 
 		if (abr == NULL || !abr->key.area->routing->role.is_transit)
@@ -149,8 +144,8 @@ static void improve_by_transit(struct routing *routing, const struct destination
 		if (cost > route->cost)
 			continue;
 
-		uint32_t hops = hops_union(&routing->hop_sets, cost < route->cost ? 0 : route->hops,
-					   abr->hops);
+		hops_t hops = hops_union(&routing->hop_sets, cost < route->cost ? 0 : route->hops,
+					 abr->hops);
 
 		route->uses_transit |= hops != route->hops;
 		route->cost = cost;

@@ -1,4 +1,4 @@
-/* Routes inside the AS (RFC 2328 16.1 second stage, 16.2 and 16.3). */
+/* The choice among intra-area and inter-area paths, to networks and to routers. */
 #pragma once
 
 #include "ospf/routes/route.h"
@@ -17,5 +17,5 @@ void internal_asbr_route(struct routing *routing, router_id_t router_id, struct 
 /* The longest match among internal routes. */
 void internal_lookup(struct routing *routing, ipv4_t address, struct route *route);
 
-/* 16.4.1 */
+/* 16.4.1: for externals, an intra-area path outside the backbone beats any other. */
 bool internal_is_preferred(const struct routing *routing, const struct route *route);

@@ -173,7 +173,7 @@ void ranges_recount(struct area *area)
 		ranges->states[i].setters = 0;
 		bitmap_add(&ranges->unsettled, i);
 	}
-	for (uint32_t index = 1; routing->is_abr && index < routing->anchors.end; index++) {
+	for (anchor_t index = 1; routing->is_abr && index < routing->anchors.end; index++) {
 		const struct anchor *anchor = anchor_at(routing, index);
 
 		if (anchor->key.area == area && anchor->key.kind <= ANCHOR_ATTACHED) {

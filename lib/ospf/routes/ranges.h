@@ -1,6 +1,7 @@
 /*
- * Area address ranges (RFC 2328 3.5, 12.4.3). An ABR's range is active while it covers an
- * intra-area route, and costs as much as the dearest of them; under RFC 1583, as the cheapest.
+ * Area address ranges (RFC 2328 3.5, 12.4.3). An ABR advertises a range in one summary-LSA, in
+ * place of the area's networks inside it, its components. The range is active while it has one, and
+ * costs as much as the dearest; under RFC 1583, as the cheapest.
  */
 #pragma once
 

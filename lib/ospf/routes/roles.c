@@ -28,7 +28,7 @@ static bool is_reachable(const struct area *area, vertex_t vertex)
 	return area->routing->graph.vertices.items[vertex].distance != UNREACHABLE;
 }
 
-/* 16.1 step 2: TransitCapability. */
+/* 16.1 step 2: an area has TransitCapability if a router in it ends a working virtual link. */
 static bool is_transit(const struct area *area)
 {
 	if (area_is_backbone(area))
@@ -40,7 +40,7 @@ static bool is_transit(const struct area *area)
 	return roles_carries_our_virtual_link(area);
 }
 
-/* RFC 3101 3.1. */
+/* RFC 3101 3.1: we yield to an ABR that always translates, or that has a higher router ID. */
 static bool wins_translator_election(const struct area *nssa)
 {
 	const struct ospf *ospf = nssa->ospf;
@@ -97,8 +97,8 @@ static ipv4_t own_forwarding_address(const struct area *nssa)
 			rank = 3;
 		else if (interface->params.network == NETWORK_POINT_TO_POINT &&
 			 interface->params.address.length == 32)
-			rank = interface->params.neighbors.count >
-			       0; /* only the peer advertises it */
+			/* Only the peer advertises it. */
+			rank = interface->params.neighbors.count > 0;
 		if (rank > best) {
 			best = rank;
 			address = interface_address(interface);

@@ -12,8 +12,7 @@ struct route {
 	hops_t hops;
 	const struct advertisement *origin; /* of an intra-area route: its Link State Origin */
 
-	/* The equal-cost paths. Each advertisement's anchor has its next hops and advertising
-	 * router. */
+	/* The equal-cost paths. Each one's anchor has its next hops and advertising router. */
 	uint32_t path_count;
 	bool uses_transit; /* 16.3 has changed the next hops, which now hold for every path */
 	const struct advertisement *paths[MAX_NEXT_HOPS];

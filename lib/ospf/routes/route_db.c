@@ -58,7 +58,7 @@ static enum work_queue queue_for(const struct anchor *anchor)
 
 anchor_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new)
 {
-	uint32_t index = map_get(&routing->anchor_by_key, anchor_map_key(key));
+	anchor_t index = map_get(&routing->anchor_by_key, anchor_map_key(key));
 
 	if (is_new != NULL)
 		*is_new = index == 0;
@@ -74,7 +74,7 @@ anchor_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new
 anchor_t anchor_fixed(struct routing *routing, hops_t hops)
 {
 	struct anchor_key key = { .kind = ANCHOR_FIXED, .hops = hops };
-	uint32_t index = anchor_get(routing, key, NULL);
+	anchor_t index = anchor_get(routing, key, NULL);
 
 	anchor_at(routing, index)->hops = hops;
 	return index;
@@ -187,7 +187,7 @@ static struct map_key destination_key(const struct destination *destination)
 
 static const struct destination *find(const struct routing *routing, struct map_key key)
 {
-	const uint32_t index = map_get(&routing->destination_by_prefix, key);
+	const destination_t index = map_get(&routing->destination_by_prefix, key);
 
 	return index == 0 ? NULL : destination_at(routing, index);
 }
@@ -211,7 +211,7 @@ void destination_prefetch(const struct routing *routing, struct prefix prefix)
 static destination_t find_or_add(struct routing *routing, struct map_key key,
 				 struct destination fresh)
 {
-	uint32_t index = map_get(&routing->destination_by_prefix, key);
+	destination_t index = map_get(&routing->destination_by_prefix, key);
 
 	if (index == 0) {
 		index = pool_take(&routing->destinations);
@@ -252,7 +252,7 @@ void destination_touch_prefix(struct routing *routing, struct prefix prefix)
 
 void destination_touch_all(struct routing *routing)
 {
-	for (uint32_t index = 1; index < routing->destinations.end; index++) {
+	for (destination_t index = 1; index < routing->destinations.end; index++) {
 		const struct destination *destination = destination_at(routing, index);
 
 		if (destination->adverts != 0)
@@ -265,7 +265,7 @@ void destination_touch_all(struct routing *routing)
 static void change_group(struct routing *routing, struct destination *destination, anchor_t group)
 {
 	const struct ospf_callbacks *callbacks = &routing->ospf->callbacks;
-	uint32_t old = destination->group;
+	anchor_t old = destination->group;
 
 	if (group != 0 && anchor_at(routing, group)->users++ == 0)
 		publish_group(routing, group);
@@ -322,7 +322,7 @@ static void set_contested(struct routing *routing, advertisement_t index, bool i
 advertisement_t advertisement_add(struct routing *routing, destination_t destination_index,
 				  struct advertisement fields)
 {
-	uint32_t index = pool_take(&routing->adverts);
+	advertisement_t index = pool_take(&routing->adverts);
 	struct advertisement *advert = pool_at(&routing->adverts, index);
 
 	*advert = fields;
@@ -362,7 +362,7 @@ void anchor_remove_advertisements(struct routing *routing, anchor_t index)
 {
 	const struct anchor *anchor = anchor_at(routing, index);
 
-	/* An anchor that is freed on the way reads as zeroes. */
+	/* An anchor that is freed meanwhile reads as zeroes. */
 	while (anchor->sole.first != 0 || anchor->contested.first != 0)
 		advertisement_remove(routing, anchor->sole.first != 0 ? anchor->sole.first
 								      : anchor->contested.first);
@@ -372,7 +372,7 @@ void route_db_sweep_hop_sets(struct routing *routing)
 {
 	struct bitmap used = { 0 };
 
-	for (uint32_t index = 1; index < routing->anchors.end; index++)
+	for (anchor_t index = 1; index < routing->anchors.end; index++)
 		bitmap_add(&used, anchor_at(routing, index)->hops);
 	vec_each(area, &routing->ospf->areas) {
 		vec_each(vertex, &(*area)->routing->graph.vertices)

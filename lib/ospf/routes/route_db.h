@@ -1,5 +1,6 @@
 /*
- * The route database: what the routing table is calculated from.
+ * The route database: what the routing table is calculated from. RFC 2328 16 walks every LSA for
+ * each calculation. Here what they offer is filed by destination instead.
  *
  * An advertisement is one offer to reach a destination: a stub link, or a network-, summary- or
  * external LSA. Its anchor is the place from which its metric counts, with the cost and the next
@@ -61,8 +62,8 @@ struct anchor {
 	bool leads_to_forwarding_address;
 	uint32_t gateway_lan; /* of a local one: the interface that its gateway is on, plus one */
 	uint32_t users;	      /* routes that name it as their group */
-	struct advertisement_list sole,
-		contested; /* by whether their destination has other advertisements */
+	/* By whether their destination has other advertisements. */
+	struct advertisement_list sole, contested;
 	struct list_node gateways;
 };
 
@@ -123,8 +124,8 @@ struct area_role {
 	bool is_active;
 	bool is_transit; /* TransitCapability */
 	bool is_translating;
-	bool is_last_resort;   /* see default_route.h */
-	uint32_t nssa_forward; /* our own address for type 7 LSAs; 0 if there is none */
+	bool is_last_resort; /* see default_route.h */
+	ipv4_t nssa_forward; /* our own address for type 7 LSAs; 0 if there is none */
 };
 
 struct area_routing {
@@ -134,14 +135,13 @@ struct area_routing {
 	uint32_t published;	/* how many of the last calculation's vertices */
 	struct root_links root; /* as of the last calculation */
 	struct bitmap twins;	/* vertices with several network-LSAs */
-	FIFO(uint32_t) stale_vertices;
+	FIFO(vertex_t) stale_vertices;
 	uint32_t read_until;
 	VEC(vertex_t) abrs;
 	struct area_role role;
 	struct ranges ranges;
-	VEC(uint32_t) pins; /* advertisements that keep its ranges and its default in the route
-			       database */
-	uint64_t translate_until; /* NEVER while we are the translator */
+	VEC(advertisement_t) pins; /* keep its ranges and its default in the route database */
+	uint64_t translate_until;  /* NEVER while we are the translator */
 };
 
 /* A large calculation is spread over several turns. */
@@ -156,13 +156,13 @@ struct routing {
 	struct hop_sets hop_sets;
 	struct pool destinations, adverts, anchors;
 	struct map destination_by_prefix, anchor_by_key;
-	/* Lists of the border and local anchors, and of externals with no forwarding address. */
+	/* Lists of the ABR and local anchors, and of externals with no forwarding address. */
 	uint32_t gateways[ANCHOR_LOCAL + 1];
 	struct address_index by_asbr, by_forwarding_address; /* the external anchors */
-	FIFO(uint32_t) stale_anchors;
+	FIFO(anchor_t) stale_anchors;
 	struct lsa_queue unread; /* changed summaries and externals */
-	FIFO(uint32_t) sweeps;	 /* anchors with advertisements still to be touched */
-	FIFO(uint32_t) queues[QUEUE_COUNT];
+	FIFO(anchor_t) sweeps;	 /* anchors with advertisements still to be touched */
+	FIFO(destination_t) queues[QUEUE_COUNT];
 
 	bool is_abr;
 	bool has_backbone_adjacency;
@@ -234,7 +234,7 @@ void destination_touch(struct routing *routing, destination_t index, enum work_q
 void destination_touch_prefix(struct routing *routing, struct prefix prefix);
 void destination_touch_all(struct routing *routing);
 
-/* Tells the daemon the route's group, if it is new, and frees a destination that nothing claims. */
+/* Tells the daemon the route's group, if it is new, and frees a destination that is unused. */
 void destination_settle(struct routing *routing, destination_t index, anchor_t group);
 
 /* Finds or makes an anchor. A new one is unreachable, and lasts while something uses it. */

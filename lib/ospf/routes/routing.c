@@ -78,7 +78,7 @@ void routing_forget_lsa(struct ospf *ospf, struct lsa *lsa)
 		routing_note_lsa(ospf, lsa);
 }
 
-/* 13.2, 16.5 and 16.6. */
+/* 13.2: a router- or network-LSA calls for new trees, any other for one route (16.5, 16.6). */
 void routing_note_lsa(struct ospf *ospf, struct lsa *lsa)
 {
 	if (!routing_reads(ospf, lsa)) {
@@ -100,7 +100,7 @@ void routing_note_lsa(struct ospf *ospf, struct lsa *lsa)
 					  .adv_router = lsa->header.adv_router });
 }
 
-/* Whose a refreshed LSA is decides what the root's links are, and its age which twin counts. */
+/* A refresh of ours may change the root's links, and that of a twin which twin counts. */
 void routing_note_refresh(struct ospf *ospf, struct lsa *lsa)
 {
 	if (!routing_reads(ospf, lsa) || topology_has_twin(ospf_area_of(ospf, lsa), lsa))
@@ -127,7 +127,7 @@ bool routing_is_settled(const struct routing *routing)
 	       !ospf_is_restarting(routing->ospf);
 }
 
-/* Keeps a destination that no LSA need claim, but that we may advertise. */
+/* Keeps a destination that may be in no LSA, but that we may advertise. */
 static void pin(struct area *area, struct prefix prefix)
 {
 	struct routing *routing = area->ospf->routing;

@@ -11,7 +11,7 @@ void routing_add_area(struct area *area);
 void routing_revise_area(struct area *area);
 void routing_review_everything(struct routing *routing);
 
-/* Our own LSAs make no vertex and no claim; see root_links.h. */
+/* Our own LSAs make no vertex and no advertisement; see origination/root_links.h. */
 static inline bool routing_reads(const struct ospf *ospf, const struct lsa *lsa)
 {
 	return lsa->header.adv_router != ospf->params.router_id &&

@@ -1,12 +1,10 @@
 /*
  * The area's graph (RFC 2328 2.1 and 16.1). Its vertices are routers and transit networks, each
  * described by one LSA. A router's link to a network has a cost, and the network's link back has
- * none. Stub networks lead nowhere, so they stay out of the graph and are added to their router
- * afterwards.
+ * none. Stub networks lead nowhere, so they stay out of the graph and hang on their router.
  */
 #include "ospf/routes/topology.h"
 
-#include "ospf/routes/route.h"
 #include "ospf/state/events.h"
 
 struct edges {

@@ -1,5 +1,4 @@
-/* Reads an area's router- and network-LSAs into its graph, and their prefixes into the route
- * database. */
+/* Reads router- and network-LSAs into the graph, and their prefixes into the route database. */
 #pragma once
 
 #include "ospf/routes/route_db.h"

@@ -8,8 +8,7 @@ void tree_free(struct area *area);
 
 /* Incrementally, where that is quicker. */
 void tree_calculate(struct area *area);
-/* 16.1 step 4: hands up to `budget` vertices' results to their anchors. Returns whether that was
- * all. */
+/* 16.1 step 4: hands up to `budget` vertices' results to their anchors. True if that was all. */
 bool tree_publish(struct area *area, uint32_t budget);
 
 /* The vertex of a reachable router, or 0. */

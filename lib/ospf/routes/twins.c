@@ -5,7 +5,7 @@
 struct search {
 	const struct area_routing *state;
 	struct bitmap reached;
-	VEC(uint32_t) pending;
+	VEC(vertex_t) pending;
 };
 
 static void reach(struct search *search, vertex_t vertex)

@@ -1,7 +1,7 @@
 /*
  * Twins are live network-LSAs with one Link State ID. They arise when a DR is replaced by a router
- * with its address and another router ID, and last until the new one flushes the old (RFC
- * 2328 13.4). Section 16.1 finds a network by its ID alone, and does not say which of them to read.
+ * with its address and another router ID, and last until the new one flushes the old (RFC 2328
+ * 13.4). Section 16.1 finds a network by its ID alone, and does not say which of them to read.
  */
 #pragma once
 

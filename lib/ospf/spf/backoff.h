@@ -1,4 +1,7 @@
-/* How long SPF waits after a change (RFC 8405). Two timestamps stand for its three states. */
+/*
+ * How long SPF waits after a change (RFC 8405): least after a quiet time, a little for the changes
+ * that soon follow, and long if they keep coming. Two timestamps stand for the three states.
+ */
 #pragma once
 
 #include "ospf/params.h"

@@ -55,9 +55,7 @@ void spf_run(struct spf *spf)
 	graph->vertices.items[spf->root].distance = 0;
 	vec_each(edge, &spf->root_edges)
 		reach(spf, edge->to, edge->cost, edge->hops);
-	/*
-	 * Step 3: the closest candidate joins the tree. An entry that was overtaken is passed over.
-	 */
+	/* Step 3: the closest candidate joins the tree. An overtaken entry is passed over. */
 	while (candidates_take(&spf->candidates, &next))
 		if (candidate_distance(next) == graph->vertices.items[next.vertex].distance)
 			examine(spf, next.vertex);

@@ -1,4 +1,4 @@
-/* The shortest-path tree of one area (RFC 2328 16.1, first stage), with its next hops (16.1.1). */
+/* Gives each vertex of an area's graph its distance and its next hops. */
 #pragma once
 
 #include "base/hops.h"
@@ -23,8 +23,8 @@ struct spf {
 	void *context;
 
 	struct candidates candidates;
-	VEC(uint32_t)
-	revised; /* by spf_repair(): all whose distance or next hops may have changed */
+	/* By spf_repair(): all whose distance or next hops may have changed. */
+	VEC(vertex_t) revised;
 };
 
 /* Sets the distance and the next hops of every vertex. */

@@ -26,7 +26,7 @@ struct edge {
 
 /* All but the first last only while a tree is repaired. */
 enum vertex_mark {
-	MARK_TOUCHED = 1, /* a way into it has changed since the last calculation */
+	MARK_TOUCHED = 1, /* a link into it has changed since the last calculation */
 	MARK_REVISED = 2,
 	MARK_CANDIDATE = 4,
 	MARK_MOVED = 8,
@@ -69,7 +69,7 @@ struct vertex_info {
 struct graph {
 	VEC(struct vertex) vertices;
 	VEC(struct vertex_info) info;
-	VEC(uint32_t) spare;
+	VEC(vertex_t) spare;
 	struct map by_id;
 	VEC(vertex_t) touched;
 	uint32_t free_edge_count; /* of cost 0 from a router, which the RFC forbids */

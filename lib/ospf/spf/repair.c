@@ -1,7 +1,8 @@
 /*
- * Incremental SPF, in two sweeps outwards from the root. The first cuts loose each vertex that no
- * parent holds at its distance any more. The second is Dijkstra's over the loose and the touched,
- * and goes on from a vertex only if its distance or its next hops have changed.
+ * Incremental SPF. RFC 2328 16.1 builds each tree from nothing; this gives the same tree from the
+ * last one, in two sweeps outwards from the root. The first cuts loose each vertex that no parent
+ * holds at its distance any more. The second is Dijkstra's over the loose and the touched, and goes
+ * on from a vertex only if its distance or its next hops have changed.
  */
 #include "ospf/spf/dijkstra.h"
 
@@ -20,7 +21,7 @@ static void revise(struct spf *spf, vertex_t index)
 	vertex_at(spf, index)->marks |= MARK_REVISED;
 }
 
-/* The shortest way in, by the distances as they stand. */
+/* The shortest path to it, by the distances as they stand. */
 static uint32_t best_distance(const struct spf *spf, vertex_t index)
 {
 	const struct vertex *vertex = vertex_at(spf, index);

@@ -23,7 +23,7 @@ void on_link_lsa_arrived(struct interface *interface, const struct lsa *lsa);
 /* Before and after a newer instance of an LSA of ours is installed (13.4). */
 void on_own_lsa_arriving(struct ospf *ospf, struct lsa *lsa);
 bool on_own_lsa_arrived(struct ospf *ospf, struct lsa *lsa); /* returns whether it is undone */
-/* An LSA of ours has reached LSRefreshTime. */
+/* An LSA of ours is nearing LSRefreshTime, and needs a new instance. */
 void on_refresh_due(struct ospf *ospf, struct lsa *lsa);
 /* An LSA is about to leave the database. */
 void on_lsa_discarded(struct ospf *ospf, struct lsa *lsa);

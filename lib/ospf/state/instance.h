@@ -1,10 +1,15 @@
 /*
  * The protocol's data structures (RFC 2328 5, 6, 9 and 10), and simple questions about them.
  *
- * A router has areas, each with a link-state database of its own. An area has interfaces, and an
- * interface has the neighbours that it has heard. Area 0, the backbone, joins the others; a router
- * in it and in another is an area border router (ABR). One that brings in routes from outside OSPF
- * is an AS boundary router (ASBR).
+ * In OSPF each router describes its own links in a link state advertisement (LSA), which is passed
+ * on, or flooded, to all the others. So all hold the same database of LSAs, and each calculates
+ * from it its own shortest paths. A router is known by a 32-bit router ID.
+ *
+ * A large network, the autonomous system (AS), is cut into areas, each with a database of its own.
+ * An area has interfaces, and an interface has the neighbours that it has heard. Area 0, the
+ * backbone, joins the others; a router in it and in another is an area border router (ABR). One
+ * that brings in routes from outside OSPF is an AS boundary router (ASBR). The routers of a LAN
+ * elect a Designated Router (DR) to speak for it, and a Backup.
  */
 #pragma once
 
@@ -19,7 +24,7 @@
 
 #define AGING_BUCKETS 512
 
-/* The database exchange with one neighbour. */
+/* The database exchange with one neighbour; see adjacency/description.c. */
 struct exchange {
 	bool is_master;
 	bool nudged;	    /* our first packet has been repeated early */
@@ -34,7 +39,7 @@ struct exchange {
 	uint64_t finished_at;
 	struct timer timer;
 
-	/* The database summary list: what lies after the cursor, less what the neighbour has. */
+	/* What we have yet to describe (the summary list): all after the cursor, less `known`. */
 	uint32_t cursor;
 	struct bitmap known;
 };
@@ -45,12 +50,12 @@ struct transmission {
 	uint8_t instance;
 };
 
-/* The link state retransmission list, as bits indexed by database slot. */
+/* The retransmission list: the LSAs that a neighbour has yet to acknowledge, by database slot. */
 struct retransmission {
 	struct bitmap listed;
-	struct bitmap sent; /* owed, sent, and not yet timed out */
+	struct bitmap sent; /* listed, sent, and not yet timed out */
 	uint32_t count, sent_count;
-	struct lsa_queue backlog;		 /* owed, and waiting for the window */
+	struct lsa_queue backlog;		 /* listed, and waiting to be sent */
 	FIFO(struct transmission) transmissions; /* in the order of their deadlines */
 	struct timer timeout, sender;
 };
@@ -85,11 +90,11 @@ struct neighbor {
 	const struct neighbor_params *configured;
 	uint32_t auth_sequence;
 	enum hmac_form hmac_form; /* in which it sends, and so takes, a long secret */
-	bool is_owed_hello;
+	bool needs_hello;
 	uint32_t hellos_without_dr; /* in a row, since it has known of ours */
 	struct timer inactivity;
 
-	/* RFC 3623 3: through its restart it counts as Full, and keeps its office. */
+	/* RFC 3623 3: through its restart it counts as Full, and stays DR or Backup. */
 	bool is_helped;
 	const char *help_ends_for; /* NULL unless it is about to */
 	struct timer grace;
@@ -210,7 +215,7 @@ struct ospf {
 	struct timers timers;
 	uint64_t random;
 	bool is_stopping;
-	bool is_drained; /* RFC 6987 */
+	bool is_drained; /* others are to route around us (RFC 6987) */
 	struct timer undrain_timer;
 	struct restart restart;
 
@@ -299,7 +304,7 @@ static inline uint16_t area_scope(const struct area *area)
 	return SCOPE_AREA(area->index);
 }
 
-/* The E-bit, for packets and LSAs. */
+/* The E-bit, for packets and LSAs, says that the area takes AS-external-LSAs. */
 static inline uint8_t area_options(const struct area *area)
 {
 	return area->params.type == AREA_NORMAL ? OPTION_EXTERNAL : 0;
@@ -377,7 +382,7 @@ static inline bool neighbor_is_dr_or_backup(const struct neighbor *neighbor)
 	       neighbor->address == neighbor->interface->bdr;
 }
 
-/* RFC 5250 3.1. */
+/* RFC 5250 3.1: opaque LSAs go only to neighbours that have set the O-bit. */
 static inline bool neighbor_understands(const struct neighbor *neighbor, const struct lsa *lsa)
 {
 	return !kind_is_opaque(lsa->header.kind) || (neighbor->options & OPTION_OPAQUE);

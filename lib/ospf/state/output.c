@@ -1,7 +1,8 @@
 /*
  * Sending packets (RFC 2328 8.1). A packet crosses one link, with a TTL of 1, unless it is for a
- * virtual link. It should fit the MTU, so long lists go on in further packets. Hellos and floods
- * are multicast where the network allows it; all else goes to one neighbour.
+ * virtual link. It should fit the MTU, so long lists go on in further packets. On a point-to-point
+ * link every packet is multicast. On a broadcast network Hellos, floods and delayed
+ * acknowledgements are, and the rest go to one neighbour.
  */
 #include "ospf/state/output.h"
 

@@ -58,8 +58,7 @@ struct version {
 	void (*describe)(const struct lsa_header *header, const uint8_t *body,
 			 const struct ospf_fields *fields);
 
-	/* Writing them. A body has room for the largest LSA, and each returns the size that it
-	 * used. */
+	/* Writing them. A body has room for the largest LSA; each returns the size it used. */
 	uint32_t most_router_links;
 	void (*write_lsa_header)(uint8_t *at, const struct lsa_header *header);
 	uint32_t (*write_router)(uint8_t *body, uint8_t flags, const struct vertex_link *links,
@@ -71,13 +70,13 @@ struct version {
 	uint32_t (*write_router_info)(uint8_t *body, const char *hostname);
 	uint32_t (*write_grace)(uint8_t *body, struct grace grace);
 
-	/* The Link State IDs of our summaries and externals. */
-	bool (*assign_id)(struct ospf *ospf, struct prefix_lsa lsa,
-			  ls_id_t *id); /* false: none is free */
-	bool (*find_id)(const struct ospf *ospf, struct prefix_lsa lsa,
-			ls_id_t *id); /* false: not originated */
+	/*
+	 * The Link State IDs of our summaries and externals. Assigning fails if none is free, and
+	 * finding if the LSA is not originated. Recalling is for an LSA from before a restart.
+	 */
+	bool (*assign_id)(struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id);
+	bool (*find_id)(const struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id);
 	void (*release_id)(struct ospf *ospf, struct prefix_lsa lsa);
 	void (*release_ids)(struct ospf *ospf, const struct bitmap *scopes);
-	void (*recall_id)(struct ospf *ospf,
-			  const struct lsa *old); /* of one from before a restart */
+	void (*recall_id)(struct ospf *ospf, const struct lsa *old);
 };

@@ -1,4 +1,7 @@
-/* The grace-LSA (RFC 3623 appendix A). */
+/*
+ * The grace-LSA (RFC 3623 appendix A) is an opaque LSA for one link. It gives the grace period, the
+ * reason for the restart and, where neighbours go by address, the router's address.
+ */
 #pragma once
 
 #include "ospf/v2/lsa.h"

@@ -1,4 +1,7 @@
-/* The formats of link state advertisements (RFC 2328 A.4). Structures are in host byte order. */
+/*
+ * The formats of LSAs (RFC 2328 A.4): a header of 20 bytes, and a body that depends on the LS type.
+ * Structures are in host byte order.
+ */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,7 @@
-/* The formats of the five packet types (RFC 2328 A.3). Structures are in host byte order. */
+/*
+ * The formats of the five packet types (RFC 2328 A.3). Each has a header with its type, length,
+ * sender, area and authentication, and ends with a list. Structures are in host byte order.
+ */
 #pragma once
 
 #include "ospf/packet/packet.h"

@@ -62,10 +62,10 @@ static bool displace(struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id)
 }
 
 /* The shorter prefix keeps the plain address, but a host route has no other ID to go to. */
-static bool must_yield(struct prefix holder, struct prefix claimant)
+static bool must_yield(struct prefix holder, struct prefix newcomer)
 {
-	return holder.length < 32 && (claimant.length == 32 || holder.length > claimant.length ||
-				      holder.address != claimant.address);
+	return holder.length < 32 && (newcomer.length == 32 || holder.length > newcomer.length ||
+				      holder.address != newcomer.address);
 }
 
 bool prefix_id_assign(struct ospf *ospf, struct prefix_lsa lsa, ls_id_t *id)

@@ -1,4 +1,7 @@
-/* The Router Information LSA (RFC 7770) and the hostname in it (RFC 5642). */
+/*
+ * The Router Information LSA (RFC 7770) is an opaque LSA that begins with a router's optional
+ * capabilities. It may also give its hostname (RFC 5642).
+ */
 #pragma once
 
 #include <stdbool.h>
