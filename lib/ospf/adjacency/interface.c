@@ -183,6 +183,7 @@ void interface_init(struct interface *interface)
 	interface->send_mtu = interface->params.mtu;
 	interface->wait_timer.expire = on_wait_timer;
 	interface->event_timer.expire = on_event_timer;
+	interface_find_scopes(interface);
 	hello_init(interface);
 	flood_init(interface);
 	ack_init(interface);

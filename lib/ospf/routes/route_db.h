@@ -131,7 +131,7 @@ struct area_role {
 struct area_routing {
 	struct graph graph;
 	struct spf spf;
-	bool needs_full_run, ran_in_full;
+	bool needs_full_run, ran_in_full, root_is_stale;
 	uint32_t published;	/* how many of the last calculation's vertices */
 	struct root_links root; /* as of the last calculation */
 	struct bitmap twins;	/* vertices with several network-LSAs */

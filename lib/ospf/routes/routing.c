@@ -110,7 +110,7 @@ void routing_note_refresh(struct ospf *ospf, struct lsa *lsa)
 void routing_review_own_links(struct ospf *ospf)
 {
 	vec_each(area, &ospf->areas)
-		if (topology_own_links_changed(*area))
+		if (topology_review_own_links(*area))
 			schedule_spf(ospf->routing,
 				     (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
 	ospf->routing->revision++;
@@ -123,7 +123,7 @@ bool routing_is_settled(const struct routing *routing)
 {
 	return !timer_is_running(&routing->spf_timer) && !timer_is_running(&routing->work_timer) &&
 	       routing->step == STEP_NONE &&
-	       !timer_is_running(&routing->ospf->event_timers[EVENT_OWN_LINKS_CHANGED]) &&
+	       !event_is_pending(routing->ospf, EVENT_OWN_LINKS_CHANGED) &&
 	       !ospf_is_restarting(routing->ospf);
 }
 

@@ -247,13 +247,13 @@ static bool root_links_equal(const struct root_links *a, const struct root_links
 	return vec_equal(&a->links.list, &b->links.list) && vec_equal(&a->members, &b->members);
 }
 
-bool topology_own_links_changed(const struct area *area)
+bool topology_review_own_links(struct area *area)
 {
 	struct root_links now = on_root_links_wanted(area);
-	const bool changed = !root_links_equal(&now, &area->routing->root);
 
+	area->routing->root_is_stale = !root_links_equal(&now, &area->routing->root);
 	root_links_free(&now);
-	return changed;
+	return area->routing->root_is_stale;
 }
 
 static anchor_t attached_anchor(struct area *area, const struct own_link *local)
@@ -304,8 +304,13 @@ static void replace_root_links(struct area *area, struct root_links fresh)
 
 void topology_begin(struct area *area)
 {
-	if (topology_own_links_changed(area))
+	const bool may_have_changed = area->routing->root_is_stale ||
+				      area->routing->needs_full_run ||
+				      event_is_pending(area->ospf, EVENT_OWN_LINKS_CHANGED);
+
+	if (may_have_changed && topology_review_own_links(area))
 		replace_root_links(area, on_root_links_wanted(area));
+	area->routing->root_is_stale = false;
 	area->routing->read_until = area->routing->stale_vertices.tail;
 }
 

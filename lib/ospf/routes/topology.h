@@ -7,7 +7,8 @@
 void topology_note_lsa(struct area *area, const struct lsa *lsa);
 bool topology_has_twin(const struct area *area, const struct lsa *lsa);
 
-bool topology_own_links_changed(const struct area *area);
+/* Returns whether they differ from those of the last calculation. */
+bool topology_review_own_links(struct area *area);
 
 /* Reads our own links, and fixes which LSAs this calculation takes in. */
 void topology_begin(struct area *area);

@@ -145,7 +145,7 @@ bool ospf_has_backbone_adjacency(const struct ospf *ospf)
 	return false;
 }
 
-uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind)
+static uint16_t scope_for(const struct interface *interface, enum lsa_kind kind)
 {
 	const struct area *area = interface->area;
 
@@ -168,6 +168,12 @@ uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind)
 	default:
 		return SCOPE_NONE;
 	}
+}
+
+void interface_find_scopes(struct interface *interface)
+{
+	for (enum lsa_kind kind = 0; kind < KIND_COUNT; kind++)
+		interface->scopes[kind] = scope_for(interface, kind);
 }
 
 struct neighbor *interface_find_neighbor(const struct interface *interface, router_id_t router_id,

@@ -122,6 +122,7 @@ struct interface {
 	enum interface_state state;
 	ipv4_t dr, bdr; /* interface addresses */
 	struct roles before_restart;
+	uint16_t scopes[KIND_COUNT];
 	uint32_t send_mtu; /* the smallest of ours and our neighbours' */
 	struct auth auth;
 	bool warned_of_keys;
@@ -345,7 +346,13 @@ static inline bool interface_is_dr_or_backup(const struct interface *interface)
 }
 
 /* The scope that LSAs of this kind have here, or SCOPE_NONE if they do not belong here. */
-uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind);
+static inline uint16_t interface_scope(const struct interface *interface, enum lsa_kind kind)
+{
+	return interface->scopes[kind];
+}
+
+/* Once, since an interface begins anew when its area or that area's type changes. */
+void interface_find_scopes(struct interface *interface);
 
 static inline bool interface_carries(const struct interface *interface, const struct lsa *lsa)
 {
