@@ -1,12 +1,13 @@
 /* A fault of a device or of Linux that spated cannot put right, for `show problems`. */
 #pragma once
 
+#include "base/address.h"
 #include "base/text.h"
 #include "base/vec.h"
 
 struct local_problem {
 	char interface[64];
-	uint32_t address; /* the interface's own, or 0 */
+	ipv4_t address; /* the interface's own, or 0 */
 	const char *reason;
 	char ours[64], theirs[128]; /* what spated needs, and what it finds */
 };
@@ -17,7 +18,7 @@ struct local_problems {
 
 /* `reason` must last. The other texts are copied, and cut to fit. */
 static inline void local_problems_add(struct local_problems *problems, const char *interface,
-				      uint32_t address, const char *reason, const char *ours,
+				      ipv4_t address, const char *reason, const char *ours,
 				      const char *theirs)
 {
 	struct local_problem problem = { .address = address, .reason = reason };

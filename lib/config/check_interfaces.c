@@ -88,7 +88,7 @@ static void check_arp(const struct interface_config *interface, const config_set
 		      struct faults *faults)
 {
 	for (uint32_t i = 0; i < interface->arp.count; i++) {
-		uint32_t address = interface->arp.items[i].address;
+		ipv4_t address = interface->arp.items[i].address;
 		uint32_t line = tree_line(tree_item(setting, "arp", i), "address");
 
 		if (address != 0 && address == interface->address.address)

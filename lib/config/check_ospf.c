@@ -55,7 +55,7 @@ static void check_neighbors(const struct interface_params *ospf, const config_se
 		fault_at(faults, tree_line(group, "neighbors"),
 			 "neighbors: a point-to-point link has only one");
 	for (uint32_t i = 0; i < ospf->neighbors.count; i++) {
-		uint32_t address = ospf->neighbors.items[i].address;
+		ipv4_t address = ospf->neighbors.items[i].address;
 		uint32_t line = tree_line(tree_item(group, "neighbors", i), "address");
 
 		if (address == 0)

@@ -3,7 +3,7 @@
 #include "base/map.h"
 #include "config/checks.h"
 
-static bool is_peer(const struct interface_config *interface, uint32_t address)
+static bool is_peer(const struct interface_config *interface, ipv4_t address)
 {
 	vec_each(neighbor, &interface->ospf.neighbors)
 		if (neighbor->address == address)

@@ -10,7 +10,7 @@
 #include "ospf/params.h"
 
 struct arp_config {
-	uint32_t address;
+	ipv4_t address;
 	struct mac mac;
 };
 
@@ -31,9 +31,9 @@ struct interface_config {
 
 struct static_route_config {
 	struct prefix prefix;
-	uint32_t via;
+	ipv4_t via;
 	char *interface_name;
-	uint32_t interface; /* found from the name, or from `via` */
+	interface_index_t interface; /* found from the name, or from `via` */
 	bool blackhole;
 	bool has_ospf;
 	struct external_params ospf;

@@ -103,7 +103,7 @@ static void read_choice(const struct value *value)
 
 static void read_address(const struct value *value)
 {
-	uint32_t address;
+	ipv4_t address;
 
 	if (!address_parse(value->text, &address))
 		refuse(value, "\"%s\" is not an IPv4 address, such as \"192.0.2.1\"", value->text);

@@ -25,7 +25,7 @@ uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt)
 	return total;
 }
 
-struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t interface)
+struct traffic dataplane_traffic(const struct dataplane *dataplane, interface_index_t interface)
 {
 	struct traffic traffic = { 0 };
 
@@ -40,7 +40,7 @@ uint32_t dataplane_worker_count(const struct dataplane *dataplane)
 }
 
 struct traffic dataplane_worker_traffic(const struct dataplane *dataplane, uint32_t worker,
-					uint32_t interface)
+					interface_index_t interface)
 {
 	const struct traffic_counter *received = &dataplane->workers[worker].received[interface];
 	const struct traffic_counter *sent = &dataplane->workers[worker].sent[interface];

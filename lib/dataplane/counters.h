@@ -3,6 +3,7 @@
 
 #include <stdint.h>
 
+#include "base/address.h"
 #include "dataplane/drops.h"
 
 struct dataplane;
@@ -22,8 +23,8 @@ void dataplane_count_drop(struct dataplane *dataplane, enum drop reason);
 
 uint64_t dataplane_drops(const struct dataplane *dataplane, enum drop reason);
 uint64_t dataplane_punted(const struct dataplane *dataplane, enum punt punt);
-struct traffic dataplane_traffic(const struct dataplane *dataplane, uint32_t interface);
+struct traffic dataplane_traffic(const struct dataplane *dataplane, interface_index_t interface);
 
 uint32_t dataplane_worker_count(const struct dataplane *dataplane);
 struct traffic dataplane_worker_traffic(const struct dataplane *dataplane, uint32_t worker,
-					uint32_t interface);
+					interface_index_t interface);

@@ -154,7 +154,8 @@ void dataplane_settle(struct dataplane *dataplane);
 
 bool dataplane_has_punts(const struct dataplane *dataplane);
 
-static inline bool dataplane_link_is_up(const struct dataplane *dataplane, uint32_t interface)
+static inline bool dataplane_link_is_up(const struct dataplane *dataplane,
+					interface_index_t interface)
 {
 	return atomic_load_explicit(&dataplane->interfaces[interface].open_mtu,
 				    memory_order_acquire) != 0;

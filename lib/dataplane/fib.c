@@ -113,7 +113,7 @@ void fib_remove(struct fib *fib, struct prefix prefix)
 		fib->block_freed = rte_rcu_qsbr_start(fib->rcu);
 }
 
-bool fib_is_split(const struct fib *fib, uint32_t address)
+bool fib_is_split(const struct fib *fib, ipv4_t address)
 {
 	return fib_entry(fib, address >> 8) & fib_split_bit(fib->kind);
 }
@@ -133,7 +133,7 @@ static void ask_library(const struct fib *fib, uint32_t *addresses, size_t count
 			groups[i] = GROUP_DEFAULT;
 }
 
-uint32_t fib_lookup(const struct fib *fib, uint32_t address)
+uint32_t fib_lookup(const struct fib *fib, ipv4_t address)
 {
 	uint32_t group;
 

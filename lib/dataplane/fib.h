@@ -37,9 +37,9 @@ size_t fib_memory_needed(uint32_t routes, uint32_t blocks);
 bool fib_set(struct fib *fib, struct prefix prefix, uint32_t group);
 void fib_remove(struct fib *fib, struct prefix prefix);
 /* Whether the address's /24 has an entry for each of its addresses. */
-bool fib_is_split(const struct fib *fib, uint32_t address);
+bool fib_is_split(const struct fib *fib, ipv4_t address);
 
-uint32_t fib_lookup(const struct fib *fib, uint32_t address);
+uint32_t fib_lookup(const struct fib *fib, ipv4_t address);
 
 /* The addresses are in the network's byte order, and `slots` are theirs. May give GROUP_AGAIN. */
 void fib_lookup_burst(const struct fib *fib, const uint32_t *slots, const rte_be32_t *addresses,

@@ -14,7 +14,7 @@
 /* For a number or a vector of them. */
 #define FLOW_STIR(hash, word) ((hash) = ((hash) ^ (word)) * 0x9e3779b1U, (hash) ^= (hash) >> 15)
 
-static inline uint32_t flow_hash_fields(uint32_t hash, uint32_t source, uint32_t destination,
+static inline uint32_t flow_hash_fields(uint32_t hash, ipv4_t source, ipv4_t destination,
 					uint32_t ports, uint32_t protocol)
 {
 	FLOW_STIR(hash, source);

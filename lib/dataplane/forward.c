@@ -19,7 +19,8 @@ static void untag(struct worker *worker, struct burst *burst)
 	for (uint32_t i = 0; i < burst->count; i++)
 		rte_prefetch0(rte_pktmbuf_mtod(burst->frames[i], void *));
 	for (uint32_t i = 0; i < burst->count; i++) {
-		uint32_t interface = vlan_interface(burst->port, vlan_untag(burst->frames[i]));
+		interface_index_t interface =
+			vlan_interface(burst->port, vlan_untag(burst->frames[i]));
 
 		if (interface == NO_INTERFACE) {
 			sort_away(worker, DROP_VLAN, burst->frames[i]);
@@ -34,7 +35,7 @@ static void untag(struct worker *worker, struct burst *burst)
 
 static void find_ingress(struct worker *worker, struct burst *burst)
 {
-	uint32_t interface = vlan_interface(burst->port, 0);
+	interface_index_t interface = vlan_interface(burst->port, 0);
 
 	burst->is_untagged = port_is_trunk(burst->port) || interface == NO_INTERFACE;
 	if (burst->is_untagged) {

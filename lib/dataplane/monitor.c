@@ -131,7 +131,7 @@ static void show_to(const struct worker *worker, uint32_t monitors, struct sight
 	}
 }
 
-void monitors_capture(const struct worker *worker, uint32_t interface, bool is_outgoing,
+void monitors_capture(const struct worker *worker, interface_index_t interface, bool is_outgoing,
 		      const struct rte_mbuf *frame)
 {
 	struct sighting sighting;
@@ -142,8 +142,8 @@ void monitors_capture(const struct worker *worker, uint32_t interface, bool is_o
 		show_to(worker, worker->captures, &sighting, frame);
 }
 
-void monitors_trace(const struct worker *worker, uint32_t interface, const struct rte_mbuf *frame,
-		    struct verdict verdict, bool was_looked_up)
+void monitors_trace(const struct worker *worker, interface_index_t interface,
+		    const struct rte_mbuf *frame, struct verdict verdict, bool was_looked_up)
 {
 	const struct neigh *neigh =
 		&worker->dataplane->neighs.table[verdict.fate == FATE_SENT ? verdict.neigh : 0];

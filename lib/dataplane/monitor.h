@@ -28,7 +28,7 @@ struct sighting {
 struct monitor {
 	/* Set by the caller. */
 	bool is_trace;
-	uint32_t interface;	       /* or NO_INTERFACE for all */
+	interface_index_t interface;   /* or NO_INTERFACE for all */
 	const struct bpf_insn *filter; /* or NULL */
 	uint32_t snap_length;
 	_Atomic int64_t wanted; /* how many more */
@@ -50,7 +50,7 @@ void monitor_free(struct monitor *monitor);
 bool monitor_take(struct monitor *monitor, struct sighting *sighting);
 
 /* For workers. */
-void monitors_capture(const struct worker *worker, uint32_t interface, bool is_outgoing,
+void monitors_capture(const struct worker *worker, interface_index_t interface, bool is_outgoing,
 		      const struct rte_mbuf *frame);
-void monitors_trace(const struct worker *worker, uint32_t interface, const struct rte_mbuf *frame,
-		    struct verdict verdict, bool was_looked_up);
+void monitors_trace(const struct worker *worker, interface_index_t interface,
+		    const struct rte_mbuf *frame, struct verdict verdict, bool was_looked_up);

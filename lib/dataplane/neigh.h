@@ -21,7 +21,7 @@
 
 struct neigh {
 	_Atomic uint64_t rewrite;
-	uint32_t address;
+	ipv4_t address;
 	uint16_t interface;
 	atomic_bool is_used; /* set by workers, cleared by ageing */
 };

@@ -144,7 +144,7 @@ void port_send(struct dataplane *dataplane, uint32_t index, struct rte_mbuf *fra
 	rte_pktmbuf_free(frame);
 }
 
-bool port_is_congested(const struct dataplane *dataplane, uint32_t interface)
+bool port_is_congested(const struct dataplane *dataplane, interface_index_t interface)
 {
 	uint16_t port = dataplane->interfaces[interface].port;
 

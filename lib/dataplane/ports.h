@@ -34,7 +34,7 @@ enum precedence {
 /* Takes the mbuf, and counts it if it is lost. Frames of one precedence stay in order. */
 void port_send(struct dataplane *dataplane, uint32_t index, struct rte_mbuf *frame,
 	       enum precedence precedence);
-bool port_is_congested(const struct dataplane *dataplane, uint32_t interface);
+bool port_is_congested(const struct dataplane *dataplane, interface_index_t interface);
 
 /* A ring of mbufs with one reader. Freeing it frees them. */
 struct rte_ring *frame_ring_create(const char *kind, uint32_t number, uint32_t size);

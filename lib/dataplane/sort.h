@@ -31,8 +31,9 @@ static inline void sort_to_interface(struct worker *worker,
 		vlan_tag(frame, egress->vlan);
 }
 
-static inline void sort_to_control(struct worker *worker, enum punt punt, uint32_t interface,
-				   uint32_t flow, struct rte_mbuf *frame)
+static inline void sort_to_control(struct worker *worker, enum punt punt,
+				   interface_index_t interface, uint32_t flow,
+				   struct rte_mbuf *frame)
 {
 	struct batch *batch = &worker->punts[punt];
 

@@ -19,7 +19,8 @@ static void drop_frames(struct worker *worker, struct rte_mbuf **frames, uint32_
 	rte_pktmbuf_free_bulk(frames, count);
 }
 
-static void count_sent(struct worker *worker, uint32_t interface, uint32_t count, uint32_t bytes)
+static void count_sent(struct worker *worker, interface_index_t interface, uint32_t count,
+		       uint32_t bytes)
 {
 	if (interface != NO_INTERFACE)
 		traffic_add(&worker->sent[interface], count, bytes);

@@ -50,8 +50,8 @@ static struct arp_entry *find(const struct ip_stack *stack, struct next_hop hop)
 	return neigh == 0 ? NULL : entry_of(stack, neigh);
 }
 
-static void send_arp(struct ip_stack *stack, uint32_t interface, uint32_t operation, uint64_t to,
-		     uint32_t target)
+static void send_arp(struct ip_stack *stack, interface_index_t interface, uint32_t operation,
+		     uint64_t to, uint32_t target)
 {
 	uint8_t packet[ARP_SIZE] = { 0 };
 
@@ -136,7 +136,7 @@ static void on_timer(struct timer *timer)
 		destroy(entry);
 }
 
-static bool has_room_for_host(const struct ip_stack *stack, uint32_t interface)
+static bool has_room_for_host(const struct ip_stack *stack, interface_index_t interface)
 {
 	return stack->arp_entries.count < MAX_HOST_ENTRIES &&
 	       stack->arp_counts[interface] < MAX_HOSTS_PER_INTERFACE;
@@ -201,7 +201,8 @@ static bool is_credible(const struct arp_entry *entry, const uint8_t *mac)
 	       (entry != NULL && entry->is_static && neigh_mac(neigh_of(entry)) == mac_pack(mac));
 }
 
-void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet, uint32_t length)
+void arp_receive(struct ip_stack *stack, interface_index_t interface, const uint8_t *packet,
+		 uint32_t length)
 {
 	struct prefix own = stack->dataplane->interfaces[interface].address;
 
@@ -334,12 +335,12 @@ void arp_clear(struct ip_stack *stack, struct next_hop hop)
 	ask(entry);
 }
 
-void arp_announce(struct ip_stack *stack, uint32_t interface)
+void arp_announce(struct ip_stack *stack, interface_index_t interface)
 {
 	send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC, ip_own_address(stack, interface));
 }
 
-void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up)
+void arp_note_link(struct ip_stack *stack, interface_index_t interface, bool is_up)
 {
 	if (stack->dataplane->interfaces[interface].port == NO_PORT)
 		return;

@@ -6,7 +6,7 @@
 void arp_init(struct ip_stack *stack);
 void arp_free(struct ip_stack *stack);
 
-void arp_receive(struct ip_stack *stack, uint32_t interface, const uint8_t *packet,
+void arp_receive(struct ip_stack *stack, interface_index_t interface, const uint8_t *packet,
 		 uint32_t length);
 
 /* Sends an IP packet to a neigh, or holds a copy until it answers. */
@@ -38,7 +38,7 @@ bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *
 void arp_clear(struct ip_stack *stack, struct next_hop hop);
 
 /* Tells the neighbours' caches our Ethernet address. */
-void arp_announce(struct ip_stack *stack, uint32_t interface);
+void arp_announce(struct ip_stack *stack, interface_index_t interface);
 
 /* To be called after the data plane knows the link's new state. */
-void arp_note_link(struct ip_stack *stack, uint32_t interface, bool is_up);
+void arp_note_link(struct ip_stack *stack, interface_index_t interface, bool is_up);

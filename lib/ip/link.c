@@ -4,7 +4,7 @@
 #include "ip/options.h"
 
 /* A frame with its Ethernet header and padding in place, or NULL. */
-static struct rte_mbuf *new_frame(struct ip_stack *stack, uint32_t interface, uint64_t to,
+static struct rte_mbuf *new_frame(struct ip_stack *stack, interface_index_t interface, uint64_t to,
 				  uint32_t ether_type, uint32_t length)
 {
 	struct dataplane *dataplane = stack->dataplane;
@@ -47,8 +47,8 @@ static enum precedence precedence_of(const struct ip_stack *stack, uint32_t ethe
 		       : PRECEDENCE_DATA;
 }
 
-void link_send(struct ip_stack *stack, uint32_t interface, uint64_t to, uint32_t ether_type,
-	       const uint8_t *payload, uint32_t length)
+void link_send(struct ip_stack *stack, interface_index_t interface, uint64_t to,
+	       uint32_t ether_type, const uint8_t *payload, uint32_t length)
 {
 	struct rte_mbuf *frame = new_frame(stack, interface, to, ether_type, length);
 
@@ -59,7 +59,7 @@ void link_send(struct ip_stack *stack, uint32_t interface, uint64_t to, uint32_t
 }
 
 /* RFC 791 3.2. A fragment that is split again keeps its offset, and its flag in the last piece. */
-static void send_fragments(struct ip_stack *stack, uint32_t interface, uint64_t to,
+static void send_fragments(struct ip_stack *stack, interface_index_t interface, uint64_t to,
 			   const uint8_t *ip)
 {
 	uint32_t mtu = stack->dataplane->interfaces[interface].mtu;
@@ -91,7 +91,8 @@ static void send_fragments(struct ip_stack *stack, uint32_t interface, uint64_t 
 	}
 }
 
-void link_send_ip(struct ip_stack *stack, uint32_t interface, uint64_t to, const uint8_t *ip)
+void link_send_ip(struct ip_stack *stack, interface_index_t interface, uint64_t to,
+		  const uint8_t *ip)
 {
 	if (ip_length(ip) <= stack->dataplane->interfaces[interface].mtu)
 		link_send(stack, interface, to, ETHER_TYPE_IP, ip, ip_length(ip));

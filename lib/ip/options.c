@@ -88,7 +88,7 @@ static uint32_t ms_since_midnight(void)
 	return (uint32_t)((now.tv_sec * 1000 + now.tv_nsec / 1000000) % MS_PER_DAY);
 }
 
-static void stamp(uint8_t *option, uint32_t address)
+static void stamp(uint8_t *option, ipv4_t address)
 {
 	uint32_t kind = option[STAMP_FLAGS_AT] & 0x0f;
 
@@ -107,7 +107,7 @@ static void stamp(uint8_t *option, uint32_t address)
 	option[POINTER_AT] += entry_size(option);
 }
 
-void options_record(uint8_t *ip, uint32_t address)
+void options_record(uint8_t *ip, ipv4_t address)
 {
 	for (uint32_t at = IP_SIZE; (at = next_option(ip, at)) != 0; at += ip[at + LENGTH_AT]) {
 		uint8_t *option = ip + at;

@@ -14,7 +14,7 @@ struct options_report options_check(const uint8_t *ip);
 /* The rest are for headers that have passed the check, and leave the checksum to the caller. */
 
 /* Adds this router to Record Route and Timestamp. */
-void options_record(uint8_t *ip, uint32_t address);
+void options_record(uint8_t *ip, ipv4_t address);
 
 /* Leaves only the options that later fragments carry, and shortens the header to fit. */
 void options_keep_copied(uint8_t *header);

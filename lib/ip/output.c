@@ -6,7 +6,7 @@
 #include "ip/icmp.h"
 #include "ip/link.h"
 
-uint32_t output_action(const struct ip_stack *stack, uint32_t destination)
+uint32_t output_action(const struct ip_stack *stack, ipv4_t destination)
 {
 	return group_action(&stack->dataplane->groups,
 			    fib_lookup(&stack->dataplane->fib, destination));
@@ -68,7 +68,7 @@ void output_on_link(struct ip_stack *stack, struct next_hop hop, const struct ip
 		arp_send(stack, hop, ip);
 }
 
-uint32_t output_source(const struct ip_stack *stack, uint32_t destination)
+uint32_t output_source(const struct ip_stack *stack, ipv4_t destination)
 {
 	uint32_t action = output_action(stack, destination);
 	uint8_t ip[IP_SIZE] = { 0 };

@@ -14,7 +14,7 @@ struct ping_answer {
 
 struct ping {
 	/* Set by the caller. A source of 0 is the outgoing interface's address. */
-	uint32_t destination, source;
+	ipv4_t destination, source;
 	uint32_t size; /* of the data after the ICMP header */
 	uint8_t ttl;
 	bool may_not_fragment;

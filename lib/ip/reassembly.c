@@ -7,8 +7,10 @@
 #define BLOCK 8
 
 struct datagram_key {
-	uint32_t source, destination, id, protocol;
-	uint32_t interface; /* for multicasts, since unnumbered links share a source address */
+	ipv4_t source, destination;
+	uint32_t id, protocol;
+	interface_index_t
+		interface; /* for multicasts, since unnumbered links share a source address */
 };
 
 struct reassembly {
@@ -121,7 +123,7 @@ static uint8_t *assemble(const struct reassembly *reassembly)
 	return ip;
 }
 
-uint8_t *reassembly_add(struct ip_stack *stack, uint32_t interface, const uint8_t *ip)
+uint8_t *reassembly_add(struct ip_stack *stack, interface_index_t interface, const uint8_t *ip)
 {
 	struct datagram_key key = {
 		.source = ip_source(ip),

@@ -7,5 +7,5 @@
 #include "ip/stack.h"
 
 /* Returns the whole datagram, to be freed, once this fragment completes it. */
-uint8_t *reassembly_add(struct ip_stack *stack, uint32_t interface, const uint8_t *ip);
+uint8_t *reassembly_add(struct ip_stack *stack, interface_index_t interface, const uint8_t *ip);
 void reassembly_free(struct ip_stack *stack);

@@ -39,7 +39,7 @@ static void refuse(struct ip_stack *stack, const uint8_t *ip, enum drop reason,
 	icmp_send_error(stack, ip, error, detail);
 }
 
-static void deliver(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
+static void deliver(struct ip_stack *stack, interface_index_t interface, uint8_t *ip)
 {
 	if (ip[IP_PROTOCOL_AT] == PROTOCOL_OSPF)
 		stack->on_ospf(stack->context, interface, ip);
@@ -54,7 +54,7 @@ static void deliver(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
 		       ip[IP_PROTOCOL_AT] == IPPROTO_UDP ? ERROR_PORT : ERROR_PROTOCOL, 0);
 }
 
-static void receive_local(struct ip_stack *stack, uint32_t interface, uint8_t *ip)
+static void receive_local(struct ip_stack *stack, interface_index_t interface, uint8_t *ip)
 {
 	if (!ip_is_fragment(ip)) {
 		deliver(stack, interface, ip);
@@ -115,7 +115,8 @@ void ip_stack_send(struct ip_stack *stack, uint8_t *ip)
 		ip_drop(stack, DROP_PROTOCOL);
 }
 
-static void receive_ip(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *ip)
+static void receive_ip(struct ip_stack *stack, interface_index_t interface, uint32_t flow,
+		       uint8_t *ip)
 {
 	uint32_t action = address_is_multicast(ip_destination(ip))
 				  ? ACTION_LOCAL
@@ -135,8 +136,8 @@ static void receive_ip(struct ip_stack *stack, uint32_t interface, uint32_t flow
 		forward(stack, ip, action, flow, true);
 }
 
-void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *frame,
-		      uint32_t length)
+void ip_stack_receive(struct ip_stack *stack, interface_index_t interface, uint32_t flow,
+		      uint8_t *frame, uint32_t length)
 {
 	if (get16(frame + ETHER_TYPE_AT) == ETHER_TYPE_ARP)
 		arp_receive(stack, interface, frame + ETHER_SIZE, length - ETHER_SIZE);
@@ -144,7 +145,7 @@ void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow,
 		receive_ip(stack, interface, flow, frame + ETHER_SIZE);
 }
 
-uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface)
+uint32_t ip_own_address(const struct ip_stack *stack, interface_index_t interface)
 {
 	return stack->dataplane->interfaces[interface].address.address;
 }

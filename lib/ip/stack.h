@@ -18,11 +18,11 @@ struct ip_stack {
 	struct dataplane *dataplane;
 	struct timers *timers;
 	/* Gets each whole OSPF packet, from its IP header on. */
-	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
+	void (*on_ospf)(void *context, interface_index_t interface, const uint8_t *ip);
 	void *context;
 
 	/* Returns whether it has taken the packet. It may be NULL, and is given `context`. */
-	bool (*on_bfd)(void *context, uint32_t interface, const uint8_t *ip);
+	bool (*on_bfd)(void *context, interface_index_t interface, const uint8_t *ip);
 	/* Gets what is for the router and not served here. NULL if nothing does. */
 	void (*to_kernel)(void *kernel, const uint8_t *ip);
 	void *kernel;
@@ -46,8 +46,8 @@ void ip_stack_free(struct ip_stack *stack);
 void ip_stack_send(struct ip_stack *stack, uint8_t *ip);
 
 /* Takes a frame that a worker has checked and punted. It may change the bytes. */
-void ip_stack_receive(struct ip_stack *stack, uint32_t interface, uint32_t flow, uint8_t *frame,
-		      uint32_t length);
+void ip_stack_receive(struct ip_stack *stack, interface_index_t interface, uint32_t flow,
+		      uint8_t *frame, uint32_t length);
 
 static inline void ip_drop(const struct ip_stack *stack, enum drop reason)
 {
@@ -61,4 +61,4 @@ static inline bool ip_pass_to_kernel(const struct ip_stack *stack, const uint8_t
 	return stack->to_kernel != NULL;
 }
 
-uint32_t ip_own_address(const struct ip_stack *stack, uint32_t interface);
+uint32_t ip_own_address(const struct ip_stack *stack, interface_index_t interface);

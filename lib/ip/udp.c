@@ -9,7 +9,7 @@ static uint16_t add_sums(uint32_t a, uint32_t b)
 	return (uint16_t)(a + b + ((a + b) >> 16));
 }
 
-static uint16_t pseudo_header_sum(uint32_t source, uint32_t destination, uint32_t size)
+static uint16_t pseudo_header_sum(ipv4_t source, ipv4_t destination, uint32_t size)
 {
 	uint8_t header[12];
 

@@ -30,7 +30,7 @@ bool argument_number(struct reply *reply, const char *name, uint32_t least, uint
 	return true;
 }
 
-bool argument_address(struct reply *reply, const char *name, uint32_t *address)
+bool argument_address(struct reply *reply, const char *name, ipv4_t *address)
 {
 	const char *text = argument_text(reply, name);
 

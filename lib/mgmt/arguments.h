@@ -14,7 +14,7 @@ bool argument_is_prefix(const struct reply *reply, const char *name);
 /* Each leaves the value alone if the argument is absent, and replies with an error if it is bad. */
 bool argument_number(struct reply *reply, const char *name, uint32_t least, uint32_t most,
 		     uint32_t *number);
-bool argument_address(struct reply *reply, const char *name, uint32_t *address);
+bool argument_address(struct reply *reply, const char *name, ipv4_t *address);
 /* An address counts as a /32, and host bits are dropped. */
 bool argument_prefix(struct reply *reply, const char *name, struct prefix *prefix);
 /* Dotted, or a number. */

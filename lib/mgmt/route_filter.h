@@ -31,7 +31,9 @@ bool route_facts_of(const struct view *view, const struct rib_route *best,
 struct route_filter {
 	struct prefix within;
 	uint32_t types; /* a bit for each */
-	uint32_t interface, via, area;
+	interface_index_t interface;
+	ipv4_t via;
+	uint32_t area;
 	bool has_via, has_area;
 };
 

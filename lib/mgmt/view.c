@@ -20,14 +20,14 @@ json_t *json_area(struct ospf_scope scope)
 	return scope.is_area ? json_address(scope.area_id) : json_null();
 }
 
-json_t *json_hostname(const struct view *view, uint32_t router_id)
+json_t *json_hostname(const struct view *view, router_id_t router_id)
 {
 	char hostname[HOSTNAME_SIZE];
 
 	return ospf_hostname(view->ospf, router_id, hostname) ? json_string(hostname) : json_null();
 }
 
-struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t interface)
+struct traffic view_traffic(const struct view *view, uint32_t worker, interface_index_t interface)
 {
 	const struct traffic now = dataplane_worker_traffic(view->dataplane, worker, interface);
 	const struct traffic *mark = &view->marks.traffic[worker][interface];
@@ -37,7 +37,7 @@ struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t i
 				 now.sent_bytes - mark->sent_bytes };
 }
 
-void view_clear_traffic(struct view *view, uint32_t interface)
+void view_clear_traffic(struct view *view, interface_index_t interface)
 {
 	for (uint32_t i = 0; i < dataplane_worker_count(view->dataplane); i++)
 		view->marks.traffic[i][interface] =

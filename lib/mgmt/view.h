@@ -78,9 +78,9 @@ bool view_is_overloaded(const struct view *view);
 const char *view_interface_name(const struct view *view, uint32_t index);
 /* The whole AS gives null. */
 json_t *json_area(struct ospf_scope scope);
-json_t *json_hostname(const struct view *view, uint32_t router_id);
+json_t *json_hostname(const struct view *view, router_id_t router_id);
 
 /* Since the counters were last cleared. */
-struct traffic view_traffic(const struct view *view, uint32_t worker, uint32_t interface);
-void view_clear_traffic(struct view *view, uint32_t interface);
+struct traffic view_traffic(const struct view *view, uint32_t worker, interface_index_t interface);
+void view_clear_traffic(struct view *view, interface_index_t interface);
 void view_clear_counters(struct view *view);

@@ -4,7 +4,7 @@
 #include "rib/selection.h"
 
 static bool add_connected(struct rib *rib, struct prefix prefix, enum rib_kind kind,
-			  uint32_t interface)
+			  interface_index_t interface)
 {
 	const struct next_hop hop = { .interface = interface };
 
@@ -20,7 +20,7 @@ static void remove_configured(struct rib *rib, uint32_t index)
 	grouping_release(rib, group);
 }
 
-static bool is_connected_to(const struct rib *rib, uint32_t index, uint32_t interface)
+static bool is_connected_to(const struct rib *rib, uint32_t index, interface_index_t interface)
 {
 	const struct rib_route *route = rib_at(rib, index);
 
@@ -28,7 +28,7 @@ static bool is_connected_to(const struct rib *rib, uint32_t index, uint32_t inte
 	       rib_hops(rib, route)->hops[0].interface == interface;
 }
 
-bool rib_add_interface(struct rib *rib, uint32_t interface)
+bool rib_add_interface(struct rib *rib, interface_index_t interface)
 {
 	const struct prefix own = rib->interfaces->at[interface].address;
 	const struct prefix subnet = prefix_of(own.address, own.length);
@@ -44,26 +44,26 @@ bool rib_add_interface(struct rib *rib, uint32_t interface)
 	return add_connected(rib, subnet, RIB_NEXT_HOPS, interface);
 }
 
-void rib_remove_interface(struct rib *rib, uint32_t interface)
+void rib_remove_interface(struct rib *rib, interface_index_t interface)
 {
 	each_index_of_source(index, rib, RIB_CONNECTED)
 		if (is_connected_to(rib, index, interface))
 			remove_configured(rib, index);
 }
 
-void rib_note_link(struct rib *rib, uint32_t interface)
+void rib_note_link(struct rib *rib, interface_index_t interface)
 {
 	each_index_of_source(index, rib, RIB_CONNECTED)
 		if (is_connected_to(rib, index, interface))
 			selection_review(rib, rib_prefix(rib_at(rib, index)));
 }
 
-bool rib_add_peer(struct rib *rib, uint32_t interface, uint32_t address)
+bool rib_add_peer(struct rib *rib, interface_index_t interface, ipv4_t address)
 {
 	return add_connected(rib, prefix_of(address, 32), RIB_NEXT_HOPS, interface);
 }
 
-void rib_remove_peer(struct rib *rib, uint32_t interface, uint32_t address)
+void rib_remove_peer(struct rib *rib, interface_index_t interface, ipv4_t address)
 {
 	each_route_index(index, &rib->routes, prefix_of(address, 32)) {
 		if (is_connected_to(rib, index, interface) &&

@@ -7,15 +7,15 @@
 #define ROUTES_PER_INTERFACE 5
 
 /* Its own address, its subnet and their broadcasts. Returns false if one must wait for room. */
-bool rib_add_interface(struct rib *rib, uint32_t interface);
+bool rib_add_interface(struct rib *rib, interface_index_t interface);
 /* Its static routes stay. */
-void rib_remove_interface(struct rib *rib, uint32_t interface);
+void rib_remove_interface(struct rib *rib, interface_index_t interface);
 /* After the table of interfaces has changed. Static routes may be many: the caller sets those. */
-void rib_note_link(struct rib *rib, uint32_t interface);
+void rib_note_link(struct rib *rib, interface_index_t interface);
 
 /* A point-to-point peer outside the interface's subnet. Returns false if it must wait for room. */
-bool rib_add_peer(struct rib *rib, uint32_t interface, uint32_t address);
-void rib_remove_peer(struct rib *rib, uint32_t interface, uint32_t address);
+bool rib_add_peer(struct rib *rib, interface_index_t interface, ipv4_t address);
+void rib_remove_peer(struct rib *rib, interface_index_t interface, ipv4_t address);
 
 /*
  * Adds a prefix's one static route, or changes it without a gap. A NULL hop is a blackhole. Returns

@@ -8,7 +8,7 @@
 #include "base/pool.h"
 
 struct rib_route {
-	uint32_t address;
+	ipv4_t address;
 	uint32_t group; /* 0 in a free record */
 	uint32_t next;	/* in its bucket, which has all routes of a prefix, the newest first */
 	uint8_t length;

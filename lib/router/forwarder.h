@@ -9,9 +9,9 @@
 
 struct forwarder_hooks {
 	void *context;
-	void (*on_ospf)(void *context, uint32_t interface, const uint8_t *ip);
+	void (*on_ospf)(void *context, interface_index_t interface, const uint8_t *ip);
 	/* Must pass the change on to forwarder_set_link(). */
-	void (*on_link)(void *context, uint32_t interface, bool is_up);
+	void (*on_link)(void *context, interface_index_t interface, bool is_up);
 	/* An interface's `ospf.mtu` in the configuration has followed its device. May be NULL. */
 	void (*on_mtu)(void *context);
 	/* After each look at the devices, with `problems` just filled anew. May be NULL. */

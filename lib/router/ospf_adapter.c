@@ -28,7 +28,7 @@ static void send_packet(void *context, const struct ospf_datagram *datagram)
 		       datagram->bytes, datagram->length);
 }
 
-static bool is_congested(void *context, uint32_t interface)
+static bool is_congested(void *context, interface_index_t interface)
 {
 	return port_is_congested(((struct router *)context)->forwarder.dataplane, interface);
 }
@@ -92,7 +92,7 @@ static void on_corruption(void *context)
 	((struct router *)context)->has_failed = true;
 }
 
-static void on_packet(void *context, uint32_t interface, const uint8_t *ip)
+static void on_packet(void *context, interface_index_t interface, const uint8_t *ip)
 {
 	struct router *router = context;
 	struct ospf_datagram datagram = {
@@ -106,7 +106,7 @@ static void on_packet(void *context, uint32_t interface, const uint8_t *ip)
 	ospf_receive(router->ospf, &datagram, router_now(router));
 }
 
-static void on_link(void *context, uint32_t interface, bool is_up)
+static void on_link(void *context, interface_index_t interface, bool is_up)
 {
 	struct router *router = context;
 

@@ -40,7 +40,7 @@ struct snapshot {
 	char boot_id[BOOT_ID_SIZE];
 	uint64_t ends_at_ms;
 
-	uint32_t router_id;
+	router_id_t router_id;
 	bool is_drained;
 	VEC(struct saved_interface) interfaces;
 	VEC(struct adjacency) adjacencies;

@@ -77,7 +77,7 @@ void static_routes_follow_config(struct router *router)
 }
 
 /* The round goes on from where it is, so that a flapping link starves no route. */
-void static_routes_note_link(struct router *router, uint32_t interface)
+void static_routes_note_link(struct router *router, interface_index_t interface)
 {
 	bitmap_add(&router->statics.changed_links, interface);
 	router->statics.left = router->config->static_routes.count;

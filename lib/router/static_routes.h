@@ -5,7 +5,7 @@
 
 /* Sets every route of the configuration, and then removes those that it no longer has. */
 void static_routes_follow_config(struct router *router);
-void static_routes_note_link(struct router *router, uint32_t interface);
+void static_routes_note_link(struct router *router, interface_index_t interface);
 
 /* Does all that is left at once. */
 void static_routes_finish(struct router *router);

@@ -161,7 +161,7 @@ static uint32_t outside_peer(const struct interface_config *interface)
 	return ospf->loopback || prefix_contains(ospf->address, peer) ? 0 : peer;
 }
 
-static bool has_arp_entry(const struct interface_config *interface, uint32_t address)
+static bool has_arp_entry(const struct interface_config *interface, ipv4_t address)
 {
 	vec_each(entry, &interface->arp)
 		if (entry->address == address)

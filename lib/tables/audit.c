@@ -27,7 +27,7 @@ static void fate_through(const struct dataplane *dataplane, const struct next_ho
 	}
 }
 
-static void find_expected(const struct table_audit *audit, uint32_t address, struct fate *fate)
+static void find_expected(const struct table_audit *audit, ipv4_t address, struct fate *fate)
 {
 	static const enum action_kind kinds[RIB_KINDS] = {
 		[RIB_OWN_ADDRESS] = ACTION_LOCAL,
@@ -75,7 +75,7 @@ static void add_members(const struct dataplane *dataplane, const struct ecmp_set
 		add_neigh(dataplane, ecmp->neighs[__builtin_ctzll(used)], fate);
 }
 
-void table_fate(const struct dataplane *dataplane, uint32_t address, struct fate *fate)
+void table_fate(const struct dataplane *dataplane, ipv4_t address, struct fate *fate)
 {
 	uint32_t action = group_action(&dataplane->groups, fib_lookup(&dataplane->fib, address));
 	uint32_t index = ACTION_INDEX(action);
@@ -91,7 +91,7 @@ void table_fate(const struct dataplane *dataplane, uint32_t address, struct fate
 		add_members(dataplane, &dataplane->groups.ecmp_sets[index], fate);
 }
 
-static void try_address(struct table_audit *audit, uint32_t address)
+static void try_address(struct table_audit *audit, ipv4_t address)
 {
 	struct fate expected, found;
 

@@ -17,13 +17,13 @@ struct fate {
 };
 
 /* What the workers' tables do with an address. */
-void table_fate(const struct dataplane *dataplane, uint32_t address, struct fate *fate);
+void table_fate(const struct dataplane *dataplane, ipv4_t address, struct fate *fate);
 
 struct table_audit {
 	/* Set by the caller. */
 	const struct rib *rib;
 	const struct dataplane *dataplane;
-	void (*on_difference)(void *context, uint32_t address, const struct fate *expected,
+	void (*on_difference)(void *context, ipv4_t address, const struct fate *expected,
 			      const struct fate *found);
 	void *context;
 

@@ -124,7 +124,7 @@ bool paths_complete(struct paths *paths)
 	return paths->partial_count < before;
 }
 
-static bool leaves_by(const struct hop_set *set, uint32_t interface)
+static bool leaves_by(const struct hop_set *set, interface_index_t interface)
 {
 	for (uint32_t i = 0; i < set->count; i++)
 		if (set->hops[i].interface == interface)
@@ -132,7 +132,7 @@ static bool leaves_by(const struct hop_set *set, uint32_t interface)
 	return false;
 }
 
-void paths_note_link(struct paths *paths, uint32_t interface)
+void paths_note_link(struct paths *paths, interface_index_t interface)
 {
 	for (uint32_t set = 1; set < paths->by_set.count; set++) {
 		const struct path *path = &paths->by_set.items[set];

@@ -27,4 +27,4 @@ uint32_t paths_action(const struct paths *paths, uint32_t set);
 bool paths_complete(struct paths *paths);
 
 /* Moves flows off a link that has fallen, or back onto it, without waiting for new routes. */
-void paths_note_link(struct paths *paths, uint32_t interface);
+void paths_note_link(struct paths *paths, interface_index_t interface);

@@ -99,7 +99,7 @@ static void count_waiting(void *context)
 	ip_drop(((struct tables *)context)->stack, DROP_ROUTE_LIMIT);
 }
 
-void tables_set_link(struct tables *tables, uint32_t interface, bool is_up)
+void tables_set_link(struct tables *tables, interface_index_t interface, bool is_up)
 {
 	port_set_link(tables->stack->dataplane, interface, is_up);
 	paths_note_link(&tables->paths, interface);

@@ -22,4 +22,4 @@ struct rib_forwarder tables_init(struct tables *tables, struct ip_stack *stack,
 void tables_free(struct tables *tables);
 
 /* Tells the workers and ARP, and moves flows among equal paths without waiting for new routes. */
-void tables_set_link(struct tables *tables, uint32_t interface, bool is_up);
+void tables_set_link(struct tables *tables, interface_index_t interface, bool is_up);

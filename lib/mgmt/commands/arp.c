@@ -43,7 +43,8 @@ void show_arp(struct reply *reply)
 }
 
 struct clearing {
-	uint32_t interface, address;
+	interface_index_t interface;
+	ipv4_t address;
 	bool has_address;
 	uint32_t count;
 };

@@ -54,7 +54,7 @@ static void end_block(struct reply *reply, uint32_t start)
 	memcpy(reply->text.items + start + sizeof(uint32_t), &length, sizeof(length));
 }
 
-static uint32_t describe_once(struct reply *reply, uint32_t interface)
+static uint32_t describe_once(struct reply *reply, interface_index_t interface)
 {
 	struct capture *state = reply->state;
 	const char *name = view_interface_name(reply->view, interface);

@@ -41,8 +41,10 @@ static void add_path(struct explanation *state, uint32_t number, struct next_hop
 				{ "path", json_count(number) }, { "kind", json_text(step->kind) },
 				{ "id", step->is_prefix ? json_prefix(step->prefix)
 							: json_address(step->id) },
-				{ "hostname", step->is_router ? json_hostname(state->view, step->id)
-							      : json_null() },
+				{ "hostname",
+				  step->is_router
+					  ? json_hostname(state->view, router_named(step->id))
+					  : json_null() },
 				{ "area", json_area(step->scope) },
 				{ "step_cost", json_count(step->cost - cost) },
 				{ "cost", json_count(step->cost) },
@@ -123,7 +125,7 @@ static void add_ospf_candidate(void *context, const struct ospf_candidate *candi
 }
 
 /* The route inside the wanted prefix, and longer than it, that takes this address. */
-static bool find_longer(const struct explanation *state, uint32_t address, struct prefix *longer)
+static bool find_longer(const struct explanation *state, ipv4_t address, struct prefix *longer)
 {
 	struct ospf_route route;
 
@@ -139,7 +141,7 @@ static bool find_longer(const struct explanation *state, uint32_t address, struc
 /* An address that stands for the prefix: the first that no longer route takes, if that is near. */
 static uint32_t sample_address(const struct explanation *state)
 {
-	uint32_t address = state->wanted.address;
+	ipv4_t address = state->wanted.address;
 	struct prefix other;
 
 	for (int tries = 0; tries < MAX_SAMPLES; tries++) {
@@ -157,7 +159,7 @@ static uint32_t sample_address(const struct explanation *state)
 static void answer(struct reply *reply, struct explanation *state)
 {
 	json_t *route = json_longest_match(state->view, state->wanted, &state->chosen);
-	const uint32_t address = sample_address(state);
+	const ipv4_t address = sample_address(state);
 	struct fate fate;
 
 	state->has_route = route != NULL;

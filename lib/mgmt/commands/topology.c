@@ -34,9 +34,10 @@ static void add_vertex(struct reply *reply, const struct ospf_vertex *vertex)
 		  JSON_FIELDS({ "area", json_address(vertex->area_id) },
 			      { "kind", json_kind(vertex->is_network) },
 			      { "id", json_address(vertex->id) },
-			      { "hostname", vertex->is_network
-						    ? json_null()
-						    : json_hostname(reply->view, vertex->id) },
+			      { "hostname",
+				vertex->is_network
+					? json_null()
+					: json_hostname(reply->view, router_named(vertex->id)) },
 			      { "self", json_boolean(vertex->is_self) },
 			      { "distance", json_cost(vertex->distance) }, { "links", links }));
 }

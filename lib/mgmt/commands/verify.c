@@ -45,7 +45,7 @@ static void note_route(void *context, struct prefix prefix, struct audited_route
 	     json_audited_route(view, held));
 }
 
-static void note_address(void *context, uint32_t address, const struct fate *expected,
+static void note_address(void *context, ipv4_t address, const struct fate *expected,
 			 const struct fate *found)
 {
 	struct verification *state = context;
