@@ -50,12 +50,17 @@ bool rib_is_listed(const struct rib *rib, const struct rib_route *route)
 				       : kind != RIB_BROADCAST;
 }
 
+void rib_add_route(struct rib *rib, enum rib_source source, struct prefix prefix, uint32_t number)
+{
+	selection_add(rib, source, prefix, rib->sources[source].groups.items[number]);
+}
+
 void rib_set_route(struct rib *rib, enum rib_source source, struct prefix prefix, uint32_t number)
 {
 	const uint32_t index = rib_find(rib, source, prefix);
 
 	if (number != 0 && index == 0)
-		selection_add(rib, source, prefix, rib->sources[source].groups.items[number]);
+		rib_add_route(rib, source, prefix, number);
 	else if (number != 0)
 		selection_change(rib, index, rib->sources[source].groups.items[number]);
 	else if (index != 0)
@@ -89,6 +94,7 @@ void rib_free(struct rib *rib)
 	route_table_free(&rib->routes);
 	for (enum rib_source source = 0; source < RIB_SOURCES; source++) {
 		bitmap_free(&rib->sources[source].routes);
+		bitmap_free(&rib->sources[source].hashes);
 		vec_free(&rib->sources[source].groups);
 	}
 	pool_free(&rib->groups);

@@ -35,6 +35,7 @@ struct rib {
 	struct {
 		struct bitmap routes;
 		uint32_t count;
+		struct bitmap hashes; /* a Bloom filter of its prefixes since it was last empty */
 		VEC(uint32_t) groups; /* by the source's own numbers */
 	} sources[RIB_SOURCES];
 
@@ -70,6 +71,8 @@ void rib_set_group(struct rib *rib, enum rib_source source, uint32_t number,
 		   const struct next_hop *hops, uint32_t count);
 void rib_release_group(struct rib *rib, enum rib_source source, uint32_t number);
 void rib_set_route(struct rib *rib, enum rib_source source, struct prefix prefix, uint32_t number);
+/* The same but faster, for a source that knows that it has no route for the prefix. */
+void rib_add_route(struct rib *rib, enum rib_source source, struct prefix prefix, uint32_t number);
 
 /* For the forwarder: it has failed to set this route after all. Stale news is ignored. */
 void rib_refuse(struct rib *rib, struct prefix prefix, uint32_t group, const char *advice);

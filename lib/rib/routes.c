@@ -1,15 +1,18 @@
 #include "rib/routes.h"
 
+#include <string.h>
+
 #include "base/map.h"
 
 /* Buckets are split so many at a time, so that their records come from memory together. */
 #define SPLITS_PER_STEP 64U
+#define FETCH_DEPTH 4
 /* So many prefixes in a row have buckets in a row, since routes mostly come in order. */
-#define RUN_BITS 4
+#define RUN_BITS 6
 
 _Static_assert(sizeof(struct rib_route) == 16, "a million routes should stay small");
 
-static uint32_t hash_of(struct prefix prefix)
+uint32_t route_hash(struct prefix prefix)
 {
 	const uint64_t number = (uint64_t)prefix.address >> (32 - prefix.length);
 
@@ -19,10 +22,15 @@ static uint32_t hash_of(struct prefix prefix)
 
 static uint32_t *bucket_of(const struct route_table *table, struct prefix prefix)
 {
-	const uint32_t place = hash_of(prefix) & table->mask;
+	const uint32_t place = route_hash(prefix) & table->mask;
 
 	return &table->buckets
 			.items[place < table->buckets.count ? place : place & table->mask / 2];
+}
+
+void route_table_prefetch(const struct route_table *table, struct prefix prefix)
+{
+	__builtin_prefetch(bucket_of(table, prefix));
 }
 
 uint32_t route_table_next(const struct route_table *table, struct prefix prefix, uint32_t after)
@@ -42,7 +50,7 @@ static void split(struct route_table *table, uint32_t place, uint32_t bit)
 
 	for (uint32_t index = *ends[0]; index != 0;) {
 		struct rib_route *route = route_table_at(table, index);
-		const bool moves = (hash_of(rib_prefix(route)) & bit) != 0;
+		const bool moves = (route_hash(rib_prefix(route)) & bit) != 0;
 
 		*ends[moves] = index;
 		ends[moves] = &route->next;
@@ -51,17 +59,39 @@ static void split(struct route_table *table, uint32_t place, uint32_t bit)
 	*ends[0] = *ends[1] = 0;
 }
 
+/* Follows the chains of one step side by side. Record 0 is all zeroes, and ends each. */
+static void fetch_buckets(const struct route_table *table, uint32_t first)
+{
+	volatile uint32_t reached[SPLITS_PER_STEP];
+
+	for (uint32_t i = 0; i < SPLITS_PER_STEP; i++)
+		reached[i] = table->buckets.items[first + i];
+	for (int depth = 0; depth < FETCH_DEPTH; depth++)
+		for (uint32_t i = 0; i < SPLITS_PER_STEP; i++)
+			reached[i] = route_table_at(table, reached[i])->next;
+}
+
+/* Unlike vec_reserve(), this asks for huge pages and touches none before it is used. */
+static void double_room(struct route_table *table)
+{
+	uint32_t *buckets = memory_zeroed(2 * (size_t)table->buckets.count, sizeof(*buckets));
+
+	memcpy(buckets, table->buckets.items, table->buckets.count * sizeof(*buckets));
+	free(table->buckets.items);
+	table->buckets.items = buckets;
+	table->buckets.capacity = 2 * table->buckets.count;
+	table->mask = table->buckets.capacity - 1;
+}
+
 static void grow(struct route_table *table)
 {
 	if (table->buckets.count > table->mask)
-		table->mask = table->mask * 2 + 1;
+		double_room(table);
 
 	const uint32_t bit = table->mask / 2 + 1, first = table->buckets.count - bit;
-	const uint32_t last = table->buckets.count + SPLITS_PER_STEP - 1;
 
-	vec_cover(&table->buckets, last);
-	for (uint32_t place = first; place < first + SPLITS_PER_STEP; place++)
-		__builtin_prefetch(route_table_at(table, table->buckets.items[place]));
+	table->buckets.count += SPLITS_PER_STEP;
+	fetch_buckets(table, first);
 	for (uint32_t place = first; place < first + SPLITS_PER_STEP; place++)
 		split(table, place, bit);
 }

@@ -29,6 +29,10 @@ struct route_table {
 void route_table_init(struct route_table *table);
 void route_table_free(struct route_table *table);
 
+uint32_t route_hash(struct prefix prefix);
+/* Lets other work hide the wait for the bucket of a route that is about to be added. */
+void route_table_prefetch(const struct route_table *table, struct prefix prefix);
+
 /* Returns its index, which stays the same until it is removed. */
 uint32_t route_table_add(struct route_table *table, struct rib_route route);
 void route_table_remove(struct route_table *table, uint32_t index);

@@ -2,6 +2,8 @@
 
 #include "rib/waiting.h"
 
+#define FILTER_BITS 65536
+
 /* The lowest wins. A restored route stands in for OSPF's, until that is back. */
 static const uint8_t preferences[RIB_SOURCES] = {
 	[RIB_CONNECTED] = 0,
@@ -71,13 +73,12 @@ static void take_refusal(struct rib *rib, struct prefix prefix)
 }
 
 /* Returns NULL, or advice if the route must wait. */
-static const char *install(struct rib *rib, struct choice choice, struct standing before)
+static const char *install(struct rib *rib, const struct rib_route *route, bool is_configured,
+			   struct standing before)
 {
-	const struct rib_route *route = rib_at(rib, choice.index);
-
 	if (route->group == before.group)
 		return NULL;
-	if (before.group == 0 && !choice.is_configured && rib->installed_count >= rib->limit)
+	if (before.group == 0 && !is_configured && rib->installed_count >= rib->limit)
 		return "raise limits.routes";
 
 	const char *advice =
@@ -108,7 +109,10 @@ static void select_anew(struct rib *rib, struct prefix prefix, struct standing b
 	const struct choice choice = choose(rib, prefix);
 
 	if (choice.index != 0) {
-		mark_best(rib, choice, install(rib, choice, before), before.is_waiting);
+		const char *advice =
+			install(rib, rib_at(rib, choice.index), choice.is_configured, before);
+
+		mark_best(rib, choice, advice, before.is_waiting);
 		if (before.is_limited && choice.is_configured)
 			waiting_admit_soon(rib);
 	} else if (before.group != 0) {
@@ -117,21 +121,49 @@ static void select_anew(struct rib *rib, struct prefix prefix, struct standing b
 	}
 }
 
+static uint32_t record(struct rib *rib, const struct rib_route *route, uint32_t hash)
+{
+	const uint32_t index = route_table_add(&rib->routes, *route);
+
+	bitmap_add(&rib->sources[route->source].routes, index);
+	bitmap_add(&rib->sources[route->source].hashes, hash);
+	rib->sources[route->source].count++;
+	return index;
+}
+
+static bool may_have_rival(const struct rib *rib, const struct rib_route *route, uint32_t hash)
+{
+	for (enum rib_source source = 0; source < RIB_SOURCES; source++)
+		if (source != route->source && bitmap_has(&rib->sources[source].hashes, hash))
+			return true;
+	return rib_is_configured(route);
+}
+
+/* Most routes have no rival. Those need no search, and no wait for memory in a large table. */
 uint32_t selection_add(struct rib *rib, enum rib_source source, struct prefix prefix,
 		       uint32_t group)
 {
-	const struct standing before = unselect(rib, prefix);
-	const uint32_t index = route_table_add(
-		&rib->routes, (struct rib_route){ .address = prefix.address,
-						  .length = (uint8_t)prefix.length,
-						  .group = group,
-						  .source = (uint8_t)source,
-						  .preference = preferences[source] });
+	const struct rib_route route = { .address = prefix.address,
+					 .length = (uint8_t)prefix.length,
+					 .group = group,
+					 .source = (uint8_t)source,
+					 .preference = preferences[source] };
+	const uint32_t hash = route_hash(prefix) % FILTER_BITS;
 
-	bitmap_add(&rib->sources[source].routes, index);
-	rib->sources[source].count++;
-	select_anew(rib, prefix, before);
-	return index;
+	if (may_have_rival(rib, &route, hash)) {
+		const struct standing before = unselect(rib, prefix);
+		const uint32_t index = record(rib, &route, hash);
+
+		select_anew(rib, prefix, before);
+		return index;
+	}
+	route_table_prefetch(&rib->routes, prefix);
+
+	const char *advice = install(rib, &route, false, (struct standing){ 0 });
+	const struct choice choice = { .index = record(rib, &route, hash) };
+
+	mark_best(rib, choice, advice, false);
+	return choice.index;
 }
 
 void selection_change(struct rib *rib, uint32_t index, uint32_t group)
@@ -149,7 +181,8 @@ void selection_remove(struct rib *rib, uint32_t index)
 	const struct standing before = unselect(rib, rib_prefix(&route));
 
 	bitmap_remove(&rib->sources[route.source].routes, index);
-	rib->sources[route.source].count--;
+	if (--rib->sources[route.source].count == 0)
+		bitmap_free(&rib->sources[route.source].hashes);
 	route_table_remove(&rib->routes, index);
 	select_anew(rib, rib_prefix(&route), before);
 }

@@ -4,7 +4,7 @@
 
 #include "rib/rib.h"
 
-/* Returns the route's index. */
+/* Returns the route's index. Only a configured source may have several for a prefix. */
 uint32_t selection_add(struct rib *rib, enum rib_source source, struct prefix prefix,
 		       uint32_t group);
 void selection_change(struct rib *rib, uint32_t index, uint32_t group);

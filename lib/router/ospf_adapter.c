@@ -45,9 +45,12 @@ static void release_group(void *context, uint32_t group)
 
 static void set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
 {
-	rib_set_route(rib_of(context), RIB_OSPF, prefix, group);
-	if (is_new)
-		saved_state_supersede(context, prefix);
+	if (!is_new) {
+		rib_set_route(rib_of(context), RIB_OSPF, prefix, group);
+		return;
+	}
+	rib_add_route(rib_of(context), RIB_OSPF, prefix, group);
+	saved_state_supersede(context, prefix);
 }
 
 static void on_neighbors(void *router)
