@@ -271,8 +271,8 @@ static bool run_trial(struct stand *stand, const struct trial *trial, struct rep
 {
 	struct dataplane *dataplane = stand->forwarder.dataplane;
 	const uint32_t outputs = trial->has_four_paths || trial->has_four_ports ? OUTPUTS : 1;
-	const uint64_t held =
-		count_sent(dataplane) - dataplane_traffic(dataplane, trial->mix).received;
+	const interface_index_t input = (interface_index_t)trial->mix; /* each mix has its own */
+	const uint64_t held = count_sent(dataplane) - dataplane_traffic(dataplane, input).received;
 
 	report->subject = trial->name;
 	report->size = trial->is_large ? stand->scatter.routes : SMALL_TABLE;
@@ -291,7 +291,7 @@ static bool run_trial(struct stand *stand, const struct trial *trial, struct rep
 	finish_wave(stand);
 	if (scatter != NULL)
 		rte_eth_remove_rx_callback(in, 0, scatter);
-	return count_sent(dataplane) - dataplane_traffic(dataplane, trial->mix).received == held ||
+	return count_sent(dataplane) - dataplane_traffic(dataplane, input).received == held ||
 	       log_failure("%s: not every packet was forwarded, so its figures are void",
 			   trial->name);
 }
