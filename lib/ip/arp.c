@@ -4,6 +4,7 @@
 #include "ip/icmp.h"
 #include "ip/link.h"
 
+#define CONFLICT_MEMORY_SECONDS 40
 #define TRUSTED_SECONDS 30
 #define RETRY_MS 1000
 #define TRIES 3
@@ -201,6 +202,17 @@ static bool is_credible(const struct arp_entry *entry, const uint8_t *mac)
 	       (entry != NULL && entry->is_static && neigh_mac(neigh_of(entry)) == mac_pack(mac));
 }
 
+/* A link that echoes our own frames is no rival. */
+static void note_conflict(struct ip_stack *stack, interface_index_t interface, const uint8_t *mac)
+{
+	ip_drop(stack, DROP_ARP_CONFLICT);
+	if (mac_pack(mac) == stack->dataplane->interfaces[interface].mac)
+		return;
+	memcpy(&stack->arp_conflicts[interface].mac, mac, MAC_LENGTH);
+	stack->arp_conflicts[interface].until =
+		stack->timers->now + SECONDS(CONFLICT_MEMORY_SECONDS);
+}
+
 void arp_receive(struct ip_stack *stack, interface_index_t interface, const uint8_t *packet,
 		 uint32_t length)
 {
@@ -220,7 +232,7 @@ void arp_receive(struct ip_stack *stack, interface_index_t interface, const uint
 		return;
 	}
 	if (sender.via == own.address) {
-		ip_drop(stack, DROP_ARP_CONFLICT);
+		note_conflict(stack, interface, packet + ARP_SENDER_MAC_AT);
 		return;
 	}
 	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via) &&

@@ -31,6 +31,10 @@ struct ip_stack {
 	struct pool arp_entries;
 	VEC(uint32_t) arp_entry_of_neigh;
 	uint32_t arp_counts[MAX_INTERFACES];
+	struct {
+		struct mac mac;
+		uint64_t until;
+	} arp_conflicts[MAX_INTERFACES]; /* who has lately claimed the interface's address */
 	uint32_t held_bytes;
 	struct reassembly *reassemblies[MAX_REASSEMBLIES];
 	struct rate_limit icmp_limits[ICMP_ERROR_KINDS];

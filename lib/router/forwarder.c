@@ -127,8 +127,14 @@ static void list_device_problems(struct forwarder *forwarder,
 	const char *why = devices_why_missing(&forwarder->devices, interface->port);
 	const uint32_t linux_mtu = forwarder->devices.slots[interface->port].linux_mtu;
 	const uint32_t needed_mtu = GREATER(interface->mtu, SMALLEST_LINK_MTU);
+	const interface_index_t index = interface->ospf.index;
 	char ours[64], theirs[128];
 
+	if (forwarder->stack.timers->now < forwarder->stack.arp_conflicts[index].until)
+		local_problems_add(&forwarder->problems, interface->name,
+				   interface->address.address, "another host has our address",
+				   ADDRESS_TEXT(interface->address.address),
+				   MAC_TEXT(&forwarder->stack.arp_conflicts[index].mac));
 	if (why != NULL) {
 		/* Without the advice, which the log has. */
 		snprintf(theirs, sizeof(theirs), "%.*s", (int)strcspn(why, ";"), why);

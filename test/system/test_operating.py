@@ -128,8 +128,11 @@ def test_a_neighbor_with_our_address_is_named(lab):
     b.port("wire").address = a.port("wire").address
     a.start()
     b.start()
-    [problem] = wait_for(lambda: a.show("problems"))
-    assert (problem["reason"], problem["theirs"]) == ("duplicate address", b.router_id)
+    expected = {
+        "duplicate address": b.router_id,
+        "another host has our address": b.show("interfaces")[0]["mac"],
+    }
+    wait_for(lambda: {row["reason"]: row["theirs"] for row in a.show("problems")} == expected)
     assert a.show("neighbors") == []
     assert a.show("drops")["ospf_own_packet"] > 0
 
