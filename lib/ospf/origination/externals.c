@@ -8,7 +8,6 @@
 
 #include "ospf/origination/originate.h"
 #include "ospf/origination/prefix_lsas.h"
-#include "ospf/routes/default_route.h"
 #include "ospf/routes/ranges.h"
 
 static const struct advertisement *local_advertisement(const struct routing *routing,
@@ -135,7 +134,7 @@ static bool update_type7(const struct area *nssa, struct prefix prefix,
 			 const struct advertisement *local)
 {
 	struct prefix_lsa lsa = { area_scope(nssa), KIND_NSSA, prefix };
-	struct lsa_route body = default_route_body(nssa);
+	struct lsa_route body = prefix_lsa_default(nssa);
 	bool is_wanted = nssa->routing->role.is_active;
 
 	if (local != NULL)

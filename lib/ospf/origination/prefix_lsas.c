@@ -2,6 +2,7 @@
 
 #include "ospf/flooding/overload.h"
 #include "ospf/origination/originate.h"
+#include "ospf/routes/default_route.h"
 
 void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
 			  struct lsa_route route)
@@ -41,4 +42,19 @@ void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)
 		ospf->overload.own_are_missing = true;
 		overload_retry_later(ospf);
 	}
+}
+
+struct lsa_route prefix_lsa_default(const struct area *area)
+{
+	const struct area_params *params = &area->params;
+
+	/* With a default of our own we need no backbone. */
+	if (!area->routing->role.is_last_resort || area->ospf->routing->redistributes_default)
+		return (struct lsa_route){ .metric = params->default_cost,
+					   .is_type2 = params->default_type == 2 };
+	/* Type 1 would win at any cost. */
+	return (struct lsa_route){
+		.metric = LESSER(params->default_cost + LAST_RESORT_COST, LS_INFINITY - 1),
+		.is_type2 = true,
+	};
 }

@@ -12,3 +12,6 @@ void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t opti
 			  struct lsa_route route);
 bool prefix_lsa_is_originated(const struct ospf *ospf, struct prefix_lsa lsa);
 void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa);
+
+/* What our default route into a stub area or an NSSA says; see routes/default_route.h. */
+struct lsa_route prefix_lsa_default(const struct area *area);

@@ -8,7 +8,6 @@
 
 #include "ospf/origination/originate.h"
 #include "ospf/origination/prefix_lsas.h"
-#include "ospf/routes/default_route.h"
 #include "ospf/routes/internal.h"
 #include "ospf/routes/ranges.h"
 
@@ -100,7 +99,7 @@ static uint32_t network_metric(const struct routing *routing, struct prefix pref
 	 */
 	if (params->type != AREA_NORMAL && prefix.length == 0)
 		return params->type == AREA_STUB || !params->summaries
-			       ? originate_metric(routing->ospf, default_route_body(into).metric)
+			       ? originate_metric(routing->ospf, prefix_lsa_default(into).metric)
 			       : UNREACHABLE;
 	if (params->type != AREA_NORMAL && !params->summaries)
 		return UNREACHABLE;

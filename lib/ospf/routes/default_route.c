@@ -16,21 +16,6 @@ bool default_route_is_last_resort(const struct area *area)
 	return false;
 }
 
-struct lsa_route default_route_body(const struct area *area)
-{
-	const struct area_params *params = &area->params;
-
-	/* With a default of our own we need no backbone. */
-	if (!area->routing->role.is_last_resort || area->ospf->routing->redistributes_default)
-		return (struct lsa_route){ .metric = params->default_cost,
-					   .is_type2 = params->default_type == 2 };
-	/* Type 1 would win at any cost. */
-	return (struct lsa_route){
-		.metric = LESSER(params->default_cost + LAST_RESORT_COST, LS_INFINITY - 1),
-		.is_type2 = true,
-	};
-}
-
 bool default_route_is_barred(const struct routing *routing, const struct advertisement *advert)
 {
 	const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;

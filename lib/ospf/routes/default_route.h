@@ -14,8 +14,5 @@
 /* Whether we are the area's last resort, for its role. */
 bool default_route_is_last_resort(const struct area *area);
 
-/* The metric and its type, for our summary or type 7 LSA. */
-struct lsa_route default_route_body(const struct area *area);
-
 /* Whether a summary or an external is a default that we, as an ABR, must not use. */
 bool default_route_is_barred(const struct routing *routing, const struct advertisement *advert);
