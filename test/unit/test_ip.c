@@ -109,7 +109,7 @@ TEST(too_big_is_reported_or_fragmented)
 	}; /* only the second is copied */
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
 	struct frame big = make_frame("10.0.1.2", IPPROTO_UDP, 1400);
-	uint32_t mtu;
+	uint32_t mtu = 0;
 
 	rig_input(rig, WEST, frame_with(big, IP_FRAGMENT_AT, IP_DONT_FRAGMENT));
 	CHECK_EQUAL(take_error(&mtu), ERROR_TOO_BIG);
@@ -158,7 +158,7 @@ static struct frame with_options(const char *destination, const uint8_t options[
 TEST(options_are_recorded_passed_or_refused)
 {
 	struct rig *rig = rig_create(FIB_RTE_FIB, 16);
-	uint32_t pointer;
+	uint32_t pointer = 0;
 
 	rig_input(rig, WEST, with_options("10.0.2.2", (uint8_t[12]){ 7, 11, 4 }));
 

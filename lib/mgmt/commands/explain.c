@@ -104,7 +104,7 @@ static void add_configured_candidates(struct explanation *state, struct prefix p
 		const struct rib_route *configured = rib_at(view->rib, index);
 		struct ospf_candidate row = { .prefix = prefix, .is_reachable = true };
 
-		if (configured != winner)
+		if (!configured->is_best)
 			row.reason = rib_is_usable(view->rib, configured) ? overridden_by(winner)
 									  : "its link is down";
 		if (rib_is_configured(configured) && rib_is_listed(view->rib, configured))

@@ -216,7 +216,7 @@ static void read_vertex(struct area *area, vertex_t vertex, struct edges *edges)
 	edges->list.count = 0;
 	if (own != NULL)
 		read_own_network(area, own, anchor, edges);
-	else
+	else if (lsa != NULL)
 		read_links(area, vertex, lsa, edges);
 	if (lsa != NULL && !is_network)
 		add_router_entry(area, lsa, &graph->info.items[vertex]);
