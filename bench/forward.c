@@ -117,7 +117,7 @@ static struct config *make_config(const struct bench_options *options, uint32_t 
 	return config_load(path, stderr);
 }
 
-static void set_link(void *forwarder, uint32_t interface, bool is_up)
+static void set_link(void *forwarder, interface_index_t interface, bool is_up)
 {
 	forwarder_set_link(forwarder, interface, is_up);
 }

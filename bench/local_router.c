@@ -24,7 +24,7 @@ static void host_send(void *context, const struct ospf_datagram *datagram)
 		datagram->length);
 }
 
-static bool host_is_congested(void *context, uint32_t interface)
+static bool host_is_congested(void *context, interface_index_t interface)
 {
 	(void)context, (void)interface;
 	return false;

@@ -22,7 +22,7 @@ void address_index_free(struct address_index *index)
 }
 
 /* The place that holds the pair's node, or that would. */
-static uint32_t *place_of(struct address_index *index, ipv4_t address, uint32_t number)
+static uint32_t *place_of(struct address_index *index, uint32_t address, uint32_t number)
 {
 	uint32_t *place = &index->root;
 
@@ -36,7 +36,7 @@ static uint32_t *place_of(struct address_index *index, ipv4_t address, uint32_t 
 	return place;
 }
 
-void address_index_add(struct address_index *index, ipv4_t address, uint32_t number)
+void address_index_add(struct address_index *index, uint32_t address, uint32_t number)
 {
 	const uint32_t node = pool_take(&index->nodes);
 
@@ -45,7 +45,7 @@ void address_index_add(struct address_index *index, ipv4_t address, uint32_t num
 }
 
 /* Any leaf below a node shares the bits that lead there, and so can take its place. */
-void address_index_remove(struct address_index *index, ipv4_t address, uint32_t number)
+void address_index_remove(struct address_index *index, uint32_t address, uint32_t number)
 {
 	uint32_t *place = place_of(index, address, number);
 	struct node *removed = node_at(index, *place), *leaf = removed;

@@ -17,8 +17,8 @@ void address_index_init(struct address_index *index);
 void address_index_free(struct address_index *index);
 
 /* The pair must be absent for the first, and present for the second. */
-void address_index_add(struct address_index *index, ipv4_t address, uint32_t number);
-void address_index_remove(struct address_index *index, ipv4_t address, uint32_t number);
+void address_index_add(struct address_index *index, uint32_t address, uint32_t number);
+void address_index_remove(struct address_index *index, uint32_t address, uint32_t number);
 
 /* `visit` must not change the index. */
 void address_index_visit(const struct address_index *index, struct prefix prefix,

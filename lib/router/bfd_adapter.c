@@ -40,7 +40,7 @@ static void on_change(void *context, const struct bfd_session *session, bool has
 }
 
 /* Without BFD on the interface, it may be for a program on this machine. */
-static bool on_packet(void *context, uint32_t index, const uint8_t *ip)
+static bool on_packet(void *context, interface_index_t index, const uint8_t *ip)
 {
 	struct router *router = context;
 	const struct interface_config *interface = router->config->by_index[index];

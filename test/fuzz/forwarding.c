@@ -21,7 +21,7 @@ static void hear_answer(struct ping *answered, struct ping_answer answer)
 }
 
 /* Reads it all, for the sanitizer's sake. */
-static void hear_ospf(void *context, uint32_t interface, const uint8_t *packet)
+static void hear_ospf(void *context, interface_index_t interface, const uint8_t *packet)
 {
 	(void)context, (void)interface;
 	free(memory_copy(packet, ip_length(packet)));

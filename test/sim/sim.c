@@ -158,7 +158,7 @@ static void host_send(void *context, const struct ospf_datagram *datagram)
 		transmit(router, datagram);
 }
 
-static bool host_is_congested(void *context, uint32_t interface)
+static bool host_is_congested(void *context, interface_index_t interface)
 {
 	(void)interface;
 	return ((struct sim_router *)context)->is_congested;

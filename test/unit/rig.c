@@ -44,7 +44,7 @@ static void create_ports(void)
 	}
 }
 
-static void note_ospf(void *context, uint32_t interface, const uint8_t *packet)
+static void note_ospf(void *context, interface_index_t interface, const uint8_t *packet)
 {
 	struct rig *rig = context;
 

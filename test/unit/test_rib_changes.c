@@ -15,7 +15,7 @@ struct model {
 	uint32_t differences, last_difference;
 };
 
-static void note(void *context, uint32_t address, const struct fate *expected,
+static void note(void *context, ipv4_t address, const struct fate *expected,
 		 const struct fate *found)
 {
 	struct model *model = context;
