@@ -43,6 +43,10 @@ def net(lab):
         router.start()
     wait_for(lambda: [len(row["next_hops"]) for row in spate.show("routes 10.2.0.2")] == [2])
     wait_for(lambda: len(spate.json("explain 172.16.0.1")["other_candidates"]) == 2)
+    # A ping tries only one of the two paths, and a peer's kernel may lag behind its LSAs.
+    for peer in (frr, bird):
+        for subnet in ("10.1.0.0/24", "10.2.0.0/24"):
+            wait_for(lambda: peer.run("ip", "route", "show", subnet), what=f"{peer.name} {subnet}")
     wait_for_all(lambda: left.pings("10.2.0.2"), lambda: "10.1.0.0/24" in bird.routes())
     return SimpleNamespace(spate=spate, far=far, frr=frr, bird=bird, left=left)
 
