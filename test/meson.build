@@ -25,7 +25,7 @@ needed = [spate, spate_client, meson.get_compiler('c').find_library('rte_net_rin
 
 # What whole/faults.c can make fail.
 faults = ['calloc', 'reallocarray', 'posix_memalign', 'rte_fib_add', 'rte_lpm_add',
-          'rte_hash_add_key_data', 'id_pool_take']
+          'rte_hash_add_key_data', 'rte_hash_add_key_with_hash_data', 'id_pool_take']
 # What unit/fake_nic.c answers.
 nic_calls = [
   'rte_dev_probe', 'rte_eth_dev_get_port_by_name', 'rte_dev_name', 'rte_eth_dev_info_get',

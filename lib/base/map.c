@@ -51,14 +51,21 @@ void map_prefetch(const struct map *map, struct map_key key)
 		__builtin_prefetch(&map->entries[home_of(map, key)]);
 }
 
-void map_put(struct map *map, struct map_key key, uint32_t value)
+uint32_t *map_place(struct map *map, struct map_key key)
 {
-	map_reserve(map, map->count + 1);
+	if (map->count >= map->capacity / 4 * 3)
+		map_reserve(map, map->count + 1);
 
 	struct map_entry *entry = probe(map, key);
 
 	map->count += entry->value == 0;
-	*entry = (struct map_entry){ key, value };
+	entry->key = key;
+	return &entry->value;
+}
+
+void map_put(struct map *map, struct map_key key, uint32_t value)
+{
+	*map_place(map, key) = value;
 }
 
 void map_remove(struct map *map, struct map_key key)

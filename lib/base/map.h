@@ -30,6 +30,9 @@ static inline struct map_key prefix_key(struct prefix prefix)
 /* Returns 0 if the key is absent. */
 uint32_t map_get(const struct map *map, struct map_key key);
 void map_put(struct map *map, struct map_key key, uint32_t value);
+/* Where the key's value is. If that is 0 the key is new, and the caller must give it one at once.
+ */
+uint32_t *map_place(struct map *map, struct map_key key);
 void map_remove(struct map *map, struct map_key key);
 void map_prefetch(const struct map *map, struct map_key key);
 /* Makes room for so many keys. Memory is taken only as it is used. */

@@ -254,7 +254,8 @@ const char *advertised_text(const struct sim_router *router, uint32_t area, uint
 const char *links_text(const struct sim_router *router, uint32_t area)
 {
 	uint32_t id = router->params.router_id;
-	struct lsa_key key = { area_scope(ospf_area(router->ospf, area)), LSA_ROUTER, id, id };
+	struct lsa_key key = { area_scope(ospf_area(router->ospf, area)), LSA_ROUTER, KIND_ROUTER,
+			       id, id };
 	const struct lsa *lsa = lsdb_find(&router->ospf->lsdb, &key);
 	struct router_link link;
 

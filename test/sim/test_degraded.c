@@ -138,7 +138,7 @@ TEST(a_sequence_wrap_does_not_wait_for_another_area)
 	script_settle(script, SECONDS(600));
 
 	struct lsa_key key = { area_scope(ospf_area(script->router->ospf, 0)), LSA_ROUTER,
-			       ip("1.1.1.1"), ip("1.1.1.1") };
+			       KIND_ROUTER, ip("1.1.1.1"), ip("1.1.1.1") };
 	const struct lsa *lsa = lsdb_find(&script->router->ospf->lsdb, &key);
 
 	CHECK_EQUAL(lsa->listed_on, 0);

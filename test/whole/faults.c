@@ -42,6 +42,9 @@ WRAP(FAULT_ROUTE, -ENOSPC, int, rte_lpm_add,
      (struct rte_lpm *lpm, uint32_t ip, uint8_t depth, uint32_t hop), (lpm, ip, depth, hop))
 WRAP(FAULT_HASH, -ENOSPC, int, rte_hash_add_key_data,
      (const struct rte_hash *hash, const void *key, void *data), (hash, key, data))
+WRAP(FAULT_HASH, -ENOSPC, int, rte_hash_add_key_with_hash_data,
+     (const struct rte_hash *hash, const void *key, uint32_t signature, void *data),
+     (hash, key, signature, data))
 WRAP(FAULT_ID, 0, uint32_t, id_pool_take, (struct id_pool *pool), (pool))
 /* clang-format on */
 /* NOLINTEND(bugprone-reserved-identifier, cert-dcl*, bugprone-macro-parentheses) */

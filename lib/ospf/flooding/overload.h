@@ -1,7 +1,7 @@
 /* What the router reports when the database has no room. */
 #pragma once
 
-#include "ospf/state/instance.h"
+#include "ospf/state/events.h"
 
 /* A refused LSA is sent again and again, so this long without one means that the excess is gone. */
 #define OVERLOAD_MEMORY_SECONDS 60
@@ -15,8 +15,7 @@ static inline bool overload_is_current(const struct ospf *ospf)
 
 static inline void overload_retry_later(struct ospf *ospf)
 {
-	timer_hasten(&ospf->timers, &ospf->event_timers[EVENT_OVERLOAD_AGED],
-		     SECONDS(OVERLOAD_RETRY_SECONDS));
+	event_raise_within(ospf, EVENT_OVERLOAD_AGED, SECONDS(OVERLOAD_RETRY_SECONDS));
 }
 
 static inline void overload_note(struct ospf *ospf)

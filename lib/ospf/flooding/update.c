@@ -58,7 +58,7 @@ static void leave_tombstone(const struct interface *interface, const struct lsa_
 	if (!ospf_departs(ospf, DEPART_LINGERING_FLUSH) ||
 	    ospf->lsdb.records.count > ospf->lsdb.limit / 2 ||
 	    !lsdb_has_room(&ospf->lsdb, header, NULL) ||
-	    (lsa = lsdb_add(&ospf->lsdb, &key, header->kind)) == NULL)
+	    (lsa = lsdb_add(&ospf->lsdb, &key)) == NULL)
 		return;
 	lsdb_store(&ospf->lsdb, lsa, header, body, ospf_now(ospf));
 	lsa->is_tombstone = true;
@@ -86,7 +86,7 @@ static enum ospf_drop take_newer(struct reception *reception, struct lsa *lsa,
 		return OSPF_DROP_LSA_TOO_SOON;
 
 	if (!lsdb_has_room(&ospf->lsdb, header, lsa) ||
-	    (lsa == NULL && (lsa = lsdb_add(&ospf->lsdb, &key, header->kind)) == NULL)) {
+	    (lsa == NULL && (lsa = lsdb_add(&ospf->lsdb, &key)) == NULL)) {
 		overload_note(ospf);
 		sender->exchange.is_incomplete |= wanted != NULL;
 		return give_up(sender, wanted, OSPF_DROP_LSA_LIMIT);
@@ -175,9 +175,11 @@ static enum ospf_drop take_lsa(struct reception *reception, const struct named_l
 		return give_up(sender, request_list_find(&sender->requests, header),
 			       OSPF_DROP_LSA_MALFORMED);
 
-	/* This very packet may have brought another instance. */
-	struct lsa *lsa =
-		item->held != NULL ? item->held : interface_find_lsa(sender->interface, header);
+	struct lsa *lsa = item->held;
+
+	/* This very packet may have brought another instance, or have made us originate one. */
+	if (lsa == NULL && (item->may_repeat || header->adv_router == ospf->params.router_id))
+		lsa = interface_find_lsa(sender->interface, header);
 
 	/*
 	 * Step 4: the flush of an LSA that we lack is only acknowledged, unless a neighbour is in

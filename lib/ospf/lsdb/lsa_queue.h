@@ -35,20 +35,13 @@ static inline void lsa_queue_push(struct lsa_queue *queue, const struct lsa *lsa
 		fifo_push(&queue->ranks[rank], lsa->slot);
 }
 
-/* A slot some places behind the front, or 0. Its LSA may have gone since it was queued. */
-static inline slot_t lsa_queue_peek(const struct lsa_queue *queue, uint32_t place)
-{
-	for (int rank = 0; rank < RANK_COUNT; rank++) {
-		if (place < fifo_count(&queue->ranks[rank]))
-			return *fifo_at(&queue->ranks[rank], queue->ranks[rank].head + place);
-		place -= fifo_count(&queue->ranks[rank]);
-	}
-	return 0;
-}
-
+/* 0 if it is empty. Its LSA may have gone since it was queued. */
 static inline slot_t lsa_queue_front(const struct lsa_queue *queue)
 {
-	return lsa_queue_peek(queue, 0);
+	for (int rank = 0; rank < RANK_COUNT; rank++)
+		if (!fifo_is_empty(&queue->ranks[rank]))
+			return *fifo_front(&queue->ranks[rank]);
+	return 0;
 }
 
 static inline void lsa_queue_pop(struct lsa_queue *queue)

@@ -13,6 +13,15 @@
 #define LARGE_BYTES_PER_LSA 512
 #define LARGE_BYTES_FLOOR (16U << 20)
 
+#define SEEN_WORDS 16
+
+/* By fields, since a wider load of a key that was just written would wait for those stores. */
+static hash_sig_t hash_of(const struct lsa_key *key)
+{
+	return rte_hash_crc_4byte(
+		key->id, rte_hash_crc_4byte(key->adv_router, key->scope << 16 | key->type));
+}
+
 static uint32_t capacity_for(uint32_t limit)
 {
 	return limit + limit / 32 + 256;
@@ -30,7 +39,6 @@ bool lsdb_init(struct lsdb *lsdb, const char *name, uint32_t limit)
 		.name = name,
 		.entries = capacity_for(limit),
 		.key_len = sizeof(struct lsa_key),
-		.hash_func = rte_hash_crc,
 		.socket_id = table_heap_socket(),
 		/* Without this an add can fail well before the table is full. */
 		.extra_flag = RTE_HASH_EXTRA_FLAGS_EXT_TABLE,
@@ -74,24 +82,35 @@ struct lsa *lsdb_find(const struct lsdb *lsdb, const struct lsa_key *key)
 {
 	void *lsa;
 
-	return rte_hash_lookup_data(lsdb->index, key, &lsa) >= 0 ? lsa : NULL;
+	return rte_hash_lookup_with_hash_data(lsdb->index, key, hash_of(key), &lsa) >= 0 ? lsa
+											 : NULL;
 }
 
-void lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_t count,
-		    struct lsa **found)
+uint64_t lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_t count,
+			struct lsa **found)
 {
 	const void *pointers[LSDB_MAX_BULK];
-	uint64_t hits = 0;
+	hash_sig_t hashes[LSDB_MAX_BULK];
+	uint64_t hits = 0, repeats = 0, seen[SEEN_WORDS] = { 0 };
 
-	for (uint32_t i = 0; i < count; i++)
+	for (uint32_t i = 0; i < count; i++) {
+		const hash_sig_t hash = hash_of(&keys[i]);
+		uint64_t *word = &seen[hash / 64 % SEEN_WORDS];
+
 		pointers[i] = &keys[i];
-	rte_hash_lookup_bulk_data(lsdb->index, pointers, count, &hits, (void **)found);
+		hashes[i] = hash;
+		repeats |= (*word >> hash % 64 & 1) << i;
+		*word |= 1ULL << hash % 64;
+	}
+	rte_hash_lookup_with_hash_bulk_data(lsdb->index, pointers, hashes, count, &hits,
+					    (void **)found);
 	for (uint32_t i = 0; i < count; i++) {
 		if (hits >> i & 1)
 			__builtin_prefetch(found[i]);
 		else
 			found[i] = NULL;
 	}
+	return repeats;
 }
 
 static uint64_t byte_limit(const struct lsdb *lsdb)
@@ -135,30 +154,30 @@ bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header, con
 	return held != NULL || lsdb->records.count < count_limit(lsdb, header->kind);
 }
 
-static uint32_t *count_of(struct lsdb *lsdb, const struct lsa_key *key, enum lsa_kind kind)
+static uint32_t *count_of(struct lsdb *lsdb, const struct lsa_key *key)
 {
 	uint32_t scope = key->scope & SCOPE_LINK_FLAG ? SCOPE_AS : key->scope;
 
 	vec_cover(&lsdb->counts, scope);
-	return &lsdb->counts.items[scope].by_kind[kind];
+	return &lsdb->counts.items[scope].by_kind[key->kind];
 }
 
-struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key, enum lsa_kind kind)
+struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key)
 {
 	slot_t slot = pool_take(&lsdb->records);
 	struct lsa *lsa = lsdb_at(lsdb, slot);
 
-	if (rte_hash_add_key_data(lsdb->index, key, lsa) < 0) {
+	if (rte_hash_add_key_with_hash_data(lsdb->index, key, hash_of(key), lsa) < 0) {
 		pool_give(&lsdb->records, slot);
 		return NULL;
 	}
-	++*count_of(lsdb, key, kind);
+	++*count_of(lsdb, key);
 	lsa->slot = slot;
 	lsa->scope = (uint16_t)key->scope;
 	lsa->header = (struct lsa_header){
 		.age = MAX_AGE,
-		.type = (uint16_t)key->type,
-		.kind = kind,
+		.type = key->type,
+		.kind = (uint8_t)key->kind,
 		.id = key->id,
 		.adv_router = key->adv_router,
 		.length = LSA_HEADER_SIZE,
@@ -183,8 +202,8 @@ void lsdb_remove(struct lsdb *lsdb, struct lsa *lsa)
 {
 	struct lsa_key key = lsa_key_of(lsa->scope, &lsa->header);
 
-	rte_hash_del_key(lsdb->index, &key);
-	--*count_of(lsdb, &key, lsa->header.kind);
+	rte_hash_del_key_with_hash(lsdb->index, &key, hash_of(&key));
+	--*count_of(lsdb, &key);
 	release_body(lsdb, lsa);
 	pool_give(&lsdb->records, lsa->slot);
 }

@@ -15,7 +15,8 @@
 NUMBER_TYPE(slot_t);
 
 struct lsa_key {
-	uint32_t scope, type;
+	uint32_t scope;
+	uint16_t type, kind; /* the second follows from the first */
 	ls_id_t id;
 	router_id_t adv_router;
 };
@@ -72,9 +73,12 @@ struct lsa *lsdb_find(const struct lsdb *lsdb, const struct lsa_key *key);
 
 #define LSDB_MAX_BULK 64
 
-/* Several at once, which hides the wait for memory. Absent ones give NULL. */
-void lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_t count,
-		    struct lsa **found);
+/*
+ * Several at once, which hides the wait for memory. Absent ones give NULL. Returns a bit for each
+ * key that may equal an earlier one.
+ */
+uint64_t lsdb_find_bulk(const struct lsdb *lsdb, const struct lsa_key *keys, uint32_t count,
+			struct lsa **found);
 
 /* Whether an LSA fits, as a new one or in place of `held`. */
 bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header,
@@ -84,7 +88,7 @@ bool lsdb_has_room_for_own(const struct lsdb *lsdb, enum lsa_kind kind);
 bool lsdb_is_nearly_full(const struct lsdb *lsdb);
 
 /* A record with its key and no contents yet, or NULL if the table is full. */
-struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key, enum lsa_kind kind);
+struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key);
 void lsdb_store(struct lsdb *lsdb, struct lsa *lsa, const struct lsa_header *header,
 		const uint8_t *body, uint64_t now);
 void lsdb_remove(struct lsdb *lsdb, struct lsa *lsa);
@@ -100,7 +104,8 @@ struct lsa *lsdb_next(const struct lsdb *lsdb, uint32_t *cursor);
 
 static inline struct lsa_key lsa_key_of(uint32_t scope, const struct lsa_header *header)
 {
-	return (struct lsa_key){ scope, header->type, header->id, header->adv_router };
+	return (struct lsa_key){ scope, header->type, header->kind, header->id,
+				 header->adv_router };
 }
 
 /* Router- and network-LSAs, on which every other route depends. */

@@ -156,20 +156,10 @@ struct lsa_contents originate_wanted(const struct ospf *ospf, struct lsa_key key
 	return wanted_of(ospf, lsdb_find(&ospf->lsdb, &key));
 }
 
-static enum lsa_kind kind_of(const struct ospf *ospf, struct lsa_key key)
-{
-	enum lsa_kind kind = KIND_NONE;
-
-	while (ospf->version->types[kind].number != key.type)
-		kind++;
-	return kind;
-}
-
 static void issue_first(struct ospf *ospf, struct lsa_key key, struct lsa_contents contents)
 {
-	const enum lsa_kind kind = kind_of(ospf, key);
 	struct lsa *lsa =
-		lsdb_has_room_for_own(&ospf->lsdb, kind) ? lsdb_add(&ospf->lsdb, &key, kind) : NULL;
+		lsdb_has_room_for_own(&ospf->lsdb, key.kind) ? lsdb_add(&ospf->lsdb, &key) : NULL;
 
 	if (lsa != NULL) {
 		issue(ospf, lsa, contents, ospf->origination.first_sequence);
@@ -200,7 +190,7 @@ bool originate_route(struct ospf *ospf, struct lsa_key key, uint8_t options,
 		     const struct lsa_route *route)
 {
 	const uint32_t size =
-		ospf->version->write_route(ospf->body_buffer, kind_of(ospf, key), route, &options);
+		ospf->version->write_route(ospf->body_buffer, key.kind, route, &options);
 
 	return originate(ospf, key, (struct lsa_contents){ options, ospf->body_buffer, size });
 }

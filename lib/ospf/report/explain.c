@@ -10,10 +10,13 @@
 static bool covers(const struct ospf_explanation *state, const struct lsa *lsa)
 {
 	const struct ospf *ospf = state->ospf;
+	struct lsa_route route;
 
-	return (lsa->header.kind == KIND_SUMMARY || kind_is_external(lsa->header.kind)) &&
-	       lsa->header.adv_router != ospf->params.router_id && !lsa->is_tombstone &&
-	       prefix_covers(ospf->version->read_route(lsa).prefix, state->wanted);
+	if ((lsa->header.kind != KIND_SUMMARY && !kind_is_external(lsa->header.kind)) ||
+	    lsa->header.adv_router == ospf->params.router_id || lsa->is_tombstone)
+		return false;
+	ospf->version->read_route(lsa, &route);
+	return prefix_covers(route.prefix, state->wanted);
 }
 
 /* Nothing indexes LSAs by prefix, and those that gave no route are in no table. */
@@ -174,7 +177,9 @@ void ospf_explain_unused(const struct ospf_explanation *explanation, ospf_candid
 		if (!covers(explanation, lsa) || lsa->advert != 0 || lsa->is_unread)
 			continue;
 
-		const struct lsa_route route = ospf->version->read_route(lsa);
+		struct lsa_route route;
+
+		ospf->version->read_route(lsa, &route);
 		const enum path_type type = route.is_type2 ? PATH_EXTERNAL_2 : PATH_EXTERNAL_1;
 
 		take(context,

@@ -8,7 +8,7 @@
 #include "ospf/routes/external.h"
 #include "ospf/routes/tree.h"
 
-#define PREFETCH_AHEAD 12
+#define LSAS_PER_BATCH 32
 
 /* A local anchor has no path. Its externals change only with the LAN that its gateway is on. */
 static void resolve_local(struct routing *routing, anchor_t index)
@@ -78,34 +78,42 @@ static anchor_t gateway_for(struct routing *routing, struct anchor_key key)
  * 16.2 and 16.4, steps 1 and 2: an LSA at MaxAge or with the metric LSInfinity is passed over, and
  * so is one of ours. Nor do we need a route to ourselves as an ASBR.
  */
-advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa)
+static advertisement_t advertise(struct routing *routing, const struct lsa *lsa,
+				 const struct lsa_route *route)
 {
 	const struct ospf *ospf = routing->ospf;
-	const struct lsa_route route = ospf->version->read_route(lsa);
 
-	if (lsa_is_flushed(lsa) || route.metric == LS_INFINITY || route.has_odd_mask ||
-	    route.asbr == ospf->params.router_id)
+	if (lsa_is_flushed(lsa) || route->metric == LS_INFINITY || route->has_odd_mask ||
+	    route->asbr == ospf->params.router_id)
 		return 0;
 
 	const struct anchor_key key = {
 		.kind = kind_is_external(lsa->header.kind) ? ANCHOR_EXTERNAL : ANCHOR_ABR,
 		.area = ospf_area_of(ospf, lsa),
 		.router_id = lsa->header.adv_router,
-		.forward = route.forward,
+		.forward = route->forward,
 	};
 	const struct advertisement fields = {
 		.anchor = gateway_for(routing, key),
-		.metric = route.metric,
-		.is_type2 = route.is_type2,
-		.propagates = route.propagates,
-		.tag = route.tag,
+		.metric = route->metric,
+		.is_type2 = route->is_type2,
+		.propagates = route->propagates,
+		.tag = route->tag,
 	};
 
 	return advertisement_add(routing,
 				 lsa->header.kind == KIND_ASBR_SUMMARY
-					 ? destination_for_router(routing, route.asbr)
-					 : destination_for_network(routing, route.prefix),
+					 ? destination_for_router(routing, route->asbr)
+					 : destination_for_network(routing, route->prefix),
 				 fields);
+}
+
+advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa)
+{
+	struct lsa_route route;
+
+	routing->ospf->version->read_route(lsa, &route);
+	return advertise(routing, lsa, &route);
 }
 
 void advertisements_note_lsa(struct routing *routing, struct lsa *lsa)
@@ -117,31 +125,44 @@ void advertisements_note_lsa(struct routing *routing, struct lsa *lsa)
 	timer_hasten(&routing->ospf->timers, &routing->work_timer, 0);
 }
 
-uint32_t advertisements_read(struct routing *routing, uint32_t budget)
+/* The destinations of a batch come from memory together. Returns how many slots it has taken. */
+static uint32_t read_batch(struct routing *routing)
 {
-	const struct lsdb *lsdb = &routing->ospf->lsdb;
-	uint32_t count = 0;
+	const struct ospf *ospf = routing->ospf;
+	struct lsa *lsas[LSAS_PER_BATCH];
+	struct lsa_route routes[LSAS_PER_BATCH];
+	uint32_t taken = 0, count = 0;
 
-	for (slot_t slot; count < budget && (slot = lsa_queue_front(&routing->unread)) != 0;
-	     count++) {
-		struct lsa *lsa = lsdb_at(lsdb, slot);
-		const advertisement_t old = lsa->advert;
-		const slot_t later = lsa_queue_peek(&routing->unread, PREFETCH_AHEAD);
+	for (slot_t slot; taken < LSAS_PER_BATCH && (slot = lsa_queue_front(&routing->unread)) != 0;
+	     taken++) {
+		struct lsa *lsa = lsdb_at(&ospf->lsdb, slot);
 
-		if (later != 0 && lsdb_at(lsdb, later)->is_unread)
-			destination_prefetch(
-				routing,
-				routing->ospf->version->read_route(lsdb_at(lsdb, later)).prefix);
 		lsa_queue_pop(&routing->unread);
 		if (!lsa->is_unread) /* it was discarded while it waited */
 			continue;
 		lsa->is_unread = false;
+		ospf->version->read_route(lsa, &routes[count]);
+		lsas[count++] = lsa;
+	}
+	for (uint32_t i = 0; i < count; i++)
+		destination_prefetch(routing, routes[i].prefix);
+	for (uint32_t i = 0; i < count; i++) {
+		const advertisement_t old = lsas[i]->advert;
+
 		/* In this order, so that an anchor that both use is not freed in between. */
-		lsa->advert = advertisement_from_lsa(routing, lsa);
+		lsas[i]->advert = advertise(routing, lsas[i], &routes[i]);
 		if (old != 0)
 			advertisement_remove(routing, old);
 	}
-	return count;
+	return taken;
+}
+
+bool advertisements_read(struct routing *routing, uint32_t budget)
+{
+	for (uint32_t count = 0; count < budget; count += LSAS_PER_BATCH)
+		if (read_batch(routing) < LSAS_PER_BATCH)
+			return true;
+	return false;
 }
 
 static void remove_local_advertisement(struct routing *routing,

@@ -6,8 +6,8 @@
 /* Notes that an LSA has changed. It is read later, so that flooding does not wait for it. */
 void advertisements_note_lsa(struct routing *routing, struct lsa *lsa);
 
-/* Reads up to `budget` of those LSAs, and returns how many. */
-uint32_t advertisements_read(struct routing *routing, uint32_t budget);
+/* Reads about `budget` of those LSAs. Returns whether none is left. */
+bool advertisements_read(struct routing *routing, uint32_t budget);
 
 /* Returns the new advertisement, or 0 for an LSA that offers no usable route. */
 advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa);

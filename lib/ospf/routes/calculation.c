@@ -212,8 +212,7 @@ static void on_work_timer(struct timer *timer)
 		return;
 
 	/* Changed summaries and externals touch their destinations, and so do changed anchors. */
-	bool is_done =
-		advertisements_read(routing, DESTINATIONS_PER_SLICE) < DESTINATIONS_PER_SLICE;
+	bool is_done = advertisements_read(routing, DESTINATIONS_PER_SLICE);
 	const bool is_swept = anchors_sweep(routing, DESTINATIONS_PER_SLICE);
 
 	/* The routes inside the AS come first, since the externals go by them. */

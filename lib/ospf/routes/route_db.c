@@ -208,30 +208,28 @@ void destination_prefetch(const struct routing *routing, struct prefix prefix)
 	map_prefetch(&routing->destination_by_prefix, prefix_key(prefix));
 }
 
-static destination_t find_or_add(struct routing *routing, struct map_key key,
-				 struct destination fresh)
-{
-	destination_t index = map_get(&routing->destination_by_prefix, key);
-
-	if (index == 0) {
-		index = pool_take(&routing->destinations);
-		map_put(&routing->destination_by_prefix, key, index);
-		*destination_at(routing, index) = fresh;
-	}
-	return index;
-}
-
 destination_t destination_for_network(struct routing *routing, struct prefix prefix)
 {
-	return find_or_add(routing, prefix_key(prefix),
-			   (struct destination){ .address = prefix.address,
-						 .length = (uint8_t)prefix.length });
+	uint32_t *index = map_place(&routing->destination_by_prefix, prefix_key(prefix));
+
+	if (*index == 0) {
+		*index = pool_take(&routing->destinations);
+		destination_at(routing, *index)->address = prefix.address;
+		destination_at(routing, *index)->length = (uint8_t)prefix.length;
+	}
+	return *index;
 }
 
 destination_t destination_for_router(struct routing *routing, router_id_t router_id)
 {
-	return find_or_add(routing, router_key(router_id),
-			   (struct destination){ .router_id = router_id, .is_router = true });
+	uint32_t *index = map_place(&routing->destination_by_prefix, router_key(router_id));
+
+	if (*index == 0) {
+		*index = pool_take(&routing->destinations);
+		destination_at(routing, *index)->router_id = router_id;
+		destination_at(routing, *index)->is_router = true;
+	}
+	return *index;
 }
 
 void destination_touch(struct routing *routing, destination_t index, enum work_queue queue)

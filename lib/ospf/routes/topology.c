@@ -308,8 +308,14 @@ void topology_begin(struct area *area)
 				      area->routing->needs_full_run ||
 				      event_is_pending(area->ospf, EVENT_OWN_LINKS_CHANGED);
 
-	if (may_have_changed && topology_review_own_links(area))
-		replace_root_links(area, on_root_links_wanted(area));
+	if (may_have_changed) {
+		struct root_links fresh = on_root_links_wanted(area);
+
+		if (root_links_equal(&fresh, &area->routing->root))
+			root_links_free(&fresh);
+		else
+			replace_root_links(area, fresh);
+	}
 	area->routing->root_is_stale = false;
 	area->routing->read_until = area->routing->stale_vertices.tail;
 }

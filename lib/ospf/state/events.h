@@ -12,6 +12,11 @@ static inline void event_raise(struct ospf *ospf, enum ospf_event event)
 	timer_hasten(&ospf->timers, &ospf->event_timers[event], 0);
 }
 
+static inline void event_raise_within(struct ospf *ospf, enum ospf_event event, uint64_t delay)
+{
+	timer_hasten(&ospf->timers, &ospf->event_timers[event], delay);
+}
+
 static inline bool event_is_pending(const struct ospf *ospf, enum ospf_event event)
 {
 	return timer_is_running(&ospf->event_timers[event]);

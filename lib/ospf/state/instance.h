@@ -274,7 +274,7 @@ struct interface *ospf_interface(const struct ospf *ospf, interface_index_t inde
 static inline struct lsa_key ospf_lsa_key(const struct ospf *ospf, uint32_t scope,
 					  enum lsa_kind kind, ls_id_t id, router_id_t adv_router)
 {
-	return (struct lsa_key){ scope, ospf->version->types[kind].number, id, adv_router };
+	return (struct lsa_key){ scope, ospf->version->types[kind].number, kind, id, adv_router };
 }
 
 /* NULL if it is absent or being flushed. */

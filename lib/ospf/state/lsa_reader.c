@@ -27,15 +27,19 @@ static void read_batch(struct lsa_reader *reader)
 			*header = version->read_request(packet, reader->taken + i);
 			reader->at += REQUEST_SIZE;
 		} else {
-			*header = version->read_lsa_header(reader->at);
+			version->read_lsa_header(reader->at, header);
 			reader->at +=
 				packet->type == PACKET_UPDATE ? header->length : LSA_HEADER_SIZE;
 		}
 		keys[i] = lsa_key_of(interface_scope(reader->interface, header->kind), header);
 	}
-	lsdb_find_bulk(&reader->interface->ospf->lsdb, keys, count, found);
-	for (uint32_t i = 0; i < count; i++)
+
+	const uint64_t repeats = lsdb_find_bulk(&reader->interface->ospf->lsdb, keys, count, found);
+
+	for (uint32_t i = 0; i < count; i++) {
 		reader->batch[i].held = found[i];
+		reader->batch[i].may_repeat = repeats >> i & 1;
+	}
 }
 
 const struct named_lsa *lsa_reader_next(struct lsa_reader *reader)

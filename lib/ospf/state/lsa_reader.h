@@ -7,6 +7,7 @@ struct named_lsa {
 	struct lsa_header header; /* of a request, only what identifies it */
 	const uint8_t *bytes;	  /* where it stands in the packet */
 	struct lsa *held;	  /* NULL if we had none a few items earlier */
+	bool may_repeat;	  /* one of those may have named the same LSA */
 };
 
 /* They are looked up in batches, since a large database makes each look-up wait for memory. */

@@ -47,12 +47,13 @@ struct version {
 	} types[KIND_COUNT];
 	ls_id_t router_info_id, grace_id;
 
-	/* Reading LSAs. Only a well-formed one is stored. */
-	struct lsa_header (*read_lsa_header)(const uint8_t *at);
+	/* Reading LSAs. Only a well-formed one is stored. What comes in millions is read in place.
+	 */
+	void (*read_lsa_header)(const uint8_t *at, struct lsa_header *header);
 	bool (*is_well_formed)(const struct lsa_header *header, const uint8_t *body);
 	uint8_t (*read_router_flags)(const struct lsa *lsa);
 	bool (*next_link)(struct link_walk *walk);
-	struct lsa_route (*read_route)(const struct lsa *lsa);
+	void (*read_route)(const struct lsa *lsa, struct lsa_route *route);
 	bool (*read_hostname)(const struct lsa *lsa, char hostname[HOSTNAME_SIZE]);
 	bool (*read_grace)(const struct lsa *lsa, struct grace *grace); /* false for another LSA */
 	void (*describe)(const struct lsa_header *header, const uint8_t *body,

@@ -78,15 +78,17 @@ bool contents_next_link(struct link_walk *walk)
 }
 
 /* A.4.4 and A.4.5: the Link State ID is the destination, and may have host bits (appendix E). */
-struct lsa_route contents_read_route(const struct lsa *lsa)
+void contents_read_route(const struct lsa *lsa, struct lsa_route *route)
 {
 	const struct lsa_header *header = &lsa->header;
 	const struct prefix_body body = prefix_body_read(header->type, lsa_body(lsa));
 
-	if (header->type == LSA_ASBR_SUMMARY)
-		return (struct lsa_route){ .asbr = router_named(header->id),
-					   .metric = body.metric };
-	return (struct lsa_route){
+	if (header->type == LSA_ASBR_SUMMARY) {
+		*route = (struct lsa_route){ .asbr = router_named(header->id),
+					     .metric = body.metric };
+		return;
+	}
+	*route = (struct lsa_route){
 		.prefix = prefix_from_mask(header->id, body.mask),
 		.has_odd_mask = !mask_is_contiguous(body.mask),
 		.metric = body.metric,

@@ -5,7 +5,7 @@
 
 uint8_t contents_read_router_flags(const struct lsa *lsa);
 bool contents_next_link(struct link_walk *walk);
-struct lsa_route contents_read_route(const struct lsa *lsa);
+void contents_read_route(const struct lsa *lsa, struct lsa_route *route);
 bool contents_read_hostname(const struct lsa *lsa, char hostname[HOSTNAME_SIZE]);
 bool contents_read_grace(const struct lsa *lsa, struct grace *grace);
 

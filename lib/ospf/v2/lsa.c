@@ -1,6 +1,5 @@
 #include "ospf/v2/lsa.h"
 
-#define EXTERNAL_TYPE2 0x80000000U
 #define TOS_METRIC_SIZE 4
 
 static size_t link_size(const uint8_t *link)
@@ -77,29 +76,11 @@ void router_link_write(uint8_t *body, uint32_t index, const struct router_link *
 	put16(at + 10, link->metric);
 }
 
-static bool is_external(uint8_t type)
-{
-	return type == LSA_EXTERNAL || type == LSA_NSSA;
-}
-
-struct prefix_body prefix_body_read(uint8_t type, const uint8_t *body)
-{
-	struct prefix_body fields = { .mask = get32(body),
-				      .metric = get32(body + 4) & LS_INFINITY };
-
-	if (is_external(type)) {
-		fields.type2 = get32(body + 4) & EXTERNAL_TYPE2;
-		fields.forward = get32(body + 8);
-		fields.tag = get32(body + 12);
-	}
-	return fields;
-}
-
 uint32_t prefix_body_write(uint8_t type, uint8_t *body, const struct prefix_body *fields)
 {
 	put32(body, fields->mask);
 	put32(body + 4, fields->metric | (fields->type2 ? EXTERNAL_TYPE2 : 0));
-	if (!is_external(type))
+	if (!lsa_type_is_external(type))
 		return SUMMARY_BODY_SIZE;
 	put32(body + 8, fields->forward);
 	put32(body + 12, fields->tag);

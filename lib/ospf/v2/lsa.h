@@ -125,6 +125,25 @@ struct prefix_body {
 	uint32_t tag;
 };
 
-struct prefix_body prefix_body_read(uint8_t type, const uint8_t *body);
+#define EXTERNAL_TYPE2 0x80000000U
+
+static inline bool lsa_type_is_external(uint8_t type)
+{
+	return type == LSA_EXTERNAL || type == LSA_NSSA;
+}
+
+static inline struct prefix_body prefix_body_read(uint8_t type, const uint8_t *body)
+{
+	struct prefix_body fields = { .mask = get32(body),
+				      .metric = get32(body + 4) & LS_INFINITY };
+
+	if (lsa_type_is_external(type)) {
+		fields.type2 = get32(body + 4) & EXTERNAL_TYPE2;
+		fields.forward = get32(body + 8);
+		fields.tag = get32(body + 12);
+	}
+	return fields;
+}
+
 /* Returns the body's size. */
 uint32_t prefix_body_write(uint8_t type, uint8_t *body, const struct prefix_body *fields);

@@ -7,6 +7,11 @@
 #include "ospf/v2/prefix_ids.h"
 #include "ospf/v2/router_info.h"
 
+static void read_lsa_header(const uint8_t *at, struct lsa_header *header)
+{
+	*header = lsa_header_read(at);
+}
+
 const struct version ospf_v2 = {
 	.ip_header_size = 20,
 	.header_size = PACKET_HEADER_SIZE,
@@ -39,7 +44,7 @@ const struct version ospf_v2 = {
 	.router_info_id = ROUTER_INFO_ID,
 	.grace_id = GRACE_ID,
 
-	.read_lsa_header = lsa_header_read,
+	.read_lsa_header = read_lsa_header,
 	.is_well_formed = lsa_is_well_formed,
 	.read_router_flags = contents_read_router_flags,
 	.next_link = contents_next_link,
