@@ -23,7 +23,7 @@ PROTOCOL = [
     "ospf/instance",
 ]
 FORWARDING = ["dataplane", "ip", "tables"]
-BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "rib", *FORWARDING]
+BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "policy", "rib", "linux", *FORWARDING]
 MAY_USE: dict[str, list[str]] = {
     "app": ["base", "bench", "dataplane", "mgmt", "mgmt/client", "router"],
     "bench": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/client", "router"],
@@ -32,18 +32,20 @@ MAY_USE: dict[str, list[str]] = {
     "bfd": ["base"],
     "loop": ["base"],
     "net": ["base"],
+    "policy": ["base"],
+    "linux": ["base", "drivers", "loop", "net", "policy", "rib"],
     "dataplane": ["base", "net"],
     "ip": ["base", "dataplane", "net"],
     "rib": ["base", "net"],
     "tables": ["base", "dataplane", "ip", "rib"],
-    "config": ["base", "drivers", "dataplane", "net", "ospf"],
+    "config": ["base", "drivers", "dataplane", "net", "ospf", "policy"],
     "mgmt": BELOW_MANAGEMENT,
     "mgmt/commands": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/metrics": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/client": ["base", "mgmt"],
     "router": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/metrics"],
-    **{folder: ["base", "ospf", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
-    "ospf": ["base"],
+    **{folder: ["base", "ospf", "policy", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
+    "ospf": ["base", "policy"],
 }
 
 # It lends the formats to programs that speak the protocol. The core goes through a table instead.

@@ -44,30 +44,12 @@ endforeach
 emulation = static_library('emulation', 'unit/emulated_avx512.c', c_args: '-Wno-psabi',
   dependencies: spate)
 
+subdir('sim')
+
 executable('spate-test',
+  protocol_tests,
   files(
     'fuzz/test_targets.c',
-    'sim/test_answers.c',
-    'sim/test_areas.c',
-    'sim/test_authentication.c',
-    'sim/test_degraded.c',
-    'sim/test_departures.c',
-    'sim/test_exchange.c',
-    'sim/test_flooding.c',
-    'sim/test_full_database.c',
-    'sim/test_hello.c',
-    'sim/test_hostile.c',
-    'sim/test_incremental.c',
-    'sim/test_isp_maps.c',
-    'sim/test_maintenance.c',
-    'sim/test_origination.c',
-    'sim/test_problems.c',
-    'sim/test_production_database.c',
-    'sim/test_random_networks.c',
-    'sim/test_rfc_network.c',
-    'sim/test_routing.c',
-    'sim/test_scale.c',
-    'sim/test_state_machines.c',
     'support/main.c',
     'unit/fake_nic.c',
     'unit/test_arp.c',

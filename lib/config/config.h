@@ -8,6 +8,7 @@
 #include "drivers/device.h"
 #include "net/interfaces.h"
 #include "ospf/params.h"
+#include "policy/filter.h"
 
 struct arp_config {
 	ipv4_t address;
@@ -64,6 +65,7 @@ struct config {
 	 * use. */
 	struct interface_config *by_index[MAX_INTERFACES];
 	VEC(struct static_route_config) static_routes;
+	VEC(struct filter) filters;
 	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
 
 	char *warnings; /* a line each, as `FILE:LINE: warning: what is odd` */

@@ -7,8 +7,10 @@
 
 const char *route_type_name(uint32_t type)
 {
-	if (type >= ROUTE_OSPF)
-		return path_type_names[type - ROUTE_OSPF];
+	if (type == ROUTE_KERNEL)
+		return "kernel";
+	if (type >= ROUTE_INTRA_AREA)
+		return path_type_names[type - ROUTE_INTRA_AREA];
 	return type == ROUTE_STATIC ? "static" : "connected";
 }
 
@@ -32,7 +34,7 @@ bool route_facts_of(const struct view *view, const struct rib_route *best,
 	}
 	if (!ospf_find_route(view->ospf, facts->prefix, &route))
 		return false;
-	facts->type = ROUTE_OSPF + route.type;
+	facts->type = ROUTE_INTRA_AREA + route.type;
 	facts->scope = route.scope;
 	return true;
 }
@@ -45,7 +47,8 @@ static bool argument_types(struct reply *reply, uint32_t *types)
 	*types = text == NULL ? ALL_TYPES : 0;
 	for (uint32_t type = 0; text != NULL && *text != '\0' && type < ROUTE_TYPES; type++)
 		if (strncasecmp(text, route_type_name(type), strlen(text)) == 0 ||
-		    (type >= ROUTE_OSPF && strcasecmp(text, "ospf") == 0))
+		    (type >= ROUTE_INTRA_AREA && type != ROUTE_KERNEL &&
+		     strcasecmp(text, "ospf") == 0))
 			*types |= 1U << type;
 	return *types != 0 ||
 	       reply_failure(reply,

@@ -3,14 +3,7 @@
 
 #include "mgmt/reply.h"
 #include "ospf/routes.h"
-
-/* The types of OSPF's routes follow, in the order of enum path_type. */
-enum {
-	ROUTE_CONNECTED,
-	ROUTE_STATIC,
-	ROUTE_OSPF,
-	ROUTE_TYPES = ROUTE_OSPF + PATH_NONE,
-};
+#include "policy/filter.h"
 
 const char *route_type_name(uint32_t type);
 

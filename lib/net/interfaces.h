@@ -9,8 +9,13 @@
 #define MAX_INTERFACES 1024
 #define NO_INTERFACE UINT16_MAX
 
+#define INTERFACE_NAME_SIZE 64
+
 struct net_interface {
+	char name[INTERFACE_NAME_SIZE];
+	char entry[INTERFACE_NAME_SIZE]; /* the name of the pattern that it comes from, or empty */
 	struct prefix address;
+	uint32_t ifindex; /* Linux's number, if Linux keeps it; else 0 */
 	bool is_loopback;
 	bool is_up;
 	bool is_shut; /* the operator has taken it down */

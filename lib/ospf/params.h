@@ -76,7 +76,9 @@ struct host_params {
 struct interface_params {
 	const char *name;
 	interface_index_t index; /* the daemon's number for it */
+	const char *entry;	 /* the name of the pattern that it comes from, or NULL */
 	struct prefix address;
+	VEC(struct prefix) further_addresses; /* their subnets are advertised as stubs */
 	uint32_t mtu;
 	bool loopback;
 

@@ -6,11 +6,11 @@
 
 #include <stddef.h>
 
+#include "net/interfaces.h"
 #include "ospf/params.h"
 #include "ospf/restart.h"
 
 #define BOOT_ID_SIZE 36
-#define INTERFACE_NAME_SIZE 64
 
 struct saved_interface {
 	char name[INTERFACE_NAME_SIZE];

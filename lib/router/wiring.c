@@ -211,6 +211,7 @@ static bool add_interface(struct forwarder *forwarder, const struct interface_co
 
 	interfaces_add(forwarder->interfaces, index, interface->address,
 		       interface->port == NO_PORT);
+	snprintf(forwarder->interfaces->at[index].name, INTERFACE_NAME_SIZE, "%s", interface->name);
 	port_attach_interface(forwarder->dataplane, index,
 			      &(struct link_params){
 				      .address = interface->address,

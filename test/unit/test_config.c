@@ -436,7 +436,7 @@ static void check_documented(const char *page, const struct config_key *keys)
 		snprintf(row, sizeof(row), key->fallback != NULL ? "| `%s` | `%s` |" : "| `%s` |",
 			 key->name, key->fallback);
 		if (strstr(page, row) == NULL)
-			FAIL("docs/configuration.md has no row that begins %s", row);
+			FAIL("the reference has no row that begins %s", row);
 		if (item->kind == KIND_GROUP)
 			check_documented(page, item->members);
 	}
@@ -444,12 +444,21 @@ static void check_documented(const char *page, const struct config_key *keys)
 
 TEST(the_reference_has_every_key_with_its_default)
 {
+	static const char *const pages[] = { "docs/configuration.md", "docs/policy.md" };
+	char *reference;
 	size_t length;
-	char *page = files_read("docs/configuration.md", 1 << 20, &length);
+	FILE *stream = memory_open_stream(&reference, &length);
 
-	CHECK(page != NULL);
-	check_documented(page, config_keys);
-	free(page);
+	for (size_t i = 0; i < COUNT_OF(pages); i++) {
+		char *page = files_read(pages[i], 1 << 20, &(size_t){ 0 });
+
+		CHECK(page != NULL);
+		fputs(page, stream);
+		free(page);
+	}
+	fclose(stream);
+	check_documented(reference, config_keys);
+	free(reference);
 }
 
 TEST(settings_that_contradict_each_other_are_named)
