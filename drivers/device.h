@@ -15,6 +15,7 @@
 enum linux_driver {
 	DRIVER_AF_PACKET,
 	DRIVER_AF_XDP,
+	DRIVER_KERNEL, /* Linux keeps the interface, so it is no device of ours */
 };
 
 struct device {

@@ -28,6 +28,7 @@ router_sources = files(
   'config/describe.c',
   'config/encoding.c',
   'config/faults.c',
+  'config/interfaces.c',
   'config/keys.c',
   'config/keys_filters.c',
   'config/keys_interfaces.c',

@@ -15,20 +15,34 @@ struct arp_config {
 	struct mac mac;
 };
 
+/* An entry of the file, or one of the interfaces that a kernel entry stands for. */
 struct interface_config {
 	char *name;
-	char *device; /* NULL for a loopback */
+	char *device; /* NULL for a loopback; a kernel entry's may be a pattern */
 	enum linux_driver driver;
 	bool is_optional; /* the router starts without the device */
 	uint32_t vlan;	  /* 0 for none */
-	uint32_t port;	  /* one for each device; NO_PORT for a loopback */
-	struct prefix address;
-	struct mac mac; /* zero if not set */
-	uint32_t mtu;	/* 0 if not set */
+	uint32_t port;	  /* one for each device; NO_PORT for a loopback or a kernel interface */
+	struct prefix address;	      /* zero if a kernel interface has none */
+	VEC(struct prefix) addresses; /* the further ones */
+	struct mac mac;		      /* zero if not set */
+	uint32_t mtu;		      /* 0 if not set */
 	VEC(struct arp_config) arp;
 	bool has_ospf;
+	bool has_network; /* the file gives the network type */
 	struct interface_params ospf;
+
+	uint32_t place;	  /* of its entry in the file */
+	uint32_t ifindex; /* of a kernel interface that Linux has; otherwise 0 */
+	uint32_t serial;  /* differs between Linux interfaces that have had the same ifindex */
 };
+
+static inline bool interface_is_kernel(const struct interface_config *interface)
+{
+	return interface->driver == DRIVER_KERNEL;
+}
+
+bool interface_is_pattern(const struct interface_config *entry);
 
 struct static_route_config {
 	struct prefix prefix;
@@ -60,10 +74,14 @@ struct config {
 
 	uint32_t port_count;
 
-	VEC(struct interface_config) interfaces;
-	/* By `ospf.index`. That and `port` count from 0, until a reload matches them to those in
-	 * use. */
+	VEC(struct interface_config) interfaces; /* the file's entries */
+	/*
+	 * The interfaces in use, by `ospf.index`. That and `port` count from 0, until a reload
+	 * matches them to those in use. A kernel entry is not among them: the router adds and frees
+	 * the interfaces that it stands for.
+	 */
 	struct interface_config *by_index[MAX_INTERFACES];
+	bool has_router_id; /* the file gives one */
 	VEC(struct static_route_config) static_routes;
 	VEC(struct filter) filters;
 	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
@@ -76,6 +94,22 @@ struct config *config_load(const char *path, FILE *errors);
 void config_unload(struct config *config);
 /* The first few. */
 void config_log_warnings(const struct config *config);
+
+bool config_has_kernel_interfaces(const struct config *config);
+/* Loopbacks without a device count, since only DPDK's tables know them. */
+bool config_has_bypass_interfaces(const struct config *config);
+/* The highest address of a loopback in use, or else of any interface in use; 0 if there is none. */
+router_id_t config_choose_router_id(const struct config *config);
+
+/* The interface in use that has this name, or NULL. */
+struct interface_config *config_interface_named(const struct config *config, const char *name);
+/* The one in use with the next index, or NULL. `after` is NULL for the first. */
+struct interface_config *config_next_interface(const struct config *config,
+					       const struct interface_config *after);
+
+#define each_interface(interface, config) \
+	for (struct interface_config *interface = NULL; \
+	     (interface = config_next_interface(config, interface)) != NULL;)
 
 bool config_has_interface_in(const struct config *config, uint32_t area);
 

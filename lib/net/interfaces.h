@@ -8,6 +8,8 @@
 
 #define MAX_INTERFACES 1024
 #define NO_INTERFACE UINT16_MAX
+/* Of all interfaces together, beyond the first of each. They must fit in a router-LSA. */
+#define MAX_FURTHER_ADDRESSES 2048
 
 #define INTERFACE_NAME_SIZE 64
 
@@ -16,6 +18,7 @@ struct net_interface {
 	char entry[INTERFACE_NAME_SIZE]; /* the name of the pattern that it comes from, or empty */
 	struct prefix address;
 	uint32_t ifindex; /* Linux's number, if Linux keeps it; else 0 */
+	bool is_kernel;	  /* even while Linux has no such interface */
 	bool is_loopback;
 	bool is_up;
 	bool is_shut; /* the operator has taken it down */
