@@ -27,6 +27,15 @@ static bool fields_equal(const struct config_key *key, const void *old, const vo
 {
 	const void *a = (const char *)old + key->offset, *b = (const char *)new + key->offset;
 
+	if (schema_is_present(key, old) != schema_is_present(key, new))
+		return false;
+	if (key->kind == KIND_GROUP) {
+		const struct config_key *member = key->members;
+
+		while (member->name != NULL && fields_equal(member, a, b))
+			member++;
+		return member->name == NULL;
+	}
 	if (key->kind == KIND_TEXT || key->kind == KIND_SECRET)
 		return same_text(*(char *const *)a, *(char *const *)b);
 	if (key->kind != KIND_LIST)
@@ -98,26 +107,86 @@ static void compare_items(struct changes *changes, const char *path, const struc
 	map_free(&unmatched);
 }
 
+/* Items are numbered from 1. Those that are the same at either end are left out. */
+static void compare_ordered(struct changes *changes, const char *path, const struct config_key *key,
+			    const struct schema_list *old, const struct schema_list *new)
+{
+	uint32_t first = 0, old_end = old->count, new_end = new->count;
+	char text[PATH_SIZE];
+
+	while (first < LESSER(old_end, new_end) &&
+	       fields_equal(key->members, schema_item(key, old, first),
+			    schema_item(key, new, first)))
+		first++;
+	for (; first < LESSER(old_end, new_end) &&
+	       fields_equal(key->members, schema_item(key, old, old_end - 1),
+			    schema_item(key, new, new_end - 1));
+	     new_end--)
+		old_end--;
+	for (uint32_t i = first; i < GREATER(old_end, new_end); i++) {
+		snprintf(text, sizeof(text), "%.200s[%u]", path, i + 1);
+		if (i < LESSER(old_end, new_end))
+			compare_group(changes, text, key->members->members,
+				      schema_item(key, old, i), schema_item(key, new, i));
+		else
+			changes_add(changes, text, i < new_end ? "added" : "removed", NULL, NULL,
+				    false);
+	}
+}
+
+static struct map_key pattern_key(const struct prefix_pattern *pattern)
+{
+	return (struct map_key){ pattern->prefix.address, pattern->prefix.length,
+				 (uint32_t)pattern->shortest << 16 | pattern->longest };
+}
+
+/* A list of patterns may be long, and its order means nothing. */
+static void list_patterns_only_in(struct changes *changes, const char *path, const char *change,
+				  const struct schema_list *list, const struct schema_list *other)
+{
+	const struct prefix_pattern *ours = (const void *)list->items,
+				    *theirs = (const void *)other->items;
+	struct map known = { 0 };
+	char text[PATH_SIZE];
+
+	for (uint32_t i = 0; i < other->count; i++)
+		map_put(&known, pattern_key(&theirs[i]), 1);
+	for (uint32_t i = 0; i < list->count; i++) {
+		if (map_get(&known, pattern_key(&ours[i])) != 0)
+			continue;
+		snprintf(text, sizeof(text), "%.200s[%s]", path, PATTERN_TEXT(ours[i]));
+		changes_add(changes, text, change, NULL, NULL, false);
+	}
+	map_free(&known);
+}
+
 static void compare_key(struct changes *changes, const char *parent, const struct config_key *key,
 			const void *old, const void *new)
 {
 	const void *a = (const char *)old + key->offset, *b = (const char *)new + key->offset;
 	const bool has_items = key->kind == KIND_LIST && key->members->kind == KIND_GROUP;
+	const bool has_patterns =
+		key->kind == KIND_LIST && key->members->kind == KIND_PREFIX_PATTERN;
 	char path[PATH_SIZE];
 
 	if (key->kind != KIND_GROUP && !has_items && fields_equal(key, old, new))
 		return;
 	snprintf(path, sizeof(path), "%.200s%s%.40s", parent, *parent != '\0' ? "." : "",
 		 key->name);
+	if (has_patterns && schema_is_present(key, old) == schema_is_present(key, new)) {
+		list_patterns_only_in(changes, path, "added", b, a);
+		list_patterns_only_in(changes, path, "removed", a, b);
+		return;
+	}
 	if (has_items)
-		compare_items(changes, path, key, a, b);
-	else if (key->kind != KIND_GROUP)
+		(key->is_ordered ? compare_ordered : compare_items)(changes, path, key, a, b);
+	else if (key->kind != KIND_GROUP && !has_patterns)
 		changes_add(changes, path, "changed", describe_key(key, old),
 			    describe_key(key, new), key->needs_restart);
-	else if (schema_has_group(key, old) != schema_has_group(key, new))
-		changes_add(changes, path, schema_has_group(key, new) ? "added" : "removed", NULL,
+	else if (schema_is_present(key, old) != schema_is_present(key, new))
+		changes_add(changes, path, schema_is_present(key, new) ? "added" : "removed", NULL,
 			    NULL, false);
-	else if (schema_has_group(key, new))
+	else if (schema_is_present(key, new))
 		compare_group(changes, path, key->members, a, b);
 }
 

@@ -1,9 +1,6 @@
 /* Warnings: settings that are sound, but cannot do what they seem to ask for. */
 #include "config/checks.h"
 
-#define warn_at(warnings, line, format, ...) \
-	fault_at(warnings, line, WARNING_MARK format __VA_OPT__(, ) __VA_ARGS__)
-
 /* A key that the loopback has and that only a link can use, or NULL. */
 static const char *key_of_a_link(const struct interface_config *loopback,
 				 const config_setting_t *setting)

@@ -18,7 +18,11 @@ void check_services(const struct config *config, const config_setting_t *root,
 		    struct faults *faults);
 
 #define WARNING_MARK "warning: "
+#define warn_at(warnings, line, format, ...) \
+	fault_at(warnings, line, WARNING_MARK format __VA_OPT__(, ) __VA_ARGS__)
 
-/* For a file without faults. What it finds are warnings. */
+/* For a file without faults. What these find are warnings. */
+void check_filters(const struct config *config, const config_setting_t *root,
+		   struct faults *warnings);
 void check_intent(const struct config *config, const config_setting_t *root,
 		  struct faults *warnings);

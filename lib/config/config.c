@@ -2,6 +2,7 @@
 
 #include "config/checks.h"
 #include "config/complete.h"
+#include "config/filter_uses.h"
 #include "config/keys.h"
 #include "config/source.h"
 
@@ -15,6 +16,7 @@ static void find_warnings(struct config *config, const config_setting_t *root,
 	FILE *stream = memory_open_stream(&config->warnings, &size);
 
 	check_intent(config, root, faults);
+	check_filters(config, root, faults);
 	faults_print(faults, stream);
 	fclose(stream);
 	faults_clear(faults);
@@ -30,6 +32,7 @@ static void read_text(struct config *config, const char *text, struct faults *fa
 
 		schema_read(config_keys, root, config, faults);
 		config_complete(config, root);
+		config_compile_filters(config, root, faults);
 		check_interfaces(config, root, faults);
 		check_static_routes(config, root, faults);
 		check_ospf(config, root, faults);
@@ -63,6 +66,8 @@ struct config *config_load(const char *path, FILE *errors)
 
 void config_unload(struct config *config)
 {
+	vec_each(filter, &config->filters)
+		filter_release(filter);
 	schema_free(config_keys, config);
 	free(config->warnings);
 	free(config);

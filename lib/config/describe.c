@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "config/keys.h"
+#include "policy/protocols.h"
 
 static json_t *describe_time(time_t time)
 {
@@ -15,7 +16,7 @@ static json_t *describe_time(time_t time)
 
 static json_t *describe_list(const struct config_key *key, const struct schema_list *list)
 {
-	json_t *items = list->count > 0 ? json_array() : NULL;
+	json_t *items = list->count > 0 || key->presence != 0 ? json_array() : NULL;
 
 	for (uint32_t i = 0; i < list->count; i++)
 		json_array_append_new(items, describe_key(key->members, schema_item(key, list, i)));
@@ -41,6 +42,8 @@ json_t *describe_key(const struct config_key *key, const void *target)
 	const uint32_t *number = field;
 	const char *const *text = field;
 
+	if (!schema_is_present(key, target))
+		return NULL;
 	switch (key->kind) {
 	case KIND_TEXT:
 		return *text != NULL ? json_string(*text) : NULL;
@@ -59,12 +62,18 @@ json_t *describe_key(const struct config_key *key, const void *target)
 	case KIND_PREFIX:
 	case KIND_INTERFACE_ADDRESS:
 		return json_string(PREFIX_TEXT(*(const struct prefix *)field));
+	case KIND_PREFIX_PATTERN:
+		return json_string(PATTERN_TEXT(*(const struct prefix_pattern *)field));
+	case KIND_ROUTE_PROTOCOL:
+		return route_protocol_name(*number) != NULL
+			       ? json_string(route_protocol_name(*number))
+			       : json_integer(*number);
 	case KIND_MAC:
 		return mac_is_zero(field) ? NULL : json_string(MAC_TEXT(field));
 	case KIND_TIME:
 		return describe_time(*(const int64_t *)field);
 	case KIND_GROUP:
-		return schema_has_group(key, target) ? describe_group(key->members, field) : NULL;
+		return describe_group(key->members, field);
 	default:
 		return describe_list(key, field);
 	}

@@ -25,6 +25,16 @@
 	    ITEMS(key, field, .kind = KIND_GROUP, .members = table))
 /* A group in the file whose keys fill the enclosing structure. */
 #define SECTION(key, table) { .name = key, .kind = KIND_GROUP, .members = table }
+/* `field` is a struct filter_use, for config_use_filter(). */
+#define FILTER(key, field) KEY(key, TEXT, field.name, .least = 1, .most = 63)
+/* The keys that fill a struct external_params. */
+#define EXTERNAL_KEYS(field) \
+	NUMBER("metric", field.metric, 0, LS_INFINITY - 1, "20"), \
+		NUMBER("type", field.type, 1, 2, "2"), \
+		NUMBER("tag", field.tag, 0, UINT32_MAX, "0"), \
+		BOOLEAN("nssa_only", field.nssa_only, "false"), \
+		BOOLEAN("clear_forwarding_address", field.clear_forwarding_address, "false")
+#define PRESENCE(field) .presence = offsetof(IN, field)
 #define REQUIRED .is_required = true
 #define FIXED .needs_restart = true
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })

@@ -66,11 +66,14 @@ const struct config_key interface_ospf_keys[] = {
 };
 #undef IN
 
-#define IN struct external_params
+/* The table's offsets are those of the bare structure. */
+struct only_external {
+	struct external_params params;
+};
+
+#define IN struct only_external
 const struct config_key external_keys[] = {
-	NUMBER("metric", metric, 0, LS_INFINITY - 1, "20"),
-	NUMBER("type", type, 1, 2, "2"),
-	NUMBER("tag", tag, 0, UINT32_MAX, "0"),
+	EXTERNAL_KEYS(params),
 	END,
 };
 #undef IN

@@ -10,18 +10,28 @@
 #include "config/suggest.h"
 #include "config/tokens.h"
 #include "config/tree.h"
+#include "policy/pattern.h"
+#include "policy/protocols.h"
 
 #define LONGEST_VALUE 4096
 
 size_t schema_field_size(const struct config_key *key)
 {
 	static const size_t sizes[] = {
-		[KIND_TEXT] = sizeof(char *),	  [KIND_SECRET] = sizeof(char *),
-		[KIND_NUMBER] = sizeof(uint32_t), [KIND_BOOLEAN] = sizeof(bool),
-		[KIND_CHOICE] = sizeof(uint32_t), [KIND_ADDRESS] = sizeof(uint32_t),
-		[KIND_ID] = sizeof(uint32_t),	  [KIND_PREFIX] = sizeof(struct prefix),
-		[KIND_MAC] = sizeof(struct mac),  [KIND_INTERFACE_ADDRESS] = sizeof(struct prefix),
-		[KIND_TIME] = sizeof(int64_t),	  [KIND_LIST] = sizeof(struct schema_list),
+		[KIND_TEXT] = sizeof(char *),
+		[KIND_SECRET] = sizeof(char *),
+		[KIND_NUMBER] = sizeof(uint32_t),
+		[KIND_BOOLEAN] = sizeof(bool),
+		[KIND_CHOICE] = sizeof(uint32_t),
+		[KIND_ADDRESS] = sizeof(uint32_t),
+		[KIND_ID] = sizeof(uint32_t),
+		[KIND_PREFIX] = sizeof(struct prefix),
+		[KIND_MAC] = sizeof(struct mac),
+		[KIND_INTERFACE_ADDRESS] = sizeof(struct prefix),
+		[KIND_TIME] = sizeof(int64_t),
+		[KIND_LIST] = sizeof(struct schema_list),
+		[KIND_PREFIX_PATTERN] = sizeof(struct prefix_pattern),
+		[KIND_ROUTE_PROTOCOL] = sizeof(uint32_t),
 	};
 
 	return sizes[key->kind];
@@ -148,6 +158,35 @@ static void read_prefix(const struct value *value)
 		*(struct prefix *)value->field = prefix;
 }
 
+static void read_pattern(const struct value *value)
+{
+	struct prefix_pattern pattern;
+	const char *problem = pattern_parse(value->text, &pattern);
+
+	if (problem != NULL) {
+		refuse(value, "\"%s\" %s", value->text, problem);
+	} else if ((pattern.prefix.address & ~mask_of(pattern.prefix.length)) != 0) {
+		pattern.prefix = prefix_of(pattern.prefix.address, pattern.prefix.length);
+		refuse(value, "\"%s\" has host bits set; did you mean \"%s\"?", value->text,
+		       PATTERN_TEXT(pattern));
+	} else {
+		*(struct prefix_pattern *)value->field = pattern;
+	}
+}
+
+static void read_route_protocol(const struct value *value)
+{
+	long long number;
+
+	if (parse_integer(value->text, &number))
+		read_number(value);
+	else if (!route_protocol_number(value->text, value->field))
+		refuse(value,
+		       "\"%s\" is neither a number nor a name such as \"bgp\", \"bird\", "
+		       "\"boot\" or \"static\"; `ip -N route` shows a route's number",
+		       value->text);
+}
+
 static void read_mac(const struct value *value)
 {
 	struct mac mac;
@@ -176,12 +215,19 @@ static void read_time(const struct value *value)
 }
 
 static void (*const readers[])(const struct value *value) = {
-	[KIND_TEXT] = read_text,     [KIND_SECRET] = read_text,
-	[KIND_NUMBER] = read_number, [KIND_BOOLEAN] = read_boolean,
-	[KIND_CHOICE] = read_choice, [KIND_ADDRESS] = read_address,
-	[KIND_ID] = read_id,	     [KIND_PREFIX] = read_prefix,
-	[KIND_MAC] = read_mac,	     [KIND_INTERFACE_ADDRESS] = read_prefix,
+	[KIND_TEXT] = read_text,
+	[KIND_SECRET] = read_text,
+	[KIND_NUMBER] = read_number,
+	[KIND_BOOLEAN] = read_boolean,
+	[KIND_CHOICE] = read_choice,
+	[KIND_ADDRESS] = read_address,
+	[KIND_ID] = read_id,
+	[KIND_PREFIX] = read_prefix,
+	[KIND_MAC] = read_mac,
+	[KIND_INTERFACE_ADDRESS] = read_prefix,
 	[KIND_TIME] = read_time,
+	[KIND_PREFIX_PATTERN] = read_pattern,
+	[KIND_ROUTE_PROTOCOL] = read_route_protocol,
 };
 
 static const char *trim(const char *text, char trimmed[LONGEST_VALUE + 2])
@@ -304,11 +350,11 @@ static void read_key(const struct config_key *key, const config_setting_t *setti
 	};
 	const uint32_t faults_before = faults->count;
 
+	if (key->presence != 0)
+		((bool *)target)[key->presence] = setting != NULL;
 	if (key->kind == KIND_GROUP) {
 		bool is_group = setting != NULL && config_setting_is_group(setting);
 
-		if (key->presence != 0)
-			((bool *)target)[key->presence] = setting != NULL;
 		if (setting != NULL && !is_group)
 			refuse(&value, "it takes a group: { key = value; ... }");
 		schema_read(key->members, is_group ? setting : NULL, value.field, faults);

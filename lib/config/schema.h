@@ -15,6 +15,8 @@ enum key_kind {
 	KIND_ID,		/* uint32_t, dotted or a number */
 	KIND_PREFIX,		/* struct prefix without host bits */
 	KIND_INTERFACE_ADDRESS, /* struct prefix */
+	KIND_PREFIX_PATTERN,	/* struct prefix_pattern */
+	KIND_ROUTE_PROTOCOL,	/* uint32_t, by its name or its number */
 	KIND_MAC,		/* struct mac */
 	KIND_TIME,		/* int64_t, seconds since 1970 */
 	KIND_GROUP,		/* `members`, whose offsets count from this key's */
@@ -27,8 +29,9 @@ struct config_key {
 	bool is_required;
 	bool needs_restart;
 	bool may_be_multicast; /* of a MAC */
+	bool is_ordered;       /* of a list of groups, which are known by their place */
 	size_t offset;
-	size_t presence; /* of a group that means something by being there: the offset of a bool */
+	size_t presence; /* of a key that means something by being there: the offset of a bool */
 	const char *fallback; /* the default, as it would be written */
 	uint32_t least, most;
 	const char *const *choices;
@@ -48,7 +51,7 @@ static inline char *schema_item(const struct config_key *key, const struct schem
 	return list->items + index * key->item_size;
 }
 
-static inline bool schema_has_group(const struct config_key *key, const void *target)
+static inline bool schema_is_present(const struct config_key *key, const void *target)
 {
 	return key->presence == 0 || ((const bool *)target)[key->presence];
 }

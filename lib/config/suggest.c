@@ -78,6 +78,13 @@ static size_t edit_distance(const char *a, const char *b)
 	return costs[a_length][b_length];
 }
 
+size_t suggest_slips(const char *a, const char *b)
+{
+	const struct letters first = letters_of(a, SIZE_MAX), second = letters_of(b, SIZE_MAX);
+
+	return edit_distance(first.text, second.text);
+}
+
 /* Each of these says how well a name fits a key, and gives 0 if it does not. */
 typedef size_t measure(const struct config_key *key, const char *name);
 

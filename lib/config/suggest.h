@@ -12,3 +12,6 @@ struct suggestion {
 
 /* For a name that is not among the `keys` of its group. */
 struct suggestion suggest_key(const struct config_key *keys, const char *name);
+
+/* By how many letters two names differ, apart from case, dashes and underscores. */
+size_t suggest_slips(const char *a, const char *b);

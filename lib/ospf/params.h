@@ -3,6 +3,7 @@
 
 #include "base/vec.h"
 #include "ospf/ids.h"
+#include "policy/filter.h"
 
 #define BACKBONE 0
 
@@ -14,6 +15,12 @@
 #define PASSWORD_SIZE 8
 #define MD5_SECRET_SIZE 16
 #define HOSTNAME_SIZE 256
+#define MAX_RANGES 1024
+
+/* Among the sources of a RIB, where the lowest wins. `route_filter` may set another. */
+#define OSPF_USUAL_PREFERENCE 110
+/* The discard route of a range of externals yields to any real route for its prefix. */
+#define OSPF_AGGREGATE_PREFERENCE 254
 
 enum network_type {
 	NETWORK_BROADCAST,
@@ -86,6 +93,7 @@ struct interface_params {
 	enum network_type network;
 	bool passive;
 	bool mtu_ignore;
+	bool hide_prefix; /* its subnet is for transit only (RFC 6860) */
 	uint32_t cost;
 	uint32_t priority;
 	uint32_t poll_interval;
@@ -102,6 +110,7 @@ struct interface_params {
 struct range_params {
 	struct prefix prefix;
 	bool advertise;
+	uint32_t tag; /* of a range of externals */
 };
 
 struct virtual_link_params {
@@ -117,7 +126,10 @@ struct area_params {
 	uint32_t default_cost;
 	uint32_t default_type; /* of the type 7 default that an NSSA's ABR makes */
 	enum translator_role translator;
+	bool clear_forwarding_address;		 /* of its translations */
+	struct filter_use filter_in, filter_out; /* for the summaries into it, and from it */
 	VEC(struct range_params) ranges;
+	VEC(struct range_params) nssa_ranges;
 	VEC(struct virtual_link_params) virtual_links;
 };
 
@@ -134,7 +146,13 @@ struct ospf_params {
 	uint32_t min_ls_interval_ms;
 	uint32_t min_ls_arrival_ms;
 	uint32_t start_drained_seconds;
+	bool drained; /* whatever ospf_set_drained() says */
 	bool helps_restarts;
+	struct filter_use route_filter;
+	/* For on_route_details(). Costs are dear: a reroute then visits every route that it moves.
+	 */
+	bool reports_details, reports_costs;
+	VEC(struct range_params) external_ranges;
 	uint32_t to_the_letter; /* a bit for each departure that is not to be made */
 	struct spf_delay_params spf_delay;
 	VEC(struct area_params) areas; /* those that are not plain normal areas */
@@ -146,7 +164,24 @@ struct external_params {
 	uint32_t metric;
 	uint32_t type; /* 1 or 2 */
 	uint32_t tag;
+	bool nssa_only;		       /* it stays inside our NSSAs */
+	bool clear_forwarding_address; /* its LSAs do not name its gateway */
 };
+
+/* The route as a filter's rule leaves it. */
+static inline struct external_params external_params_with(struct external_params params,
+							  const struct filter_settings *set)
+{
+	return (struct external_params){
+		.metric = set->has_metric ? set->metric : params.metric,
+		.type = set->has_type ? set->type : params.type,
+		.tag = set->has_tag ? set->tag : params.tag,
+		.nssa_only = set->has_nssa_only ? set->nssa_only : params.nssa_only,
+		.clear_forwarding_address = set->has_clear_forwarding_address
+						    ? set->clear_forwarding_address
+						    : params.clear_forwarding_address,
+	};
+}
 
 /* Each ends with NULL. */
 extern const char *const network_type_names[];

@@ -193,8 +193,10 @@ static struct external_params offered_default(const struct node *node, uint32_t 
 	const struct area_params *params = settings(node, area);
 
 	if (is_last_resort(node, area) && !node->has_default)
-		return (struct external_params){ params->default_cost + LAST_RESORT, 2, 0 };
-	return (struct external_params){ params->default_cost, params->default_type, 0 };
+		return (struct external_params){ .metric = params->default_cost + LAST_RESORT,
+						 .type = 2 };
+	return (struct external_params){ .metric = params->default_cost,
+					 .type = params->default_type };
 }
 
 static bool is_transit(const struct node *node, uint32_t area)

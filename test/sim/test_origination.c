@@ -18,7 +18,7 @@ static struct peer *begin(const char *more)
 
 static void announce(struct script *script, struct prefix prefix, uint32_t metric)
 {
-	struct external_params params = { metric, 2, 0 };
+	struct external_params params = { .metric = metric, .type = 2 };
 
 	ospf_redistribute(script->router->ospf, prefix, 0, metric != 0 ? &params : NULL,
 			  sim_now(script->sim));
