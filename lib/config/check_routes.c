@@ -1,6 +1,6 @@
+#include <fnmatch.h>
 #include <string.h>
 
-#include "base/map.h"
 #include "config/checks.h"
 
 static bool is_peer(const struct interface_config *interface, ipv4_t address)
@@ -14,39 +14,62 @@ static bool is_peer(const struct interface_config *interface, ipv4_t address)
 static bool leaves_by(const struct static_route_config *route,
 		      const struct interface_config *interface)
 {
-	if (interface->ospf.loopback)
+	if (interface->ospf.loopback || interface->name == NULL)
 		return false;
+	if (route->interface_name != NULL && interface_is_pattern(interface))
+		return fnmatch(interface->device, route->interface_name, 0) == 0;
 	if (route->interface_name != NULL)
-		return interface->name != NULL &&
-		       strcmp(interface->name, route->interface_name) == 0;
+		return strcmp(interface->name, route->interface_name) == 0;
+	if (interface_is_kernel(interface))
+		return false;
+	vec_each(address, &interface->addresses)
+		if (prefix_contains(*address, route->via))
+			return true;
 	/* An address that was faulty has length 0, and so raises no second fault here. */
 	return prefix_contains(interface->address, route->via) || is_peer(interface, route->via);
+}
+
+static bool is_own_or_broadcast(const struct static_route_config *route,
+				const struct interface_config *interface, struct prefix own)
+{
+	return route->via != 0 && !interface_is_kernel(interface) &&
+	       (own.address == route->via ||
+		(leaves_by(route, interface) && prefix_is_broadcast(own, route->via)));
 }
 
 static void find_interface(const struct config *config, struct static_route_config *route,
 			   const config_setting_t *setting, struct faults *faults)
 {
 	vec_each(interface, &config->interfaces) {
-		if (route->via != 0 && (interface->address.address == route->via ||
-					(leaves_by(route, interface) &&
-					 prefix_is_broadcast(interface->address, route->via)))) {
+		bool is_barred = is_own_or_broadcast(route, interface, interface->address);
+
+		vec_each(address, &interface->addresses)
+			is_barred |= is_own_or_broadcast(route, interface, *address);
+		if (is_barred) {
 			fault_at(faults, tree_line(setting, "via"),
 				 "via: \"%s\" is our own or a broadcast address",
 				 ADDRESS_TEXT(route->via));
 			return;
 		}
 	}
-	for (route->interface = 0; route->interface < config->interfaces.count; route->interface++)
-		if (leaves_by(route, &config->interfaces.items[route->interface]))
-			return;
+	if (route->is_recursive)
+		return;
+	vec_each(interface, &config->interfaces) {
+		if (!leaves_by(route, interface))
+			continue;
+		route->interface = (uint32_t)(interface - config->interfaces.items);
+		route->link =
+			route->interface_name != NULL ? route->interface_name : interface->name;
+		return;
+	}
 	if (route->interface_name != NULL)
 		fault_at(faults, tree_line(setting, "interface"),
 			 "interface: no interface with a device is named \"%s\"",
 			 route->interface_name);
-	else
+	else if (!config_has_kernel_interfaces(config))
 		fault_at(faults, tree_line(setting, "via"),
 			 "via: \"%s\" is in no interface's subnet; add interface = \"NAME\" if it "
-			 "is on a link all the same",
+			 "is on a link all the same, or else recursive = true",
 			 ADDRESS_TEXT(route->via));
 }
 
@@ -59,14 +82,76 @@ static void check_route(const struct config *config, struct static_route_config 
 			   tree_is_in_doubt(setting, "interface") ||
 			   tree_is_in_doubt(setting, "blackhole");
 
+	route->interface = NO_INTERFACE;
 	if (route->blackhole && has_next_hop)
 		fault_at(faults, tree_line(setting, "blackhole"),
 			 "a blackhole route has no via and no interface; remove one or the other");
 	else if (!route->blackhole && !has_next_hop && !is_in_doubt)
 		fault_at(faults, tree_line(setting, "prefix"),
 			 "the route needs via, interface or blackhole = true");
+	else if (route->is_recursive && (route->blackhole || route->interface_name != NULL))
+		fault_at(faults, tree_line(setting, "recursive"),
+			 "a recursive route has only a via; remove %s, or recursive",
+			 route->blackhole ? "blackhole" : "interface");
 	else if (route->via != 0 || route->interface_name != NULL)
 		find_interface(config, route, setting, faults);
+}
+
+static bool have_same_gateway(const struct static_route_config *a,
+			      const struct static_route_config *b)
+{
+	return a->via == b->via &&
+	       (a->link == NULL || b->link == NULL ? a->link == b->link
+						   : strcmp(a->link, b->link) == 0);
+}
+
+/* Routes of one prefix and preference act as one. Returns why these two cannot, or NULL. */
+static const char *clash_between(const struct static_route_config *a,
+				 const struct static_route_config *b)
+{
+	if (a->blackhole || b->blackhole)
+		return "a blackhole cannot share traffic, so give one a higher preference";
+	if (have_same_gateway(a, b))
+		return "it has the same gateway and preference as another";
+	if (a->via == 0 || b->via == 0)
+		return "only routes with a via can share traffic, so give one a higher preference";
+	if (a->tag != b->tag ||
+	    (a->has_ospf && b->has_ospf && memcmp(&a->ospf, &b->ospf, sizeof(a->ospf)) != 0))
+		return "routes of equal preference are announced as one, so their tags and ospf "
+		       "groups must agree";
+	return NULL;
+}
+
+/* Puts the route at the end of its prefix's list. */
+static void chain(struct config *config, uint32_t place, const config_setting_t *setting,
+		  struct faults *faults)
+{
+	struct static_route_config *routes = config->static_routes.items, *route = &routes[place];
+	uint32_t *first = map_place(&config->static_prefixes, prefix_key(route->prefix));
+
+	if (*first == 0) {
+		*first = place + 1;
+		return;
+	}
+	for (uint32_t at = *first - 1, count = 1;; at = routes[at].next, count++) {
+		const char *clash = routes[at].preference == route->preference
+					    ? clash_between(&routes[at], route)
+					    : NULL;
+
+		if (clash != NULL)
+			fault_at(faults, tree_line(setting, "prefix"),
+				 "duplicate static route \"%s\": %s", PREFIX_TEXT(route->prefix),
+				 clash);
+		else if (count == MAX_STATICS_PER_PREFIX)
+			fault_at(faults, tree_line(setting, "prefix"),
+				 "\"%s\" has more than %d static routes",
+				 PREFIX_TEXT(route->prefix), MAX_STATICS_PER_PREFIX);
+		else if (routes[at].next == 0)
+			routes[at].next = place;
+		else
+			continue;
+		return;
+	}
 }
 
 /* A faulty prefix is left as zeroes, which is also how the default route reads. */
@@ -80,26 +165,19 @@ static bool has_prefix(const struct static_route_config *route, const config_set
 
 void check_static_routes(struct config *config, const config_setting_t *root, struct faults *faults)
 {
-	struct map seen = { 0 };
 	uint32_t announced = 0;
 
 	for (uint32_t i = 0; i < config->static_routes.count; i++) {
 		struct static_route_config *route = &config->static_routes.items[i];
 		const config_setting_t *setting = tree_item(root, "static_routes", i);
-		struct map_key key = prefix_key(route->prefix);
 
 		if (!config_setting_is_group(setting))
 			continue;
 		check_route(config, route, setting, faults);
 		announced += route->has_ospf;
-		if (!has_prefix(route, setting))
-			continue;
-		if (map_get(&seen, key) != 0)
-			fault_at(faults, tree_line(setting, "prefix"),
-				 "duplicate static route \"%s\"", PREFIX_TEXT(route->prefix));
-		map_put(&seen, key, 1);
+		if (has_prefix(route, setting))
+			chain(config, i, setting, faults);
 	}
-	map_free(&seen);
 	if (config->static_routes.count > config->route_limit)
 		fault_at(faults, tree_line(root, "static_routes"),
 			 "there are %u static routes, and limits.routes is %u; raise it",

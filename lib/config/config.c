@@ -69,6 +69,7 @@ void config_unload(struct config *config)
 	vec_each(filter, &config->filters)
 		filter_release(filter);
 	schema_free(config_keys, config);
+	map_free(&config->static_prefixes);
 	free(config->warnings);
 	free(config);
 }

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/log.h"
+#include "config/routes.h"
 #include "dataplane/params.h"
 #include "drivers/device.h"
 #include "net/interfaces.h"
@@ -44,16 +45,6 @@ static inline bool interface_is_kernel(const struct interface_config *interface)
 
 bool interface_is_pattern(const struct interface_config *entry);
 
-struct static_route_config {
-	struct prefix prefix;
-	ipv4_t via;
-	char *interface_name;
-	interface_index_t interface; /* found from the name, or from `via` */
-	bool blackhole;
-	bool has_ospf;
-	struct external_params ospf;
-};
-
 struct config {
 	char *hostname;
 	char *control_socket;
@@ -83,6 +74,7 @@ struct config {
 	struct interface_config *by_index[MAX_INTERFACES];
 	bool has_router_id; /* the file gives one */
 	VEC(struct static_route_config) static_routes;
+	struct map static_prefixes; /* the place of each one's first route, plus one */
 	VEC(struct filter) filters;
 	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
 
@@ -112,6 +104,23 @@ struct interface_config *config_next_interface(const struct config *config,
 	     (interface = config_next_interface(config, interface)) != NULL;)
 
 bool config_has_interface_in(const struct config *config, uint32_t area);
+
+/* The prefix's static route that follows this one, or after NULL its first. NULL at the end. */
+static inline const struct static_route_config *
+config_next_static(const struct config *config, struct prefix prefix,
+		   const struct static_route_config *after)
+{
+	if (after != NULL)
+		return after->next != 0 ? &config->static_routes.items[after->next] : NULL;
+
+	const uint32_t place = map_get(&config->static_prefixes, prefix_key(prefix));
+
+	return place != 0 ? &config->static_routes.items[place - 1] : NULL;
+}
+
+#define each_static_route(route, config, prefix) \
+	for (const struct static_route_config *route = NULL; \
+	     (route = config_next_static(config, prefix, route)) != NULL;)
 
 /* With the list of interfaces, which the caller frees. */
 struct ospf_params config_ospf_params(const struct config *config);

@@ -7,6 +7,9 @@ const struct config_key static_route_keys[] = {
 	KEY("via", ADDRESS, via),
 	KEY("interface", TEXT, interface_name, .least = 1, .most = 63),
 	BOOLEAN("blackhole", blackhole, "false"),
+	BOOLEAN("recursive", is_recursive, "false"),
+	NUMBER("preference", preference, 1, 255, "1"),
+	NUMBER("tag", tag, 0, UINT32_MAX, "0"),
 	KEY("ospf", GROUP, ospf, .members = external_keys, .presence = offsetof(IN, has_ospf)),
 	END,
 };

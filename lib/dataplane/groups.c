@@ -17,7 +17,6 @@ bool groups_init(struct groups *groups, uint32_t capacity, struct rte_rcu_qsbr *
 		return false;
 	group_set(groups, GROUP_LOCAL, ACTION_LOCAL);
 	group_set(groups, GROUP_UNREACHABLE, ACTION_UNREACHABLE);
-	group_set(groups, GROUP_BLACKHOLE, ACTION_BLACKHOLE);
 	group_set(groups, GROUP_BROADCAST, ACTION_BROADCAST);
 	return true;
 }

@@ -17,8 +17,9 @@ struct rib_forwarder {
 
 	/*
 	 * Routes name groups, so that one change of a group moves all its routes. A group is set
-	 * before its first route, keeps its kind, and is released after its last. `set` is one of
-	 * the RIB's `sets`, and lasts until the call that ends the group's use of it has returned.
+	 * before its first route, and released after its last. One that begins with next hops may
+	 * turn into a blackhole and back; any other keeps its kind. `set` is one of the RIB's
+	 * `sets`, and lasts until the call that ends the group's use of it has returned.
 	 */
 	void (*set_group)(void *context, uint32_t group, enum rib_kind kind, uint32_t set);
 	void (*release_group)(void *context, uint32_t group);

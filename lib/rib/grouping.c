@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "rib/resolution.h"
+
 static void sweep_sets(struct rib *rib)
 {
 	struct bitmap used = { 0 };
@@ -13,7 +15,7 @@ static void sweep_sets(struct rib *rib)
 	bitmap_free(&used);
 }
 
-static uint32_t hold_set(struct rib *rib, const struct next_hop *hops, uint32_t count)
+uint32_t grouping_hold_set(struct rib *rib, const struct next_hop *hops, uint32_t count)
 {
 	struct next_hop copy[MAX_NEXT_HOPS];
 
@@ -30,65 +32,50 @@ static uint32_t hold_set(struct rib *rib, const struct next_hop *hops, uint32_t 
 	return set;
 }
 
-static void release_set(struct rib *rib, uint32_t set)
+void grouping_release_set(struct rib *rib, uint32_t set)
 {
 	if (set != 0)
 		rib->set_users.items[set]--;
 }
 
-static uint32_t create(struct rib *rib, enum rib_kind kind)
+uint32_t grouping_create(struct rib *rib, enum rib_kind kind)
 {
 	const uint32_t id = pool_take(&rib->groups);
 
-	*(struct rib_group *)pool_at(&rib->groups, id) = (struct rib_group){ .kind = kind };
+	*rib_group_at(rib, id) = (struct rib_group){ .kind = kind, .given_kind = (uint8_t)kind };
+	rib->forwarder.set_group(rib->forwarder.context, id, kind, 0);
 	return id;
 }
 
-static void set_hops(struct rib *rib, uint32_t id, const struct next_hop *hops, uint32_t count)
+static void announce(struct rib *rib, uint32_t id, const struct rib_group *group)
 {
-	struct rib_group *group = pool_at(&rib->groups, id);
-	const uint32_t old = group->set;
-
-	group->set = hold_set(rib, hops, count);
-	rib->forwarder.set_group(rib->forwarder.context, id, group->kind, group->set);
-	release_set(rib, old);
+	vec_each(listener, &rib->listeners)
+		if (listener->on_group != NULL)
+			listener->on_group(listener->context, id, group);
 }
 
-static void destroy(struct rib *rib, uint32_t id)
+void grouping_set_hops(struct rib *rib, uint32_t id, enum rib_kind kind,
+		       const struct next_hop *hops, uint32_t count)
+{
+	struct rib_group *group = rib_group_at(rib, id);
+	const uint32_t old = group->set, set = grouping_hold_set(rib, hops, count);
+
+	if (set != old || kind != group->kind) {
+		group->set = set;
+		group->kind = kind;
+		rib->forwarder.set_group(rib->forwarder.context, id, kind, set);
+		resolution_note_group(rib, group);
+		announce(rib, id, group);
+	}
+	grouping_release_set(rib, old);
+}
+
+void grouping_destroy(struct rib *rib, uint32_t id)
 {
 	rib->forwarder.release_group(rib->forwarder.context, id);
-	release_set(rib, ((struct rib_group *)pool_at(&rib->groups, id))->set);
+	grouping_release_set(rib, rib_group_at(rib, id)->set);
 	pool_give(&rib->groups, id);
-}
-
-static struct map_key shared_key(enum rib_kind kind, const struct next_hop *hop)
-{
-	return hop != NULL ? (struct map_key){ hop->interface, hop->via, kind }
-			   : (struct map_key){ .c = kind };
-}
-
-uint32_t grouping_hold(struct rib *rib, enum rib_kind kind, const struct next_hop *hop)
-{
-	uint32_t id = map_get(&rib->shared_groups, shared_key(kind, hop));
-
-	if (id == 0) {
-		id = create(rib, kind);
-		map_put(&rib->shared_groups, shared_key(kind, hop), id);
-		set_hops(rib, id, hop, hop != NULL);
-	}
-	((struct rib_group *)pool_at(&rib->groups, id))->users++;
-	return id;
-}
-
-void grouping_release(struct rib *rib, uint32_t id)
-{
-	struct rib_group *group = pool_at(&rib->groups, id);
-
-	if (--group->users > 0)
-		return;
-	map_remove(&rib->shared_groups,
-		   shared_key(group->kind, hops_of(&rib->sets, group->set)->hops));
-	destroy(rib, id);
+	announce(rib, id, NULL);
 }
 
 void rib_set_group(struct rib *rib, enum rib_source source, uint32_t number,
@@ -99,14 +86,14 @@ void rib_set_group(struct rib *rib, enum rib_source source, uint32_t number,
 	uint32_t *id = &rib->sources[source].groups.items[number];
 
 	if (*id == 0)
-		*id = create(rib, RIB_NEXT_HOPS);
-	set_hops(rib, *id, hops, count);
+		*id = grouping_create(rib, RIB_NEXT_HOPS);
+	grouping_set_hops(rib, *id, RIB_NEXT_HOPS, hops, count);
 }
 
 void rib_release_group(struct rib *rib, enum rib_source source, uint32_t number)
 {
 	uint32_t *id = &rib->sources[source].groups.items[number];
 
-	destroy(rib, *id);
+	grouping_destroy(rib, *id);
 	*id = 0;
 }

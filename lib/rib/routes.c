@@ -96,16 +96,16 @@ static void grow(struct route_table *table)
 		split(table, place, bit);
 }
 
-uint32_t route_table_add(struct route_table *table, struct rib_route route)
+uint32_t route_table_add(struct route_table *table, const struct rib_route *route)
 {
 	if (table->records.count >= table->buckets.count)
 		grow(table);
 
 	const uint32_t index = pool_take(&table->records);
-	uint32_t *bucket = bucket_of(table, rib_prefix(&route));
+	uint32_t *bucket = bucket_of(table, rib_prefix(route));
 
-	route.next = *bucket;
-	*route_table_at(table, index) = route;
+	*route_table_at(table, index) = *route;
+	route_table_at(table, index)->next = *bucket;
 	*bucket = index;
 	return index;
 }

@@ -14,6 +14,8 @@ struct rib_route {
 	uint8_t length;
 	uint8_t source;
 	uint8_t preference;
+	bool is_rejected : 1;	   /* by a filter */
+	uint8_t reach : 3;	   /* its group's, when its prefix was last chosen for */
 	bool is_best : 1;	   /* among the usable ones of its prefix */
 	bool is_waiting : 1;	   /* it is the best, and the forwarder does not have it */
 	bool is_limited : 1;	   /* it counts towards `installed_count` */
@@ -34,7 +36,7 @@ uint32_t route_hash(struct prefix prefix);
 void route_table_prefetch(const struct route_table *table, struct prefix prefix);
 
 /* Returns its index, which stays the same until it is removed. */
-uint32_t route_table_add(struct route_table *table, struct rib_route route);
+uint32_t route_table_add(struct route_table *table, const struct rib_route *route);
 void route_table_remove(struct route_table *table, uint32_t index);
 
 static inline struct rib_route *route_table_at(const struct route_table *table, uint32_t index)

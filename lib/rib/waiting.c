@@ -8,13 +8,17 @@
 void waiting_add(struct rib *rib, uint32_t index)
 {
 	route_table_at(&rib->routes, index)->is_waiting = true;
-	rib->waiting.count += bitmap_add(&rib->waiting.routes, index);
+	bitmap_add(&rib->waiting.routes, index);
+	rib->waiting.count++;
+	rib->waiting.kernel_count += rib_at(rib, index)->source == RIB_KERNEL;
 }
 
 void waiting_remove(struct rib *rib, uint32_t index)
 {
 	route_table_at(&rib->routes, index)->is_waiting = false;
-	rib->waiting.count -= bitmap_remove(&rib->waiting.routes, index);
+	bitmap_remove(&rib->waiting.routes, index);
+	rib->waiting.count--;
+	rib->waiting.kernel_count -= rib_at(rib, index)->source == RIB_KERNEL;
 }
 
 void waiting_complain(struct rib *rib, struct prefix prefix, const char *advice)
@@ -43,13 +47,21 @@ static void retry(struct timer *timer)
 	waiting_admit_soon(OWNER_OF(timer, struct rib, waiting.retry));
 }
 
+/* Without this, each withdrawal of BGP's would have all that is over the limit tried again. */
+static bool is_hopeless(const struct rib *rib)
+{
+	return rib->installed_count >= rib->limit &&
+	       rib->waiting.kernel_count == rib->waiting.count;
+}
+
 /* Some wait for a block and some for the limit, so one that fails says nothing of the next. */
 static void admit_some(struct timer *timer)
 {
 	struct rib *rib = OWNER_OF(timer, struct rib, waiting.admission);
 
 	for (uint32_t budget = ADMISSIONS_PER_SLICE;
-	     rib->waiting.count > 0 && rib->waiting.left_to_try > 0; budget--) {
+	     rib->waiting.count > 0 && rib->waiting.left_to_try > 0 && !is_hopeless(rib);
+	     budget--) {
 		if (budget == 0) {
 			timer_start(rib->timers, timer, 1);
 			return;

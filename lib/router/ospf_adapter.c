@@ -49,7 +49,7 @@ static void set_route(void *context, struct prefix prefix, uint32_t group, bool 
 		rib_set_route(rib_of(context), RIB_OSPF, prefix, group);
 		return;
 	}
-	rib_add_route(rib_of(context), RIB_OSPF, prefix, group);
+	rib_add_route(rib_of(context), RIB_OSPF, prefix, group, rib_preferences[RIB_OSPF]);
 	saved_state_supersede(context, prefix);
 }
 

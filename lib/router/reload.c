@@ -83,7 +83,6 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 	ospf_reconfigure(router->ospf, params, router_now(router));
 	forwarder_follow(forwarder, next, plan);
 	router->view.config = router->config = next;
-	router->statics.next = router->statics.left = 0;
 	vec_each(interface, &next->interfaces) {
 		uint32_t index = interface->ospf.index;
 

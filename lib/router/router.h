@@ -8,15 +8,8 @@
 #include "mgmt/server.h"
 #include "router/auth_sequence.h"
 #include "router/forwarder.h"
-
-struct static_review {
-	struct bitmap changed_links;
-	uint32_t next, left;	 /* among the configuration's routes */
-	struct bitmap confirmed; /* the RIB's routes that the configuration still has */
-	bool is_sweeping;	 /* the others are still to be removed */
-	uint32_t swept;		 /* up to this index */
-	struct timer timer;
-};
+#include "router/redistribution.h"
+#include "router/static_routes.h"
 
 struct reload {
 	struct timer timer; /* runs while one is under way */
@@ -75,6 +68,7 @@ struct router {
 	struct ospf *ospf;
 	struct auth_sequence auth_sequence;
 	struct static_review statics;
+	struct redistribution redistribution;
 	struct bfd bfd;
 	struct timer bfd_review;
 	uint32_t bfd_stamp; /* marks the sessions that the last review wanted */

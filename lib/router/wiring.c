@@ -113,9 +113,6 @@ static void number_interfaces(const struct forwarder *forwarder, struct config *
 		if (interface->ospf.index == NO_INTERFACE)
 			config->by_index[interface->ospf.index = free_index(forwarder, config)] =
 				interface;
-	vec_each(route, &config->static_routes)
-		if (!route->blackhole)
-			route->interface = config->interfaces.items[route->interface].ospf.index;
 }
 
 bool wiring_plan(struct forwarder *forwarder, struct config *config, struct wiring_plan *plan)

@@ -10,7 +10,9 @@ static void publish(struct tables *tables, struct table_group *group)
 	if (group->number == 0)
 		group->number = group_create(groups);
 	if (group->number >= FIRST_FREE_GROUP)
-		group_set(groups, group->number, paths_action(&tables->paths, group->set));
+		group_set(groups, group->number,
+			  group->is_blackhole ? ACTION_BLACKHOLE
+					      : paths_action(&tables->paths, group->set));
 }
 
 static void retry_if_partial(struct tables *tables)
@@ -36,7 +38,6 @@ static void set_group(void *context, uint32_t id, enum rib_kind kind, uint32_t s
 	static const uint32_t fixed_groups[RIB_KINDS] = {
 		[RIB_OWN_ADDRESS] = GROUP_LOCAL,
 		[RIB_BROADCAST] = GROUP_BROADCAST,
-		[RIB_BLACKHOLE] = GROUP_BLACKHOLE,
 	};
 	struct tables *tables = context;
 
@@ -45,10 +46,11 @@ static void set_group(void *context, uint32_t id, enum rib_kind kind, uint32_t s
 	struct table_group *group = &tables->groups.items[id];
 	const uint32_t old = group->set;
 
-	if (kind != RIB_NEXT_HOPS) {
+	if (fixed_groups[kind] != 0) {
 		group->number = fixed_groups[kind];
 		return;
 	}
+	group->is_blackhole = kind == RIB_BLACKHOLE;
 	paths_hold(&tables->paths, set);
 	group->set = set;
 	publish(tables, group);

@@ -7,6 +7,7 @@
 struct table_group {
 	uint32_t number; /* in the workers' tables; 0 while none is free */
 	uint32_t set;
+	bool is_blackhole;
 };
 
 struct tables {

@@ -9,9 +9,9 @@
 #pragma once
 
 #include "dataplane/dataplane.h"
-#include "rib/configured.h"
 #include "support/check.h"
 #include "tables/tables.h"
+#include "unit/statics.h"
 
 #define WEST 0
 #define EAST 1

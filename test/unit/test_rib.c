@@ -1,133 +1,11 @@
-/* The RIB over a forwarder that is a plain list, and that holds it to rib/forwarder.h. */
+/* The RIB's choice among sources, its limit, and refusals. */
 #include "base/random.h"
-#include "rib/configured.h"
 #include "support/check.h"
-
-#define LINKS 3
-#define HOP(link) ((struct next_hop){ link, IPV4(10, 0, link, 2) })
-#define NOWHERE (-1)
-
-struct listed_group {
-	bool exists;
-	uint32_t set, routes;
-};
-
-struct stand {
-	struct rib rib;
-	struct interface_table interfaces;
-	struct timers timers;
-
-	struct map routes; /* their groups, by prefix */
-	VEC(struct listed_group) groups;
-	uint32_t room, route_calls, waits;
-	struct log_listener usual;
-};
-
-static void set_group(void *context, uint32_t group, enum rib_kind kind, uint32_t set)
-{
-	struct stand *stand = context;
-
-	(void)kind;
-	vec_cover(&stand->groups, group);
-	stand->groups.items[group].exists = true;
-	stand->groups.items[group].set = set;
-}
-
-static void release_group(void *context, uint32_t group)
-{
-	struct listed_group *listed = &((struct stand *)context)->groups.items[group];
-
-	CHECK(listed->exists);
-	CHECK_EQUAL(listed->routes, 0);
-	listed->exists = false;
-}
-
-static void remove_route(void *context, struct prefix prefix)
-{
-	struct stand *stand = context;
-	const uint32_t group = map_get(&stand->routes, prefix_key(prefix));
-
-	stand->route_calls++;
-	if (group != 0)
-		stand->groups.items[group].routes--;
-	map_remove(&stand->routes, prefix_key(prefix));
-}
-
-static const char *set_route(void *context, struct prefix prefix, uint32_t group)
-{
-	struct stand *stand = context;
-
-	CHECK(stand->groups.items[group].exists);
-	remove_route(stand, prefix);
-	if (stand->routes.count >= stand->room)
-		return "make room";
-	stand->groups.items[group].routes++;
-	map_put(&stand->routes, prefix_key(prefix), group);
-	return NULL;
-}
-
-static void count_waiting(void *context)
-{
-	((struct stand *)context)->waits++;
-}
-
-static void ignore_line(void *context, enum log_level level, const char *line)
-{
-	(void)context, (void)level, (void)line;
-}
-
-/* Each learned source has group N + 1 out of link N. */
-static struct stand *begin(uint32_t limit)
-{
-	struct stand *stand = memory_zeroed(1, sizeof(*stand));
-	const struct rib_forwarder forwarder = { stand,	    set_group,	  release_group,
-						 set_route, remove_route, count_waiting };
-
-	stand->room = UINT32_MAX;
-	stand->usual = log_listen((struct log_listener){ ignore_line, NULL, true });
-	rib_init(&stand->rib, &forwarder, &stand->interfaces, &stand->timers, limit);
-	for (uint32_t link = 0; link < LINKS; link++) {
-		interfaces_add(&stand->interfaces, link,
-			       (struct prefix){ IPV4(10, 0, link, 1), 24 }, false);
-		stand->interfaces.at[link].is_up = true;
-		rib_set_group(&stand->rib, RIB_OSPF, link + 1, &HOP(link), 1);
-		rib_set_group(&stand->rib, RIB_RESTORED, link + 1, &HOP(link), 1);
-	}
-	return stand;
-}
-
-static void end(struct stand *stand)
-{
-	log_listen(stand->usual);
-	rib_free(&stand->rib);
-	timers_free(&stand->timers);
-	map_free(&stand->routes);
-	vec_free(&stand->groups);
-	free(stand);
-}
-
-static void pass_time(struct stand *stand, uint64_t milliseconds)
-{
-	const uint64_t until = stand->timers.now + milliseconds;
-
-	while (timers_next_deadline(&stand->timers) <= until)
-		timers_run(&stand->timers, timers_next_deadline(&stand->timers));
-	stand->timers.now = until;
-}
-
-/* Where the forwarder sends a prefix. */
-static int link_for(const struct stand *stand, struct prefix prefix)
-{
-	const uint32_t group = map_get(&stand->routes, prefix_key(prefix));
-
-	if (group == 0)
-		return NOWHERE;
-	return (int)hops_of(&stand->rib.sets, stand->groups.items[group].set)->hops[0].interface;
-}
+#include "unit/rib_stand.h"
 
 TEST(the_lowest_preference_wins_and_the_next_takes_over)
 {
-	struct stand *stand = begin(10);
+	struct stand *stand = stand_begin(10);
 	struct rib *rib = &stand->rib;
 	const struct prefix prefix = net("10.0.0.0/24");
 
@@ -147,13 +25,13 @@ TEST(the_lowest_preference_wins_and_the_next_takes_over)
 	rib_set_route(rib, RIB_RESTORED, prefix, 0);
 	rib_remove_interface(rib, 0);
 	CHECK_EQUAL(stand->routes.count, 0);
-	end(stand);
+	stand_end(stand);
 }
 
 TEST(a_reroute_touches_no_prefix_and_a_route_stays_small)
 {
 	const uint32_t count = 50000;
-	struct stand *stand = begin(count);
+	struct stand *stand = stand_begin(count);
 	const struct route_table *table = &stand->rib.routes;
 
 	for (uint32_t i = 0; i < count; i++)
@@ -169,12 +47,12 @@ TEST(a_reroute_touches_no_prefix_and_a_route_stays_small)
 		rib_set_route(&stand->rib, RIB_OSPF, prefix_of(IPV4(20, 0, 0, 0) + 16 * i, 28), 0);
 	CHECK_EQUAL(stand->routes.count, 0);
 	CHECK_EQUAL(table->records.count, 0);
-	end(stand);
+	stand_end(stand);
 }
 
 TEST(a_route_that_is_refused_later_waits_and_is_given_again)
 {
-	struct stand *stand = begin(10);
+	struct stand *stand = stand_begin(10);
 	struct rib *rib = &stand->rib;
 	const struct prefix prefix = net("20.0.0.0/8");
 
@@ -197,7 +75,7 @@ TEST(a_route_that_is_refused_later_waits_and_is_given_again)
 	pass_time(stand, SECONDS(1));
 	CHECK_EQUAL(link_for(stand, prefix), 1);
 	CHECK_EQUAL(rib_route_count(rib), 1);
-	end(stand);
+	stand_end(stand);
 }
 
 #define PREFIXES 200
@@ -236,7 +114,7 @@ static uint32_t check_choices(const struct stand *stand, offers_t offers)
 	for (uint32_t i = 0; i < PREFIXES; i++) {
 		uint32_t offer = 0;
 
-		for (int source = RIB_STATIC; source < RIB_SOURCES && offer == 0; source++)
+		for (int source = RIB_STATIC; source <= RIB_RESTORED && offer == 0; source++)
 			offer = offers[i][source];
 		count += offer != 0;
 		CHECK_EQUAL(link_for(stand, nth_prefix(i)),
@@ -248,7 +126,7 @@ static uint32_t check_choices(const struct stand *stand, offers_t offers)
 
 static void run_changes(uint64_t seed)
 {
-	struct stand *stand = begin(0);
+	struct stand *stand = stand_begin(0);
 	uint64_t random = hash_mix(seed);
 	offers_t offers = { { 0 } };
 
@@ -266,7 +144,7 @@ static void run_changes(uint64_t seed)
 		CHECK_EQUAL(stand->rib.waiting.count, 0);
 		CHECK_EQUAL(rib_route_count(&stand->rib), check_choices(stand, offers));
 	}
-	end(stand);
+	stand_end(stand);
 }
 
 TEST(random_changes_under_limits_and_refusals_end_in_the_right_routes)

@@ -176,6 +176,9 @@ static void start_router(struct router *router, enum fib_kind kind)
 	rig_equip(&forwarder->stack, &forwarder->tables, &router->rib, &router->interfaces, kind,
 		  1000, 1000);
 	forwarder->dataplane = forwarder->stack.dataplane;
+	each_interface(interface, router->config)
+		snprintf(router->interfaces.at[interface->ospf.index].name, INTERFACE_NAME_SIZE,
+			 "%s", interface->name);
 	CHECK(ospf_adapter_start(router));
 	controls_open_view(router);
 	bfd_adapter_start(router);
@@ -211,8 +214,7 @@ void whole_destroy(struct whole *whole)
 	bfd_free(&router->bfd);
 	ospf_destroy(router->ospf);
 	rig_dismantle(&router->forwarder.stack, &router->forwarder.tables, &router->rib);
-	bitmap_free(&router->statics.confirmed);
-	bitmap_free(&router->statics.changed_links);
+	redistribution_free(&router->redistribution);
 	config_unload(router->config);
 	text_free(&whole->answer);
 	log_listen((struct log_listener){ 0 });

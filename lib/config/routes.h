@@ -1,0 +1,24 @@
+/* The settings for routes from outside OSPF. */
+#pragma once
+
+#include "base/map.h"
+#include "ospf/params.h"
+
+/* A prefix may have so many static routes in all. */
+#define MAX_STATICS_PER_PREFIX MAX_NEXT_HOPS
+
+struct static_route_config {
+	struct prefix prefix;
+	ipv4_t via;
+	char *interface_name;
+	bool blackhole, is_recursive;
+	uint32_t preference, tag;
+	bool has_ospf;
+	struct external_params ospf;
+
+	/* The name of its interface; NULL if that is found only as the router runs. */
+	const char *link;
+	interface_index_t
+		interface; /* the place of that one's entry in the file, or NO_INTERFACE */
+	uint32_t next;	   /* the place of the prefix's next route, or 0 */
+};
