@@ -41,9 +41,10 @@ static void host_release_group(void *context, uint32_t group)
 	(void)context, (void)group;
 }
 
-static void host_set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
+static void host_set_route(void *context, struct prefix prefix, uint32_t group, uint32_t preference,
+			   bool is_new)
 {
-	(void)prefix;
+	(void)prefix, (void)preference;
 	((struct local_router *)context)->routes += is_new - (group == 0);
 }
 

@@ -11,6 +11,8 @@ static const char *key_of_a_link(const struct interface_config *loopback,
 		return "network";
 	if (ospf->auth.password != NULL || ospf->auth.keys.count > 0)
 		return ospf->auth.password != NULL ? "password" : "keys";
+	if (ospf->hide_prefix)
+		return "hide_prefix";
 	if (ospf->timing.hello_interval != USUAL_HELLO_INTERVAL)
 		return "hello_interval";
 	if (ospf->timing.dead_interval != USUAL_DEAD_INTERVAL)
@@ -50,6 +52,12 @@ static void check_link(const struct interface_params *ospf, const config_setting
 	if (ospf->passive && ospf->neighbors.count > 0 && ospf->network != NETWORK_POINT_TO_POINT)
 		warn_at(warnings, tree_line(group, "neighbors"),
 			"interface \"%s\" is passive, so its neighbors get no Hellos", ospf->name);
+	if (ospf->passive && ospf->hide_prefix)
+		warn_at(warnings, tree_line(group, "hide_prefix"),
+			"interface \"%s\" is passive, so it carries no transit and hide_prefix has "
+			"no "
+			"effect; to hide its subnet, remove its ospf group",
+			ospf->name);
 	if (!ospf->passive && ospf->network == NETWORK_NBMA && ospf->neighbors.count == 0 &&
 	    ospf->priority > 0)
 		warn_at(warnings, tree_line(group, "network"),

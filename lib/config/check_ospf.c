@@ -61,7 +61,7 @@ static void check_neighbors(const struct interface_params *ospf, const config_se
 		if (address == 0)
 			continue;
 		if (address == ospf->address.address ||
-		    (!is_point_to_point && !prefix_contains(ospf->address, address)))
+		    (params_share_subnet(ospf) && !prefix_contains(ospf->address, address)))
 			fault_at(faults, line, "neighbor \"%s\" is not another address in \"%s\"",
 				 ADDRESS_TEXT(address), PREFIX_TEXT(ospf->address));
 		for (uint32_t earlier = 0; earlier < i; earlier++)
@@ -79,10 +79,11 @@ static void check_interface(const struct interface_params *ospf, const config_se
 	check_link(&ospf->timing, &ospf->auth, group, faults);
 	if (has_network)
 		check_neighbors(ospf, group, faults);
-	if (ospf->address.length == 32 && ospf->network != NETWORK_POINT_TO_POINT &&
-	    !ospf->loopback && !ospf->passive && has_network && !tree_is_in_doubt(group, "passive"))
+	if (ospf->address.length == 32 && params_share_subnet(ospf) && !ospf->loopback &&
+	    !ospf->passive && has_network && !tree_is_in_doubt(group, "passive"))
 		fault_at(faults, tree_line(group, "network"),
-			 "a /32 on a device is unnumbered, and needs network = \"point-to-point\"");
+			 "a /32 on a device is unnumbered, and needs network = \"point-to-point\" "
+			 "or \"point-to-multipoint\"");
 	if (ospf->has_bfd && (ospf->loopback || ospf->passive))
 		fault_at(faults, tree_line(group, "bfd"),
 			 "bfd: a loopback or a passive interface has no neighbours; remove this");

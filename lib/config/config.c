@@ -103,8 +103,8 @@ struct ospf_params config_ospf_params(const struct config *config)
 {
 	struct ospf_params params = config->ospf;
 
-	vec_each(interface, &config->interfaces)
-		if (interface->has_ospf)
+	each_interface(interface, config)
+		if (interface->has_ospf && interface->address.length > 0)
 			vec_push(&params.interfaces, interface->ospf);
 	return params;
 }

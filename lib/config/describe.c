@@ -41,6 +41,7 @@ json_t *describe_key(const struct config_key *key, const void *target)
 	const void *field = (const char *)target + key->offset;
 	const uint32_t *number = field;
 	const char *const *text = field;
+	const struct prefix *prefix = field;
 
 	if (!schema_is_present(key, target))
 		return NULL;
@@ -60,8 +61,9 @@ json_t *describe_key(const struct config_key *key, const void *target)
 	case KIND_ID:
 		return json_string(ADDRESS_TEXT(*number));
 	case KIND_PREFIX:
+		return json_string(PREFIX_TEXT(*prefix));
 	case KIND_INTERFACE_ADDRESS:
-		return json_string(PREFIX_TEXT(*(const struct prefix *)field));
+		return prefix->length > 0 ? json_string(PREFIX_TEXT(*prefix)) : NULL;
 	case KIND_PREFIX_PATTERN:
 		return json_string(PATTERN_TEXT(*(const struct prefix_pattern *)field));
 	case KIND_ROUTE_PROTOCOL:
@@ -89,10 +91,16 @@ json_t *describe_config(const struct config *config)
 
 	json_t *all = describe_group(config_keys, &brief);
 
-	/* A loopback may not have the key. */
-	json_array_foreach(json_object_get(all, "interfaces"), index, interface)
-		if (json_object_get(interface, "device") == NULL)
+	json_array_foreach(json_object_get(all, "interfaces"), index, interface) {
+		const struct interface_config *entry = &config->interfaces.items[index];
+
+		/* A loopback may not have the key. */
+		if (entry->device == NULL)
 			json_object_del(interface, "driver");
+		/* It follows Linux's flags. */
+		if (interface_is_kernel(entry) && !entry->has_network)
+			json_object_del(json_object_get(interface, "ospf"), "network");
+	}
 	return all;
 }
 

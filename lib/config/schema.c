@@ -145,7 +145,9 @@ static void read_prefix(const struct value *value)
 	bool is_interface = value->key->kind == KIND_INTERFACE_ADDRESS;
 	struct prefix prefix;
 
-	if (!prefix_parse(value->text, &prefix))
+	if (strchr(value->text, ':') != NULL)
+		refuse(value, "\"%s\": IPv6 is not supported yet", value->text);
+	else if (!prefix_parse(value->text, &prefix))
 		refuse(value, "\"%s\" is not an IPv4 address with a prefix length, such as \"%s\"",
 		       value->text, is_interface ? "192.0.2.1/24" : "192.0.2.0/24");
 	else if (!is_interface && (prefix.address & ~mask_of(prefix.length)) != 0)

@@ -37,6 +37,7 @@ struct ospf_callbacks {
 	void *context;
 	const char *name; /* unique in the process */
 	uint64_t seed;
+	bool spares_memory; /* tables take memory as they fill, which may stall a flood */
 
 	/* Fragments what exceeds the MTU, and keeps packets in order. */
 	void (*send)(void *context, const struct ospf_datagram *datagram);
@@ -46,12 +47,17 @@ struct ospf_callbacks {
 	/*
 	 * Routes name groups of next hops, so that one change of a group moves all its routes.
 	 * A group is set before its first route and released after its last. With no next hop
-	 * it stands for an unreachable destination. Group 0 withdraws a route.
+	 * it stands for an unreachable destination. Group 0 withdraws a route. A route is also set
+	 * when only its preference changes; see OSPF_USUAL_PREFERENCE.
 	 */
 	void (*set_group)(void *context, uint32_t group, const struct next_hop *hops,
 			  uint32_t count);
 	void (*release_group)(void *context, uint32_t group);
-	void (*set_route)(void *context, struct prefix prefix, uint32_t group, bool is_new);
+	void (*set_route)(void *context, struct prefix prefix, uint32_t group, uint32_t preference,
+			  bool is_new);
+	/* Only with `reports_details`: the group stays, but the type or the tag may not have. With
+	 * `reports_costs`, also the cost. */
+	void (*on_route_details)(void *context, struct prefix prefix);
 
 	/* A number above all earlier ones, across restarts too (RFC 2328 D.3). */
 	uint32_t (*next_auth_sequence)(void *context);

@@ -45,6 +45,7 @@ ospf_sources = files(
   'routes/default_route.c',
   'routes/external.c',
   'routes/internal.c',
+  'routes/own_addresses.c',
   'routes/ranges.c',
   'routes/roles.c',
   'routes/route_db.c',

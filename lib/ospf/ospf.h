@@ -29,7 +29,9 @@ bool ospf_would_keep(const struct ospf *ospf, interface_index_t index,
 /*
  * Takes accepted parameters with the same router ID and limit, after which the old ones may go.
  * An interface whose address, area, area type, network type or passive setting changes begins
- * anew, with its link down. Any other keeps its neighbours.
+ * anew, with its link down. Any other keeps its neighbours. A loopback may change its address, and
+ * any interface its further ones. The cost of that, and of one that comes or goes, does not grow
+ * with the number of routes, unless an area gains its first interface or loses its last.
  */
 void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint64_t now);
 
@@ -44,7 +46,10 @@ void ospf_reset_neighbor(struct ospf *ospf, const struct ospf_neighbor_status *n
 /* BFD has lost the path to it. */
 void ospf_lose_neighbor(struct ospf *ospf, struct next_hop peer, uint64_t now);
 
-/* While drained, others route around this router wherever they can (RFC 6987). */
+/*
+ * While drained, others route around this router wherever they can (RFC 6987). This ends the time
+ * of `start_drained_seconds`, but does not overrule the parameter `drained`.
+ */
 void ospf_set_drained(struct ospf *ospf, bool is_drained, uint64_t now);
 /* Whether all that we have to say has been said and acknowledged. */
 bool ospf_has_told_all(const struct ospf *ospf);

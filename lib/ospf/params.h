@@ -107,6 +107,13 @@ struct interface_params {
 	uint32_t bfd_interval_ms, bfd_multiplier;
 };
 
+/* Whether neighbours must lie in the interface's subnet, and agree on its mask. */
+static inline bool params_share_subnet(const struct interface_params *params)
+{
+	return params->network == NETWORK_BROADCAST || params->network == NETWORK_NBMA ||
+	       (params->network == NETWORK_POINT_TO_MULTIPOINT && params->address.length < 32);
+}
+
 struct range_params {
 	struct prefix prefix;
 	bool advertise;

@@ -44,7 +44,8 @@ struct ospf_status {
 	router_id_t router_id;
 	bool is_abr;
 	bool is_drained;
-	bool undrains_by_itself; /* it was started drained */
+	bool undrains_by_itself; /* no command has drained it, so the file alone decides */
+	bool is_drained_by_setting;
 	bool is_restarting;
 	bool awaits_adjacencies; /* the first stage of that, in which it gives no routes */
 	bool is_overloaded;	 /* the database is refusing LSAs */

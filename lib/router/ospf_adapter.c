@@ -43,8 +43,10 @@ static void release_group(void *context, uint32_t group)
 	rib_release_group(rib_of(context), RIB_OSPF, group);
 }
 
-static void set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
+static void set_route(void *context, struct prefix prefix, uint32_t group, uint32_t preference,
+		      bool is_new)
 {
+	(void)preference;
 	if (!is_new) {
 		rib_set_route(rib_of(context), RIB_OSPF, prefix, group);
 		return;

@@ -406,7 +406,8 @@ static bool update_summaries(struct node *node)
 
 static void announce(struct node *node, const struct static_route_config *route)
 {
-	const struct interface_params *out = &node->sim->ports[route->interface].config->ospf;
+	const struct interface_params *out =
+		&node->sim->ports[route->blackhole ? 0 : route->interface].config->ospf;
 	const struct range_params *range = range_over(node, out->area, out->address);
 	bool is_on_lan = !route->blackhole &&
 			 (out->network == NETWORK_BROADCAST || out->network == NETWORK_NBMA);

@@ -50,6 +50,15 @@ const struct sim_group *sim_route(const struct sim_router *router, struct prefix
 	return group == 0 ? NULL : &router->groups.items[group];
 }
 
+uint32_t sim_preference(const struct sim_router *router, struct prefix prefix)
+{
+	const uint32_t preference = map_get(&router->preferences, prefix_key(prefix));
+
+	if (sim_route(router, prefix) == NULL)
+		return 0;
+	return preference != 0 ? preference : OSPF_USUAL_PREFERENCE;
+}
+
 const struct sim_group *sim_lookup(const struct sim_router *router, uint32_t address,
 				   struct prefix *match)
 {
@@ -189,13 +198,17 @@ static void host_release_group(void *context, uint32_t number)
 	group->is_set = false;
 }
 
-static void host_set_route(void *context, struct prefix prefix, uint32_t group, bool is_new)
+static void host_set_route(void *context, struct prefix prefix, uint32_t group, uint32_t preference,
+			   bool is_new)
 {
 	struct sim_router *router = context;
 	uint32_t old = map_get(&router->routes, prefix_key(prefix));
 
 	CHECK_EQUAL(is_new, old == 0);
-	CHECK(group != old);
+	CHECK((group != old || preference != sim_preference(router, prefix)));
+	map_remove(&router->preferences, prefix_key(prefix));
+	if (group != 0 && preference != OSPF_USUAL_PREFERENCE)
+		map_put(&router->preferences, prefix_key(prefix), preference);
 	if (getenv("SPATE_TRACE") != NULL)
 		printf("%10.3f %s: route %s has group %u\n", (double)sim_now(router->sim) / 1000,
 		       ADDRESS_TEXT(router->params.router_id), PREFIX_TEXT(prefix), group);
@@ -213,6 +226,14 @@ static void host_set_route(void *context, struct prefix prefix, uint32_t group, 
 	CHECK(router->groups.items[group].is_set);
 	router->groups.items[group].routes++;
 	map_put(&router->routes, prefix_key(prefix), group);
+}
+
+static void host_on_route_details(void *context, struct prefix prefix)
+{
+	struct sim_router *router = context;
+
+	CHECK(sim_route(router, prefix) != NULL);
+	router->detail_reports++;
 }
 
 static uint32_t host_next_auth_sequence(void *context)
@@ -303,6 +324,7 @@ void sim_start(struct sim_router *router)
 		.set_group = host_set_group,
 		.release_group = host_release_group,
 		.set_route = host_set_route,
+		.on_route_details = host_on_route_details,
 		.next_auth_sequence = host_next_auth_sequence,
 		.wall_time = host_wall_time,
 		.stopwatch = host_stopwatch,
@@ -345,6 +367,7 @@ static void stop(struct sim_router *router)
 	router->ospf = NULL;
 	vec_free(&router->params.interfaces);
 	map_free(&router->routes);
+	map_free(&router->preferences);
 	vec_each(group, &router->groups)
 		free(group->hops);
 	vec_free(&router->groups);
@@ -362,7 +385,7 @@ static void save(struct sim_router *router, uint64_t grace_ends_at)
 
 	forget_saved(router);
 	*saved = (struct sim_saved){ .is_kept = true,
-				     .is_drained = router->ospf->is_drained,
+				     .is_drained = router->ospf->is_drained_by_command,
 				     .grace_ends_at = grace_ends_at,
 				     .routes = router->routes };
 	router->routes = (struct map){ 0 };

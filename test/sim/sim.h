@@ -58,8 +58,9 @@ struct sim_router {
 
 	/* What it has told its host. */
 	struct map routes;
+	struct map preferences; /* the unusual ones */
 	VEC(struct sim_group) groups;
-	uint32_t route_changes, group_changes;
+	uint32_t route_changes, group_changes, detail_reports;
 	struct sim_saved saved;
 };
 
@@ -127,6 +128,8 @@ void sim_wake(struct sim_router *router);
 
 /* The installed route for exactly this prefix, or NULL. */
 const struct sim_group *sim_route(const struct sim_router *router, struct prefix prefix);
+/* That route's preference, or 0. */
+uint32_t sim_preference(const struct sim_router *router, struct prefix prefix);
 /* The longest match among those and the ones that a restart has kept, or NULL. */
 const struct sim_group *sim_lookup(const struct sim_router *router, uint32_t address,
 				   struct prefix *match);

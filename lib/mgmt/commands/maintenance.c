@@ -28,6 +28,10 @@ void run_drain(struct reply *reply)
 
 void run_undrain(struct reply *reply)
 {
+	if (ospf_status(reply->view->ospf).is_drained_by_setting) {
+		reply_error(reply, "the file has ospf.drained = true; change that, and reload");
+		return;
+	}
 	ospf_set_drained(reply->view->ospf, false, view_now(reply->view));
 	reply->more = await_neighbors;
 }

@@ -184,11 +184,11 @@ static enum ospf_drop check_settings(struct interface *interface, ipv4_t source,
 {
 	const struct timing_params *timing = &interface->params.timing;
 
-	if (!interface_has_one_peer(interface) && hello->mask == 0) {
+	if (params_share_subnet(&interface->params) && hello->mask == 0) {
 		symptoms_note_unnumbered_peer(interface, source);
 		return OSPF_DROP_MASK;
 	}
-	if (!interface_has_one_peer(interface) && hello->mask != own_mask(interface))
+	if (params_share_subnet(&interface->params) && hello->mask != own_mask(interface))
 		return problem_report(interface, source, OSPF_DROP_MASK,
 				      ADDRESS_TEXT(own_mask(interface)), ADDRESS_TEXT(hello->mask));
 	if (hello->hello_interval != timing->hello_interval)

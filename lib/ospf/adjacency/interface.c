@@ -200,9 +200,13 @@ void interface_revise(struct interface *interface, const struct interface_params
 	interface->send_mtu = interface->neighbors.count > 0
 				      ? LESSER(interface->send_mtu, params->mtu)
 				      : params->mtu;
-	auth_free(&interface->auth);
-	auth_init(&interface->auth, &interface->params.auth);
-	interface->warned_of_keys = false;
+	/* The very same keys come again whenever another interface comes or goes. */
+	if (params->auth.password != old.auth.password ||
+	    params->auth.keys.items != old.auth.keys.items) {
+		auth_free(&interface->auth);
+		auth_init(&interface->auth, &interface->params.auth);
+		interface->warned_of_keys = false;
+	}
 	vec_each(neighbor, &interface->neighbors) {
 		if (interface->auth.type != old_auth)
 			(*neighbor)->auth_sequence = 0;

@@ -36,7 +36,7 @@ static enum ospf_drop check_origin(struct interface *interface, ipv4_t source,
 		return problem_report(interface, source, OSPF_DROP_AREA,
 				      ADDRESS_TEXT(interface->area->params.id),
 				      ADDRESS_TEXT(packet->area_id));
-	if (!interface_has_one_peer(interface) && !prefix_contains(subnet, source))
+	if (params_share_subnet(&interface->params) && !prefix_contains(subnet, source))
 		return problem_report(interface, source, OSPF_DROP_SUBNET,
 				      PREFIX_TEXT(prefix_of(subnet.address, subnet.length)),
 				      ADDRESS_TEXT(source));

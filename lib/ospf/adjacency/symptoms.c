@@ -56,8 +56,8 @@ static void examine_own_address(const struct neighbor *neighbor)
 	struct route route;
 
 	if (interface->params.network != NETWORK_POINT_TO_POINT ||
-	    interface->params.address.length < 32 || neighbor->state != NEIGHBOR_FULL ||
-	    !has_stayed(neighbor, SECONDS_TO_ADVERTISE) ||
+	    interface->params.address.length < 32 || interface_hides_prefix(interface) ||
+	    neighbor->state != NEIGHBOR_FULL || !has_stayed(neighbor, SECONDS_TO_ADVERTISE) ||
 	    !routing_is_settled(interface->ospf->routing))
 		return;
 	internal_lookup(interface->ospf->routing, interface_address(interface), &route);

@@ -9,6 +9,7 @@
 #include <stdio.h>
 
 #include "ospf/adjacency/machines.h"
+#include "ospf/routes/own_addresses.h"
 #include "ospf/routes/tree.h"
 #include "ospf/state/events.h"
 
@@ -80,8 +81,11 @@ static void follow_route(struct interface *interface)
 	if (exit == NULL)
 		return;
 
-	ipv4_t address = interface_address(exit);
+	/* RFC 6860 4.2: the far end has no route to a hidden address. */
+	ipv4_t address = own_address_is_hidden(exit) ? own_address_in(path->transit) : 0;
 
+	if (address == 0)
+		address = interface_address(exit);
 	if (route.cost != interface->params.cost || address != interface_address(interface))
 		event_raise(interface->ospf, EVENT_OWN_LINKS_CHANGED);
 	interface->params.cost = route.cost;

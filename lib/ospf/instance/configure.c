@@ -14,10 +14,11 @@
 
 struct change {
 	struct ospf *ospf;
-	struct bitmap left_scopes; /* whose LSAs no longer concern us */
-
-	struct bitmap spare_areas; /* had no interface even before */
-	bool affects_routes;
+	VEC(const struct interface_params *) wanted; /* by the daemon's number */
+	struct bitmap left_scopes;		     /* whose LSAs no longer concern us */
+	struct bitmap spare_areas;		     /* had no interface even before */
+	bool carried_externals;
+	struct review review;
 };
 
 static struct area_params area_params_for(const struct ospf_params *all, area_id_t id)
@@ -28,20 +29,16 @@ static struct area_params area_params_for(const struct ospf_params *all, area_id
 	return (struct area_params){ .id = id, .type = AREA_NORMAL, .summaries = true };
 }
 
-/* The parameters under which an interface would keep its neighbours, or NULL. */
-static const struct interface_params *successor(const struct interface *interface,
-						const struct ospf_params *all)
+/* Whether it would keep its neighbours. A loopback has none, so it may even be renumbered. */
+static bool may_stay(const struct interface *interface, const struct interface_params *params,
+		     const struct ospf_params *all)
 {
 	const struct interface_params *old = &interface->params;
 
-	if (area_params_for(all, old->area).type != interface->area->params.type)
-		return NULL;
-	vec_each(params, &all->interfaces)
-		if (params->index == old->index && prefix_equal(params->address, old->address) &&
-		    params->loopback == old->loopback && params->area == old->area &&
-		    params->network == old->network && params->passive == old->passive)
-			return params;
-	return NULL;
+	return area_params_for(all, old->area).type == interface->area->params.type &&
+	       (old->loopback || prefix_equal(params->address, old->address)) &&
+	       params->loopback == old->loopback && params->area == old->area &&
+	       params->network == old->network && params->passive == old->passive;
 }
 
 bool ospf_would_keep(const struct ospf *ospf, interface_index_t index,
@@ -49,24 +46,42 @@ bool ospf_would_keep(const struct ospf *ospf, interface_index_t index,
 {
 	const struct interface *interface = ospf_interface(ospf, index);
 
-	return interface == NULL || successor(interface, params) != NULL;
+	vec_each(wanted, &params->interfaces)
+		if (interface != NULL && wanted->index == index)
+			return may_stay(interface, wanted, params);
+	return interface == NULL;
+}
+
+static uint64_t digest_names(const struct interface_params *params)
+{
+	const char *entry = params->entry != NULL ? params->entry : "";
+
+	return hash_mix(hash_text(params->name, strlen(params->name))) +
+	       hash_text(entry, strlen(entry));
+}
+
+static bool revise_numbered(struct change *change, struct interface *interface)
+{
+	const interface_index_t index = interface->params.index;
+	const struct interface_params *wanted =
+		index < change->wanted.count ? change->wanted.items[index] : NULL;
+
+	if (wanted == NULL || !may_stay(interface, wanted, &change->ospf->params))
+		return false;
+	interface_revise(interface, wanted);
+	change->review.names |= interface->names_digest != digest_names(wanted);
+	interface->names_digest = digest_names(wanted);
+	return true;
 }
 
 /* Returns false if the interface must go, or begin anew. */
-static bool revise(struct interface *interface)
+static bool revise(struct change *change, struct interface *interface)
 {
+	if (!interface_is_virtual(interface))
+		return revise_numbered(change, interface);
+
 	const struct ospf *ospf = interface->ospf;
-
 	struct interface_params params = interface->params;
-
-	if (!interface_is_virtual(interface)) {
-		const struct interface_params *wanted = successor(interface, &ospf->params);
-
-		if (wanted != NULL)
-			interface_revise(interface, wanted);
-		return wanted != NULL;
-	}
-
 	struct area_params transit =
 		area_params_for(&ospf->params, interface->virtual.transit->params.id);
 
@@ -90,13 +105,15 @@ static void detach(struct change *change, struct interface *interface)
 	interface_event(interface, INTERFACE_GOES_DOWN);
 	own_lsas_review_network(interface);
 	problems_forget_interface(interface);
-	bitmap_add(&change->left_scopes, SCOPE_LINK(interface->params.index));
+	if (lsdb_count_on_link(&ospf->lsdb, SCOPE_LINK(interface->params.index)) > 0)
+		bitmap_add(&change->left_scopes, SCOPE_LINK(interface->params.index));
 	if (!interface_is_virtual(interface))
 		ospf->by_index.items[interface->params.index] = NULL;
 	vec_erase(&interface->area->interfaces, interface);
 	vec_erase(&ospf->interfaces, interface);
+	change->review.links = true;
+	change->review.everything |= interface->area->interfaces.count == 0;
 	interface_destroy(interface);
-	change->affects_routes = true;
 }
 
 static bool routes_alike(const struct area_params *a, const struct area_params *b)
@@ -121,7 +138,7 @@ static void set_area(struct change *change, struct area *area, area_id_t id)
 	if (old.type != area->params.type)
 		bitmap_add(&change->left_scopes, area_scope(area));
 	routing_revise_area(area);
-	change->affects_routes = true;
+	change->review.everything = true;
 }
 
 /* An area's index is the scope of its LSAs, so an area is never freed, only used again. */
@@ -153,7 +170,8 @@ static void attach(struct change *change, struct interface *interface)
 	vec_push(&interface->area->interfaces, interface);
 	vec_push(&change->ospf->interfaces, interface);
 	interface_init(interface);
-	change->affects_routes = true;
+	interface->names_digest = digest_names(&interface->params);
+	change->review.everything |= interface->area->interfaces.count == 1;
 }
 
 static void attach_new_interfaces(struct change *change)
@@ -195,13 +213,14 @@ static void discard_left_lsas(struct change *change)
 	struct ospf *ospf = change->ospf;
 	uint32_t cursor = 0;
 
-	if (bitmap_next(&change->left_scopes, 0) == BITMAP_END)
-		return;
-	if (!carries_externals(ospf))
+	if (change->carried_externals && !carries_externals(ospf))
 		bitmap_add(&change->left_scopes, SCOPE_AS);
 	vec_each(area, &ospf->areas)
-		if ((*area)->interfaces.count == 0)
+		if ((*area)->interfaces.count == 0 &&
+		    !bitmap_has(&change->spare_areas, (*area)->index))
 			bitmap_add(&change->left_scopes, area_scope(*area));
+	if (bitmap_next(&change->left_scopes, 0) == BITMAP_END)
+		return;
 	for (struct lsa *lsa; (lsa = lsdb_next(&ospf->lsdb, &cursor)) != NULL;) {
 		if (!bitmap_has(&change->left_scopes, lsa->scope))
 			continue;
@@ -212,30 +231,62 @@ static void discard_left_lsas(struct change *change)
 	ospf->version->release_ids(ospf, &change->left_scopes);
 }
 
-bool configure_links(struct ospf *ospf, const struct ospf_params *params)
+/* An external whose forwarding address is one of ours is unusable. */
+static void note_addresses_only_in(struct ospf *ospf, const struct map *these,
+				   const struct map *those)
+{
+	map_each(entry, these)
+		if (map_get(those, entry->key) == 0)
+			anchors_mark_stale(ospf->routing, prefix_of(entry->key.a, 32));
+}
+
+static void list_own_addresses(struct ospf *ospf)
+{
+	struct map old = ospf->own_addresses, *new = &ospf->own_addresses;
+
+	*new = (struct map){ 0 };
+	map_reserve(new, old.count);
+	vec_each(params, &ospf->params.interfaces) {
+		map_put(new, (struct map_key){ .a = params->address.address }, 1);
+		vec_each(further, &params->further_addresses)
+			map_put(new, (struct map_key){ .a = further->address }, 1);
+	}
+	note_addresses_only_in(ospf, &old, new);
+	note_addresses_only_in(ospf, new, &old);
+	map_free(&old);
+}
+
+struct review configure_links(struct ospf *ospf, const struct ospf_params *params)
 {
 	struct change change = {
 		.ospf = ospf,
-		.affects_routes =
+		.carried_externals = carries_externals(ospf),
+		.review.everything =
 			params->rfc1583_compatibility != ospf->params.rfc1583_compatibility,
 	};
 
 	ospf->params = *params;
+	vec_each(wanted, &params->interfaces) {
+		vec_cover(&change.wanted, wanted->index);
+		change.wanted.items[wanted->index] = wanted;
+	}
 	vec_each(area, &ospf->areas)
 		if ((*area)->interfaces.count == 0)
 			bitmap_add(&change.spare_areas, (*area)->index);
 	for (uint32_t i = ospf->interfaces.count; i-- > 0;)
-		if (!revise(ospf->interfaces.items[i]))
+		if (!revise(&change, ospf->interfaces.items[i]))
 			detach(&change, ospf->interfaces.items[i]);
 	vec_each(area, &ospf->areas)
 		set_area(&change, *area, (*area)->params.id);
 	attach_new_interfaces(&change);
+	list_own_addresses(ospf);
 	discard_left_lsas(&change);
+	vec_free(&change.wanted);
 	bitmap_free(&change.left_scopes);
 	bitmap_free(&change.spare_areas);
 	/* Each interface has its copy, so the caller need not keep the list. */
 	memset(&ospf->params.interfaces, 0, sizeof(ospf->params.interfaces));
-	return change.affects_routes;
+	return change.review;
 }
 
 static bool can_use(const struct auth_params *params)

@@ -3,5 +3,12 @@
 
 #include "ospf/state/instance.h"
 
-/* The old parameters must still be there. Returns whether the routes may change. */
-bool configure_links(struct ospf *ospf, const struct ospf_params *params);
+/* What must be looked at again. */
+struct review {
+	bool everything; /* the trees, the roles and every route */
+	bool links;	 /* an interface has gone */
+	bool names;	 /* one that stays has a new name */
+};
+
+/* The old parameters must still be there. */
+struct review configure_links(struct ospf *ospf, const struct ospf_params *params);

@@ -13,11 +13,25 @@
 #include "ospf/state/events.h"
 #include "ospf/v2/version.h"
 
+static bool has_reason_to_drain(const struct ospf *ospf)
+{
+	return ospf->params.drained || ospf->is_drained_by_command ||
+	       timer_is_running(&ospf->undrain_timer);
+}
+
+static void review_drain(struct ospf *ospf)
+{
+	if (ospf->is_drained == has_reason_to_drain(ospf))
+		return;
+	ospf->is_drained = !ospf->is_drained;
+	ospf_log(ospf, LEVEL_INFO, "%s", ospf->is_drained ? "drained" : "no longer drained");
+	event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
+	destination_touch_all(ospf->routing);
+}
+
 static void undrain(struct timer *timer)
 {
-	struct ospf *ospf = OWNER_OF(timer, struct ospf, undrain_timer);
-
-	ospf_set_drained(ospf, false, ospf_now(ospf));
+	review_drain(OWNER_OF(timer, struct ospf, undrain_timer));
 }
 
 struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_callbacks *callbacks,
@@ -40,16 +54,18 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_cal
 		free(ospf);
 		return NULL;
 	}
+	if (!callbacks->spares_memory)
+		lsdb_touch_memory(&ospf->lsdb);
 	aging_init(ospf);
 	originate_init(ospf);
 	listeners_init(ospf);
 	routing_create(ospf);
 	configure_links(ospf, params);
 	ospf->undrain_timer.expire = undrain;
-	ospf->is_drained = params->start_drained_seconds > 0;
-	if (ospf->is_drained)
+	if (params->start_drained_seconds > 0)
 		timer_start(&ospf->timers, &ospf->undrain_timer,
 			    SECONDS(params->start_drained_seconds));
+	ospf->is_drained = has_reason_to_drain(ospf);
 	return ospf;
 }
 
@@ -67,8 +83,14 @@ void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint6
 {
 	ospf->timers.now = now;
 	ospf->routing->revision++;
-	if (configure_links(ospf, params))
+
+	const struct review review = configure_links(ospf, params);
+
+	if (review.everything)
 		routing_review_everything(ospf->routing);
+	else if (review.links)
+		routing_review_links(ospf->routing);
+	review_drain(ospf);
 	event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
 }
 
@@ -86,6 +108,7 @@ void ospf_destroy(struct ospf *ospf)
 	vec_free(&ospf->areas);
 	vec_free(&ospf->interfaces);
 	vec_free(&ospf->by_index);
+	map_free(&ospf->own_addresses);
 	vec_free(&ospf->problems);
 	vec_free(&ospf->restart.adjacencies);
 	timers_free(&ospf->timers);
@@ -151,12 +174,8 @@ void ospf_set_drained(struct ospf *ospf, bool is_drained, uint64_t now)
 {
 	ospf->timers.now = now;
 	timer_stop(&ospf->timers, &ospf->undrain_timer);
-	if (is_drained == ospf->is_drained)
-		return;
-	ospf_log(ospf, LEVEL_INFO, "%s", is_drained ? "drained" : "no longer drained");
-	ospf->is_drained = is_drained;
-	event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
-	destination_touch_all(ospf->routing);
+	ospf->is_drained_by_command = is_drained;
+	review_drain(ospf);
 }
 
 bool ospf_has_told_all(const struct ospf *ospf)

@@ -50,9 +50,12 @@ bool lsdb_init(struct lsdb *lsdb, const char *name, uint32_t limit)
 		.limit = limit,
 		.capacity = parameters.entries,
 	};
-	/* This touches every page, which the first LSAs would otherwise all wait for. */
-	rte_hash_reset(lsdb->index);
 	return lsdb->index != NULL;
+}
+
+void lsdb_touch_memory(struct lsdb *lsdb)
+{
+	rte_hash_reset(lsdb->index);
 }
 
 static uint32_t large_size(const struct lsa_header *header)
@@ -75,6 +78,7 @@ void lsdb_free(struct lsdb *lsdb)
 		release_body(lsdb, lsa);
 	pool_free(&lsdb->records);
 	vec_free(&lsdb->counts);
+	map_free(&lsdb->link_counts);
 	rte_hash_free(lsdb->index);
 }
 
@@ -162,6 +166,11 @@ static uint32_t *count_of(struct lsdb *lsdb, const struct lsa_key *key)
 	return &lsdb->counts.items[scope].by_kind[key->kind];
 }
 
+uint32_t lsdb_count_on_link(const struct lsdb *lsdb, uint32_t scope)
+{
+	return map_get(&lsdb->link_counts, (struct map_key){ .a = scope });
+}
+
 struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key)
 {
 	slot_t slot = pool_take(&lsdb->records);
@@ -172,6 +181,8 @@ struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key)
 		return NULL;
 	}
 	++*count_of(lsdb, key);
+	if (key->scope & SCOPE_LINK_FLAG)
+		++*map_place(&lsdb->link_counts, (struct map_key){ .a = key->scope });
 	lsa->slot = slot;
 	lsa->scope = (uint16_t)key->scope;
 	lsa->header = (struct lsa_header){
@@ -204,6 +215,14 @@ void lsdb_remove(struct lsdb *lsdb, struct lsa *lsa)
 
 	rte_hash_del_key_with_hash(lsdb->index, &key, hash_of(&key));
 	--*count_of(lsdb, &key);
+	if (key.scope & SCOPE_LINK_FLAG) {
+		const struct map_key link = { .a = key.scope };
+
+		if (lsdb_count_on_link(lsdb, key.scope) > 1)
+			--*map_place(&lsdb->link_counts, link);
+		else
+			map_remove(&lsdb->link_counts, link);
+	}
 	release_body(lsdb, lsa);
 	pool_give(&lsdb->records, lsa->slot);
 }

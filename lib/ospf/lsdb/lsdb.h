@@ -1,6 +1,7 @@
 /* The LSAs of every area and scope, in one rte_hash. */
 #pragma once
 
+#include "base/map.h"
 #include "base/pool.h"
 #include "ospf/lsdb/lsa.h"
 
@@ -60,10 +61,13 @@ struct lsdb {
 	uint32_t capacity; /* the limit, and a reserve that external LSAs may not use */
 	uint64_t large_bytes;
 	VEC(struct lsa_counts) counts; /* by scope; those of single links go with the AS */
+	struct map link_counts;	       /* by the scope of a single link */
 };
 
 /* `name` must be unique in the process. */
 bool lsdb_init(struct lsdb *lsdb, const char *name, uint32_t limit);
+/* While it is empty: touches every page, which the first LSAs would otherwise all wait for. */
+void lsdb_touch_memory(struct lsdb *lsdb);
 void lsdb_free(struct lsdb *lsdb);
 
 /* DPDK memory that a database with this limit takes. */
@@ -86,6 +90,7 @@ bool lsdb_has_room(const struct lsdb *lsdb, const struct lsa_header *header,
 /* Our own prefixes may take half of the reserve. */
 bool lsdb_has_room_for_own(const struct lsdb *lsdb, enum lsa_kind kind);
 bool lsdb_is_nearly_full(const struct lsdb *lsdb);
+uint32_t lsdb_count_on_link(const struct lsdb *lsdb, uint32_t scope);
 
 /* A record with its key and no contents yet, or NULL if the table is full. */
 struct lsa *lsdb_add(struct lsdb *lsdb, const struct lsa_key *key);

@@ -30,16 +30,16 @@ static struct lsa_route body_of(const struct advertisement *advert, ipv4_t forwa
 }
 
 /* 12.4.4.1: naming the gateway spares a hop to the OSPF routers that share its network. */
-static ipv4_t type5_forward(const struct ospf *ospf, ipv4_t gateway)
+static ipv4_t type5_forward(const struct ospf *ospf, const struct anchor *local)
 {
-	const struct interface *interface = ospf_lan_of(ospf, gateway);
+	const struct area *area = ospf_scope_area(ospf, local->lan.scope);
+	const ipv4_t gateway = local->key.forward;
 
-	if (interface == NULL || interface->params.passive ||
-	    interface->area->params.type != AREA_NORMAL)
+	if (area == NULL || local->lan.is_passive || area->params.type != AREA_NORMAL)
 		return 0;
 
 	const struct range_params *range =
-		range_covering(interface->area, interface->params.address);
+		range_covering(area, prefix_of(gateway, local->lan.length));
 
 	return range == NULL || range->advertise ? gateway : 0;
 }
@@ -106,7 +106,7 @@ static bool update_type5(struct routing *routing, const struct destination *dest
 
 	/* A translation keeps its metric: traffic goes to its forwarding address, and not to us. */
 	if (advert == local) {
-		body.forward = type5_forward(ospf, body.forward);
+		body.forward = type5_forward(ospf, anchor_at(routing, local->anchor));
 		body.metric = originate_metric(ospf, body.metric);
 	}
 	prefix_lsa_originate(ospf, lsa, OPTION_EXTERNAL, body);
@@ -118,15 +118,14 @@ static bool type7_for_local(const struct area *nssa, const struct advertisement 
 			    struct lsa_route *body)
 {
 	const struct ospf *ospf = nssa->ospf;
-	ipv4_t gateway = anchor_at(ospf->routing, local->anchor)->key.forward;
-	const struct interface *interface = ospf_lan_of(ospf, gateway);
+	const struct anchor *gateway = anchor_at(ospf->routing, local->anchor);
 	/* RFC 3101 2.4: what we also send as type 5 needs no translation. */
 	bool propagates = !has_normal_area(ospf);
 
 	*body = body_of(local, propagates ? nssa->routing->role.nssa_forward : 0);
 	body->propagates = propagates;
-	if (interface != NULL && interface->area == nssa)
-		body->forward = gateway;
+	if (gateway->lan.scope == area_scope(nssa))
+		body->forward = gateway->key.forward;
 	return !propagates || body->forward != 0;
 }
 

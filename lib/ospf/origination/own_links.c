@@ -1,7 +1,8 @@
 /*
  * Our links (RFC 2328 12.4.1). A link to another router is advertised once that neighbour is Full,
  * and a link to a LAN once we are Full with its DR. A subnet that leads to no router is a stub
- * link: a destination, but no path to anywhere else.
+ * link: a destination, but no path to anywhere else. A link that is for transit only may go without
+ * one (RFC 6860).
  */
 #include "ospf/origination/own_links.h"
 
@@ -69,6 +70,8 @@ static void describe_point_to_point(struct own_links *links, const struct interf
 	ipv4_t peer = params->neighbors.count > 0 ? params->neighbors.items[0].address : 0;
 
 	add_adjacencies(links, interface, has_subnet || peer != 0);
+	if (interface_hides_prefix(interface))
+		return;
 	if (has_subnet || params->passive)
 		add_stub(links, interface, params->address, params->cost); /* option 2 */
 	if (peer != 0 && !prefix_contains(params->address, peer))
@@ -78,6 +81,13 @@ static void describe_point_to_point(struct own_links *links, const struct interf
 bool own_links_is_network_origin(const struct interface *interface)
 {
 	return interface->state == INTERFACE_DR && interface_full_neighbors(interface) > 0;
+}
+
+struct prefix own_links_network(const struct interface *interface)
+{
+	return interface_hides_prefix(interface)
+		       ? (struct prefix){ interface_address(interface), 32 }
+		       : interface->params.address;
 }
 
 /* 12.4.1.2: a link to the transit network, named by its DR; until there is one, a stub link. */
@@ -93,8 +103,9 @@ static void describe_multi_access(struct own_links *links, const struct interfac
 
 	if (has_live_neighbor(interface))
 		add(links, interface, link, 0, is_transit);
-	add(links, interface, stub_link(interface->params.address, interface->params.cost), 0,
-	    !is_transit);
+	if (!interface_hides_prefix(interface))
+		add(links, interface, stub_link(interface->params.address, interface->params.cost),
+		    0, !is_transit);
 }
 
 /* 12.4.1.3: a link to the far end, at the cost of the path across the transit area. */
@@ -111,6 +122,33 @@ static void describe_virtual(struct own_links *links, const struct interface *in
 
 	if (has_live_neighbor(interface))
 		vec_push(&links->list, virtual);
+}
+
+/*
+ * No neighbour is sought on a further address, so its subnet is a stub. Where the first address
+ * stands for itself alone, so do others in its subnet.
+ */
+static void describe_further_addresses(struct own_links *links, const struct interface *interface)
+{
+	const struct interface_params *params = &interface->params;
+	const struct prefix first = prefix_of(params->address.address, params->address.length);
+	const bool names_hosts =
+		params->loopback || (params->network == NETWORK_POINT_TO_MULTIPOINT &&
+				     !interface_hides_prefix(interface));
+	struct map known = { 0 };
+
+	map_put(&known, prefix_key(names_hosts ? prefix_of(params->address.address, 32) : first),
+		1);
+	vec_each(further, &params->further_addresses) {
+		const struct prefix subnet = prefix_of(further->address, further->length);
+		const bool is_host =
+			params->loopback || (names_hosts && prefix_equal(subnet, first));
+		const struct prefix stub = is_host ? prefix_of(further->address, 32) : subnet;
+
+		if ((*map_place(&known, prefix_key(stub)))++ == 0)
+			add_stub(links, interface, stub, is_host ? 0 : params->cost);
+	}
+	map_free(&known);
 }
 
 static void describe(struct own_links *links, const struct interface *interface)
@@ -132,7 +170,8 @@ static void describe(struct own_links *links, const struct interface *interface)
 		break;
 	case NETWORK_POINT_TO_MULTIPOINT:
 		/* 12.4.1.4: a host route to our own address, and a link to each neighbour. */
-		add_host(links, interface, interface_address(interface), 0);
+		if (!interface_hides_prefix(interface))
+			add_host(links, interface, interface_address(interface), 0);
 		add_adjacencies(links, interface, true);
 		break;
 	}
@@ -147,6 +186,11 @@ void own_links_collect(const struct area *area, enum link_standing least, struct
 	vec_each(interface, &area->interfaces)
 		if ((*interface)->state != INTERFACE_DOWN)
 			describe(&all, *interface);
+	/* Last, so that these are left out if the router-LSA overflows. */
+	vec_each(interface, &area->interfaces)
+		if ((*interface)->state != INTERFACE_DOWN &&
+		    (*interface)->params.further_addresses.count > 0)
+			describe_further_addresses(&all, *interface);
 	vec_each(local, &all.list)
 		if (local->standing >= least)
 			vec_push(&links->list, *local);

@@ -14,3 +14,5 @@ void own_links_collect(const struct area *area, enum link_standing least, struct
 
 /* Whether we speak for the interface's network in a network-LSA (12.4.2). */
 bool own_links_is_network_origin(const struct interface *interface);
+/* Our address there, with the mask for that LSA: all ones hides the subnet (RFC 6860 2.2.2). */
+struct prefix own_links_network(const struct interface *interface);

@@ -95,7 +95,7 @@ static void originate_network_lsa(const struct interface *interface)
 			routers[count++] = (*neighbor)->router_id;
 
 	const uint32_t size = ospf->version->write_network(
-		ospf->body_buffer, interface->params.address, routers, count);
+		ospf->body_buffer, own_links_network(interface), routers, count);
 
 	originate(ospf, key,
 		  (struct lsa_contents){ area_options(interface->area), ospf->body_buffer, size });

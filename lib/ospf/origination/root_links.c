@@ -89,8 +89,9 @@ static void add_members(const struct interface *interface, struct root_links *ro
 		     ospf_departs(interface->ospf, DEPART_CURRENT_LINKS)) ||
 		    (neighbor_is_alive(neighbor) && is_vouched_for(interface->ospf, lsa) &&
 		     lists(interface->ospf, lsa, neighbor->router_id)))
-			vec_push(&root->members, (struct network_member){ interface->params.address,
-									  neighbor->router_id });
+			vec_push(&root->members,
+				 (struct network_member){ own_links_network(interface),
+							  neighbor->router_id });
 	}
 	if (root->members.count > first)
 		map_put(&root->first_members, (struct map_key){ .a = interface_address(interface) },

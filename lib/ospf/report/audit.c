@@ -24,6 +24,8 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 	shadow->callbacks = (struct ospf_callbacks){ .context = ospf->callbacks.context,
 						     .stopwatch = ospf->callbacks.stopwatch };
 	shadow->interfaces = ospf->interfaces;
+	shadow->by_index = ospf->by_index;
+	shadow->own_addresses = ospf->own_addresses;
 	shadow->restart.stage = ospf->restart.stage;
 	routing_create(shadow);
 	shadow->routing->work_timer.expire = stay_idle;

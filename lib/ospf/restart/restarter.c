@@ -117,10 +117,14 @@ static bool may_return(const struct ospf *ospf, const struct adjacency *adjacenc
 				     interface->virtual.peer_id == adjacency->router_id &&
 				     may_bring(interface, adjacency);
 		} else if (prefix_contains(interface->params.address, adjacency->address)) {
-			has_subnet = true;
+			/* Subnets may overlap, so only one on which it is awaited rules others out.
+			 */
+			has_subnet |= !interface->params.passive && !interface->params.loopback;
 			by_subnet |= may_bring(interface, adjacency);
 		} else if (interface_has_one_peer(interface)) {
 			by_own_link |= is_vacant && may_bring(interface, adjacency);
+		} else if (!params_share_subnet(&interface->params)) {
+			by_own_link |= may_bring(interface, adjacency);
 		}
 	}
 	return by_subnet || (!has_subnet && by_own_link);

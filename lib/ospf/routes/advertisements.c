@@ -6,6 +6,7 @@
 #include "ospf/routes/advertisements.h"
 
 #include "ospf/routes/external.h"
+#include "ospf/routes/own_addresses.h"
 #include "ospf/routes/tree.h"
 
 #define LSAS_PER_BATCH 32
@@ -14,12 +15,12 @@
 static void resolve_local(struct routing *routing, anchor_t index)
 {
 	struct anchor *anchor = anchor_at(routing, index);
-	const struct interface *interface = ospf_lan_of(routing->ospf, anchor->key.forward);
-	const uint32_t lan = interface != NULL ? interface->params.index + 1 : 0;
+	const struct gateway_lan lan = gateway_lan_of(routing->ospf, anchor->key.forward);
 
-	if (lan != anchor->gateway_lan)
+	if (lan.scope != anchor->lan.scope || lan.length != anchor->lan.length ||
+	    lan.is_passive != anchor->lan.is_passive)
 		anchor_touch_advertisements(routing, index);
-	anchor->gateway_lan = lan;
+	anchor->lan = lan;
 }
 
 static void resolve(struct routing *routing, anchor_t index)

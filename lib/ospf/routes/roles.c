@@ -8,6 +8,7 @@
 
 #include "ospf/routes/default_route.h"
 #include "ospf/routes/internal.h"
+#include "ospf/routes/own_addresses.h"
 #include "ospf/state/events.h"
 
 /* RFC 3101 appendix D: TranslatorStabilityInterval. */
@@ -79,34 +80,6 @@ static bool is_translating(const struct area *nssa)
 	return *until > now;
 }
 
-/* RFC 3101 2.3: an internal address, else one on a stub network, else any that the area reaches. */
-static ipv4_t own_forwarding_address(const struct area *nssa)
-{
-	ipv4_t address = 0;
-	int best = 0;
-
-	vec_each(each, &nssa->interfaces) {
-		const struct interface *interface = *each;
-		int rank = 2;
-
-		if (interface->state == INTERFACE_LOOPBACK)
-			rank = 4;
-		else if (interface->state == INTERFACE_DOWN)
-			rank = 0;
-		else if (interface->params.passive)
-			rank = 3;
-		else if (interface->params.network == NETWORK_POINT_TO_POINT &&
-			 interface->params.address.length == 32)
-			/* Only the peer advertises it. */
-			rank = interface->params.neighbors.count > 0;
-		if (rank > best) {
-			best = rank;
-			address = interface_address(interface);
-		}
-	}
-	return address;
-}
-
 static bool update_area(const struct area *area)
 {
 	struct area_role *old = &area->routing->role;
@@ -116,7 +89,7 @@ static bool update_area(const struct area *area)
 		.is_transit = is_transit(area),
 		.is_last_resort = default_route_is_last_resort(area),
 		.is_translating = is_nssa && is_translating(area),
-		.nssa_forward = is_nssa ? own_forwarding_address(area) : 0,
+		.nssa_forward = is_nssa ? own_address_in(area) : 0,
 	};
 	bool changed = role.is_active != old->is_active || role.is_transit != old->is_transit ||
 		       role.is_last_resort != old->is_last_resort ||

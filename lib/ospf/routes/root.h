@@ -21,7 +21,7 @@ struct own_links {
 
 /* Another router on a network whose DR we are. */
 struct network_member {
-	struct prefix network; /* with our address */
+	struct prefix network; /* with our address; a /32 if it is hidden */
 	router_id_t router_id;
 };
 

@@ -268,7 +268,8 @@ static void change_group(struct routing *routing, struct destination *destinatio
 	if (group != 0 && anchor_at(routing, group)->users++ == 0)
 		publish_group(routing, group);
 	destination->group = group;
-	callbacks->set_route(callbacks->context, destination_prefix(destination), group, old == 0);
+	callbacks->set_route(callbacks->context, destination_prefix(destination), group,
+			     OSPF_USUAL_PREFERENCE, old == 0);
 	if (old != 0 && --anchor_at(routing, old)->users == 0) {
 		callbacks->release_group(callbacks->context, old);
 		anchor_free_if_unused(routing, old);
@@ -386,7 +387,8 @@ void route_db_init(struct routing *routing)
 {
 	hop_sets_init(&routing->hop_sets);
 	/* Growing it at a million would stall everything else. */
-	map_reserve(&routing->destination_by_prefix, routing->ospf->params.lsa_limit);
+	if (!routing->ospf->callbacks.spares_memory)
+		map_reserve(&routing->destination_by_prefix, routing->ospf->params.lsa_limit);
 	routing->destinations = POOL_OF(struct destination);
 	routing->adverts = POOL_OF(struct advertisement);
 	routing->anchors = POOL_OF(struct anchor);

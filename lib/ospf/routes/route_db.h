@@ -52,6 +52,12 @@ struct advertisement_list {
 	advertisement_t untouched; /* from here on, advertisements still wait for anchors_sweep() */
 };
 
+struct gateway_lan {
+	uint16_t scope; /* of its area; SCOPE_AS if the gateway is on no LAN that may be named */
+	uint8_t length; /* of the subnet */
+	bool is_passive;
+};
+
 struct anchor {
 	struct anchor_key key;
 	uint32_t cost;
@@ -60,8 +66,8 @@ struct anchor {
 	bool is_pinned;	   /* by its vertex */
 	bool is_stale;	   /* an external one, whose path must be found again */
 	bool leads_to_forwarding_address;
-	uint32_t gateway_lan; /* of a local one: the interface that its gateway is on, plus one */
-	uint32_t users;	      /* routes that name it as their group */
+	struct gateway_lan lan; /* of a local one */
+	uint32_t users;		/* routes that name it as their group */
 	/* By whether their destination has other advertisements. */
 	struct advertisement_list sole, contested;
 	struct list_node gateways;

@@ -45,6 +45,12 @@ void routing_review_everything(struct routing *routing)
 	destination_touch_all(routing);
 }
 
+void routing_review_links(struct routing *routing)
+{
+	note_cause(routing, (struct spf_report){ .cause = SPF_FOR_SETTINGS });
+	routing_hurry(routing);
+}
+
 void routing_resume(struct routing *routing)
 {
 	note_cause(routing, (struct spf_report){ .cause = SPF_FOR_OWN_LINKS });
@@ -93,6 +99,8 @@ void routing_note_lsa(struct ospf *ospf, struct lsa *lsa)
 		return;
 	}
 	topology_note_lsa(ospf_area_of(ospf, lsa), lsa);
+	/* Its DR may have hidden a LAN that one of our gateways is on. */
+	ospf->routing->interfaces_have_changed |= lsa->header.kind == KIND_NETWORK;
 	schedule_spf(ospf->routing,
 		     (struct spf_report){ .cause = SPF_FOR_LSA,
 					  .is_network_lsa = lsa->header.kind == KIND_NETWORK,

@@ -10,6 +10,8 @@ void routing_add_area(struct area *area);
 /* Its parameters have changed. routing_review_everything() must follow. */
 void routing_revise_area(struct area *area);
 void routing_review_everything(struct routing *routing);
+/* An interface has gone. Routes leave it at once, since its number may pass to another. */
+void routing_review_links(struct routing *routing);
 
 /* Our own LSAs make no vertex and no advertisement; see origination/root_links.h. */
 static inline bool routing_reads(const struct ospf *ospf, const struct lsa *lsa)

@@ -126,8 +126,9 @@ static void read_own_network(struct area *area, const struct network_member *fir
 	     prefix_equal(member->network, network);
 	     member++)
 		add_edge(area, edges, false, ls_id_of_router(member->router_id), 0);
-	add_prefix(area, network,
-		   (struct advertisement){ .anchor = anchor, .adv_router = router_id });
+	if (network.length < 32)
+		add_prefix(area, network,
+			   (struct advertisement){ .anchor = anchor, .adv_router = router_id });
 }
 
 /* Of twins, the chosen one stands first. */

@@ -5,6 +5,7 @@
  */
 #include "ospf/routes/tree.h"
 
+#include "ospf/routes/internal.h"
 #include "ospf/routes/topology.h"
 #include "ospf/state/departures.h"
 
@@ -168,22 +169,43 @@ static bool leads_to_parent(const struct area *area, vertex_t peer, const struct
 	return false;
 }
 
-/* Behind an unnumbered link the peer has no address to name, so one of its host routes serves. */
+static bool has_intra_area_route(const struct area *area, ipv4_t address)
+{
+	struct route route;
+
+	internal_lookup(area->ospf->routing, address, &route);
+	return route.type == PATH_INTRA_AREA;
+}
+
+/*
+ * The peer's address on the link by which the tree reaches it. If that is unnumbered, or hidden
+ * (RFC 6860 4.2), one of its host routes serves, or else another link's address.
+ */
 static ipv4_t peer_address(const struct area *area, vertex_t peer)
 {
-	struct link_walk walk = { .lsa = topology_router_lsa(
-					  area,
-					  router_named(area->routing->graph.info.items[peer].id)) };
+	const router_id_t peer_id = router_named(area->routing->graph.info.items[peer].id);
+	struct link_walk walk = { .lsa = topology_router_lsa(area, peer_id) };
 	const struct vertex_link *link = &walk.link;
-	ipv4_t fallback = 0;
+	ipv4_t host = 0, other = 0, hidden = 0;
 
 	while (area->ospf->version->next_link(&walk)) {
-		if (address_is_unicast(link->address) && leads_to_parent(area, peer, link))
+		if (link->prefix.length == 32 && link->metric == 0 &&
+		    (host == 0 || link->prefix.address == (ipv4_t)peer_id))
+			host = link->prefix.address;
+		if (!address_is_unicast(link->address))
+			continue;
+		if (!leads_to_parent(area, peer, link))
+			other = other == 0 && has_intra_area_route(area, link->address)
+					? link->address
+					: other;
+		else if (has_intra_area_route(area, link->address))
 			return link->address;
-		if (link->prefix.length == 32 && link->metric == 0)
-			fallback = link->prefix.address;
+		else if (hidden == 0)
+			hidden = link->address;
 	}
-	return fallback;
+	if (host != 0)
+		return host;
+	return other != 0 ? other : hidden;
 }
 
 bool tree_virtual_route(const struct area *transit, router_id_t peer_id,

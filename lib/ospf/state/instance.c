@@ -63,17 +63,23 @@ struct interface *ospf_interface(const struct ospf *ospf, interface_index_t inde
 
 bool ospf_owns_address(const struct ospf *ospf, ipv4_t address)
 {
-	vec_each(interface, &ospf->interfaces)
-		if (interface_address(*interface) == address && !interface_is_virtual(*interface))
+	return map_get(&ospf->own_addresses, (struct map_key){ .a = address }) != 0;
+}
+
+static bool has_address(const struct interface *interface, ipv4_t address)
+{
+	vec_each(further, &interface->params.further_addresses)
+		if (further->address == address)
 			return true;
-	return false;
+	return interface_address(interface) == address;
 }
 
 static bool uses_address(const struct ospf *ospf, ipv4_t address)
 {
+	if (!ospf_owns_address(ospf, address))
+		return false;
 	vec_each(interface, &ospf->interfaces)
-		if (interface_address(*interface) == address &&
-		    (*interface)->state != INTERFACE_DOWN)
+		if ((*interface)->state != INTERFACE_DOWN && has_address(*interface, address))
 			return true;
 	return false;
 }
@@ -90,13 +96,31 @@ bool ospf_is_self_originated(const struct ospf *ospf, const struct lsa_header *h
 		       : ospf_owns_address(ospf, address_named(header->id));
 }
 
-const struct interface *ospf_lan_of(const struct ospf *ospf, ipv4_t address)
+static bool is_longer_match(struct prefix candidate, ipv4_t address, struct prefix *best)
 {
-	vec_each(interface, &ospf->interfaces)
-		if ((*interface)->state >= INTERFACE_WAITING && interface_elects(*interface) &&
-		    prefix_contains((*interface)->params.address, address))
-			return *interface;
-	return NULL;
+	if (candidate.length <= best->length || !prefix_contains(candidate, address))
+		return false;
+	*best = candidate;
+	return true;
+}
+
+const struct interface *ospf_lan_of(const struct ospf *ospf, ipv4_t address, struct prefix *subnet)
+{
+	const struct interface *found = NULL;
+
+	*subnet = prefix_of(0, 0);
+	for (uint32_t i = 0; address != 0 && i < ospf->interfaces.count; i++) {
+		const struct interface *interface = ospf->interfaces.items[i];
+
+		if (interface->state < INTERFACE_WAITING)
+			continue;
+		if (is_longer_match(interface->params.address, address, subnet))
+			found = interface;
+		vec_each(further, &interface->params.further_addresses)
+			if (is_longer_match(*further, address, subnet))
+				found = interface;
+	}
+	return found != NULL && interface_elects(found) ? found : NULL;
 }
 
 struct lsa *area_find_live_lsa(const struct area *area, enum lsa_kind kind, ls_id_t id,

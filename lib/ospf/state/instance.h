@@ -119,6 +119,7 @@ struct interface {
 	struct ospf *ospf;
 	struct area *area;
 	struct interface_params params;
+	uint64_t names_digest; /* of what a filter may know it by */
 	enum interface_state state;
 	ipv4_t dr, bdr; /* interface addresses */
 	struct roles before_restart;
@@ -216,13 +217,15 @@ struct ospf {
 	struct timers timers;
 	uint64_t random;
 	bool is_stopping;
-	bool is_drained; /* others are to route around us (RFC 6987) */
+	bool is_drained; /* others are to route around us (RFC 6987), for any of three reasons: */
+	bool is_drained_by_command; /* this, the setting, or the time after the start */
 	struct timer undrain_timer;
 	struct restart restart;
 
 	VEC(struct area *) areas; /* with those that a reload has left without interfaces */
 	VEC(struct interface *) interfaces;
 	VEC(struct interface *) by_index; /* those that the daemon numbers; has gaps */
+	struct map own_addresses;	  /* of those, up or down */
 	uint32_t neighbor_count;
 	uint32_t exchanging_count; /* neighbours in Exchange or Loading */
 	uint32_t helped_count;
@@ -286,8 +289,11 @@ void ospf_write_lsa(const struct ospf *ospf, uint8_t *at, const struct lsa *lsa,
 /* 13.4: it has our router ID, or is the network-LSA of one of our addresses. */
 bool ospf_is_self_originated(const struct ospf *ospf, const struct lsa_header *header);
 
-/* The LAN of ours that is up and has the address in its subnet, or NULL. */
-const struct interface *ospf_lan_of(const struct ospf *ospf, ipv4_t address);
+/*
+ * The interface that is up and has the longest subnet around the address, if it is a LAN, or NULL.
+ * `subnet` is set to our address there.
+ */
+const struct interface *ospf_lan_of(const struct ospf *ospf, ipv4_t address, struct prefix *subnet);
 bool ospf_owns_address(const struct ospf *ospf, ipv4_t address);
 /* RFC 3509 2.1: several areas are actively attached, and the backbone is configured. */
 bool ospf_is_abr(const struct ospf *ospf);
@@ -332,6 +338,13 @@ static inline bool interface_has_one_peer(const struct interface *interface)
 {
 	return interface->params.network == NETWORK_POINT_TO_POINT ||
 	       interface_is_virtual(interface);
+}
+
+/* RFC 6860. A link without neighbours is no transit network, so there is nothing to hide. */
+static inline bool interface_hides_prefix(const struct interface *interface)
+{
+	return interface->params.hide_prefix && !interface->params.passive &&
+	       !interface->params.loopback;
 }
 
 /* Whether packets are sent and received. */

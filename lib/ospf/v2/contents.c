@@ -55,15 +55,19 @@ static bool next_of_router(struct link_walk *walk)
 	return false;
 }
 
-/* A.4.3: a network reaches its routers at no cost. Its subnet comes last. */
+/*
+ * A.4.3: a network reaches its routers at no cost. Its subnet comes last, unless a mask of all ones
+ * hides it (RFC 6860 2.2.2).
+ */
 static bool next_of_network(struct link_walk *walk)
 {
 	const struct lsa *lsa = walk->lsa;
 	const uint32_t count = network_router_count(&lsa->header), index = walk->taken++;
 
 	if (index >= count)
-		return index == count && take_prefix(address_named(lsa->header.id),
-						     get32(lsa_body(lsa)), 0, &walk->link);
+		return index == count && get32(lsa_body(lsa)) != UINT32_MAX &&
+		       take_prefix(address_named(lsa->header.id), get32(lsa_body(lsa)), 0,
+				   &walk->link);
 	walk->link =
 		(struct vertex_link){ .kind = LINK_TO_ROUTER,
 				      .to = ls_id_of_router(network_router(lsa_body(lsa), index)) };
