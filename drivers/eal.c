@@ -23,6 +23,9 @@
 /* Only address space, until a reload adds a device that needs buffers of its own. */
 #define LATER_DEVICES_MEMORY (512 * MEBIBYTE)
 
+/* Without ports, only the heads of the tables lie in DPDK's own heap. */
+#define BARE_MEBIBYTES 4
+
 struct arguments {
 	VEC(char *) list;
 };
@@ -263,15 +266,44 @@ static bool create_table_heap(size_t size)
 	       log_failure("DPDK refuses a heap for the tables: %s", rte_strerror(rte_errno));
 }
 
+static void add_basics(struct arguments *arguments)
+{
+	add(arguments, "spate");
+	add(arguments, "--file-prefix=spate");
+	add(arguments, "--no-telemetry");
+	add(arguments, "--log-level=*:warning");
+}
+
+/* DPDK pins the thread to one CPU, which nothing here needs. */
+bool eal_start_without_ports(const struct eal_params *params, size_t tables)
+{
+	static struct arguments arguments;
+	cpu_set_t allowed;
+
+	sched_getaffinity(0, sizeof(allowed), &allowed);
+	if (params->control_cpu != CPU_ANY &&
+	    !can_run_on(params->control_cpu, &allowed, "control_cpu"))
+		return false;
+	add_basics(&arguments);
+	add(&arguments, "--lcores=0@%u",
+	    params->control_cpu != CPU_ANY ? params->control_cpu : (uint32_t)sched_getcpu());
+	add(&arguments, "--no-huge");
+	add(&arguments, "--no-shconf");
+	add(&arguments, "--no-pci");
+	add(&arguments, "-m%d", BARE_MEBIBYTES);
+	if (!initialise(&arguments))
+		return false;
+	if (params->control_cpu == CPU_ANY)
+		sched_setaffinity(0, sizeof(allowed), &allowed);
+	return create_table_heap(tables + SPARE_TABLE_MEMORY);
+}
+
 bool eal_start(const struct eal_params *params, const struct eal_needs *needs)
 {
 	/* DPDK keeps pointers into its arguments. */
 	static struct arguments arguments;
 
-	add(&arguments, "spate");
-	add(&arguments, "--file-prefix=spate");
-	add(&arguments, "--no-telemetry");
-	add(&arguments, "--log-level=*:warning");
+	add_basics(&arguments);
 	if (!add_lcores(&arguments, params, needs->node) || !add_memory(&arguments, params, needs))
 		return false;
 	if (needs->pci_devices.count == 0)

@@ -24,10 +24,8 @@
 #define ADDRESSES_PER_TURN 16
 
 /* No ARP is spoken on the tap, so one header serves every packet. */
-static const struct ether_header header = {
-	.ether_dhost = { 0x02, 's', 'p', 'a', 't', 'e' },
-	.ether_shost = { 0x06, 's', 'p', 'a', 't', 'e' },
-	.ether_type = __builtin_bswap16(ETHERTYPE_IP),
+const uint8_t kernel_tap_header[ETH_HLEN] = {
+	0x02, 's', 'p', 'a', 't', 'e', 0x06, 's', 'p', 'a', 't', 'e', ETHERTYPE_IP >> 8, 0,
 };
 
 static void note_fault(struct kernel_tap *tap, const char *what, int error)
@@ -59,7 +57,7 @@ static void set_link(struct kernel_tap *tap)
 	struct netlink_request request;
 	struct nlmsghdr *message = netlink_begin(&request, RTM_SETLINK, 0, &link, sizeof(link));
 
-	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, header.ether_dhost);
+	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, kernel_tap_header);
 	mnl_attr_put_u32(message, IFLA_MTU, tap->addresses.mtu);
 	mnl_attr_put_u32(message, IFLA_TXQLEN, QUEUE_LENGTH);
 	/* The router's ICMP errors come from an address that the kernel has too. */
@@ -68,6 +66,11 @@ static void set_link(struct kernel_tap *tap)
 	struct nlattr *settings = mnl_attr_nest_start(message, IFLA_INET_CONF);
 
 	mnl_attr_put_u32(message, IPV4_DEVCONF_ACCEPT_LOCAL, true);
+	mnl_attr_put_u32(message, IPV4_DEVCONF_PROMOTE_SECONDARIES, true);
+	if (tap->addresses.is_crossed) {
+		mnl_attr_put_u32(message, IPV4_DEVCONF_FORWARDING, true);
+		mnl_attr_put_u32(message, IPV4_DEVCONF_RP_FILTER, 0);
+	}
 	mnl_attr_nest_end(message, settings);
 	mnl_attr_nest_end(message, ipv4);
 	mnl_attr_nest_end(message, families);
@@ -77,7 +80,9 @@ static void set_link(struct kernel_tap *tap)
 static bool is_link_right(const struct kernel_tap *tap, const struct linux_link *link)
 {
 	return (link->flags & LINK_FLAGS) == LINK_FLAGS && link->mtu == tap->addresses.mtu &&
-	       link->accepts_local && memcmp(&link->mac, header.ether_dhost, ETH_ALEN) == 0;
+	       link->accepts_local &&
+	       (!tap->addresses.is_crossed || (link->forwards && link->rp_filter == 0)) &&
+	       memcmp(&link->mac, kernel_tap_header, ETH_ALEN) == 0;
 }
 
 static struct nlmsghdr *address_request(struct netlink_request *request,
@@ -145,8 +150,9 @@ static bool add_address(struct kernel_tap *tap, struct prefix address)
 	bool lacked =
 		submit(tap, address_request(&request, tap, RTM_NEWADDR, address), "an address");
 
-	lacked |= submit(tap, rule_request(&request, tap, RTM_NEWRULE, address.address),
-			 "a routing rule");
+	if (!tap->addresses.is_crossed)
+		lacked |= submit(tap, rule_request(&request, tap, RTM_NEWRULE, address.address),
+				 "a routing rule");
 	if (address.length < 32)
 		lacked |= add_route(tap, RT_TABLE_MAIN, address, NLM_F_APPEND);
 	return lacked;
@@ -198,15 +204,26 @@ static void remove_all_but(struct kernel_tap *tap, const struct kernel_addresses
 	vec_free(&tap->addresses.list);
 }
 
+static void remove_rules(const struct kernel_tap *tap)
+{
+	struct netlink_request request;
+
+	while (netlink_ask(rule_request(&request, tap, RTM_DELRULE, 0), NULL, NULL) == 0)
+		continue;
+}
+
 void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses addresses)
 {
-	const bool has_new_mtu = addresses.mtu != tap->addresses.mtu;
+	const bool is_link_new = addresses.mtu != tap->addresses.mtu ||
+				 addresses.is_crossed != tap->addresses.is_crossed;
 
 	remove_all_but(tap, &addresses);
 	tap->addresses = addresses;
+	if (addresses.is_crossed)
+		remove_rules(tap);
 	if (tap->fd < 0)
 		return;
-	if (has_new_mtu)
+	if (is_link_new)
 		set_link(tap);
 	add_everything(tap);
 }
@@ -253,34 +270,77 @@ bool kernel_tap_can_open(const char *name)
 	return fd >= 0 ? close(fd) == 0 : explain_failure(name);
 }
 
-static bool attach(struct kernel_tap *tap)
+static bool attach(struct kernel_tap *tap, int fd)
 {
 	struct linux_link link;
 
-	tap->fd = create(tap->name);
+	tap->fd = fd;
 	if (tap->fd < 0)
 		return false;
 	linux_link_by_name(tap->name, &link);
 	tap->ifindex = link.ifindex;
+	tap->on_fd(tap->context, fd);
 	return true;
 }
 
 static void detach(struct kernel_tap *tap)
 {
-	if (tap->fd >= 0)
-		close(tap->fd);
+	if (tap->fd < 0)
+		return;
+	tap->on_fd(tap->context, -1);
+	close(tap->fd);
 	tap->fd = -1;
 }
 
-bool kernel_tap_open(struct kernel_tap *tap, const char *name)
+/* Returns false if the descriptor is no tap, or its interface has been deleted. */
+static bool read_name(int fd, char name[IF_NAMESIZE])
 {
-	struct netlink_request request;
+	struct ifreq request = { 0 };
+	const bool is_tap = ioctl(fd, TUNGETIFF, &request) == 0;
 
-	*tap = (struct kernel_tap){ .name = name, .table = table_for(name) };
-	if (!attach(tap))
+	memcpy(name, request.ifr_name, IF_NAMESIZE);
+	return is_tap;
+}
+
+void kernel_tap_discard(int former_fd)
+{
+	char name[IF_NAMESIZE];
+
+	if (former_fd < 0)
+		return;
+	if (read_name(former_fd, name))
+		remove_rules(&(struct kernel_tap){ .table = table_for(name) });
+	close(former_fd);
+}
+
+/* Its addresses count as ours, so that those that the file no longer has are removed. */
+static void take_over(struct kernel_tap *tap, int fd)
+{
+	fcntl(fd, F_SETFD, FD_CLOEXEC);
+	attach(tap, fd);
+
+	struct linux_addresses found = linux_link_addresses(tap->ifindex);
+
+	vec_each(address, &found.list)
+		vec_push(&tap->addresses.list,
+			 (struct prefix){ address->local, address->subnet.length });
+	vec_free(&found.list);
+}
+
+bool kernel_tap_open(struct kernel_tap *tap, const char *name, int former_fd)
+{
+	char former_name[IF_NAMESIZE];
+
+	tap->name = name;
+	tap->table = table_for(name);
+	if (read_name(former_fd, former_name) && strcmp(former_name, name) == 0) {
+		take_over(tap, former_fd);
+		return true;
+	}
+	kernel_tap_discard(former_fd);
+	if (!attach(tap, create(name)))
 		return explain_failure(name);
-	while (netlink_ask(rule_request(&request, tap, RTM_DELRULE, 0), NULL, NULL) == 0)
-		continue;
+	remove_rules(tap);
 	return true;
 }
 
@@ -304,7 +364,7 @@ static bool tend_link(struct kernel_tap *tap)
 
 	const bool is_gone = tap->fd < 0;
 
-	if (is_gone && !attach(tap)) {
+	if (is_gone && !attach(tap, create(tap->name))) {
 		note_fault(tap, "to create it", errno);
 		return false;
 	}
@@ -344,25 +404,9 @@ void kernel_tap_tend(struct kernel_tap *tap)
 	tap->has_failed_in_round = false;
 }
 
-int kernel_tap_read(struct kernel_tap *tap, uint8_t *ip, size_t room)
-{
-	struct ether_header ether;
-	ssize_t size =
-		readv(tap->fd, (struct iovec[]){ { &ether, sizeof(ether) }, { ip, room } }, 2);
-
-	/* It has been deleted. */
-	if (size < 0 && errno != EAGAIN)
-		detach(tap);
-	if (size < 0)
-		return -1;
-	return size > (ssize_t)sizeof(ether) && ether.ether_type == header.ether_type
-		       ? (int)((size_t)size - sizeof(ether))
-		       : 0;
-}
-
 bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length)
 {
-	const struct iovec parts[] = { { (void *)&header, sizeof(header) },
+	const struct iovec parts[] = { { (void *)kernel_tap_header, sizeof(kernel_tap_header) },
 				       { (void *)ip, length } };
 
 	return writev(tap->fd, parts, COUNT_OF(parts)) > 0;

@@ -13,9 +13,19 @@ struct kernel_addresses {
 	VEC(struct prefix) list;
 	uint32_t preferred; /* the source towards other networks */
 	uint32_t mtu;
+	/* Linux forwards for kernel interfaces, and has all our routes, so no rule sends it here.
+	 */
+	bool is_crossed;
 };
 
+/* Every frame to the kernel begins with these bytes of an Ethernet header. */
+extern const uint8_t kernel_tap_header[14];
+
 struct kernel_tap {
+	/* Set by the caller. It hears of each new descriptor, and of -1 before one is closed. */
+	void (*on_fd)(void *context, int fd);
+	void *context;
+
 	int fd; /* readable when the kernel has sent something; -1 while closed */
 	const char *name;
 	uint32_t ifindex, table;
@@ -27,7 +37,10 @@ struct kernel_tap {
 
 /* It leaves nothing behind. */
 bool kernel_tap_can_open(const char *name);
-bool kernel_tap_open(struct kernel_tap *tap, const char *name);
+/* `former_fd` is the tap from before a restart, or -1. It is taken over as it is, or closed. */
+bool kernel_tap_open(struct kernel_tap *tap, const char *name, int former_fd);
+/* For a tap from before a restart that is no longer wanted. */
+void kernel_tap_discard(int former_fd);
 void kernel_tap_close(struct kernel_tap *tap);
 
 /* Takes over the list. Connections on addresses that stay are not disturbed. */
@@ -36,6 +49,4 @@ void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses ad
 /* Puts back a bounded part of what others have changed or removed, down to the tap itself. */
 void kernel_tap_tend(struct kernel_tap *tap);
 
-/* The length of the next IPv4 packet, 0 for any other frame, or -1 if none waits. */
-int kernel_tap_read(struct kernel_tap *tap, uint8_t *ip, size_t room);
 bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length);

@@ -15,7 +15,11 @@ static const struct nlattr *field(const struct nlmsghdr *message, uint16_t type)
 
 static uint32_t number_of(const struct nlattr *attribute)
 {
-	return attribute != NULL ? mnl_attr_get_u32(attribute) : 0;
+	uint32_t number = 0;
+
+	if (attribute != NULL && mnl_attr_get_payload_len(attribute) >= sizeof(number))
+		memcpy(&number, mnl_attr_get_payload(attribute), sizeof(number));
+	return number;
 }
 
 /* What the attribute lacks stays as it is. */
@@ -46,7 +50,7 @@ bool linux_link_parse(const struct nlmsghdr *message, struct linux_link *link)
 	uint32_t ipv4[IPV4_DEVCONF_ACCEPT_LOCAL] = { 0 };
 
 	if ((message->nlmsg_type != RTM_NEWLINK && message->nlmsg_type != RTM_DELLINK) ||
-	    info->ifi_family != AF_UNSPEC)
+	    message->nlmsg_len < NLMSG_LENGTH(sizeof(*info)) || info->ifi_family != AF_UNSPEC)
 		return false;
 	copy(&stats, sizeof(stats), field(message, IFLA_STATS64));
 	copy(ipv4, sizeof(ipv4),
@@ -58,6 +62,8 @@ bool linux_link_parse(const struct nlmsghdr *message, struct linux_link *link)
 		.is_up = message->nlmsg_type == RTM_NEWLINK &&
 			 (info->ifi_flags & working) == working,
 		.accepts_local = ipv4[IPV4_DEVCONF_ACCEPT_LOCAL - 1] != 0,
+		.forwards = ipv4[IPV4_DEVCONF_FORWARDING - 1] != 0,
+		.rp_filter = ipv4[IPV4_DEVCONF_RP_FILTER - 1],
 		.mtu = number_of(field(message, IFLA_MTU)),
 		.max_mtu = number_of(field(message, IFLA_MAX_MTU)),
 		.carrier_changes = number_of(field(message, IFLA_CARRIER_CHANGES)),
@@ -137,28 +143,47 @@ int linux_link_add_lowers(const struct linux_link *link, struct linux_links *low
 	return netlink_ask(message, add_link, lowers);
 }
 
+bool linux_address_parse(const struct nlmsghdr *message, struct linux_address *address)
+{
+	const struct ifaddrmsg *entry = mnl_nlmsg_get_payload(message);
+
+	if ((message->nlmsg_type != RTM_NEWADDR && message->nlmsg_type != RTM_DELADDR) ||
+	    message->nlmsg_len < NLMSG_LENGTH(sizeof(*entry)) || entry->ifa_family != AF_INET ||
+	    entry->ifa_prefixlen > 32)
+		return false;
+	*address = (struct linux_address){
+		.ifindex = entry->ifa_index,
+		.local = ntohl(number_of(netlink_attribute(message, sizeof(*entry), IFA_LOCAL))),
+		.subnet = { ntohl(number_of(
+				    netlink_attribute(message, sizeof(*entry), IFA_ADDRESS))),
+			    entry->ifa_prefixlen },
+		.scope = entry->ifa_scope,
+	};
+	return true;
+}
+
 struct address_search {
-	uint32_t ifindex, address;
+	uint32_t ifindex;
+	struct linux_addresses *found;
 };
 
 static int take_address(const struct nlmsghdr *message, void *context)
 {
-	const struct ifaddrmsg *entry = mnl_nlmsg_get_payload(message);
-	struct address_search *search = context;
+	const struct address_search *search = context;
+	struct linux_address address;
 
-	if (entry->ifa_index != search->ifindex)
-		return MNL_CB_OK;
-	search->address = ntohl(number_of(netlink_attribute(message, sizeof(*entry), IFA_LOCAL)));
-	return MNL_CB_STOP;
+	if (linux_address_parse(message, &address) && address.ifindex == search->ifindex)
+		vec_push(&search->found->list, address);
+	return MNL_CB_OK;
 }
 
-uint32_t linux_link_address(const struct linux_link *link)
+struct linux_addresses linux_link_addresses(uint32_t ifindex)
 {
 	const struct ifaddrmsg entry = { .ifa_family = AF_INET };
-	struct address_search search = { .ifindex = link->ifindex };
+	struct linux_addresses found = { 0 };
 	struct netlink_request request;
 
 	netlink_ask(netlink_begin(&request, RTM_GETADDR, NLM_F_DUMP, &entry, sizeof(entry)),
-		    take_address, &search);
-	return search.address;
+		    take_address, &(struct address_search){ ifindex, &found });
+	return found;
 }

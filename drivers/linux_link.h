@@ -16,7 +16,8 @@ struct linux_link {
 	uint32_t flags;
 	bool is_ethernet;
 	bool is_up; /* and has a carrier */
-	bool accepts_local;
+	bool accepts_local, forwards;
+	uint32_t rp_filter;
 	struct mac mac;
 	uint32_t mtu, max_mtu; /* the latter is 0 if there is no limit */
 	uint32_t carrier_changes;
@@ -41,5 +42,20 @@ int linux_link_by_name(const char *name, struct linux_link *link);
 /* Adds what lies directly beneath: a bridge's or a bond's ports, or `lower`. */
 int linux_link_add_lowers(const struct linux_link *link, struct linux_links *lowers);
 
-/* One of the kernel's IPv4 addresses on it, or 0. */
-uint32_t linux_link_address(const struct linux_link *link);
+struct linux_address {
+	uint32_t ifindex;
+	ipv4_t local;
+	struct prefix
+		subnet; /* with the peer's address if it has one, and otherwise with `local` */
+	uint32_t scope;
+};
+
+struct linux_addresses {
+	VEC(struct linux_address) list;
+};
+
+/* Returns false for a message that is not about an IPv4 address. */
+bool linux_address_parse(const struct nlmsghdr *message, struct linux_address *address);
+
+/* The caller frees the list. */
+struct linux_addresses linux_link_addresses(uint32_t ifindex);

@@ -96,10 +96,12 @@ static void look_for_merging(const struct review *review, const struct linux_lin
 /* af_packet takes a copy of each frame, and the kernel goes on with the original. */
 static void look_for_other_takers(const struct review *review, const struct linux_link *link)
 {
-	const uint32_t address = linux_link_address(link);
+	struct linux_addresses addresses = linux_link_addresses(link->ifindex);
 
-	if (address != 0)
-		report(review, "kernel has an address", "none", ADDRESS_TEXT(address));
+	if (addresses.list.count > 0)
+		report(review, "kernel has an address", "none",
+		       ADDRESS_TEXT(addresses.list.items[0].local));
+	vec_free(&addresses.list);
 	if (link->master_kind[0] != '\0' && strcmp(link->master_kind, "vrf") != 0)
 		report(review, "device has a master", "none", link->master_kind);
 }

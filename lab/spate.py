@@ -50,6 +50,9 @@ def _ospf(ospf: Ospf, peer: list[str]) -> dict[str, Any]:
 
 
 def _interface(port: Port) -> dict[str, Any]:
+    if port.settings.get("driver") == "kernel":
+        ospf = port.ospf and _ospf(port.ospf, [])
+        return {"name": port.name, "device": port.name, "ospf": ospf, **port.settings}
     address, *peer = port.address.split(" peer ")
     return {
         "name": port.name,
@@ -92,6 +95,13 @@ class Spate(Router):
         self.more_interfaces: list[dict[str, Any]] = []
         self.overrides: dict[str, Any] = {}
         self.programs = PROGRAMS
+
+    def leave_to_linux(self, port: Port) -> None:
+        """Makes it a kernel interface, which has its address in Linux."""
+        port.settings["driver"] = "kernel"
+        self.sysctl("ipv4/ip_forward", 1)
+        if port.address:
+            self.run("ip", "address", "add", *port.address.split(), "dev", port.name)
 
     def configuration(self) -> str:
         return settings(
@@ -183,3 +193,12 @@ class Spate(Router):
         return str(
             next(row["state"] for row in self.show("interfaces") if row["name"] == interface)
         )
+
+
+class KernelSpate(Spate):
+    """Every port is a kernel interface."""
+
+    def adopt(self, name: str, address: str, ospf: Ospf | None, mtu: int) -> Port:
+        port = super().adopt(name, address, ospf, mtu)
+        self.leave_to_linux(port)
+        return port

@@ -1,5 +1,7 @@
+#include <net/if.h>
 #include <string.h>
 
+#include "base/map.h"
 #include "config/checks.h"
 
 static bool same_text(const char *a, const char *b)
@@ -7,20 +9,78 @@ static bool same_text(const char *a, const char *b)
 	return a != NULL && b != NULL && strcmp(a, b) == 0;
 }
 
-static bool addresses_clash(const struct interface_config *a, const struct interface_config *b)
+static uint32_t line_of_address(const config_setting_t *setting, uint32_t place)
 {
-	if (a->address.length == 0 || b->address.length == 0)
-		return false;
+	const bool has_first = tree_member(setting, "address") != NULL;
 
-	bool a_has_subnet = a->device != NULL && a->address.length < 32;
-	bool b_has_subnet = b->device != NULL && b->address.length < 32;
+	return tree_line(setting, place == 0 && has_first ? "address" : "addresses");
+}
 
-	if (a_has_subnet && b_has_subnet)
-		return prefix_covers(a->address, b->address) ||
-		       prefix_covers(b->address, a->address);
-	/* Unnumbered interfaces borrow an address, so only they may repeat one. */
-	return a->address.address == b->address.address && (a->device == NULL || a_has_subnet) &&
-	       (b->device == NULL || b_has_subnet);
+/*
+ * Subnets may overlap, and the longest match decides. Unnumbered interfaces borrow an address, so
+ * only they may repeat one. `owners` has the place of each address's interface, plus one.
+ */
+static void check_addresses(const struct config *config, const struct interface_config *interface,
+			    const config_setting_t *setting, struct map *owners,
+			    struct faults *faults)
+{
+	for (uint32_t i = 0; i <= interface->addresses.count; i++) {
+		const struct prefix address = interface_address_at(interface, i);
+		const bool is_borrowed =
+			i == 0 && interface->device != NULL && address.length == 32;
+		const struct map_key key = { address.address,
+					     is_borrowed ? interface->place + 1 : 0, 0 };
+		const struct map_key borrowed = { address.address, interface->place + 1, 0 };
+
+		if (address.length == 0)
+			continue;
+
+		const uint32_t owner = GREATER(map_get(owners, key), map_get(owners, borrowed));
+		const char *name = owner != 0 ? config->interfaces.items[owner - 1].name : NULL;
+
+		if (owner != 0)
+			fault_at(faults, line_of_address(setting, i),
+				 "duplicate address \"%s\": interface \"%s\" has it already",
+				 ADDRESS_TEXT(address.address), name != NULL ? name : "?");
+		else
+			map_put(owners, key, interface->place + 1);
+	}
+}
+
+static void check_kernel_entry(const struct interface_config *entry,
+			       const config_setting_t *setting, struct faults *faults)
+{
+	static const char *const keys_of_linux[] = { "addresses", "arp", "mac", "mtu", "vlan" };
+
+	for (size_t i = 0; i < COUNT_OF(keys_of_linux); i++)
+		if (tree_member(setting, keys_of_linux[i]) != NULL)
+			fault_at(faults, tree_line(setting, keys_of_linux[i]),
+				 "%s: a kernel interface has what Linux gives it; set this with "
+				 "ip(8), and remove it here",
+				 keys_of_linux[i]);
+	if (interface_is_pattern(entry) && tree_member(setting, "address") != NULL)
+		fault_at(faults, tree_line(setting, "address"),
+			 "address: each interface of a pattern has its own, from Linux; remove "
+			 "this");
+	if (strpbrk(entry->device, " /:") != NULL ||
+	    (!interface_is_pattern(entry) && strlen(entry->device) >= IF_NAMESIZE))
+		fault_at(faults, tree_line(setting, "device"),
+			 "device: \"%s\" cannot be the name of a Linux interface, which driver "
+			 "\"kernel\" needs",
+			 entry->device);
+}
+
+static void check_bypass_entry(const struct interface_config *entry,
+			       const config_setting_t *setting, struct faults *faults)
+{
+	if (entry->device != NULL && device_may_be_linux(entry->device) &&
+	    strpbrk(entry->device, "*?[") != NULL)
+		fault_at(faults, tree_line(setting, "device"),
+			 "device: the pattern \"%s\" needs driver = \"kernel\"", entry->device);
+	else if (tree_member(setting, "address") == NULL && entry->address.length == 0 &&
+		 !tree_is_in_doubt(setting, "address") && !tree_is_in_doubt(setting, "addresses") &&
+		 tree_item(setting, "addresses", 0) == NULL && !tree_is_in_doubt(setting, "driver"))
+		fault_at(faults, tree_line(setting, "address"), "the key \"address\" is missing");
 }
 
 static void check_sharing(const struct interface_config *interface,
@@ -53,7 +113,11 @@ static void check_device(const struct interface_config *interface, const config_
 				"%s: an interface without a device is a loopback; add a device, or "
 				"remove this",
 				link_keys[i]);
-	if (interface->device != NULL && interface->driver != DRIVER_AF_PACKET &&
+	if (!interface_is_kernel(interface))
+		check_bypass_entry(interface, setting, faults);
+	else if (interface->device != NULL)
+		check_kernel_entry(interface, setting, faults);
+	if (interface->device != NULL && interface->driver == DRIVER_AF_XDP &&
 	    !device_may_be_linux(interface->device))
 		fault_at(faults, tree_line(setting, "driver"),
 			 "driver: \"%s\" is no Linux interface, and has its own; remove this",
@@ -76,11 +140,10 @@ static void check_against_earlier(const struct config *config,
 				 "duplicate interface name \"%s\"", name);
 		if (interface->port != NO_PORT && interface->port == other->port)
 			check_sharing(interface, other, name, setting, faults);
-		if (addresses_clash(interface, other))
-			fault_at(faults, tree_line(setting, "address"),
-				 "address \"%s\" overlaps \"%s\" of interface \"%s\"",
-				 PREFIX_TEXT(interface->address), PREFIX_TEXT(other->address),
-				 name);
+		else if (same_text(interface->device, other->device))
+			fault_at(faults, tree_line(setting, "device"),
+				 "duplicate device \"%s\": interface \"%s\" has it already",
+				 interface->device, name);
 	}
 }
 
@@ -91,7 +154,7 @@ static void check_arp(const struct interface_config *interface, const config_set
 		ipv4_t address = interface->arp.items[i].address;
 		uint32_t line = tree_line(tree_item(setting, "arp", i), "address");
 
-		if (address != 0 && address == interface->address.address)
+		if (address != 0 && interface_has_address(interface, address))
 			fault_at(faults, line, "arp: \"%s\" is the interface's own address",
 				 ADDRESS_TEXT(address));
 		if (address != 0 && interface->address.length > 0 &&
@@ -109,6 +172,8 @@ void check_interfaces(const struct config *config, const config_setting_t *root,
 		      struct faults *faults)
 {
 	const config_setting_t *list = tree_member(root, "interfaces");
+	struct map owners = { 0 };
+	uint32_t further_count = 0;
 
 	if (!tree_is_in_doubt(root, "interfaces") &&
 	    (list == NULL || config_setting_length(list) == 0))
@@ -119,8 +184,18 @@ void check_interfaces(const struct config *config, const config_setting_t *root,
 		const struct interface_config *interface = &config->interfaces.items[i];
 		const config_setting_t *setting = tree_item(root, "interfaces", i);
 
+		if (!config_setting_is_group(setting))
+			continue;
+		further_count += interface->addresses.count;
 		check_against_earlier(config, interface, setting, faults);
+		check_addresses(config, interface, setting, &owners, faults);
 		check_arp(interface, setting, faults);
 		check_device(interface, setting, faults);
 	}
+	map_free(&owners);
+	if (further_count > MAX_FURTHER_ADDRESSES)
+		fault_at(
+			faults, tree_line(root, "interfaces"),
+			"there are %u addresses beyond each interface's first, and the limit is %d",
+			further_count, MAX_FURTHER_ADDRESSES);
 }

@@ -13,6 +13,20 @@ static void complete_timing(struct timing_params *timing, bool is_slow_network)
 		timing->dead_interval = is_slow_network ? 120 : USUAL_DEAD_INTERVAL;
 }
 
+/* Without `address`, the first of `addresses` takes its place. */
+static void complete_addresses(struct interface_config *interface, const config_setting_t *setting)
+{
+	struct prefix *further = interface->addresses.items;
+
+	if (tree_member(setting, "address") == NULL && interface->addresses.count > 0) {
+		interface->address = further[0];
+		memmove(further, further + 1, --interface->addresses.count * sizeof(*further));
+	}
+	interface->ospf.address = interface->address;
+	interface->ospf.further_addresses.items = further;
+	interface->ospf.further_addresses.count = interface->addresses.count;
+}
+
 static void complete_interface(struct interface_config *interface, uint32_t index,
 			       const config_setting_t *setting)
 {
@@ -20,12 +34,13 @@ static void complete_interface(struct interface_config *interface, uint32_t inde
 	struct interface_params *ospf = &interface->ospf;
 
 	ospf->name = interface->name;
-	ospf->index = index;
-	ospf->address = interface->address;
+	ospf->index = interface_is_kernel(interface) ? NO_INTERFACE : index;
+	interface->place = index;
+	interface->has_network = tree_member(group, "network") != NULL;
+	complete_addresses(interface, setting);
 	ospf->loopback =
 		tree_member(setting, "device") == NULL && !tree_is_in_doubt(setting, "device");
-	if (tree_member(group, "network") == NULL && interface->address.length == 32 &&
-	    !ospf->loopback)
+	if (!interface->has_network && interface->address.length == 32 && !ospf->loopback)
 		ospf->network = NETWORK_POINT_TO_POINT;
 	complete_timing(&ospf->timing, ospf->network == NETWORK_NBMA ||
 					       ospf->network == NETWORK_POINT_TO_MULTIPOINT);
@@ -33,25 +48,13 @@ static void complete_interface(struct interface_config *interface, uint32_t inde
 
 static uint32_t find_port(struct config *config, const struct interface_config *interface)
 {
-	if (interface->device == NULL)
+	if (interface->device == NULL || interface_is_kernel(interface))
 		return NO_PORT;
 	for (const struct interface_config *other = config->interfaces.items; other < interface;
 	     other++)
-		if (other->device != NULL && device_names_match(other->device, interface->device))
+		if (other->port != NO_PORT && device_names_match(other->device, interface->device))
 			return other->port;
 	return config->port_count++;
-}
-
-static uint32_t choose_router_id(const struct config *config)
-{
-	uint32_t highest = 0, highest_loopback = 0;
-
-	vec_each(interface, &config->interfaces) {
-		highest = GREATER(highest, interface->address.address);
-		if (interface->device == NULL)
-			highest_loopback = GREATER(highest_loopback, interface->address.address);
-	}
-	return highest_loopback != 0 ? highest_loopback : highest;
 }
 
 void config_complete(struct config *config, const config_setting_t *root)
@@ -63,14 +66,16 @@ void config_complete(struct config *config, const config_setting_t *root)
 				   tree_item(root, "interfaces", i));
 	vec_each(interface, &config->interfaces) {
 		interface->port = find_port(config, interface);
-		config->by_index[interface->ospf.index] = interface;
+		if (!interface_is_kernel(interface))
+			config->by_index[interface->ospf.index] = interface;
 	}
 	vec_each(area, &config->ospf.areas)
 		vec_each(link, &area->virtual_links)
 			complete_timing(&link->timing, false);
 
-	if (config->ospf.router_id == 0)
-		config->ospf.router_id = choose_router_id(config);
+	config->has_router_id = config->ospf.router_id != 0;
+	if (!config->has_router_id)
+		config->ospf.router_id = config_choose_router_id(config);
 	if (config->hostname == NULL) {
 		gethostname(hostname, sizeof(hostname) - 1);
 		config->hostname = memory_copy(text_make_printable(hostname), sizeof(hostname));

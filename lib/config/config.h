@@ -43,6 +43,21 @@ static inline bool interface_is_kernel(const struct interface_config *interface)
 	return interface->driver == DRIVER_KERNEL;
 }
 
+/* Whether OSPF sends and receives on it. */
+static inline bool interface_speaks(const struct interface_config *interface)
+{
+	return interface->has_ospf && interface->address.length > 0 && !interface->ospf.passive &&
+	       !interface->ospf.loopback;
+}
+
+/* Place 0 is `address`, and the further ones follow. */
+static inline struct prefix interface_address_at(const struct interface_config *interface,
+						 uint32_t place)
+{
+	return place == 0 ? interface->address : interface->addresses.items[place - 1];
+}
+
+bool interface_has_address(const struct interface_config *interface, ipv4_t address);
 bool interface_is_pattern(const struct interface_config *entry);
 
 struct config {

@@ -3,6 +3,14 @@
 
 #include "config/config.h"
 
+bool interface_has_address(const struct interface_config *interface, ipv4_t address)
+{
+	for (uint32_t i = 0; i <= interface->addresses.count; i++)
+		if (interface_address_at(interface, i).address == address)
+			return true;
+	return false;
+}
+
 bool interface_is_pattern(const struct interface_config *entry)
 {
 	return interface_is_kernel(entry) && entry->device != NULL &&

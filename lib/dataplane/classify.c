@@ -70,6 +70,15 @@ static struct verdict check_addresses(const struct dataplane_interface *interfac
 				   : (struct verdict){ .fate = FATE_ROUTED };
 }
 
+/* Which interface has a further address is for the control lcore to say. */
+static bool may_be_own(const struct dataplane *dataplane,
+		       const struct dataplane_interface *interface, ipv4_t address)
+{
+	return address == interface->address.address ||
+	       (atomic_load_explicit(&interface->has_further_addresses, memory_order_relaxed) &&
+		fib_lookup(&dataplane->fib, address) == GROUP_LOCAL);
+}
+
 /* Replies from neighs in the table have their own class, so that no flood costs a next hop. */
 static struct verdict classify_arp(const struct dataplane *dataplane, uint32_t ingress,
 				   const uint8_t *arp, uint32_t available)
@@ -77,12 +86,12 @@ static struct verdict classify_arp(const struct dataplane *dataplane, uint32_t i
 	if (available < ARP_SIZE)
 		return DROPPED(DROP_ARP_MALFORMED);
 
-	uint32_t own = dataplane->interfaces[ingress].address.address;
+	const struct dataplane_interface *interface = &dataplane->interfaces[ingress];
 	struct next_hop sender = { ingress, get32(arp + ARP_SENDER_AT) };
 	bool is_known = neigh_cache_find(&dataplane->neighs, sender) != 0;
-	bool is_for_us = get32(arp + ARP_TARGET_AT) == own;
+	bool is_for_us = may_be_own(dataplane, interface, get32(arp + ARP_TARGET_AT));
 
-	if (!is_known && !is_for_us && sender.via != own)
+	if (!is_known && !is_for_us && !may_be_own(dataplane, interface, sender.via))
 		return DROPPED(DROP_ARP_OTHER);
 	return PUNTED(is_known && is_for_us && get16(arp + ARP_OPERATION_AT) == ARP_REPLY
 			      ? PUNT_ARP_REPLY

@@ -9,6 +9,7 @@ struct verdict {
 		FATE_PUNTED,
 		FATE_ROUTED, /* the table decides */
 		FATE_SENT,
+		FATE_CROSSED, /* to Linux, for a kernel interface */
 	} fate;
 	union {
 		enum drop drop;

@@ -3,8 +3,11 @@
 
 #include <stdint.h>
 
-#include "base/address.h"
 #include "dataplane/drops.h"
+#include "net/interfaces.h"
+
+/* Stands for the host's tap among the counters, and as the ingress of a punted frame. */
+#define TAP_INTERFACE MAX_INTERFACES
 
 struct dataplane;
 

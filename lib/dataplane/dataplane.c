@@ -37,6 +37,7 @@ static bool create_workers(struct dataplane *dataplane)
 	for (uint32_t i = 0; dataplane->workers != NULL && i < count; i++) {
 		dataplane->workers[i].dataplane = dataplane;
 		dataplane->workers[i].index = i;
+		dataplane->workers[i].tap_fd = -1;
 		ok &= doorbell_init(&dataplane->workers[i].doorbell);
 	}
 	return ok && dataplane->workers != NULL && dataplane->rcu != NULL &&
@@ -51,6 +52,7 @@ struct dataplane *dataplane_create(const struct dataplane_params *params)
 	if (dataplane == NULL)
 		return NULL;
 	dataplane->params = *params;
+	dataplane->tap_fd = -1;
 	dataplane->params.vectors = vectors_resolve(params->vectors);
 	dataplane->vectors = vectors_path(dataplane->params.vectors);
 	dataplane_set_punt_rates(dataplane, params->punt_rates);

@@ -11,6 +11,7 @@
 #include "dataplane/counters.h"
 #include "dataplane/doorbell.h"
 #include "dataplane/groups.h"
+#include "dataplane/headers.h"
 #include "dataplane/neigh.h"
 #include "dataplane/params.h"
 #include "dataplane/policer.h"
@@ -19,6 +20,7 @@
 #define MAX_MONITORS 8
 #define BURST FIB_MAX_BURST /* a set of frames is one word */
 #define NO_QUEUE UINT16_MAX
+#define TAP_PORT MAX_PORTS /* for its policers */
 
 #define CONTROL_RING_SIZE 2048
 #define DATA_RING_SIZE 1024
@@ -54,6 +56,8 @@ struct dataplane_interface {
 	uint16_t port;
 	uint16_t vlan;
 	_Atomic uint16_t open_mtu; /* the MTU while the link is up, and 0 while it is down */
+	bool is_kernel;
+	atomic_bool has_further_addresses;
 };
 
 /* Each has one writer. */
@@ -104,9 +108,13 @@ struct worker {
 	uint32_t ports_to_flush, punts_to_flush;
 	struct batch outgoing[MAX_PORTS];
 	struct batch punts[PUNT_COUNT];
+	struct batch crossing;
 
-	struct policer policers[MAX_PORTS][PUNT_COUNT];
-	struct traffic_counter received[MAX_INTERFACES], sent[MAX_INTERFACES];
+	int tap_fd; /* as it was when this round began */
+	uint64_t read_tap_at;
+
+	struct policer policers[TAP_PORT + 1][PUNT_COUNT];
+	struct traffic_counter received[TAP_INTERFACE + 1], sent[TAP_INTERFACE + 1];
 	counter_t punted[PUNT_COUNT];
 	counter_t drops[DROP_COUNT];
 	struct doorbell doorbell __rte_cache_aligned;
@@ -128,6 +136,8 @@ struct dataplane {
 	struct monitor *monitors[MAX_MONITORS];
 	atomic_uint port_changes;
 	atomic_bool is_stopping;
+	atomic_int tap_fd; /* -1 for none */
+	uint8_t tap_header[ETHER_SIZE];
 	struct dataplane_interface interfaces[MAX_INTERFACES] __rte_cache_aligned;
 	struct port ports[MAX_PORTS];
 

@@ -28,7 +28,7 @@
 	X(LINK_DOWN, "link_down", "The outgoing link is down") \
 	X(TX_FULL, "tx_full", "The outgoing port or its ring had no room") \
 	X(NO_MBUF, "no_mbuf", "No packet buffer was free") \
-	X(RX_MISSED, "rx_missed", "A port lost the frame before a worker could take it") \
+	X(RX_MISSED, "rx_missed", "A port or a socket lost it before it could be read") \
 	X(RX_ERROR, "rx_error", "A port received a damaged frame, such as one with a wrong CRC") \
 	X(ARP_MALFORMED, "arp_malformed", \
 	  "Not ARP for IPv4 over Ethernet, or an impossible sender") \
@@ -53,6 +53,7 @@
 	X(CLIENT_LIMIT, "client_limit", "A control client had to make room for another") \
 	X(KERNEL, "host_interface", \
 	  "The kernel did not take it, or sent what is not unicast IPv4") \
+	X(SOCKET, "socket_refused", "Linux would not send OSPF or BFD on a kernel interface") \
 	X(PROTOCOL, "no_service", "To the router, for a protocol or port that it does not serve")
 
 #define AS_ENUM(id, name, help) DROP_##id,

@@ -14,6 +14,7 @@ enum action_kind {
 	ACTION_UNREACHABLE,
 	ACTION_BLACKHOLE,
 	ACTION_BROADCAST,
+	ACTION_KERNEL, /* index: a kernel interface, so Linux forwards it */
 };
 
 /* One word, so that a worker sees the old action or the new. */

@@ -77,6 +77,7 @@ void port_attach_interface(struct dataplane *dataplane, uint32_t index,
 		.mtu = params->mtu,
 		.port = params->port,
 		.vlan = params->vlan,
+		.is_kernel = params->is_kernel,
 	};
 
 	if (params->port == NO_PORT)

@@ -13,8 +13,9 @@ struct link_params {
 	struct prefix address;
 	struct mac mac;
 	uint16_t mtu;
-	uint16_t port; /* NO_PORT for a loopback */
+	uint16_t port; /* NO_PORT for a loopback or a kernel interface */
 	uint16_t vlan; /* 0 for none */
+	bool is_kernel;
 };
 
 /* The interface must be new or detached. It begins down. */

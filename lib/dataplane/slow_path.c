@@ -17,16 +17,47 @@ static void rewrite(struct rte_mbuf *frame, uint8_t *ip)
 		frame->pkt_len = frame->data_len = (uint16_t)needed;
 }
 
-/* RFC 1812 5.2.1.2 */
-static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip, uint32_t flow)
+/* The tap accepts our own addresses as sources, for the sake of our ICMP errors. */
+static bool has_false_source(const struct dataplane *dataplane, const uint8_t *ip)
 {
+	const uint32_t group = fib_lookup(&dataplane->fib, ip_source(ip));
+
+	return group == GROUP_LOCAL || group == GROUP_BROADCAST;
+}
+
+static struct verdict deliver(const struct worker *worker, const uint8_t *ip)
+{
+	const enum punt punt = classify_local(ip);
+
+	if (punt != PUNT_KERNEL || worker->tap_fd < 0)
+		return PUNTED(punt);
+	/* This class goes straight to the tap, so the control lcore's checks are made here. */
+	if (has_false_source(worker->dataplane, ip))
+		return DROPPED(DROP_MARTIAN_SOURCE);
+	return PUNTED(ip_header_length(ip) > IP_SIZE ? PUNT_OPTIONS : PUNT_KERNEL);
+}
+
+/*
+ * RFC 1812 5.2.1.2. What crosses the tap counts as one hop, so its TTL and its options are left to
+ * Linux in both directions. Nothing goes back into the tap that came out of it: Linux sends there
+ * what it has no route for.
+ */
+static inline struct verdict route(const struct worker *worker, const uint8_t *ip, uint32_t flow,
+				   bool is_from_tap)
+{
+	const struct dataplane *dataplane = worker->dataplane;
 	uint32_t action =
 		group_action(&dataplane->groups, fib_lookup(&dataplane->fib, ip_destination(ip)));
 	uint32_t index = ACTION_INDEX(action), interface = index;
 
 	switch (ACTION_KIND(action)) {
 	case ACTION_LOCAL:
-		return PUNTED(classify_local(ip));
+		return is_from_tap ? PUNTED(PUNT_LOCAL) : deliver(worker, ip);
+	case ACTION_KERNEL:
+		if (is_from_tap)
+			return PUNTED(PUNT_NO_ROUTE);
+		return has_false_source(dataplane, ip) ? DROPPED(DROP_MARTIAN_SOURCE)
+						       : (struct verdict){ .fate = FATE_CROSSED };
 	case ACTION_BLACKHOLE:
 		return DROPPED(DROP_BLACKHOLE);
 	case ACTION_BROADCAST:
@@ -47,9 +78,9 @@ static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip
 
 	uint64_t mac = neigh_mac(&dataplane->neighs.table[index]);
 
-	if (ip[IP_TTL_AT] <= 1)
+	if (!is_from_tap && ip[IP_TTL_AT] <= 1)
 		return PUNTED(PUNT_TTL);
-	if (ip_header_length(ip) > IP_SIZE)
+	if (!is_from_tap && ip_header_length(ip) > IP_SIZE)
 		return PUNTED(PUNT_OPTIONS);
 	if (!dataplane_link_is_up(dataplane, interface))
 		return DROPPED(DROP_LINK_DOWN);
@@ -58,6 +89,11 @@ static struct verdict route(const struct dataplane *dataplane, const uint8_t *ip
 	if (ip_length(ip) > dataplane->interfaces[interface].mtu)
 		return PUNTED(PUNT_OVERSIZE);
 	return (struct verdict){ .fate = FATE_SENT, .neigh = index, .mac = mac };
+}
+
+struct verdict slow_path_route_from_tap(const struct worker *worker, const uint8_t *ip)
+{
+	return route(worker, ip, flow_hash(ip, worker->dataplane->params.flow_seed), true);
 }
 
 void slow_path_forward(struct worker *worker, const struct port *port, uint32_t ingress,
@@ -71,7 +107,7 @@ void slow_path_forward(struct worker *worker, const struct port *port, uint32_t 
 
 	if (needs_route) {
 		flow = flow_hash(ip, dataplane->params.flow_seed);
-		verdict = route(dataplane, ip, flow);
+		verdict = route(worker, ip, flow, false);
 	}
 	if (unlikely(worker->traces != 0))
 		monitors_trace(worker, ingress, frame, verdict, needs_route);
@@ -79,6 +115,8 @@ void slow_path_forward(struct worker *worker, const struct port *port, uint32_t 
 		sort_away(worker, verdict.drop, frame);
 	} else if (verdict.fate == FATE_PUNTED) {
 		sort_to_control(worker, verdict.punt, ingress, flow, frame);
+	} else if (verdict.fate == FATE_CROSSED) {
+		sort_to_tap(worker, frame);
 	} else {
 		uint32_t egress = dataplane->neighs.table[verdict.neigh].interface;
 

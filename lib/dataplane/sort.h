@@ -43,6 +43,11 @@ static inline void sort_to_control(struct worker *worker, enum punt punt,
 	worker->punts_to_flush |= 1U << punt;
 }
 
+static inline void sort_to_tap(struct worker *worker, struct rte_mbuf *frame)
+{
+	worker->crossing.packets[worker->crossing.count++] = frame;
+}
+
 static inline void sort_away(struct worker *worker, enum drop reason, struct rte_mbuf *frame)
 {
 	counter_add(&worker->drops[reason], 1);

@@ -5,6 +5,7 @@
 #include <rte_ring_peek.h>
 
 #include "dataplane/monitor.h"
+#include "dataplane/tap.h"
 #include "dataplane/vlan.h"
 
 /* A port that takes nothing from its control ring for a tenth of a second is not waited for. */
@@ -125,9 +126,13 @@ static void flush_punts(struct worker *worker, uint32_t from_port, enum punt pun
 		&worker->policers[from_port][punt], rte_rdtsc(),
 		atomic_load_explicit(&dataplane->punt_costs[punt], memory_order_relaxed),
 		punt_info[punt].ring_size, batch->count);
-	uint32_t taken =
-		enqueue(dataplane->punts[punt], batch->packets, allowed, &dataplane->doorbell);
+	uint32_t taken = allowed;
 
+	if (punt == PUNT_KERNEL && worker->tap_fd >= 0)
+		tap_write(worker, batch->packets, allowed);
+	else
+		taken = enqueue(dataplane->punts[punt], batch->packets, allowed,
+				&dataplane->doorbell);
 	counter_add(&worker->punted[punt], taken);
 	drop_frames(worker, batch->packets + taken, allowed - taken, DROP_RING_FULL + punt);
 	drop_frames(worker, batch->packets + allowed, batch->count - allowed, DROP_POLICED + punt);
@@ -141,6 +146,10 @@ void transmit_batches(struct worker *worker, uint32_t from_port)
 	each_bit(punt, worker->punts_to_flush)
 		flush_punts(worker, from_port, punt);
 	worker->ports_to_flush = worker->punts_to_flush = 0;
+	if (unlikely(worker->crossing.count > 0)) {
+		tap_write(worker, worker->crossing.packets, worker->crossing.count);
+		worker->crossing.count = 0;
+	}
 }
 
 uint32_t transmit_rings(struct worker *worker, uint32_t index)

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 
 #include "dataplane/forward.h"
+#include "dataplane/tap.h"
 #include "dataplane/transmit.h"
 
 /* After its last frame a worker keeps polling this long before it sleeps. */
@@ -22,7 +23,7 @@
 #define DATA_BURSTS 8
 #define CONTROL_BURSTS 16
 
-#define MAX_WAITS (1 + MAX_PORTS * (MAX_QUEUES + 1))
+#define MAX_WAITS (2 + MAX_PORTS * (MAX_QUEUES + 1))
 
 #define each_own_queue(queue, worker, port) \
 	for (uint32_t queue = (worker)->queue[port]; \
@@ -79,6 +80,15 @@ static uint32_t serve_control(struct worker *worker, uint32_t port)
 	return moved + transmit_rings(worker, port);
 }
 
+static uint32_t serve_tap(struct worker *worker)
+{
+	const uint32_t count = tap_read(worker);
+
+	if (count > 0)
+		transmit_batches(worker, TAP_PORT);
+	return count;
+}
+
 uint32_t worker_poll(struct worker *worker)
 {
 	const struct dataplane *dataplane = worker->dataplane;
@@ -88,13 +98,14 @@ uint32_t worker_poll(struct worker *worker)
 		atomic_load_explicit(&dataplane->running_ports, memory_order_acquire);
 	worker->traces = atomic_load_explicit(&dataplane->traces, memory_order_acquire);
 	worker->captures = atomic_load_explicit(&dataplane->captures, memory_order_acquire);
+	worker->tap_fd = atomic_load_explicit(&dataplane->tap_fd, memory_order_acquire);
 	each_bit(port, worker->running_ports) {
 		if (dataplane->ports[port].ring_worker == worker)
 			moved += serve_control(worker, port);
 		each_own_queue(queue, worker, port)
 			moved += receive(worker, port, queue, DATA_BURSTS);
 	}
-	return moved;
+	return tap_is_read_by(worker) ? moved + serve_tap(worker) : moved;
 }
 
 /* Those that wait for the device to make room are left out. */
@@ -129,6 +140,9 @@ static void gather_waits(const struct worker *worker, struct waits *waits)
 {
 	waits->list[0] = (struct pollfd){ .fd = worker->doorbell.fd, .events = POLLIN };
 	waits->count = 1;
+	if (tap_is_read_by(worker))
+		waits->list[waits->count++] =
+			(struct pollfd){ .fd = worker->tap_fd, .events = POLLIN };
 	waits->must_nap = (worker->blocked_ports & worker->running_ports) != 0;
 	each_bit(index, worker->running_ports) {
 		const struct port *port = &worker->dataplane->ports[index];
@@ -160,6 +174,8 @@ static void sleep_until_needed(struct worker *worker, uint32_t nap_us)
 	struct waits waits;
 
 	worker->running_ports = atomic_load(&dataplane->running_ports);
+	worker->tap_fd = atomic_load(&dataplane->tap_fd);
+	worker->read_tap_at = 0;
 	gather_waits(worker, &waits);
 	doorbell_arm(&worker->doorbell);
 

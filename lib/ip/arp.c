@@ -52,7 +52,7 @@ static struct arp_entry *find(const struct ip_stack *stack, struct next_hop hop)
 }
 
 static void send_arp(struct ip_stack *stack, interface_index_t interface, uint32_t operation,
-		     uint64_t to, uint32_t target)
+		     uint64_t to, ipv4_t own, ipv4_t target)
 {
 	uint8_t packet[ARP_SIZE] = { 0 };
 
@@ -60,7 +60,7 @@ static void send_arp(struct ip_stack *stack, interface_index_t interface, uint32
 	put16(packet + ARP_OPERATION_AT, operation);
 	memcpy(packet + ARP_SENDER_MAC_AT, &stack->dataplane->interfaces[interface].mac,
 	       MAC_LENGTH);
-	put32(packet + ARP_SENDER_AT, ip_own_address(stack, interface));
+	put32(packet + ARP_SENDER_AT, own);
 	if (operation == ARP_REPLY)
 		memcpy(packet + ARP_TARGET_MAC_AT, &to, MAC_LENGTH);
 	put32(packet + ARP_TARGET_AT, target);
@@ -71,11 +71,13 @@ static void send_arp(struct ip_stack *stack, interface_index_t interface, uint32
 static void ask(struct arp_entry *entry)
 {
 	const struct neigh *neigh = neigh_of(entry);
+	const struct next_hop hop = { neigh->interface, neigh->address };
 	uint64_t known = neigh_mac(neigh);
 
 	if (dataplane_link_is_up(entry->stack->dataplane, neigh->interface))
 		send_arp(entry->stack, neigh->interface, ARP_REQUEST,
-			 known != 0 && entry->tries == 0 ? known : BROADCAST_MAC, neigh->address);
+			 known != 0 && entry->tries == 0 ? known : BROADCAST_MAC,
+			 ip_address_towards(entry->stack, hop).address, hop.via);
 	entry->tries++;
 	timer_start(entry->stack->timers, &entry->timer, RETRY_MS);
 }
@@ -203,21 +205,20 @@ static bool is_credible(const struct arp_entry *entry, const uint8_t *mac)
 }
 
 /* A link that echoes our own frames is no rival. */
-static void note_conflict(struct ip_stack *stack, interface_index_t interface, const uint8_t *mac)
+static void note_conflict(struct ip_stack *stack, struct next_hop claim, const uint8_t *mac)
 {
 	ip_drop(stack, DROP_ARP_CONFLICT);
-	if (mac_pack(mac) == stack->dataplane->interfaces[interface].mac)
+	if (mac_pack(mac) == stack->dataplane->interfaces[claim.interface].mac)
 		return;
-	memcpy(&stack->arp_conflicts[interface].mac, mac, MAC_LENGTH);
-	stack->arp_conflicts[interface].until =
+	memcpy(&stack->arp_conflicts[claim.interface].mac, mac, MAC_LENGTH);
+	stack->arp_conflicts[claim.interface].address = claim.via;
+	stack->arp_conflicts[claim.interface].until =
 		stack->timers->now + SECONDS(CONFLICT_MEMORY_SECONDS);
 }
 
 void arp_receive(struct ip_stack *stack, interface_index_t interface, const uint8_t *packet,
 		 uint32_t length)
 {
-	struct prefix own = stack->dataplane->interfaces[interface].address;
-
 	if (!is_well_formed(packet, length)) {
 		ip_drop(stack, DROP_ARP_MALFORMED);
 		return;
@@ -225,22 +226,24 @@ void arp_receive(struct ip_stack *stack, interface_index_t interface, const uint
 
 	struct next_hop sender = { interface, get32(packet + ARP_SENDER_AT) };
 	struct arp_entry *entry = find(stack, sender);
-	bool is_for_us = get32(packet + ARP_TARGET_AT) == own.address;
+	const ipv4_t target = get32(packet + ARP_TARGET_AT);
+	const bool is_for_us = ip_is_own_address(stack, interface, target);
 
 	if (!is_credible(entry, packet + ARP_SENDER_MAC_AT)) {
 		ip_drop(stack, DROP_ARP_MALFORMED);
 		return;
 	}
-	if (sender.via == own.address) {
-		note_conflict(stack, interface, packet + ARP_SENDER_MAC_AT);
+	if (ip_is_own_address(stack, interface, sender.via)) {
+		note_conflict(stack, sender, packet + ARP_SENDER_MAC_AT);
 		return;
 	}
-	if (entry == NULL && is_for_us && sender.via != 0 && prefix_contains(own, sender.via) &&
+	if (entry == NULL && is_for_us && sender.via != 0 &&
+	    prefix_contains(ip_address_towards(stack, sender), sender.via) &&
 	    (entry = create(stack, sender, FOR_HOST)) == NULL)
 		ip_drop(stack, DROP_ARP_TABLE);
 	/* Whoever asks is answered: on an unnumbered link the peer lies outside any subnet. */
 	if (is_for_us && get16(packet + ARP_OPERATION_AT) == ARP_REQUEST)
-		send_arp(stack, interface, ARP_REPLY, mac_pack(packet + ARP_SENDER_MAC_AT),
+		send_arp(stack, interface, ARP_REPLY, mac_pack(packet + ARP_SENDER_MAC_AT), target,
 			 sender.via);
 	if (entry != NULL)
 		learn(entry, packet + ARP_SENDER_MAC_AT);
@@ -347,9 +350,17 @@ void arp_clear(struct ip_stack *stack, struct next_hop hop)
 	ask(entry);
 }
 
+void arp_announce_address(struct ip_stack *stack, interface_index_t interface, ipv4_t address)
+{
+	send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC, address, address);
+}
+
 void arp_announce(struct ip_stack *stack, interface_index_t interface)
 {
-	send_arp(stack, interface, ARP_REQUEST, BROADCAST_MAC, ip_own_address(stack, interface));
+	arp_announce_address(stack, interface,
+			     stack->dataplane->interfaces[interface].address.address);
+	vec_each(further, &stack->further_addresses[interface])
+		arp_announce_address(stack, interface, further->address);
 }
 
 void arp_note_link(struct ip_stack *stack, interface_index_t interface, bool is_up)

@@ -37,8 +37,9 @@ bool arp_next(const struct ip_stack *stack, uint32_t *cursor, struct arp_facts *
  */
 void arp_clear(struct ip_stack *stack, struct next_hop hop);
 
-/* Tells the neighbours' caches our Ethernet address. */
+/* Tells the neighbours' caches our Ethernet address, for all the interface's addresses or one. */
 void arp_announce(struct ip_stack *stack, interface_index_t interface);
+void arp_announce_address(struct ip_stack *stack, interface_index_t interface, ipv4_t address);
 
 /* To be called after the data plane knows the link's new state. */
 void arp_note_link(struct ip_stack *stack, interface_index_t interface, bool is_up);

@@ -15,6 +15,7 @@ enum icmp_error {
 	ERROR_PORT = ICMP_ERROR(3, 3),
 	ERROR_TOO_BIG = ICMP_ERROR(3, 4), /* detail: the MTU */
 	ERROR_SOURCE_ROUTE = ICMP_ERROR(3, 5),
+	ERROR_PROHIBITED = ICMP_ERROR(3, 13),
 	ERROR_TTL = ICMP_ERROR(11, 0),
 	ERROR_REASSEMBLY = ICMP_ERROR(11, 1),
 	ERROR_PARAMETER = ICMP_ERROR(12, 0), /* detail: the wrong byte's offset */

@@ -76,8 +76,21 @@ uint32_t output_source(const struct ip_stack *stack, ipv4_t destination)
 
 	if (ACTION_KIND(action) == ACTION_LOCAL)
 		return destination;
-	return output_next_hop(stack, action, ip, 0, &hop) ? ip_own_address(stack, hop.interface)
+	return output_next_hop(stack, action, ip, 0, &hop) ? ip_address_towards(stack, hop).address
 							   : 0;
+}
+
+static void output_through_kernel(struct ip_stack *stack, interface_index_t interface, uint8_t *ip)
+{
+	const ipv4_t own =
+		ip_address_towards(stack, (struct next_hop){ interface, ip_destination(ip) })
+			.address;
+
+	if (ip_source(ip) == 0)
+		put32(ip + IP_SOURCE_AT, own != 0 ? own : stack->tap_address);
+	ip_seal(ip);
+	if (!ip_pass_to_kernel(stack, ip))
+		ip_drop(stack, DROP_NO_ROUTE);
 }
 
 void output_routed(struct ip_stack *stack, uint8_t *ip)
@@ -86,6 +99,10 @@ void output_routed(struct ip_stack *stack, uint8_t *ip)
 	bool is_local = ACTION_KIND(action) == ACTION_LOCAL;
 	struct next_hop hop;
 
+	if (ACTION_KIND(action) == ACTION_KERNEL) {
+		output_through_kernel(stack, ACTION_INDEX(action), ip);
+		return;
+	}
 	if (!is_local &&
 	    !output_next_hop(stack, action, ip, flow_hash(ip, stack->dataplane->params.flow_seed),
 			     &hop)) {
@@ -94,7 +111,7 @@ void output_routed(struct ip_stack *stack, uint8_t *ip)
 	}
 	if (ip_source(ip) == 0)
 		put32(ip + IP_SOURCE_AT,
-		      is_local ? ip_destination(ip) : ip_own_address(stack, hop.interface));
+		      is_local ? ip_destination(ip) : ip_address_towards(stack, hop).address);
 	ip_seal(ip);
 	if (is_local)
 		icmp_receive(stack, ip);

@@ -18,6 +18,16 @@ void ping_end(struct ip_stack *stack, struct ping *ping)
 	vec_erase(&stack->pings, ping);
 }
 
+void ping_write_request(const struct ping *ping, uint16_t sequence, uint8_t *icmp)
+{
+	put16(icmp, ECHO_REQUEST << 8);
+	put16(icmp + ECHO_ID_AT, ping->id);
+	put16(icmp + ECHO_SEQUENCE_AT, sequence);
+	for (uint32_t i = 0; i < ping->size; i++)
+		icmp[ICMP_SIZE + i] = (uint8_t)i;
+	icmp_seal(icmp, ICMP_SIZE + ping->size);
+}
+
 void ping_send(struct ip_stack *stack, struct ping *ping, uint16_t sequence)
 {
 	uint8_t ip[UINT16_MAX], *icmp = ip + IP_SIZE;
@@ -34,12 +44,7 @@ void ping_send(struct ip_stack *stack, struct ping *ping, uint16_t sequence)
 							    .type = ERROR_NETWORK >> 8 });
 		return;
 	}
-	put16(icmp, ECHO_REQUEST << 8);
-	put16(icmp + ECHO_ID_AT, ping->id);
-	put16(icmp + ECHO_SEQUENCE_AT, sequence);
-	for (uint32_t i = 0; i < ping->size; i++)
-		icmp[ICMP_SIZE + i] = (uint8_t)i;
-	icmp_seal(icmp, ICMP_SIZE + ping->size);
+	ping_write_request(ping, sequence, icmp);
 	output_header(stack, ip, &fields, ICMP_SIZE + ping->size);
 	put16(ip + IP_FRAGMENT_AT, ping->may_not_fragment ? IP_DONT_FRAGMENT : 0);
 	ip_seal(ip);
@@ -56,7 +61,7 @@ static const uint8_t *quoted_request(const uint8_t *quoted, uint32_t length)
 								: NULL;
 }
 
-bool ping_claim(const struct ip_stack *stack, const uint8_t *ip)
+bool ping_take_answer(struct ping *ping, const uint8_t *ip)
 {
 	const uint8_t *icmp = ip + ip_header_length(ip), *echo = icmp;
 	const uint32_t length = ip_length(ip) - ip_header_length(ip);
@@ -65,16 +70,19 @@ bool ping_claim(const struct ip_stack *stack, const uint8_t *ip)
 	if (is_error ? (echo = quoted_request(icmp + ICMP_SIZE, length - ICMP_SIZE)) == NULL
 		     : icmp[0] != ECHO_REPLY)
 		return false;
-	vec_each(ping, &stack->pings) {
-		if ((*ping)->id != get16(echo + ECHO_ID_AT) ||
-		    (*ping)->destination !=
-			    (is_error ? ip_destination(icmp + ICMP_SIZE) : ip_source(ip)))
-			continue;
-		(*ping)->on_answer(*ping, (struct ping_answer){ get16(echo + ECHO_SEQUENCE_AT),
-								ip_source(ip), icmp[0], icmp[1],
-								ip[IP_TTL_AT],
-								get16(icmp + ERROR_MTU_AT) });
-		return true;
-	}
+	if (ping->id != get16(echo + ECHO_ID_AT) ||
+	    ping->destination != (is_error ? ip_destination(icmp + ICMP_SIZE) : ip_source(ip)))
+		return false;
+	ping->on_answer(ping, (struct ping_answer){ get16(echo + ECHO_SEQUENCE_AT), ip_source(ip),
+						    icmp[0], icmp[1], ip[IP_TTL_AT],
+						    get16(icmp + ERROR_MTU_AT) });
+	return true;
+}
+
+bool ping_claim(const struct ip_stack *stack, const uint8_t *ip)
+{
+	vec_each(ping, &stack->pings)
+		if (ping_take_answer(*ping, ip))
+			return true;
 	return false;
 }

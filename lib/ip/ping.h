@@ -30,3 +30,7 @@ void ping_end(struct ip_stack *stack, struct ping *ping);
 
 /* For sound ICMP to one of our addresses. Returns whether it answers one of our requests. */
 bool ping_claim(const struct ip_stack *stack, const uint8_t *ip);
+
+/* For requests that go another way than through the stack. The caller sets `id`. */
+void ping_write_request(const struct ping *ping, uint16_t sequence, uint8_t *icmp);
+bool ping_take_answer(struct ping *ping, const uint8_t *ip);

@@ -30,6 +30,8 @@ void ip_stack_free(struct ip_stack *stack)
 	arp_free(stack);
 	reassembly_free(stack);
 	vec_free(&stack->pings);
+	for (uint32_t i = 0; i < MAX_INTERFACES; i++)
+		vec_free(&stack->further_addresses[i]);
 }
 
 static void refuse(struct ip_stack *stack, const uint8_t *ip, enum drop reason,
@@ -79,6 +81,8 @@ static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action, uint32
 			ACTION_KIND(action) == ACTION_BLACKHOLE ? DROP_BLACKHOLE : DROP_BROADCAST);
 		return;
 	}
+	if (ACTION_KIND(action) == ACTION_KERNEL && is_transit && ip_pass_to_kernel(stack, ip))
+		return;
 	if (!output_next_hop(stack, action, ip, flow, &hop)) {
 		refuse(stack, ip, DROP_NO_ROUTE, ERROR_NETWORK, 0);
 		return;
@@ -94,7 +98,7 @@ static void forward(struct ip_stack *stack, uint8_t *ip, uint32_t action, uint32
 		ip_drop(stack, DROP_FRAGMENT);
 	} else {
 		if (is_transit) {
-			options_record(ip, ip_own_address(stack, hop.interface));
+			options_record(ip, ip_address_towards(stack, hop).address);
 			ip[IP_TTL_AT]--;
 			ip_seal(ip);
 		}
@@ -141,11 +145,36 @@ void ip_stack_receive(struct ip_stack *stack, interface_index_t interface, uint3
 {
 	if (get16(frame + ETHER_TYPE_AT) == ETHER_TYPE_ARP)
 		arp_receive(stack, interface, frame + ETHER_SIZE, length - ETHER_SIZE);
+	else if (interface == TAP_INTERFACE)
+		ip_stack_send(stack, frame + ETHER_SIZE);
 	else
 		receive_ip(stack, interface, flow, frame + ETHER_SIZE);
 }
 
-uint32_t ip_own_address(const struct ip_stack *stack, interface_index_t interface)
+void ip_set_further_addresses(struct ip_stack *stack, interface_index_t interface,
+			      const struct prefix *addresses, uint32_t count)
 {
-	return stack->dataplane->interfaces[interface].address.address;
+	vec_free(&stack->further_addresses[interface]);
+	for (uint32_t i = 0; i < count; i++)
+		vec_push(&stack->further_addresses[interface], addresses[i]);
+	atomic_store(&stack->dataplane->interfaces[interface].has_further_addresses, count > 0);
+}
+
+bool ip_is_own_address(const struct ip_stack *stack, interface_index_t interface, ipv4_t address)
+{
+	vec_each(further, &stack->further_addresses[interface])
+		if (further->address == address)
+			return true;
+	return stack->dataplane->interfaces[interface].address.address == address;
+}
+
+struct prefix ip_address_towards(const struct ip_stack *stack, struct next_hop hop)
+{
+	struct prefix best = stack->dataplane->interfaces[hop.interface].address;
+
+	vec_each(further, &stack->further_addresses[hop.interface])
+		if (prefix_contains(*further, hop.via) &&
+		    (further->length > best.length || !prefix_contains(best, hop.via)))
+			best = *further;
+	return best;
 }

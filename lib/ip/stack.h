@@ -26,15 +26,18 @@ struct ip_stack {
 	/* Gets what is for the router and not served here. NULL if nothing does. */
 	void (*to_kernel)(void *kernel, const uint8_t *ip);
 	void *kernel;
+	ipv4_t tap_address; /* for errors that leave by a kernel interface without an address */
 
+	VEC(struct prefix) further_addresses[MAX_INTERFACES];
 	VEC(struct ping *) pings;
 	struct pool arp_entries;
 	VEC(uint32_t) arp_entry_of_neigh;
 	uint32_t arp_counts[MAX_INTERFACES];
 	struct {
 		struct mac mac;
+		ipv4_t address;
 		uint64_t until;
-	} arp_conflicts[MAX_INTERFACES]; /* who has lately claimed the interface's address */
+	} arp_conflicts[MAX_INTERFACES]; /* who has lately claimed an address of the interface */
 	uint32_t held_bytes;
 	struct reassembly *reassemblies[MAX_REASSEMBLIES];
 	struct rate_limit icmp_limits[ICMP_ERROR_KINDS];
@@ -46,7 +49,7 @@ void ip_stack_init(struct ip_stack *stack, uint32_t icmp_errors_per_second);
 void ip_stack_limit_errors(struct ip_stack *stack, uint32_t icmp_errors_per_second);
 void ip_stack_free(struct ip_stack *stack);
 
-/* Routes a sound packet that begins on this machine, so its TTL stays as it is. */
+/* Routes a sound packet that Linux has routed or that begins here, so its TTL stays as it is. */
 void ip_stack_send(struct ip_stack *stack, uint8_t *ip);
 
 /* Takes a frame that a worker has checked and punted. It may change the bytes. */
@@ -65,4 +68,9 @@ static inline bool ip_pass_to_kernel(const struct ip_stack *stack, const uint8_t
 	return stack->to_kernel != NULL;
 }
 
-uint32_t ip_own_address(const struct ip_stack *stack, interface_index_t interface);
+/* It copies them. */
+void ip_set_further_addresses(struct ip_stack *stack, interface_index_t interface,
+			      const struct prefix *addresses, uint32_t count);
+bool ip_is_own_address(const struct ip_stack *stack, interface_index_t interface, ipv4_t address);
+/* The interface's address with the longest subnet that holds the next hop, or else its first. */
+struct prefix ip_address_towards(const struct ip_stack *stack, struct next_hop hop);

@@ -75,12 +75,13 @@ bool argument_interface(struct reply *reply, const char *name, uint32_t *index)
 
 	if (text == NULL)
 		return true;
-	vec_each(interface, &reply->view->config->interfaces) {
-		if (strcmp(interface->name, text) == 0) {
-			*index = interface->ospf.index;
-			return true;
-		}
-	}
-	return reply_failure(reply, "no interface is named \"%s\"; show interfaces lists them",
-			     text);
+
+	const struct interface_config *interface =
+		config_interface_named(reply->view->config, text);
+
+	if (interface == NULL)
+		return reply_failure(
+			reply, "no interface is named \"%s\"; show interfaces lists them", text);
+	*index = interface->ospf.index;
+	return true;
 }

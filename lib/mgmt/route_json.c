@@ -167,6 +167,7 @@ json_t *json_fate(const struct view *view, const struct fate *fate)
 		[ACTION_LOCAL] = "taken by the router itself",
 		[ACTION_UNREACHABLE] = "refused as unreachable",
 		[ACTION_BLACKHOLE] = "dropped in silence",
+		[ACTION_KERNEL] = "left to Linux",
 		[ACTION_BROADCAST] = "dropped as a directed broadcast",
 	};
 

@@ -172,7 +172,7 @@ static void turn_away(struct client *client)
 {
 	struct reply *reply = &client->reply;
 
-	dataplane_count_drop(reply->view->dataplane, DROP_CLIENT_LIMIT);
+	reply->view->drops[DROP_CLIENT_LIMIT]++;
 	if (client->sent == reply->text.count && !reply->is_binary) {
 		reply_error(reply, "spated has %d clients, and this one was idle longest",
 			    MAX_CLIENTS);

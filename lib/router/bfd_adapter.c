@@ -2,26 +2,28 @@
 
 #include "base/clock.h"
 #include "ip/udp.h"
+#include "router/sending.h"
 
 #define RESTART_POLL_MS 100
 
 static void send_packet(void *context, const struct bfd_session *session, const uint8_t *packet)
 {
-	struct ip_stack *stack = &((struct router *)context)->forwarder.stack;
+	struct router *router = context;
+	const struct net_interface *interface = &router->interfaces.at[session->peer.interface];
 	uint8_t datagram[UDP_SIZE + BFD_PACKET_SIZE];
 	const struct ip_fields fields = {
-		.source = ip_own_address(stack, session->peer.interface),
+		.source = interface->address.address,
 		.destination = session->peer.via,
 		.protocol = IPPROTO_UDP,
 		.tos = TOS_INTERNETWORK_CONTROL,
 		.ttl = BFD_TTL,
 	};
 
-	if (!((struct router *)context)->interfaces.at[session->peer.interface].is_up)
+	if (!interface->is_up || interface->address.length == 0)
 		return;
 	memcpy(datagram + UDP_SIZE, packet, BFD_PACKET_SIZE);
 	udp_seal(datagram, sizeof(datagram), &fields, bfd_source_port(session), BFD_PORT);
-	output_on_link(stack, session->peer, &fields, datagram, sizeof(datagram));
+	router_send(router, session->peer, &fields, datagram, sizeof(datagram));
 }
 
 static void on_change(void *context, const struct bfd_session *session, bool has_failed)
@@ -39,6 +41,22 @@ static void on_change(void *context, const struct bfd_session *session, bool has
 		ospf_lose_neighbor(router->ospf, session->peer, router_now(router));
 }
 
+void bfd_adapter_receive(void *context, struct next_hop from, const uint8_t *payload, uint32_t size)
+{
+	struct router *router = context;
+
+	if (!router->interfaces.at[from.interface].is_up) {
+		router->view.drops[DROP_BFD_SESSION]++;
+		return;
+	}
+
+	const enum bfd_verdict verdict = bfd_receive(&router->bfd, from, payload, size);
+
+	if (verdict != BFD_ACCEPTED)
+		router->view
+			.drops[verdict == BFD_MALFORMED ? DROP_BFD_MALFORMED : DROP_BFD_SESSION]++;
+}
+
 /* Without BFD on the interface, it may be for a program on this machine. */
 static bool on_packet(void *context, interface_index_t index, const uint8_t *ip)
 {
@@ -49,14 +67,12 @@ static bool on_packet(void *context, interface_index_t index, const uint8_t *ip)
 		return false;
 
 	const int size = udp_check(ip);
-	enum bfd_verdict verdict = BFD_MALFORMED;
 
-	if (size >= 0)
-		verdict = bfd_receive(&router->bfd, (struct next_hop){ index, ip_source(ip) },
-				      ip + ip_header_length(ip) + UDP_SIZE, (uint32_t)size);
-	if (verdict != BFD_ACCEPTED)
-		ip_drop(&router->forwarder.stack,
-			verdict == BFD_MALFORMED ? DROP_BFD_MALFORMED : DROP_BFD_SESSION);
+	if (size < 0)
+		router->view.drops[DROP_BFD_MALFORMED]++;
+	else
+		bfd_adapter_receive(router, (struct next_hop){ index, ip_source(ip) },
+				    ip + ip_header_length(ip) + UDP_SIZE, (uint32_t)size);
 	return true;
 }
 
@@ -75,7 +91,7 @@ struct bfd_session *bfd_adapter_want(struct router *router, struct next_hop peer
 			 interface.params->network == NETWORK_POINT_TO_POINT);
 
 	if (session == NULL)
-		ip_drop(&router->forwarder.stack, DROP_BFD_LIMIT);
+		router->view.drops[DROP_BFD_LIMIT]++;
 	else
 		session->stamp = router->bfd_stamp;
 	return session;

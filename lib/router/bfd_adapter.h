@@ -5,6 +5,10 @@
 
 void bfd_adapter_start(struct router *router);
 
+/* `context` is the router. The caller has checked the TTL. */
+void bfd_adapter_receive(void *context, struct next_hop from, const uint8_t *payload,
+			 uint32_t size);
+
 /* Neighbours or settings have changed. */
 void bfd_adapter_review(struct router *router);
 

@@ -59,6 +59,8 @@ void controls_open_view(struct router *router)
 	view->timers = &router->loop.timers;
 	view->interfaces = &router->interfaces;
 	view->local_problems = &router->forwarder.problems;
+	view->links = &router->kernel_interfaces.feed.table;
+	view->sockets = &router->kernel_interfaces.hub.urgent;
 	view->started_at = router_now(router);
 	view->controls = (struct controls){
 		.context = router,

@@ -332,13 +332,13 @@ bool devices_are_settled(const struct devices *devices)
 	return linux_keeper_is_settled();
 }
 
-bool devices_init(struct devices *devices)
+bool devices_init(struct devices *devices, bool may_have_any)
 {
 	devices->timer.expire = on_timer;
 	devices->links = (struct link_watch){ .on_change = note_link,
 					      .on_linux_link = note_linux_link,
 					      .context = devices };
-	return link_watch_init(&devices->links);
+	return !may_have_any || link_watch_init(&devices->links);
 }
 
 /* A device that a thread still has goes with the process. */

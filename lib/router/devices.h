@@ -62,7 +62,7 @@ struct devices {
 };
 
 /* The caller sets the data plane, the timers and the hooks. */
-bool devices_init(struct devices *devices);
+bool devices_init(struct devices *devices, bool may_have_any);
 /* The workers must have stopped. */
 void devices_close(struct devices *devices);
 

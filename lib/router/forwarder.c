@@ -5,6 +5,7 @@
 #include "dataplane/params.h"
 #include "dataplane/ports.h"
 #include "drivers/linux_keeper.h"
+#include "ospf/ospf.h"
 #include "rib/configured.h"
 #include "router/sizes.h"
 #include "router/wiring.h"
@@ -52,8 +53,18 @@ static bool start_dpdk(struct forwarder *forwarder, const struct config *config,
 	       log_failure("DPDK has too little memory for the tables; lower limits");
 }
 
-bool forwarder_can_follow(const struct forwarder *forwarder, const struct wiring_plan *plan)
+bool forwarder_can_follow(const struct forwarder *forwarder, const struct config *config,
+			  const struct wiring_plan *plan)
 {
+	if (config_has_bypass_interfaces(config) && forwarder->dataplane == NULL)
+		return log_failure(
+			"spated started with only kernel interfaces, so it has no workers; the "
+			"first bypass interface needs a restart: run spatectl restart");
+	if (config_has_bypass_interfaces(config) && config_has_kernel_interfaces(config) &&
+	    config->host_interface == NULL)
+		return log_failure(
+			"traffic between the two kinds of interface crosses host_interface, "
+			"and adding that needs a restart: run spatectl restart");
 	return !plan->needs.is_memory_shared || forwarder->can_share_memory ||
 	       log_failure("without hugepages, adding the first virtio-user or zero-copy memif "
 			   "device needs a restart");
@@ -79,11 +90,17 @@ static bool can_carry(const struct device_slot *slot)
 	return slot->is_up && (slot->linux_mtu == 0 || slot->linux_mtu >= SMALLEST_LINK_MTU);
 }
 
+static bool has_link(const struct forwarder *forwarder, const struct interface_config *interface)
+{
+	if (interface_is_kernel(interface))
+		return forwarder->has_carrier[interface->ospf.index];
+	return interface->port == NO_PORT || can_carry(&forwarder->devices.slots[interface->port]);
+}
+
 void forwarder_review_link(struct forwarder *forwarder, uint32_t index)
 {
-	uint32_t port = forwarder->config->by_index[index]->port;
-	bool is_up = !forwarder->interfaces->at[index].is_shut &&
-		     (port == NO_PORT || can_carry(&forwarder->devices.slots[port]));
+	const bool is_up = !forwarder->interfaces->at[index].is_shut &&
+			   has_link(forwarder, forwarder->config->by_index[index]);
 
 	if (is_up != forwarder->interfaces->at[index].is_up)
 		forwarder->hooks.on_link(forwarder->hooks.context, index, is_up);
@@ -92,14 +109,16 @@ void forwarder_review_link(struct forwarder *forwarder, uint32_t index)
 void forwarder_set_link(struct forwarder *forwarder, uint32_t index, bool is_up)
 {
 	forwarder->interfaces->at[index].is_up = is_up;
-	tables_set_link(&forwarder->tables, index, is_up);
+	if (forwarder->dataplane != NULL)
+		tables_set_link(&forwarder->tables, index, is_up);
 	rib_note_link(forwarder->rib, index);
 }
 
 void forwarder_shut(struct forwarder *forwarder, uint32_t index, bool is_shut)
 {
 	forwarder->interfaces->at[index].is_shut = is_shut;
-	port_set_receiving(forwarder->dataplane, index, !is_shut);
+	if (forwarder->dataplane != NULL)
+		port_set_receiving(forwarder->dataplane, index, !is_shut);
 	forwarder_review_link(forwarder, index);
 }
 
@@ -133,7 +152,7 @@ static void list_device_problems(struct forwarder *forwarder,
 	if (forwarder->stack.timers->now < forwarder->stack.arp_conflicts[index].until)
 		local_problems_add(&forwarder->problems, interface->name,
 				   interface->address.address, "another host has our address",
-				   ADDRESS_TEXT(interface->address.address),
+				   ADDRESS_TEXT(forwarder->stack.arp_conflicts[index].address),
 				   MAC_TEXT(&forwarder->stack.arp_conflicts[index].mac));
 	if (why != NULL) {
 		/* Without the advice, which the log has. */
@@ -183,16 +202,27 @@ static void on_poll(void *context)
 bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 		      const struct wiring_plan *plan)
 {
-	dataplane_set_punt_rates(forwarder->dataplane, config->punt_rates);
+	if (forwarder->dataplane != NULL)
+		dataplane_set_punt_rates(forwarder->dataplane, config->punt_rates);
 	ip_stack_limit_errors(&forwarder->stack, config->icmp_errors_per_second);
 	rib_set_limit(forwarder->rib, config->route_limit - config->static_routes.count);
 	return wiring_apply(forwarder, config, plan);
 }
 
+/* The database needs DPDK's heap. What an earlier process has changed in Linux is needed no more.
+ */
+static bool start_without_ports(const struct config *config)
+{
+	linux_keeper_restore_all();
+	return eal_start_without_ports(&config->eal, ospf_memory_needed(config->ospf.lsa_limit));
+}
+
 static bool start(struct forwarder *forwarder, struct config *config, struct wiring_plan *plan)
 {
-	if (!wiring_plan(forwarder, config, plan) || !start_dpdk(forwarder, config, plan) ||
-	    !linux_keeper_start())
+	if (!wiring_plan(forwarder, config, plan) ||
+	    !(config_has_bypass_interfaces(config)
+		      ? start_dpdk(forwarder, config, plan) && linux_keeper_start()
+		      : start_without_ports(config)))
 		return false;
 	forwarder->timers->now = clock_ms();
 	forwarder->stack = (struct ip_stack){
@@ -235,7 +265,8 @@ bool forwarder_start(struct forwarder *forwarder, struct config *config,
 	devices->on_poll = on_poll;
 	devices->on_link = on_port_link;
 
-	bool ok = devices_init(devices) && start(forwarder, config, &plan);
+	bool ok = devices_init(devices, config_has_bypass_interfaces(config)) &&
+		  start(forwarder, config, &plan);
 
 	forwarder->is_resuming = false;
 	wiring_plan_free(&plan);

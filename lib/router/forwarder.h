@@ -28,7 +28,8 @@ struct forwarder {
 	struct forwarder_hooks hooks;
 	struct devices devices;
 	struct local_problems problems;
-	struct dataplane *dataplane;
+	bool has_carrier[MAX_INTERFACES]; /* of kernel interfaces; its owner sets it */
+	struct dataplane *dataplane;	  /* NULL if it has started without bypass interfaces */
 	struct ip_stack stack;
 	struct tables tables;
 
@@ -47,7 +48,7 @@ bool forwarder_has_vectors(const struct config *config);
 
 /*
  * Starts DPDK, so it works once in a process. Links are down, workers are not yet running, and
- * static routes are left to the caller.
+ * static routes and kernel interfaces are left to the caller.
  */
 bool forwarder_start(struct forwarder *forwarder, struct config *config,
 		     const struct forwarder_hooks *hooks);
@@ -55,7 +56,8 @@ void forwarder_stop(struct forwarder *forwarder);
 
 /* The steps to another configuration, after wiring_plan(). Only the last changes anything. */
 struct wiring_plan;
-bool forwarder_can_follow(const struct forwarder *forwarder, const struct wiring_plan *plan);
+bool forwarder_can_follow(const struct forwarder *forwarder, const struct config *config,
+			  const struct wiring_plan *plan);
 bool forwarder_provide(struct forwarder *forwarder, struct wiring_plan *plan);
 bool forwarder_follow(struct forwarder *forwarder, const struct config *config,
 		      const struct wiring_plan *plan);
@@ -65,5 +67,6 @@ void forwarder_review_link(struct forwarder *forwarder, uint32_t index);
 void forwarder_set_link(struct forwarder *forwarder, uint32_t index, bool is_up);
 void forwarder_shut(struct forwarder *forwarder, uint32_t index, bool is_shut);
 
-/* Follows the links, and takes a bounded number of frames from the workers in each turn. */
+/* Only with a data plane. Follows the links, and takes a bounded number of frames from the workers
+ * in each turn. */
 struct loop_task forwarder_task(struct forwarder *forwarder);

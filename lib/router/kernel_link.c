@@ -1,6 +1,8 @@
 #include "router/kernel_link.h"
 
-#define PACKETS_PER_TURN 64
+#include "dataplane/tap.h"
+#include "router/restart_check.h"
+
 #define POLLS_PER_TENDING 2
 
 static void pass_to_kernel(void *context, const uint8_t *ip)
@@ -11,20 +13,49 @@ static void pass_to_kernel(void *context, const uint8_t *ip)
 		ip_drop(&router->forwarder.stack, DROP_KERNEL);
 }
 
+static void give_to_workers(void *context, int fd)
+{
+	tap_set(((struct router *)context)->forwarder.dataplane, fd, kernel_tap_header);
+}
+
+/*
+ * For this machine's own programs the smallest MTU spares path MTU discovery. What Linux forwards
+ * must reach the slow path whole, which knows the MTU of the link that it leaves by.
+ */
+static uint32_t mtu_of_tap(const struct config *config)
+{
+	uint32_t least = DEFAULT_MTU, most = DEFAULT_MTU;
+
+	each_interface(interface, config) {
+		if (interface_is_kernel(interface))
+			continue;
+		least = LESSER(least, interface->ospf.mtu);
+		most = interface->port != NO_PORT ? GREATER(most, interface->ospf.mtu) : most;
+	}
+	return config_has_kernel_interfaces(config) ? most : least;
+}
+
 void kernel_link_follow_config(struct router *router)
 {
-	struct kernel_addresses addresses = { .mtu = DEFAULT_MTU };
+	struct kernel_addresses addresses = { .mtu = mtu_of_tap(router->config),
+					      .is_crossed = config_has_kernel_interfaces(
+						      router->config) };
 	bool prefers_loopback = false;
 
 	if (router->tap.name == NULL)
 		return;
 	vec_each(interface, &router->config->interfaces) {
-		bool is_loopback = interface->port == NO_PORT;
+		const bool is_loopback = interface->port == NO_PORT;
 
-		vec_push(&addresses.list,
-			 (struct prefix){ interface->address.address,
-					  is_loopback ? 32 : interface->address.length });
-		addresses.mtu = LESSER(addresses.mtu, interface->ospf.mtu);
+		if (interface_is_kernel(interface))
+			continue;
+		for (uint32_t i = 0; i <= interface->addresses.count; i++) {
+			const struct prefix address = interface_address_at(interface, i);
+
+			vec_push(&addresses.list,
+				 (struct prefix){ address.address,
+						  is_loopback ? 32 : address.length });
+		}
 		/* Other routers must have a route back to it. */
 		if (addresses.preferred == 0 ||
 		    (is_loopback && interface->has_ospf && !prefers_loopback)) {
@@ -32,14 +63,23 @@ void kernel_link_follow_config(struct router *router)
 			prefers_loopback = is_loopback && interface->has_ospf;
 		}
 	}
+	router->forwarder.stack.tap_address = addresses.preferred;
 	kernel_tap_set_addresses(&router->tap, addresses);
 }
 
 bool kernel_link_start(struct router *router, bool may_wait)
 {
-	if (router->config->host_interface == NULL)
+	const char *former = getenv(FORMER_TAP);
+	const int former_fd =
+		former != NULL && *former != '\0' ? (int)strtol(former, NULL, 10) : -1;
+
+	if (router->config->host_interface == NULL || router->forwarder.dataplane == NULL) {
+		kernel_tap_discard(former_fd);
 		return true;
-	if (!kernel_tap_open(&router->tap, router->config->host_interface) && !may_wait)
+	}
+	router->tap.on_fd = give_to_workers;
+	router->tap.context = router;
+	if (!kernel_tap_open(&router->tap, router->config->host_interface, former_fd) && !may_wait)
 		return false;
 	router->forwarder.stack.to_kernel = pass_to_kernel;
 	router->forwarder.stack.kernel = router;
@@ -58,41 +98,4 @@ void kernel_link_tend(struct router *router)
 	if (tap->fault[0] != '\0')
 		local_problems_add(&router->forwarder.problems, tap->name, 0,
 				   "host interface is broken", "a working tap", tap->fault);
-}
-
-static bool can_be_routed(const uint8_t *ip, uint32_t length)
-{
-	return length >= IP_SIZE && ip_header_length(ip) >= IP_SIZE &&
-	       ip_header_length(ip) <= ip_length(ip) && ip_length(ip) <= length &&
-	       address_is_unicast(ip_source(ip)) && address_is_unicast(ip_destination(ip));
-}
-
-static uint64_t watch_tap(void *context, struct loop *loop)
-{
-	loop_watch(loop, ((struct router *)context)->tap.fd, POLLIN);
-	return NEVER;
-}
-
-static void serve(void *context, const struct pollfd *tap)
-{
-	struct router *router = context;
-	uint8_t ip[UINT16_MAX];
-
-	if (tap->revents == 0)
-		return;
-	for (int count = 0; count < PACKETS_PER_TURN; count++) {
-		int length = kernel_tap_read(&router->tap, ip, sizeof(ip));
-
-		if (length < 0)
-			return;
-		if (can_be_routed(ip, (uint32_t)length))
-			ip_stack_send(&router->forwarder.stack, ip);
-		else if (length > 0)
-			ip_drop(&router->forwarder.stack, DROP_KERNEL);
-	}
-}
-
-struct loop_task kernel_link_task(struct router *router)
-{
-	return (struct loop_task){ .context = router, .prepare = watch_tap, .run = serve };
 }

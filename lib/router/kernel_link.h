@@ -1,4 +1,4 @@
-/* Carries packets between the slow path and this machine's kernel, if host_interface is set. */
+/* Joins the data plane to this machine's kernel by a tap, if host_interface is set. */
 #pragma once
 
 #include "router/router.h"
@@ -9,6 +9,3 @@ void kernel_link_follow_config(struct router *router);
 
 /* To be called at each poll of the devices. What it cannot put right joins their problems. */
 void kernel_link_tend(struct router *router);
-
-/* Sends a bounded number of the kernel's packets in each turn. */
-struct loop_task kernel_link_task(struct router *router);

@@ -1,10 +1,9 @@
 #include "router/ospf_adapter.h"
 
 #include "base/clock.h"
-#include "dataplane/ports.h"
-#include "ip/output.h"
 #include "router/bfd_adapter.h"
 #include "router/saved_state.h"
+#include "router/sending.h"
 #include "router/static_routes.h"
 
 static struct rib *rib_of(void *router)
@@ -23,14 +22,13 @@ static void send_packet(void *context, const struct ospf_datagram *datagram)
 		.ttl = datagram->ttl,
 	};
 
-	output_on_link(&router->forwarder.stack,
-		       (struct next_hop){ datagram->interface, datagram->next_hop }, &fields,
-		       datagram->bytes, datagram->length);
+	router_send(router, (struct next_hop){ datagram->interface, datagram->next_hop }, &fields,
+		    datagram->bytes, datagram->length);
 }
 
 static bool is_congested(void *context, interface_index_t interface)
 {
-	return port_is_congested(((struct router *)context)->forwarder.dataplane, interface);
+	return router_is_congested(context, interface);
 }
 
 static void set_group(void *context, uint32_t group, const struct next_hop *hops, uint32_t count)
@@ -111,14 +109,32 @@ static void on_packet(void *context, interface_index_t interface, const uint8_t 
 	ospf_receive(router->ospf, &datagram, router_now(router));
 }
 
+void ospf_adapter_review_link(struct router *router, interface_index_t interface)
+{
+	const struct link_sockets *sockets = router->kernel_interfaces.hub.links[interface];
+
+	ospf_set_link(router->ospf, interface,
+		      router->interfaces.at[interface].is_up &&
+			      (sockets == NULL || !sockets->is_new),
+		      router_now(router));
+}
+
+void ospf_adapter_follow_config(struct router *router)
+{
+	struct ospf_params params = config_ospf_params(router->config);
+
+	ospf_reconfigure(router->ospf, &params, router_now(router));
+	vec_free(&params.interfaces);
+}
+
 static void on_link(void *context, interface_index_t interface, bool is_up)
 {
 	struct router *router = context;
 
-	log_line(LEVEL_INFO, "interface %s: link %s",
-		 router->forwarder.config->by_index[interface]->name, is_up ? "up" : "down");
+	log_line(LEVEL_INFO, "interface %s: link %s", router->interfaces.at[interface].name,
+		 is_up ? "up" : "down");
 	forwarder_set_link(&router->forwarder, interface, is_up);
-	ospf_set_link(router->ospf, interface, is_up, router_now(router));
+	ospf_adapter_review_link(router, interface);
 	static_routes_note_link(router, interface);
 }
 
@@ -136,6 +152,7 @@ bool ospf_adapter_start(struct router *router)
 		.context = router,
 		.name = "lsdb",
 		.seed = hash_mix(clock_us()) ^ config->ospf.router_id,
+		.spares_memory = router->forwarder.dataplane == NULL,
 		.send = send_packet,
 		.is_congested = is_congested,
 		.set_group = set_group,

@@ -2,6 +2,7 @@
 
 #include "router/bfd_adapter.h"
 #include "router/kernel_link.h"
+#include "router/kernel_matching.h"
 #include "router/ospf_adapter.h"
 #include "router/static_routes.h"
 #include "router/wiring.h"
@@ -19,6 +20,9 @@ static void *read_file(void *argument)
 	if (reload->next != NULL) {
 		const char *warnings = reload->next->warnings;
 
+		/* It was taken from the addresses that Linux had at the start. */
+		if (!reload->next->has_router_id && config_has_kernel_interfaces(reload->next))
+			reload->next->ospf.router_id = router->config->ospf.router_id;
 		reload->changes = changes_between(router->config, reload->next);
 		reload->warnings = memory_copy(warnings, strlen(warnings) + 1);
 	}
@@ -44,22 +48,14 @@ static bool fits_running_settings(const struct config *config)
 	return true;
 }
 
-static const struct interface_config *named(const struct config *config, const char *name)
-{
-	vec_each(interface, &config->interfaces)
-		if (strcmp(interface->name, name) == 0)
-			return interface;
-	return NULL;
-}
-
 /* Those that stay in the file and lose their neighbours all the same. */
 static void list_restarts(struct router *router, const struct ospf_params *params)
 {
 	const struct config *next = router->reload.next;
 	char setting[96];
 
-	vec_each(old, &router->config->interfaces) {
-		if (named(next, old->name) == NULL ||
+	each_interface(old, router->config) {
+		if (config_interface_named(next, old->name) == NULL ||
 		    (wiring_keeps(router->config, next, old->ospf.index) &&
 		     ospf_would_keep(router->ospf, old->ospf.index, params)))
 			continue;
@@ -75,15 +71,17 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 	struct config *old = router->config, *next = router->reload.next;
 	struct bitmap shut = { 0 };
 
-	vec_each(interface, &old->interfaces)
+	each_interface(interface, old)
 		if (forwarder->interfaces->at[interface->ospf.index].is_shut &&
-		    named(next, interface->name) != NULL)
-			bitmap_add(&shut, named(next, interface->name)->ospf.index);
+		    config_interface_named(next, interface->name) != NULL)
+			bitmap_add(&shut,
+				   config_interface_named(next, interface->name)->ospf.index);
 	/* First, so that its farewells leave by the old interfaces. */
 	ospf_reconfigure(router->ospf, params, router_now(router));
 	forwarder_follow(forwarder, next, plan);
 	router->view.config = router->config = next;
-	vec_each(interface, &next->interfaces) {
+	kernel_interfaces_follow_config(router);
+	each_interface(interface, next) {
 		uint32_t index = interface->ospf.index;
 
 		if (!wiring_keeps(old, next, index))
@@ -91,8 +89,7 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 		forwarder_shut(forwarder, index,
 			       bitmap_has(&shut, index) ||
 				       forwarder->interfaces->at[index].is_shut);
-		ospf_set_link(router->ospf, index, forwarder->interfaces->at[index].is_up,
-			      router_now(router));
+		ospf_adapter_review_link(router, index);
 	}
 	static_routes_follow_config(router);
 	kernel_link_follow_config(router);
@@ -118,7 +115,8 @@ static bool check(struct router *router, struct wiring_plan *plan, struct ospf_p
 	if (router->stop_by != 0)
 		return log_failure("spated is stopping");
 	if (!fits_running_settings(reload->next) || !wiring_plan(forwarder, reload->next, plan) ||
-	    !forwarder_can_follow(forwarder, plan))
+	    !forwarder_can_follow(forwarder, reload->next, plan) ||
+	    !kernel_interfaces_plan(router, reload->next, reload->is_dry_run))
 		return false;
 	*params = config_ospf_params(reload->next);
 	list_restarts(router, params);
@@ -214,11 +212,13 @@ static void go_on(struct timer *timer)
 
 	if (atomic_load(&reload->is_read) && reload->next != NULL) {
 		reload->is_accepted = check_and_follow(router);
+		kernel_unmatch(reload->next);
 		config_unload(reload->next);
 		reload->next = NULL;
 	}
 	if (atomic_load(&reload->is_read) && reload->next == NULL &&
-	    static_routes_are_settled(router) && devices_are_settled(&router->forwarder.devices))
+	    static_routes_are_settled(router) && kernel_interfaces_are_settled(router) &&
+	    devices_are_settled(&router->forwarder.devices))
 		conclude(router);
 	else
 		timer_start(&router->loop.timers, timer, POLL_MS);

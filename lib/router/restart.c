@@ -53,11 +53,11 @@ static void add_variable(struct environment *environment, const char *name, cons
 }
 
 /* Our own, with what this process holds; see restart_check.h. */
-static struct environment successors_environment(const struct router *router)
+static struct environment successors_environment(const struct router *router, int tap_fd)
 {
 	const struct config *config = router->config;
 	struct environment environment = { 0 };
-	char *addresses;
+	char *addresses, tap[16];
 	size_t size;
 	FILE *stream = memory_open_stream(&addresses, &size);
 
@@ -76,6 +76,9 @@ static struct environment successors_environment(const struct router *router)
 	add_variable(&environment, FORMER_METRICS, router->lacks_metrics ? NULL : config->metrics);
 	add_variable(&environment, FORMER_HOST_INTERFACE,
 		     router->tap.fd >= 0 ? config->host_interface : NULL);
+	add_variable(&environment, FORMER_ROUTER_ID, ADDRESS_TEXT(config->ospf.router_id));
+	snprintf(tap, sizeof(tap), "%d", tap_fd);
+	add_variable(&environment, FORMER_TAP, tap_fd >= 0 ? tap : NULL);
 	for (char **variable = environ; *variable != NULL; variable++)
 		if (!starts_with(*variable, FORMER_PREFIX))
 			vec_push(&environment.list, memory_copy(*variable, strlen(*variable) + 1));
@@ -139,6 +142,7 @@ static void await_check(struct router *router)
 		give_up(router, complaints);
 		return;
 	}
+	restarter->keeps_tap = complaints != NULL && strstr(complaints, TAKES_TAP_OVER) != NULL;
 	free(complaints);
 	if (status != 0) {
 		give_up(router,
@@ -220,7 +224,7 @@ static int start_check(struct router *router)
 	struct restarter *restarter = &router->restarter;
 	char *const words[] = { restarter->program, "--config", (char *)router->config_path,
 				"--check", NULL };
-	struct environment environment = successors_environment(router);
+	struct environment environment = successors_environment(router, -1);
 	posix_spawn_file_actions_t actions;
 
 	restarter->complaints_fd = memfd_create("complaints", MFD_CLOEXEC);
@@ -269,7 +273,7 @@ void restart_release(struct router *router, const struct restart_outcome *outcom
 void restart_execute(const struct router *router)
 {
 	const struct restarter *restarter = &router->restarter;
-	struct environment environment = successors_environment(router);
+	struct environment environment = successors_environment(router, router->tap.fd);
 
 	sd_notify(false, "RELOADING=1");
 	sched_setaffinity(0, sizeof(restarter->cpus), &restarter->cpus);
@@ -278,6 +282,8 @@ void restart_execute(const struct router *router)
 	if (close_range(STDERR_FILENO + 1, UINT_MAX, CLOSE_RANGE_CLOEXEC) != 0)
 		for (int fd = STDERR_FILENO + 1; fd < LESSER(getdtablesize(), UINT16_MAX); fd++)
 			fcntl(fd, F_SETFD, FD_CLOEXEC);
+	if (router->tap.fd >= 0)
+		fcntl(router->tap.fd, F_SETFD, 0);
 	execle(restarter->program, restarter->program, "--config", router->config_path, NULL,
 	       environment.list.items);
 	log_line(LEVEL_ERROR, "cannot run %s: %s", restarter->program, strerror(errno));

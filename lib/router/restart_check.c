@@ -83,6 +83,11 @@ static bool check_tap(const char *name)
 static bool check_keys(const struct config *config)
 {
 	struct ospf_params params = config_ospf_params(config);
+
+	vec_each(entry, &config->interfaces)
+		if (interface_is_kernel(entry) && entry->has_ospf)
+			vec_push(&params.interfaces, entry->ospf);
+
 	const bool ok = ospf_adapter_can_use_keys(&params);
 
 	vec_free(&params.interfaces);
@@ -156,12 +161,16 @@ bool restart_check(const struct config *config)
 {
 	log_listen((struct log_listener){ .hear = print_error, .is_alone = true });
 
-	bool ok = check_dataplane(config);
+	const bool has_dataplane = config_has_bypass_interfaces(config);
+	bool ok = !has_dataplane || check_dataplane(config);
 
+	ok &= !config_has_kernel_interfaces(config) || socket_hub_is_permitted();
 	ok &= check_control_socket(config->control_socket);
 	ok &= check_state_dir(config->state_dir);
 	ok &= check_metrics(config->metrics);
-	ok &= check_tap(config->host_interface);
+	ok &= !has_dataplane || check_tap(config->host_interface);
 	ok &= check_keys(config);
+	if (ok)
+		fputs(TAKES_TAP_OVER, stderr);
 	return ok;
 }

@@ -12,7 +12,12 @@
 #define FORMER_CONTROL_SOCKET FORMER_PREFIX "CONTROL_SOCKET"
 #define FORMER_METRICS FORMER_PREFIX "METRICS"
 #define FORMER_HOST_INTERFACE FORMER_PREFIX "HOST_INTERFACE"
+#define FORMER_ROUTER_ID FORMER_PREFIX "ROUTER_ID"
+#define FORMER_TAP FORMER_PREFIX "TAP" /* its descriptor; empty for the check, and without one */
 #define FORMER_PCI_DEVICES FORMER_PREFIX "PCI_DEVICES" /* with a space after each */
+
+/* A check that passes prints this. A program that does not would inherit the tap as an obstacle. */
+#define TAKES_TAP_OVER "the tap is taken over\n"
 
 /* Whether a restart has run this program. */
 static inline bool restart_has_predecessor(void)

@@ -85,9 +85,10 @@ static void add_tasks(struct router *router)
 					   .prepare = watch_signals,
 					   .run = read_signal,
 					   .precedes_timers = true });
-	loop_add(loop, forwarder_task(&router->forwarder));
+	if (router->forwarder.dataplane != NULL)
+		loop_add(loop, forwarder_task(&router->forwarder));
+	kernel_interfaces_add_tasks(router);
 	loop_add(loop, ospf_adapter_task(router));
-	loop_add(loop, kernel_link_task(router));
 	loop_add(loop, (struct loop_task){ .context = router,
 					   .prepare = watch_exporter,
 					   .run = serve_exporter });
@@ -126,11 +127,7 @@ static void follow_mtu(void *context)
 	/* Devices open before OSPF starts. */
 	if (router->ospf == NULL)
 		return;
-
-	struct ospf_params params = config_ospf_params(router->config);
-
-	ospf_reconfigure(router->ospf, &params, router_now(router));
-	vec_free(&params.interfaces);
+	ospf_adapter_follow_config(router);
 	kernel_link_follow_config(router);
 }
 
@@ -139,6 +136,7 @@ static void tend_services(void *context)
 	struct router *router = context;
 
 	kernel_link_tend(router);
+	kernel_interfaces_tend(router);
 	if (router->lacks_metrics)
 		local_problems_add(&router->forwarder.problems, "metrics", 0, "metrics are off",
 				   router->config->metrics, "the restart could not listen there");
@@ -153,8 +151,8 @@ static bool start(struct router *router)
 	const struct rib_forwarder tables =
 		forwarder_init(forwarder, &router->loop.timers, &router->interfaces, &router->rib);
 
-	rib_init(&router->rib, &tables, &router->interfaces, &router->loop.timers,
-		 router->config->route_limit);
+	rib_init(&router->rib, config_has_bypass_interfaces(router->config) ? &tables : NULL,
+		 &router->interfaces, &router->loop.timers, router->config->route_limit);
 	hooks.on_mtu = follow_mtu;
 	hooks.on_poll = tend_services;
 	forwarder->is_resuming = is_resuming;
@@ -162,7 +160,8 @@ static bool start(struct router *router)
 	if (!forwarder_start(forwarder, router->config, &hooks))
 		return false;
 	loop_read_clock(&router->loop);
-	if (!ospf_adapter_start(router) || !kernel_link_start(router, is_resuming))
+	if (!kernel_interfaces_start(router) || !ospf_adapter_start(router) ||
+	    !kernel_link_start(router, is_resuming))
 		return false;
 	router->lacks_metrics =
 		!exporter_start(&router->exporter, router->config->metrics, eal_leave_lcores);
@@ -173,16 +172,18 @@ static bool start(struct router *router)
 	saved_state_restore(router);
 	/* Links and routes are known before the first frame is taken. */
 	static_routes_follow_config(router);
-	vec_each(interface, &router->config->interfaces)
+	each_interface(interface, router->config)
 		forwarder_review_link(forwarder, interface->ospf.index);
 	devices_poll(&forwarder->devices);
 	static_routes_finish(router);
 	add_tasks(router);
-	dataplane_start(forwarder->dataplane);
+	if (forwarder->dataplane != NULL)
+		dataplane_start(forwarder->dataplane);
 	log_line(LEVEL_INFO, "spated %s is running as router %s", SPATE_VERSION,
 		 ADDRESS_TEXT(router->config->ospf.router_id));
-	log_line(LEVEL_INFO, "forwarded traffic bypasses the kernel: nftables, iptables and NAT do "
-			     "not apply to it");
+	if (forwarder->dataplane != NULL)
+		log_line(LEVEL_INFO, "traffic between bypass interfaces avoids the kernel: "
+				     "nftables, iptables and NAT do not apply to it");
 	sd_notify(false, "READY=1");
 	router->heartbeat.expire = beat;
 	beat(&router->heartbeat);
@@ -219,10 +220,12 @@ bool router_run(struct config *config, const char *path)
 	if (ok && !restarts)
 		ospf_say_farewell(router.ospf);
 	server_close(&router.server);
-	kernel_tap_close(&router.tap);
+	if (!restarts || !router.restarter.keeps_tap)
+		kernel_tap_close(&router.tap);
 	forwarder_stop(&router.forwarder);
 	if (restarts)
 		restart_execute(&router);
+	kernel_tap_close(&router.tap);
 	linux_keeper_restore_all();
 	return ok && !router.has_failed && !restarts;
 }

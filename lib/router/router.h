@@ -8,6 +8,7 @@
 #include "mgmt/server.h"
 #include "router/auth_sequence.h"
 #include "router/forwarder.h"
+#include "router/kernel_interfaces.h"
 #include "router/redistribution.h"
 #include "router/static_routes.h"
 
@@ -42,6 +43,7 @@ struct restarter {
 	uint64_t deadline, grace_ends_at;
 	pid_t checker;
 	int complaints_fd;
+	bool keeps_tap;		/* the installed program has said that it takes the tap over */
 	uint64_t checked_files; /* a fingerprint */
 	struct restart_outcome *outcome;
 	struct timer timer;
@@ -64,6 +66,7 @@ struct router {
 	struct interface_table interfaces;
 	struct rib rib;
 	struct forwarder forwarder;
+	struct kernel_interfaces kernel_interfaces;
 	struct kernel_tap tap;
 	struct ospf *ospf;
 	struct auth_sequence auth_sequence;

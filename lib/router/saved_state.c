@@ -37,7 +37,7 @@ static void save_links(const struct router *router, struct snapshot *snapshot)
 {
 	struct ospf_neighbor_status neighbor;
 
-	vec_each(interface, &router->config->interfaces) {
+	each_interface(interface, router->config) {
 		struct saved_interface saved = {
 			.address = interface->address,
 			.is_shut = router->interfaces.at[interface->ospf.index].is_shut,
@@ -54,14 +54,17 @@ static void save_links(const struct router *router, struct snapshot *snapshot)
 				 (struct adjacency){ neighbor.router_id, neighbor.address });
 }
 
-/* Returns false if its interface has just been removed. */
+/* Gives it its place among the saved interfaces. Returns false if it has just been removed. */
 static bool renumber(const struct config *config, struct next_hop *hop)
 {
-	const struct interface_config *interface = config->by_index[hop->interface];
+	uint32_t place = 0;
 
-	if (interface != NULL)
-		hop->interface = (uint32_t)(interface - config->interfaces.items);
-	return interface != NULL;
+	if (hop->interface >= MAX_INTERFACES || config->by_index[hop->interface] == NULL)
+		return false;
+	for (uint32_t index = 0; index < hop->interface; index++)
+		place += config->by_index[index] != NULL;
+	hop->interface = place;
+	return true;
 }
 
 static void save_sessions(const struct router *router, struct snapshot *snapshot)
@@ -171,7 +174,7 @@ static void remove_some_remnants(struct timer *timer)
 /* The file may have changed as well, so an interface must have kept its name and its address. */
 static uint32_t successor_of(const struct config *config, const struct saved_interface *saved)
 {
-	vec_each(interface, &config->interfaces)
+	each_interface(interface, config)
 		if (strcmp(interface->name, saved->name) == 0 &&
 		    prefix_equal(interface->address, saved->address))
 			return interface->ospf.index;

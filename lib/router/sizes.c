@@ -9,9 +9,21 @@
 #define MBUF_CACHE 256
 #define MBUF_OVERHEAD 256 /* the structure, and the pool's header */
 
+/* How many interfaces and further addresses the tables keep room for. Linux may add any number. */
+static uint32_t address_count(const struct config *config)
+{
+	uint32_t count = config->interfaces.count + LATER_INTERFACES;
+
+	if (config_has_kernel_interfaces(config))
+		return MAX_INTERFACES + MAX_FURTHER_ADDRESSES;
+	vec_each(interface, &config->interfaces)
+		count += interface->addresses.count;
+	return count;
+}
+
 struct dataplane_params sizes_of_dataplane(const struct config *config)
 {
-	uint32_t locals = (config->interfaces.count + LATER_INTERFACES) * ROUTES_PER_INTERFACE;
+	uint32_t locals = address_count(config) * ROUTES_PER_INTERFACE;
 	struct dataplane_params params = {
 		.fib_kind = config->lpm,
 		.routes = config->route_limit + locals,

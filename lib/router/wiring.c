@@ -75,44 +75,53 @@ static bool plan_port(const struct forwarder *forwarder, struct device *wanted,
 			      MAX_PORTS);
 }
 
-static bool is_same_link(const struct interface_config *a, const struct interface_config *b)
+/* A kernel interface stays the same whatever Linux does with its name and its addresses. */
+bool wiring_is_same_link(const struct interface_config *a, const struct interface_config *b)
 {
-	return a != NULL && b != NULL && a->port == b->port && a->vlan == b->vlan &&
-	       prefix_equal(a->address, b->address);
+	if (a == NULL || b == NULL || interface_is_kernel(a) != interface_is_kernel(b))
+		return false;
+	if (interface_is_kernel(a))
+		return a->serial == b->serial &&
+		       (a->serial != 0 || strcmp(a->device, b->device) == 0);
+	return a->port == b->port && a->vlan == b->vlan && prefix_equal(a->address, b->address);
 }
 
 bool wiring_keeps(const struct config *old, const struct config *new, uint32_t index)
 {
-	return is_same_link(old->by_index[index], new->by_index[index]);
+	return wiring_is_same_link(old->by_index[index], new->by_index[index]);
 }
 
-/* Routes through a removed interface last a moment, so its number is used again as late as can be.
- */
-static uint32_t free_index(const struct forwarder *forwarder, const struct config *config)
+/* Routes through a removed interface last a moment, so its number is used again late. */
+uint32_t wiring_free_index(const struct interface_table *table,
+			   struct interface_config *const *previous, const struct config *config)
 {
 	for (uint32_t tried = 0;; tried++) {
-		uint32_t index = (forwarder->interfaces->next_index + tried) % MAX_INTERFACES;
+		uint32_t index = (table->next_index + tried) % MAX_INTERFACES;
 
 		if (config->by_index[index] == NULL &&
-		    (forwarder->config->by_index[index] == NULL || tried >= MAX_INTERFACES))
+		    (previous[index] == NULL || tried >= MAX_INTERFACES))
 			return index;
 	}
 }
 
+/* Kernel interfaces get their numbers as they are matched. */
 static void number_interfaces(const struct forwarder *forwarder, struct config *config)
 {
 	memset(config->by_index, 0, sizeof(config->by_index));
 	vec_each(interface, &config->interfaces) {
 		interface->ospf.index = NO_INTERFACE;
 		vec_each(old, &forwarder->config->interfaces)
-			if (is_same_link(old, interface))
+			if (!interface_is_kernel(old) && wiring_is_same_link(old, interface))
 				config->by_index[interface->ospf.index = old->ospf.index] =
 					interface;
 	}
-	vec_each(interface, &config->interfaces)
-		if (interface->ospf.index == NO_INTERFACE)
-			config->by_index[interface->ospf.index = free_index(forwarder, config)] =
-				interface;
+	vec_each(interface, &config->interfaces) {
+		if (interface->ospf.index != NO_INTERFACE || interface_is_kernel(interface))
+			continue;
+		interface->ospf.index = wiring_free_index(forwarder->interfaces,
+							  forwarder->config->by_index, config);
+		config->by_index[interface->ospf.index] = interface;
+	}
 }
 
 bool wiring_plan(struct forwarder *forwarder, struct config *config, struct wiring_plan *plan)
@@ -149,13 +158,16 @@ void wiring_plan_free(struct wiring_plan *plan)
 	free(plan->devices);
 }
 
-/* A point-to-point peer outside the subnet is as connected as the subnet is. 0 if there is none. */
-static uint32_t outside_peer(const struct interface_config *interface)
+/* It is as connected as the subnet is. */
+ipv4_t wiring_outside_peer(const struct interface_config *interface)
 {
 	const struct interface_params *ospf = &interface->ospf;
-	uint32_t peer = ospf->neighbors.count > 0 ? ospf->neighbors.items[0].address : 0;
+	const ipv4_t peer = ospf->neighbors.count > 0 ? ospf->neighbors.items[0].address : 0;
 
-	return ospf->loopback || prefix_contains(ospf->address, peer) ? 0 : peer;
+	return ospf->loopback || ospf->network != NETWORK_POINT_TO_POINT ||
+			       prefix_contains(ospf->address, peer)
+		       ? 0
+		       : peer;
 }
 
 static bool has_arp_entry(const struct interface_config *interface, ipv4_t address)
@@ -181,16 +193,46 @@ static bool change_entries(struct forwarder *forwarder, uint32_t index,
 		     (arp_add_static(&forwarder->stack, (struct next_hop){ index, entry->address },
 				     entry->mac) ||
 		      log_failure("interface %s: the ARP table is full", new->name));
-	if (outside_peer(old) == outside_peer(new))
+
+	const ipv4_t old_peer = wiring_outside_peer(old), peer = wiring_outside_peer(new);
+
+	if (old_peer == peer)
 		return ok;
-	rib_remove_peer(forwarder->rib, index, outside_peer(old));
-	return (outside_peer(new) == 0 || rib_add_peer(forwarder->rib, index, outside_peer(new))) &&
-	       ok;
+	rib_remove_peer(forwarder->rib, index, old_peer);
+	return (peer == 0 || rib_add_peer(forwarder->rib, index, peer)) && ok;
+}
+
+/* New addresses come before old ones go, so that a subnet which both have keeps its route. */
+static bool change_addresses(struct forwarder *forwarder, uint32_t index,
+			     const struct interface_config *old, const struct interface_config *new)
+{
+	const bool announces = new->port != NO_PORT && forwarder->interfaces->at[index].is_up;
+	struct map left = { 0 };
+	bool ok = true;
+
+	for (uint32_t i = 0; old->address.length > 0 && i <= old->addresses.count; i++)
+		map_put(&left, prefix_key(interface_address_at(old, i)), 1);
+	for (uint32_t i = 0; new->address.length > 0 && i <= new->addresses.count; i++) {
+		const struct prefix address = interface_address_at(new, i);
+
+		if (map_get(&left, prefix_key(address)) != 0) {
+			map_remove(&left, prefix_key(address));
+			continue;
+		}
+		ok &= rib_add_address(forwarder->rib, index, address);
+		if (announces)
+			arp_announce_address(&forwarder->stack, index, address.address);
+	}
+	map_each(gone, &left)
+		rib_remove_address(forwarder->rib, index,
+				   (struct prefix){ gone->key.a, gone->key.b });
+	map_free(&left);
+	return ok;
 }
 
 static const struct interface_config no_interface;
 
-static void remove_interface(struct forwarder *forwarder, const struct interface_config *interface)
+void wiring_remove(struct forwarder *forwarder, const struct interface_config *interface)
 {
 	const uint32_t index = interface->ospf.index;
 
@@ -198,17 +240,20 @@ static void remove_interface(struct forwarder *forwarder, const struct interface
 	if (forwarder->interfaces->at[index].is_up)
 		forwarder->hooks.on_link(forwarder->hooks.context, index, false);
 	rib_remove_interface(forwarder->rib, index);
-	port_detach_interface(forwarder->dataplane, index);
+	if (forwarder->dataplane != NULL)
+		port_detach_interface(forwarder->dataplane, index);
 	interfaces_remove(forwarder->interfaces, index);
 }
 
-static bool add_interface(struct forwarder *forwarder, const struct interface_config *interface)
+static void attach(struct forwarder *forwarder, const struct interface_config *interface)
 {
 	const uint32_t index = interface->ospf.index;
 
-	interfaces_add(forwarder->interfaces, index, interface->address,
-		       interface->port == NO_PORT);
-	snprintf(forwarder->interfaces->at[index].name, INTERFACE_NAME_SIZE, "%s", interface->name);
+	interfaces_add(forwarder->interfaces, index, interface->address, interface->ospf.loopback);
+	forwarder->interfaces->at[index].is_kernel = interface_is_kernel(interface);
+	forwarder->interfaces->at[index].ifindex = interface->ifindex;
+	if (forwarder->dataplane == NULL)
+		return;
 	port_attach_interface(forwarder->dataplane, index,
 			      &(struct link_params){
 				      .address = interface->address,
@@ -216,11 +261,8 @@ static bool add_interface(struct forwarder *forwarder, const struct interface_co
 				      .mtu = (uint16_t)interface->ospf.mtu,
 				      .port = (uint16_t)interface->port,
 				      .vlan = (uint16_t)interface->vlan,
+				      .is_kernel = interface_is_kernel(interface),
 			      });
-
-	bool has_routes = rib_add_interface(forwarder->rib, index);
-
-	return change_entries(forwarder, index, &no_interface, interface) && has_routes;
 }
 
 static void set_mtu(struct forwarder *forwarder, const struct interface_config *interface)
@@ -231,11 +273,32 @@ static void set_mtu(struct forwarder *forwarder, const struct interface_config *
 	port_set_link(forwarder->dataplane, index, forwarder->interfaces->at[index].is_up);
 }
 
-static bool revise_interface(struct forwarder *forwarder, const struct interface_config *old,
-			     const struct interface_config *interface)
+bool wiring_set(struct forwarder *forwarder, const struct interface_config *old,
+		const struct interface_config *interface)
 {
-	set_mtu(forwarder, interface);
-	return change_entries(forwarder, interface->ospf.index, old, interface);
+	const uint32_t index = interface->ospf.index;
+	struct net_interface *known = &forwarder->interfaces->at[index];
+
+	if (old == NULL) {
+		attach(forwarder, interface);
+		old = &no_interface;
+	}
+	known->address = interface->address;
+	snprintf(known->name, sizeof(known->name), "%s", interface->name);
+	snprintf(known->entry, sizeof(known->entry), "%s",
+		 interface->ospf.entry != NULL ? interface->ospf.entry : "");
+	if (forwarder->dataplane != NULL) {
+		set_mtu(forwarder, interface);
+		ip_set_further_addresses(&forwarder->stack, index, interface->addresses.items,
+					 interface->addresses.count);
+		/* No worker reads a kernel interface's. */
+		if (interface_is_kernel(interface))
+			forwarder->dataplane->interfaces[index].address = interface->address;
+	}
+
+	const bool has_routes = change_addresses(forwarder, index, old, interface);
+
+	return change_entries(forwarder, index, old, interface) && has_routes;
 }
 
 bool wiring_follow_mtu(struct forwarder *forwarder, uint32_t port)
@@ -282,22 +345,22 @@ bool wiring_apply(struct forwarder *forwarder, const struct config *config,
 	struct devices *devices = &forwarder->devices;
 	bool ok = true;
 
-	vec_each(interface, &old->interfaces)
+	each_interface(interface, old)
 		if (!wiring_keeps(old, config, interface->ospf.index))
-			remove_interface(forwarder, interface);
+			wiring_remove(forwarder, interface);
 	each_bit(port, ~plan->kept_ports)
 		if (devices_is_in_use(devices, port))
 			devices_retire(devices, port);
 	each_bit(port, plan->new_ports)
 		devices_add(devices, port, &plan->devices[port]);
-	devices_announce_uses(devices);
+	if (forwarder->dataplane != NULL)
+		devices_announce_uses(devices);
 	forwarder->config = config;
-	vec_each(interface, &config->interfaces) {
+	each_interface(interface, config) {
 		const struct interface_config *before = old->by_index[interface->ospf.index];
 		bool stays = wiring_keeps(old, config, interface->ospf.index);
 
-		ok &= stays ? revise_interface(forwarder, before, interface)
-			    : add_interface(forwarder, interface);
+		ok &= wiring_set(forwarder, stays ? before : NULL, interface);
 		if (interface->port != NO_PORT &&
 		    devices->slots[interface->port].state == SLOT_OPEN &&
 		    (!stays || memcmp(&before->mac, &interface->mac, sizeof(struct mac)) != 0))

@@ -12,8 +12,11 @@
 static void fate_through(const struct dataplane *dataplane, const struct next_hop *hops,
 			 uint32_t count, struct fate *fate)
 {
-	fate->kind = count > 0 ? ACTION_NEIGH : ACTION_UNREACHABLE;
+	fate->kind = count > 0 ? ACTION_KERNEL : ACTION_UNREACHABLE;
 	for (uint32_t i = 0; i < count; i++) {
+		if (dataplane->interfaces[hops[i].interface].is_kernel)
+			continue;
+		fate->kind = ACTION_NEIGH;
 		if (hops[i].via == 0) {
 			bool is_loopback = dataplane->interfaces[hops[i].interface].port == NO_PORT;
 
@@ -77,7 +80,9 @@ static void add_members(const struct dataplane *dataplane, const struct ecmp_set
 
 void table_fate(const struct dataplane *dataplane, ipv4_t address, struct fate *fate)
 {
-	uint32_t action = group_action(&dataplane->groups, fib_lookup(&dataplane->fib, address));
+	uint32_t action = dataplane != NULL ? group_action(&dataplane->groups,
+							   fib_lookup(&dataplane->fib, address))
+					    : ACTION_KERNEL;
 	uint32_t index = ACTION_INDEX(action);
 
 	fate->kind = ACTION_KIND(action) == ACTION_ECMP ? ACTION_NEIGH : ACTION_KIND(action);
@@ -109,12 +114,17 @@ static void try_address(struct table_audit *audit, ipv4_t address)
 
 void table_audit_prefix(struct table_audit *audit, struct prefix prefix)
 {
+	if (audit->dataplane == NULL)
+		return;
 	try_address(audit, prefix.address);
 	try_address(audit, prefix_last(prefix) + 1);
 }
 
 bool table_audit_scan(struct table_audit *audit)
 {
+	if (audit->dataplane == NULL)
+		return false;
+
 	const struct fib *fib = &audit->dataplane->fib;
 
 	for (uint32_t work = 0; work < WORK_PER_SLICE && audit->next_block < BLOCK_COUNT;) {

@@ -16,13 +16,13 @@ struct fate {
 	struct next_hop hops[MAX_NEXT_HOPS];
 };
 
-/* What the workers' tables do with an address. */
+/* What the workers' tables do with an address. Without a data plane, all is left to Linux. */
 void table_fate(const struct dataplane *dataplane, ipv4_t address, struct fate *fate);
 
 struct table_audit {
 	/* Set by the caller. */
 	const struct rib *rib;
-	const struct dataplane *dataplane;
+	const struct dataplane *dataplane; /* if NULL, there is nothing to try */
 	void (*on_difference)(void *context, ipv4_t address, const struct fate *expected,
 			      const struct fate *found);
 	void *context;

@@ -6,42 +6,64 @@
 
 #define COMPLETIONS_PER_TRY 256
 
-static void spread(struct paths *paths, const struct hop_set *set, uint32_t ecmp)
+static void spread(struct paths *paths, uint32_t index)
 {
 	struct dataplane *dataplane = paths->stack->dataplane;
+	const struct ecmp_set *ecmp = &dataplane->groups.ecmp_sets[index];
+	struct next_hop members[MAX_NEXT_HOPS];
 	uint64_t usable = 0;
 
-	for (uint32_t i = 0; i < set->count; i++)
-		usable |= (uint64_t)dataplane_link_is_up(dataplane, set->hops[i].interface) << i;
-	ecmp_spread(&dataplane->groups, ecmp, set->hops, usable);
+	for (uint32_t i = 0; i < ecmp->count; i++) {
+		const struct neigh *neigh = &dataplane->neighs.table[ecmp->neighs[i]];
+
+		members[i] = (struct next_hop){ neigh->interface, neigh->address };
+		usable |= (uint64_t)dataplane_link_is_up(dataplane, neigh->interface) << i;
+	}
+	ecmp_spread(&dataplane->groups, index, members, usable);
 }
 
-static uint32_t direct_action(const struct paths *paths, const struct hop_set *set)
+/*
+ * Where equal paths leave by both kinds of interface, each forwarder uses only its own, or packets
+ * would bounce between the two. Returns how many are ours.
+ */
+static uint32_t find_own_hops(const struct paths *paths, const struct hop_set *set,
+			      struct next_hop own[MAX_NEXT_HOPS])
 {
-	const struct next_hop *hop = set->hops;
+	uint32_t count = 0;
 
-	while (hop->via != 0)
-		hop++;
-	if (paths->stack->dataplane->interfaces[hop->interface].port == NO_PORT)
+	for (uint32_t i = 0; i < set->count; i++)
+		if (!paths->stack->dataplane->interfaces[set->hops[i].interface].is_kernel)
+			own[count++] = set->hops[i];
+	return count;
+}
+
+static uint32_t direct_action(const struct paths *paths, interface_index_t interface)
+{
+	if (paths->stack->dataplane->interfaces[interface].port == NO_PORT)
 		return ACTION_UNREACHABLE;
-	return ACTION(ACTION_CONNECTED, hop->interface);
+	return ACTION(ACTION_CONNECTED, interface);
 }
 
 /* Returns 0 if there is no room. */
 static uint32_t create_action(struct paths *paths, const struct hop_set *set)
 {
+	struct next_hop hops[MAX_NEXT_HOPS];
+	const uint32_t count = find_own_hops(paths, set, hops);
 	uint32_t neighs[MAX_NEXT_HOPS] = { 0 }, held = 0, ecmp = 0;
 
-	if (set->direct_count > 0)
-		return direct_action(paths, set);
-	while (held < set->count && (neighs[held] = arp_hold(paths->stack, set->hops[held])) != 0)
+	if (count == 0)
+		return ACTION(ACTION_KERNEL, set->hops[0].interface);
+	for (uint32_t i = 0; i < count; i++)
+		if (hops[i].via == 0)
+			return direct_action(paths, hops[i].interface);
+	while (held < count && (neighs[held] = arp_hold(paths->stack, hops[held])) != 0)
 		held++;
-	if (held == set->count && held == 1)
+	if (held == count && held == 1)
 		return ACTION(ACTION_NEIGH, neighs[0]);
-	if (held == set->count)
+	if (held == count)
 		ecmp = ecmp_create(&paths->stack->dataplane->groups, neighs, held);
 	if (ecmp != 0) {
-		spread(paths, set, ecmp);
+		spread(paths, ecmp);
 		return ACTION(ACTION_ECMP, ecmp);
 	}
 	while (held > 0)
@@ -56,7 +78,9 @@ static void begin_path(struct paths *paths, struct path *path, const struct hop_
 	if (!path->is_partial)
 		return;
 
-	const uint32_t neigh = arp_hold(paths->stack, set->hops[0]);
+	struct next_hop hops[MAX_NEXT_HOPS];
+	const uint32_t neigh =
+		find_own_hops(paths, set, hops) > 0 ? arp_hold(paths->stack, hops[0]) : 0;
 
 	path->action = neigh != 0 ? ACTION(ACTION_NEIGH, neigh) : ACTION_UNREACHABLE;
 	ip_drop(paths->stack, DROP_NEXT_HOP_LIMIT);
@@ -139,6 +163,6 @@ void paths_note_link(struct paths *paths, interface_index_t interface)
 
 		if (path->users > 0 && ACTION_KIND(path->action) == ACTION_ECMP &&
 		    leaves_by(hops_of(paths->sets, set), interface))
-			spread(paths, hops_of(paths->sets, set), ACTION_INDEX(path->action));
+			spread(paths, ACTION_INDEX(path->action));
 	}
 }

@@ -10,6 +10,7 @@ from lab.network import ROOT, Node, wait_for
 from lab.router import PEERS
 from lab.settings import Ospf
 from lab.spate import Spate
+from lab.tcp import talk
 
 PROMTOOL = PEERS / "usr/bin/promtool"
 DIRECT = Ospf(network="point-to-point")
@@ -63,21 +64,6 @@ def test_metrics_satisfy_promtool_the_alerts_and_the_manual(lab):
     spate.ports.clear()
     spate.more_interfaces = [{"name": "lo", "address": "10.9.9.9/32"}]
     assert "cannot listen on 127.0.0.1:9589" in spate.attempt(*spate.command()).stderr
-
-
-def talk(client, server, address):
-    """Sends a megabyte each way, and returns the client's address as the server saw it."""
-    data = bytes(range(256)) * 256
-    with server.entered():
-        listener = socket.create_server((address, 0))
-    with client.entered():
-        near = socket.create_connection(listener.getsockname(), timeout=20)
-    with listener, near, listener.accept()[0] as far:
-        far.settimeout(20)
-        for sender, receiver in [(near, far), (far, near)] * 16:
-            sender.sendall(data)
-            assert receiver.makefile("rb").read(len(data)) == data
-        return far.getpeername()[0]
 
 
 def test_this_machines_programs_use_the_routers_addresses(lab):

@@ -1,7 +1,6 @@
 """What spated reads from Linux or sets there is followed, put back, or named as a problem."""
 
 import socket
-import threading
 
 import pytest
 
@@ -10,6 +9,7 @@ from lab.linux import between_hosts, frozen, interface, ip, link, problems, reac
 from lab.network import Node, wait_for
 from lab.settings import Ospf
 from lab.spate import Spate
+from lab.tcp import talk
 
 DRIVERS = ["af_packet", "af_xdp"]
 DIRECT = Ospf(network="point-to-point")
@@ -31,19 +31,6 @@ def settings(node, name):
         "forwarding": ipv4(node, name, "forwarding"),
         "rp_filter": ipv4(node, name, "rp_filter"),
     }
-
-
-def send_over_tcp(client, server, address, size):
-    with server.entered():
-        listener = socket.create_server((address, 0))
-    with client.entered():
-        near = socket.create_connection(listener.getsockname(), timeout=20)
-    with listener, near, listener.accept()[0] as far:
-        far.settimeout(20)
-        sender = threading.Thread(target=near.sendall, args=[bytes(size)])
-        sender.start()
-        assert len(far.makefile("rb").read(size)) == size
-        sender.join()
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
@@ -251,8 +238,7 @@ def test_nothing_beneath_a_bridge_or_a_macvlan_merges_packets(lab):
     spate.start()
     assert [has_gro(spate, name) for name in lowers] == [False, False, True, False]
     reaches(left, "10.2.0.2")
-    send_over_tcp(left, right, "10.2.0.2", 2_000_000)
-    send_over_tcp(right, left, "10.1.0.2", 2_000_000)
+    talk(left, right, "10.2.0.2", 2_000_000)
     assert problems(spate) == set()
 
     ip(spate, "link set late master bridge0")
@@ -295,7 +281,7 @@ def test_the_tap_is_put_back(lab):
         wait_for(lambda: state() == right_state, what=commands[0])
     spate.sysctl("ipv4/conf/spate0/accept_local", 0)
     wait_for(lambda: state() == right_state)
-    send_over_tcp(left, spate, "10.2.0.1", 100_000)
+    talk(left, spate, "10.2.0.1", 100_000)
     assert problems(spate) == set()
 
     with frozen(spate):

@@ -40,6 +40,8 @@ void show_arp(struct reply *reply)
 {
 	reply_columns(reply, "interface address mac state next_hop held_packets");
 	reply->more = add_entries;
+	if (reply->view->dataplane == NULL)
+		reply_summary(reply, "Linux does ARP for kernel interfaces; see ip neighbor.");
 }
 
 struct clearing {
@@ -76,7 +78,11 @@ void clear_arp(struct reply *reply)
 
 	state->interface = NO_INTERFACE;
 	state->has_address = argument_text(reply, "ADDRESS") != NULL;
-	if (argument_address(reply, "ADDRESS", &state->address) &&
-	    argument_interface(reply, "interface", &state->interface))
+	if (!argument_address(reply, "ADDRESS", &state->address) ||
+	    !argument_interface(reply, "interface", &state->interface))
+		return;
+	if (view_leaves_to_linux(reply->view, state->interface))
+		reply_error(reply, "Linux does ARP for kernel interfaces; use ip neighbor flush");
+	else
 		reply->more = clear_entries;
 }

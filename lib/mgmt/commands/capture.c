@@ -114,8 +114,8 @@ void run_capture(struct reply *reply)
 	/* Version 1.0, and a section of unknown length. */
 	ADD_WORDS(reply, BYTE_ORDER_MAGIC, 1, UINT32_MAX, UINT32_MAX);
 	end_block(reply, start);
-	vec_each(interface, &reply->view->config->interfaces)
-		if (state->monitor.interface == NO_INTERFACE ||
+	each_interface(interface, reply->view->config)
+		if ((state->monitor.interface == NO_INTERFACE && !interface_is_kernel(interface)) ||
 		    state->monitor.interface == interface->ospf.index)
 			describe_once(reply, interface->ospf.index);
 }

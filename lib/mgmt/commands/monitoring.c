@@ -77,6 +77,9 @@ bool monitoring_start(struct reply *reply)
 	    !argument_number(reply, "seconds", 0, UINT32_MAX, &state->seconds) ||
 	    !read_filter(reply, state))
 		return false;
+	if (view_leaves_to_linux(reply->view, state->monitor.interface))
+		return reply_failure(
+			reply, "no worker sees the frames of a kernel interface; use tcpdump");
 	state->monitor.wanted = state->count != 0 ? state->count : INT64_MAX;
 	state->ends_at =
 		state->seconds != 0 ? view_now(reply->view) + SECONDS(state->seconds) : NEVER;

@@ -12,7 +12,7 @@ _Static_assert(MAX_OUTSTANDING *LEAST_INTERVAL_MS * 1000 > ECHO_TIMEOUT_US,
 	       "room for all that wait");
 
 struct pinging {
-	struct ping ping;
+	struct echo echo;
 	struct reply *reply;
 	uint32_t count, interval_ms;
 	uint32_t sent, settled, received; /* all before `settled` are answered or given up */
@@ -43,7 +43,7 @@ static void add_result(struct pinging *state, uint32_t number, const char *resul
 
 static void on_answer(struct ping *ping, struct ping_answer answer)
 {
-	struct pinging *state = OWNER_OF(ping, struct pinging, ping);
+	struct pinging *state = OWNER_OF(ping, struct pinging, echo.ping);
 	uint32_t number = state->settled + (uint16_t)(answer.sequence - 1 - state->settled);
 	uint64_t *sent_at = &state->sent_at_us[number % MAX_OUTSTANDING];
 
@@ -82,7 +82,7 @@ static bool go_on(struct reply *reply)
 	if (state->sent < state->count && now >= state->next_at_us && !reply->is_interrupted) {
 		state->sent_at_us[state->sent++ % MAX_OUTSTANDING] = now;
 		state->next_at_us = now + state->interval_ms * 1000ULL;
-		ping_send(reply->view->stack, &state->ping, (uint16_t)state->sent);
+		echo_send(reply, &state->echo, (uint16_t)state->sent);
 	}
 	for (; state->settled < state->sent; state->settled++) {
 		uint64_t sent_at = state->sent_at_us[state->settled % MAX_OUTSTANDING];
@@ -103,12 +103,12 @@ static bool go_on(struct reply *reply)
 
 static void release(struct reply *reply)
 {
-	ping_end(reply->view->stack, &((struct pinging *)reply->state)->ping);
+	echo_end(reply, &((struct pinging *)reply->state)->echo);
 }
 
 static bool read_arguments(struct reply *reply, struct pinging *state)
 {
-	struct ping *ping = &state->ping;
+	struct ping *ping = &state->echo.ping;
 	uint32_t ttl = DEFAULT_TTL;
 
 	if (!echo_read_addresses(reply, ping) ||
@@ -126,13 +126,12 @@ void run_ping(struct reply *reply)
 {
 	struct pinging *state = reply_keep_state(reply, sizeof(*state), release);
 
-	state->ping = (struct ping){ .size = 56, .on_answer = on_answer };
+	state->echo.ping = (struct ping){ .size = 56, .on_answer = on_answer };
 	state->reply = reply;
 	state->count = 5;
 	state->interval_ms = 1000;
-	if (!read_arguments(reply, state))
+	if (!read_arguments(reply, state) || !echo_begin(reply, &state->echo))
 		return;
-	ping_begin(reply->view->stack, &state->ping);
 	reply_style(reply, "lines");
 	reply->more = go_on;
 }

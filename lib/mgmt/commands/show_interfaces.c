@@ -2,6 +2,7 @@
 #include "mgmt/commands.h"
 
 #include "dataplane/dataplane.h"
+#include "linux/link_table.h"
 
 static json_t *ospf_fields(const struct ospf_interface_status *interface)
 {
@@ -30,6 +31,7 @@ static json_t *ospf_fields(const struct ospf_interface_status *interface)
 
 struct link_facts {
 	const char *name, *device;
+	const struct interface_config *config; /* NULL for a virtual link */
 	struct prefix address;
 	bool is_up, is_shut;
 	uint64_t mac;
@@ -75,16 +77,30 @@ static json_t *json_device(const struct reply *reply, const char *device)
 	return json_stringn(device, strcspn(device, ","));
 }
 
+static json_t *json_addresses(const struct link_facts *link)
+{
+	json_t *list = json_array();
+
+	if (link->address.address != 0)
+		json_array_append_new(list, json_prefix(link->address));
+	if (link->config != NULL)
+		vec_each(further, &link->config->addresses)
+			json_array_append_new(list, json_prefix(*further));
+	return list;
+}
+
 static void add_interface(struct reply *reply, uint32_t order, struct link_facts link,
 			  const struct ospf_interface_status *interface)
 {
 	json_t *row = JSON_FIELDS(
 		{ "name", json_text(link.name) },
 		{ "address", link.address.address != 0 ? json_prefix(link.address) : json_null() },
+		{ "addresses", json_addresses(&link) },
 		{ "link", json_text(link.is_up ? "up" : "down") },
 		{ "enabled", json_boolean(!link.is_shut) },
-		{ "device", json_device(reply, link.device) }, { "mac", json_mac(link.mac) },
-		{ "mtu", json_count(link.mtu) },
+		{ "device", json_device(reply, link.device) },
+		{ "kernel", json_boolean(link.config != NULL && interface_is_kernel(link.config)) },
+		{ "mac", json_mac(link.mac) }, { "mtu", json_count(link.mtu) },
 		{ "vlan", link.vlan != 0 ? json_count(link.vlan) : json_null() },
 		{ "queues", json_count(link.port != NULL ? link.port->queues : 0) },
 		{ "offloads", json_offloads(link.port) },
@@ -96,7 +112,7 @@ static void add_interface(struct reply *reply, uint32_t order, struct link_facts
 	json_object_update_new(row, ospf_fields(interface));
 	if (reply_is_for_reading(reply))
 		word_for_reading(row, interface);
-	reply_row(reply, order, 0, row);
+	reply_row(reply, order, link.config != NULL ? link.config->ifindex : 0, row);
 }
 
 static bool names_a_virtual_link(const struct reply *reply)
@@ -109,10 +125,40 @@ static bool names_a_virtual_link(const struct reply *reply)
 	return false;
 }
 
+static struct link_facts facts_of(const struct view *view, const struct interface_config *config)
+{
+	const uint32_t index = config->ospf.index;
+	struct link_facts link = {
+		.name = config->name,
+		.device = config->device,
+		.config = config,
+		.address = config->address,
+		.is_up = view->interfaces->at[index].is_up,
+		.is_shut = view->interfaces->at[index].is_shut,
+		.vlan = config->vlan,
+	};
+
+	if (interface_is_kernel(config)) {
+		const struct known_link *known = link_table_find(view->links, config->ifindex);
+
+		link.mac = known != NULL && known->facts.is_ethernet
+				   ? mac_pack(known->facts.mac.bytes)
+				   : 0;
+		link.mtu = known != NULL ? known->facts.mtu : 0;
+		return link;
+	}
+	link.mac = view->dataplane->interfaces[index].mac;
+	link.mtu = view->dataplane->interfaces[index].mtu;
+	if (config->port != NO_PORT && (view->dataplane->running_ports >> config->port & 1))
+		link.port = &view->dataplane->ports[config->port].device;
+	return link;
+}
+
 void show_interfaces(struct reply *reply)
 {
 	const struct view *view = reply->view;
 	struct ospf_interface_status ospf;
+	struct traffic traffic[MAX_INTERFACES];
 
 	if (!names_a_virtual_link(reply) && !argument_interface(reply, "NAME", &(uint32_t){ 0 }))
 		return;
@@ -123,30 +169,17 @@ void show_interfaces(struct reply *reply)
 			reply,
 			"name device vlan address link enabled mtu area network state cost dr bdr "
 			"rx_packets tx_packets rx_bytes tx_bytes");
-	vec_each(config, &view->config->interfaces) {
+	view_all_traffic(view, traffic);
+	each_interface(config, view->config) {
 		if (!is_wanted(reply, config->name))
 			continue;
 
-		const uint32_t i = config->ospf.index;
-		struct link_facts link = {
-			.name = config->name,
-			.device = config->device,
-			.address = config->address,
-			.is_up = view->interfaces->at[i].is_up,
-			.is_shut = view->interfaces->at[i].is_shut,
-			.mac = view->dataplane->interfaces[i].mac,
-			.mtu = view->dataplane->interfaces[i].mtu,
-			.vlan = config->vlan,
-			.port = config->port != NO_PORT &&
-						(view->dataplane->running_ports >> config->port & 1)
-					? &view->dataplane->ports[config->port].device
-					: NULL,
-		};
+		struct link_facts link = facts_of(view, config);
 
-		for (uint32_t worker = 0; worker < view->dataplane->params.worker_count; worker++)
-			link.traffic = traffic_sum(link.traffic, view_traffic(view, worker, i));
-		add_interface(reply, (uint32_t)(config - view->config->interfaces.items), link,
-			      ospf_find_interface(view->ospf, i, &ospf) ? &ospf : NULL);
+		link.traffic = traffic[config->ospf.index];
+		add_interface(reply, config->place, link,
+			      ospf_find_interface(view->ospf, config->ospf.index, &ospf) ? &ospf
+											 : NULL);
 	}
 	for (uint32_t cursor = 0; ospf_next_interface(view->ospf, &cursor, &ospf);) {
 		const struct interface_params *params = ospf.params;
@@ -162,23 +195,28 @@ void show_interfaces(struct reply *reply)
 	}
 }
 
+static void add_worker(struct reply *reply, uint32_t worker, uint32_t index, const char *name)
+{
+	const struct traffic traffic = view_traffic(reply->view, worker, index);
+
+	if (traffic.received + traffic.sent > 0)
+		reply_row(reply, worker, index,
+			  JSON_FIELDS({ "worker", json_count(worker) },
+				      { "interface", json_text(name) },
+				      { "rx_packets", json_count(traffic.received) },
+				      { "tx_packets", json_count(traffic.sent) }));
+}
+
 void show_workers(struct reply *reply)
 {
-	const struct dataplane *dataplane = reply->view->dataplane;
+	const struct view *view = reply->view;
 
 	reply_columns(reply, "worker interface rx_packets tx_packets");
-	for (uint32_t i = 0; i < dataplane->params.worker_count; i++) {
-		vec_each(interface, &reply->view->config->interfaces) {
-			struct traffic traffic =
-				view_traffic(reply->view, i, interface->ospf.index);
-
-			if (traffic.received + traffic.sent > 0)
-				reply_row(
-					reply, i, interface->ospf.index,
-					JSON_FIELDS({ "worker", json_count(i) },
-						    { "interface", json_text(interface->name) },
-						    { "rx_packets", json_count(traffic.received) },
-						    { "tx_packets", json_count(traffic.sent) }));
-		}
+	for (uint32_t worker = 0; worker < view_worker_count(view); worker++) {
+		each_interface(interface, view->config)
+			add_worker(reply, worker, interface->ospf.index, interface->name);
+		add_worker(reply, worker, TAP_INTERFACE, view->config->host_interface);
 	}
+	if (view->dataplane == NULL)
+		reply_summary(reply, "There are no workers, since every interface is Linux's.");
 }

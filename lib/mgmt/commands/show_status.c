@@ -8,32 +8,34 @@ void show_status(struct reply *reply)
 	const struct ospf_status ospf = ospf_status(view->ospf);
 	const struct ospf_counters *counters = ospf_counters(view->ospf);
 
-	json_t *status =
-		JSON_FIELDS({ "router_id", json_address(ospf.router_id) },
-			    { "hostname", json_text(view->config->hostname) },
-			    { "version", json_text(SPATE_VERSION) },
-			    { "uptime", json_count((view_now(view) - view->started_at) / 1000) },
-			    { "workers", json_count(view->dataplane->params.worker_count) },
-			    { "vectors", json_text(vector_names[view->dataplane->params.vectors]) },
-			    { "drained", json_boolean(ospf.is_drained) },
-			    { "restarting", json_boolean(ospf.is_restarting) },
-			    { "border_router", json_boolean(ospf.is_abr) },
-			    { "lsas", json_count(ospf.lsa_count) },
-			    { "routes", json_count(rib_route_count(view->rib)) },
-			    { "routes_waiting", json_count(view->rib->waiting.count) },
-			    { "spf_runs", json_count(counters->spf_runs) },
-			    { "last_spf_us", json_count(counters->last_spf_us) },
-			    { "longest_stall_us", json_count(view->longest_turn_us) },
-			    { "retransmissions", json_count(counters->retransmissions -
-							    view->marks.ospf.retransmissions) },
-			    { "overloaded", json_boolean(view_is_overloaded(view)) });
+	json_t *status = JSON_FIELDS(
+		{ "router_id", json_address(ospf.router_id) },
+		{ "hostname", json_text(view->config->hostname) },
+		{ "version", json_text(SPATE_VERSION) },
+		{ "uptime", json_count((view_now(view) - view->started_at) / 1000) },
+		{ "workers", json_count(view_worker_count(view)) },
+		{ "vectors",
+		  json_text(vector_names[view->dataplane != NULL ? view->dataplane->params.vectors
+								 : VECTORS_NONE]) },
+		{ "drained", json_boolean(ospf.is_drained) },
+		{ "restarting", json_boolean(ospf.is_restarting) },
+		{ "border_router", json_boolean(ospf.is_abr) },
+		{ "lsas", json_count(ospf.lsa_count) },
+		{ "routes", json_count(rib_route_count(view->rib)) },
+		{ "routes_waiting", json_count(view->rib->waiting.count) },
+		{ "spf_runs", json_count(counters->spf_runs) },
+		{ "last_spf_us", json_count(counters->last_spf_us) },
+		{ "longest_stall_us", json_count(view->longest_turn_us) },
+		{ "retransmissions",
+		  json_count(counters->retransmissions - view->marks.ospf.retransmissions) },
+		{ "overloaded", json_boolean(view_is_overloaded(view)) });
 
 	reply_head(reply, JSON_FIELDS({ "object", status }));
 }
 
 static uint64_t drops_of(const struct view *view, enum drop drop)
 {
-	return dataplane_drops(view->dataplane, drop) - view->marks.drops[drop];
+	return view_drops(view, drop) - view->marks.drops[drop];
 }
 
 void show_policers(struct reply *reply)
@@ -42,6 +44,10 @@ void show_policers(struct reply *reply)
 	const struct dataplane *dataplane = view->dataplane;
 
 	reply_columns(reply, "class limit passed policed ring_full packets");
+	if (dataplane == NULL) {
+		reply_summary(reply, "There are no policers, since every interface is Linux's.");
+		return;
+	}
 	for (enum punt punt = 0; punt < PUNT_COUNT; punt++)
 		reply_row(
 			reply, punt, 0,

@@ -88,19 +88,26 @@ static json_t *describe_fate(char text[PART_SIZE], const struct view *view,
 		reason = drop_info[verdict->drop].name;
 		snprintf(text, PART_SIZE, "dropped as %s: %s", reason,
 			 drop_info[verdict->drop].help);
+	} else if (verdict->fate == FATE_CROSSED) {
+		fate = "linux";
+		snprintf(text, PART_SIZE, "handed to Linux, for a kernel interface");
 	} else if (verdict->fate == FATE_PUNTED) {
+		const bool is_for_tap =
+			verdict->punt == PUNT_KERNEL && view->dataplane->tap_fd >= 0;
+
 		fate = "control";
 		reason = punt_info[verdict->punt].name;
-		snprintf(text, PART_SIZE, "handed to the control lcore as %s: %s", reason,
+		snprintf(text, PART_SIZE, "handed to %s as %s: %s",
+			 is_for_tap ? "Linux" : "the control lcore", reason,
 			 punt_info[verdict->punt].what);
 	} else {
 		snprintf(text, PART_SIZE, "sent to %s (%s) on %s", ADDRESS_TEXT(sighting->hop.via),
 			 MAC_TEXT(&verdict->mac),
 			 view_interface_name(view, sighting->hop.interface));
 	}
-	return JSON_FIELDS(
-		{ "fate", json_text(fate) }, { "reason", json_text(reason) },
-		{ "next_hop", reason == NULL ? json_hop(view, sighting->hop) : json_null() });
+	return JSON_FIELDS({ "fate", json_text(fate) }, { "reason", json_text(reason) },
+			   { "next_hop", verdict->fate == FATE_SENT ? json_hop(view, sighting->hop)
+								    : json_null() });
 }
 
 /* The workers' table holds no prefixes, so the route is looked up again, a moment later. */

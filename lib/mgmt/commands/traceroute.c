@@ -9,7 +9,7 @@
 #define MAX_SILENT_HOPS 8
 
 struct tracing {
-	struct ping ping; /* its TTL is the hop in hand */
+	struct echo echo; /* its TTL is the hop in hand */
 	struct reply *reply;
 	uint32_t max_hops, silent_hops;
 	uint32_t tries;
@@ -20,7 +20,7 @@ struct tracing {
 
 static void end_hop(struct tracing *state, const char *result, uint32_t from, uint64_t us)
 {
-	const uint32_t hop = state->ping.ttl;
+	const uint32_t hop = state->echo.ping.ttl;
 	const bool is_plain = state->failure == NULL;
 	json_t *text = from == 0 ? json_sprintf("%2u  %s", hop, is_plain ? "*" : result)
 				 : json_sprintf("%2u  %-15s  %.3f ms%s%s", hop, ADDRESS_TEXT(from),
@@ -38,14 +38,14 @@ static void end_hop(struct tracing *state, const char *result, uint32_t from, ui
 		state->failure = hop == state->max_hops ? "the limit of --max-hops is reached"
 							: "nothing answers any further on";
 	}
-	state->ping.ttl++;
+	state->echo.ping.ttl++;
 	state->tries = 0;
 }
 
 /* A request's sequence number holds its hop and its try, so a late answer counts for no other. */
 static void on_answer(struct ping *ping, struct ping_answer answer)
 {
-	struct tracing *state = OWNER_OF(ping, struct tracing, ping);
+	struct tracing *state = OWNER_OF(ping, struct tracing, echo.ping);
 	const uint32_t try = answer.sequence % TRIES;
 
 	if (state->is_over || answer.sequence / TRIES != ping->ttl || try >= state->tries)
@@ -78,7 +78,7 @@ static bool go_on(struct reply *reply)
 	if (state->is_over)
 		return state->failure != NULL &&
 		       reply_failure(reply, "%s was not reached: %s",
-				     ADDRESS_TEXT(state->ping.destination), state->failure);
+				     ADDRESS_TEXT(state->echo.ping.destination), state->failure);
 	if (now < deadline_us(state))
 		return reply_pause(reply, (deadline_us(state) - now + 999) / 1000);
 	if (state->tries == TRIES) {
@@ -89,26 +89,26 @@ static bool go_on(struct reply *reply)
 	const uint32_t try = state->tries++;
 
 	state->sent_at_us[try] = now;
-	ping_send(reply->view->stack, &state->ping, (uint16_t)(state->ping.ttl * TRIES + try));
+	echo_send(reply, &state->echo, (uint16_t)(state->echo.ping.ttl * TRIES + try));
 	return true;
 }
 
 static void release(struct reply *reply)
 {
-	ping_end(reply->view->stack, &((struct tracing *)reply->state)->ping);
+	echo_end(reply, &((struct tracing *)reply->state)->echo);
 }
 
 void run_traceroute(struct reply *reply)
 {
 	struct tracing *state = reply_keep_state(reply, sizeof(*state), release);
 
-	state->ping = (struct ping){ .size = 32, .ttl = 1, .on_answer = on_answer };
+	state->echo.ping = (struct ping){ .size = 32, .ttl = 1, .on_answer = on_answer };
 	state->reply = reply;
 	state->max_hops = 30;
-	if (!echo_read_addresses(reply, &state->ping) ||
-	    !argument_number(reply, "max-hops", 1, UINT8_MAX, &state->max_hops))
+	if (!echo_read_addresses(reply, &state->echo.ping) ||
+	    !argument_number(reply, "max-hops", 1, UINT8_MAX, &state->max_hops) ||
+	    !echo_begin(reply, &state->echo))
 		return;
-	ping_begin(reply->view->stack, &state->ping);
 	reply_style(reply, "lines");
 	reply->more = go_on;
 }

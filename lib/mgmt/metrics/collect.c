@@ -106,10 +106,12 @@ static void add_interfaces(struct samples *samples, const struct view *view)
 {
 	const struct dataplane *dataplane = view->dataplane;
 	uint32_t seen_ports = 0;
+	struct traffic totals[MAX_INTERFACES];
 
-	vec_each(interface, &view->config->interfaces) {
+	view_total_traffic(view, totals);
+	each_interface(interface, view->config) {
 		const uint32_t index = interface->ospf.index, port = interface->port;
-		const struct traffic traffic = dataplane_traffic(dataplane, index);
+		const struct traffic traffic = totals[index];
 
 		ADD(INTERFACE_UP, view->interfaces->at[index].is_up, interface->name);
 		ADD(INTERFACE_ENABLED, !view->interfaces->at[index].is_shut, interface->name);
@@ -127,12 +129,12 @@ static void add_interfaces(struct samples *samples, const struct view *view)
 
 static void add_packets(struct samples *samples, const struct view *view)
 {
-	for (enum punt punt = 0; punt < PUNT_COUNT; punt++) {
+	for (enum punt punt = 0; view->dataplane != NULL && punt < PUNT_COUNT; punt++) {
 		ADD(PUNTED, dataplane_punted(view->dataplane, punt), punt_info[punt].name);
 		add_ring(samples, view->dataplane->punts[punt], punt_info[punt].name, "");
 	}
 	for (enum drop drop = 0; drop < DROP_COUNT; drop++)
-		ADD(DROPS, dataplane_drops(view->dataplane, drop), drop_info[drop].name);
+		ADD(DROPS, view_drops(view, drop), drop_info[drop].name);
 	for (enum ospf_drop drop = OSPF_ACCEPTED + 1; drop < OSPF_DROP_COUNT; drop++)
 		ADD(DROPS, ospf_counters(view->ospf)->drops[drop], ospf_drop_info[drop].name);
 }
@@ -174,6 +176,8 @@ static void add_tables(struct samples *samples, const struct view *view)
 		  config->route_limit);
 	add_table(samples, "lsas", ospf.lsa_count, ospf.lsa_limit);
 	add_table(samples, "neighbors", ospf.neighbor_count, MAX_NEIGHBORS);
+	if (view->dataplane == NULL)
+		return;
 	add_table(samples, "arp", view->stack->arp_entries.count, MAX_NEIGHS - 1);
 	add_ids(samples, "next_hop_groups", &view->dataplane->groups.group_ids);
 	add_ids(samples, "multipaths", &view->dataplane->groups.ecmp_ids);
