@@ -70,6 +70,7 @@ static void check_link(const struct interface_params *ospf, const config_setting
 struct attachment {
 	const struct interface_config *first, *in_second_area;
 	bool has_backbone;
+	bool has_nssa;
 	bool takes_externals; /* not all of them are stub areas */
 };
 
@@ -91,16 +92,54 @@ static struct attachment find_attachment(const struct config *config)
 		attachment.has_backbone |= interface->ospf.area == BACKBONE;
 		attachment.takes_externals |= !is_stub;
 	}
-	vec_each(area, &config->ospf.areas)
+	vec_each(area, &config->ospf.areas) {
 		attachment.has_backbone |= area->virtual_links.count > 0;
+		attachment.has_nssa |=
+			area->type == AREA_NSSA && config_has_interface_in(config, area->id);
+	}
 	return attachment;
+}
+
+/* A key that the area has and that only a border router can use, or NULL. */
+static const char *key_of_a_border(const struct area_params *area)
+{
+	if (area->filter_in.name != NULL || area->filter_out.name != NULL)
+		return area->filter_in.name != NULL ? "filter_in" : "filter_out";
+	if (area->nssa_ranges.count > 0)
+		return "nssa_ranges";
+	return area->clear_forwarding_address ? "clear_forwarding_address" : NULL;
+}
+
+static void check_area_policy(const struct area_params *area, bool is_border,
+			      const config_setting_t *setting, struct faults *warnings)
+{
+	const char *key = key_of_a_border(area);
+
+	if (key != NULL && !is_border) {
+		warn_at(warnings, tree_line(setting, key),
+			"%s has no effect here, since this router is in only one area; set it on "
+			"its "
+			"border routers",
+			key);
+		return;
+	}
+	key = area->nssa_ranges.count > 0 ? "nssa_ranges" : "clear_forwarding_address";
+	if (area->type != AREA_NSSA &&
+	    (area->nssa_ranges.count > 0 || area->clear_forwarding_address))
+		warn_at(warnings, tree_line(setting, key),
+			"%s has no effect without type = \"nssa\"", key);
+	if (area->filter_in.name != NULL && !area->summaries)
+		warn_at(warnings, tree_line(setting, "filter_in"),
+			"filter_in has no effect with summaries = false");
 }
 
 static void check_area(const struct config *config, const struct area_params *area,
 		       const struct attachment *attachment, const config_setting_t *setting,
 		       struct faults *warnings)
 {
-	const bool is_in_one_area = attachment->in_second_area == NULL;
+	const bool is_border = attachment->in_second_area != NULL ||
+			       area->virtual_links.count > 0 ||
+			       !config_has_interface_in(config, area->id);
 	const bool is_used = config_has_interface_in(config, area->id) ||
 			     (area->id == BACKBONE && attachment->has_backbone);
 
@@ -111,8 +150,8 @@ static void check_area(const struct config *config, const struct area_params *ar
 			ADDRESS_TEXT(area->id));
 		return;
 	}
-	if (area->ranges.count > 0 && is_in_one_area && area->virtual_links.count == 0 &&
-	    config_has_interface_in(config, area->id))
+	check_area_policy(area, is_border, setting, warnings);
+	if (area->ranges.count > 0 && !is_border)
 		warn_at(warnings, tree_line(setting, "ranges"),
 			"ranges have no effect here, since this router is in only one area; set "
 			"them on its border routers");
@@ -138,6 +177,13 @@ static void check_announcements(const struct config *config, const struct attach
 			attachment->first == NULL
 				? "no interface has an ospf group"
 				: "a stub area takes no externals; use type = \"nssa\"");
+		return;
+	}
+	for (uint32_t i = 0; !attachment->has_nssa && i < config->static_routes.count; i++) {
+		if (!config->static_routes.items[i].ospf.nssa_only)
+			continue;
+		warn_at(warnings, tree_line(tree_item(root, "static_routes", i), "ospf"),
+			"a route with nssa_only is not announced, since this router is in no NSSA");
 		return;
 	}
 }

@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "config/checks.h"
+#include "config/filter_uses.h"
 
 static void check_key(const struct auth_params *auth, uint32_t index,
 		      const config_setting_t *setting, struct faults *faults)
@@ -121,6 +122,39 @@ static void check_virtual_links(const struct config *config, const struct area_p
 	}
 }
 
+static void check_ranges(const struct range_params *ranges, uint32_t count,
+			 const config_setting_t *group, const char *key, struct faults *faults)
+{
+	for (uint32_t i = 0; i < count; i++) {
+		const config_setting_t *setting = tree_item(group, key, i);
+
+		/* A faulty prefix reads as 0.0.0.0/0. */
+		if (tree_member(setting, "prefix") == NULL || tree_is_in_doubt(setting, "prefix"))
+			continue;
+		for (uint32_t earlier = 0; earlier < i; earlier++)
+			if (prefix_equal(ranges[earlier].prefix, ranges[i].prefix) &&
+			    !tree_is_in_doubt(tree_item(group, key, earlier), "prefix"))
+				fault_at(faults, tree_line(setting, "prefix"),
+					 "duplicate range \"%s\"", PREFIX_TEXT(ranges[i].prefix));
+	}
+}
+
+/* Only the backbone has inter-area routes to pass on. */
+static void find_summary_filters(struct config *config, struct area_params *area,
+				 const config_setting_t *setting, struct faults *faults)
+{
+	const struct filter_supply intra_area = { .types = ROUTE_BIT(INTRA_AREA),
+						  .has_interfaces = true,
+						  .sets_metric = true };
+	struct filter_supply internal = intra_area;
+
+	internal.types = ROUTES_INTERNAL;
+	config_use_filter(config, &area->filter_in, setting, "filter_in",
+			  area->id == BACKBONE ? intra_area : internal, faults);
+	config_use_filter(config, &area->filter_out, setting, "filter_out",
+			  area->id == BACKBONE ? internal : intra_area, faults);
+}
+
 static void check_area(const struct config *config, const struct area_params *area,
 		       const config_setting_t *setting, struct faults *faults)
 {
@@ -137,19 +171,13 @@ static void check_area(const struct config *config, const struct area_params *ar
 	if (area->type == AREA_NORMAL && !area->summaries && !tree_is_in_doubt(setting, "type"))
 		fault_at(faults, tree_line(setting, "summaries"),
 			 "summaries = false needs type = \"stub\" or \"nssa\"");
-	for (uint32_t i = 0; i < area->ranges.count; i++) {
-		struct prefix prefix = area->ranges.items[i].prefix;
-
-		for (uint32_t earlier = 0; prefix.length > 0 && earlier < i; earlier++)
-			if (prefix_equal(area->ranges.items[earlier].prefix, prefix))
-				fault_at(faults,
-					 tree_line(tree_item(setting, "ranges", i), "prefix"),
-					 "duplicate range \"%s\"", PREFIX_TEXT(prefix));
-	}
+	check_ranges(area->ranges.items, area->ranges.count, setting, "ranges", faults);
+	check_ranges(area->nssa_ranges.items, area->nssa_ranges.count, setting, "nssa_ranges",
+		     faults);
 	check_virtual_links(config, area, setting, faults);
 }
 
-void check_ospf(const struct config *config, const config_setting_t *root, struct faults *faults)
+void check_ospf(struct config *config, const config_setting_t *root, struct faults *faults)
 {
 	const config_setting_t *group = tree_member(root, "ospf");
 	const struct spf_delay_params *delay = &config->ospf.spf_delay;
@@ -159,9 +187,20 @@ void check_ospf(const struct config *config, const config_setting_t *root, struc
 			check_interface(&config->interfaces.items[i].ospf,
 					tree_member(tree_item(root, "interfaces", i), "ospf"),
 					faults);
-	for (uint32_t i = 0; i < config->ospf.areas.count; i++)
-		check_area(config, &config->ospf.areas.items[i], tree_item(group, "areas", i),
-			   faults);
+	for (uint32_t i = 0; i < config->ospf.areas.count; i++) {
+		struct area_params *area = &config->ospf.areas.items[i];
+
+		check_area(config, area, tree_item(group, "areas", i), faults);
+		find_summary_filters(config, area, tree_item(group, "areas", i), faults);
+	}
+	check_ranges(config->ospf.external_ranges.items, config->ospf.external_ranges.count, group,
+		     "external_ranges", faults);
+	config_use_filter(config, &config->ospf.route_filter, group, "route_filter",
+			  (struct filter_supply){ .types = ROUTES_INTERNAL | ROUTES_EXTERNAL,
+						  .has_tags = true,
+						  .has_interfaces = true,
+						  .sets_preference = true },
+			  faults);
 	if (delay->holddown_ms <= delay->learn_ms &&
 	    !tree_is_in_doubt(tree_member(group, "spf_delay"), "holddown_ms") &&
 	    !tree_is_in_doubt(tree_member(group, "spf_delay"), "learn_ms"))

@@ -13,7 +13,8 @@ void check_interfaces(const struct config *config, const config_setting_t *root,
 /* Also finds each route's interface. */
 void check_static_routes(struct config *config, const config_setting_t *root,
 			 struct faults *faults);
-void check_ospf(const struct config *config, const config_setting_t *root, struct faults *faults);
+/* Also finds the filters that it names. */
+void check_ospf(struct config *config, const config_setting_t *root, struct faults *faults);
 void check_services(const struct config *config, const config_setting_t *root,
 		    struct faults *faults);
 

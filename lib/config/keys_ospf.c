@@ -85,6 +85,13 @@ static const struct config_key range_keys[] = {
 	BOOLEAN("advertise", advertise, "true"),
 	END,
 };
+
+static const struct config_key external_range_keys[] = {
+	KEY("prefix", PREFIX, prefix, REQUIRED),
+	BOOLEAN("advertise", advertise, "true"),
+	NUMBER("tag", tag, 0, UINT32_MAX, "0"),
+	END,
+};
 #undef IN
 
 #define IN struct virtual_link_params
@@ -103,7 +110,11 @@ static const struct config_key area_keys[] = {
 	NUMBER("default_cost", default_cost, 0, LS_INFINITY - 1, RTE_STR(USUAL_DEFAULT_COST)),
 	NUMBER("default_type", default_type, 1, 2, "2"),
 	CHOICE("translator", translator, NAMES("candidate", "always"), "candidate"),
-	GROUPS("ranges", ranges, 1024, range_keys),
+	BOOLEAN("clear_forwarding_address", clear_forwarding_address, "false"),
+	FILTER("filter_in", filter_in),
+	FILTER("filter_out", filter_out),
+	GROUPS("ranges", ranges, MAX_RANGES, range_keys),
+	GROUPS("nssa_ranges", nssa_ranges, MAX_RANGES, external_range_keys),
 	GROUPS("virtual_links", virtual_links, 15, virtual_link_keys),
 	END,
 };
@@ -135,6 +146,8 @@ const struct config_key ospf_keys[] = {
 	BOOLEAN("drained", ospf.drained, "false"),
 	SECTION("graceful_restart", restart_keys),
 	KEY("spf_delay", GROUP, ospf.spf_delay, .members = spf_delay_keys),
+	FILTER("route_filter", ospf.route_filter),
+	GROUPS("external_ranges", ospf.external_ranges, MAX_RANGES, external_range_keys),
 	GROUPS("areas", ospf.areas, MAX_INTERFACES, area_keys),
 	END,
 };

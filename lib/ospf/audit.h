@@ -10,6 +10,7 @@ struct audited_route {
 	enum path_type type;
 	uint32_t cost, type2_cost;
 	const struct hop_set *hops;
+	uint32_t preference;
 };
 
 enum audit_progress {

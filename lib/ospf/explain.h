@@ -56,3 +56,15 @@ void ospf_explain_candidates(const struct ospf_explanation *explanation, struct 
 /* Those of covering LSAs that cannot be used at all. */
 void ospf_explain_unused(const struct ospf_explanation *explanation, ospf_candidate_taker *take,
 			 void *context);
+
+/* What one setting does to one route. The texts last for the call. */
+struct ospf_policy_effect {
+	struct prefix prefix;
+	const char *setting, *effect;
+};
+
+typedef void ospf_policy_taker(void *context, const struct ospf_policy_effect *effect);
+
+/* The filters and ranges that act on the route for exactly this prefix, or on our LSAs for it. */
+void ospf_explain_policy(const struct ospf *ospf, struct prefix prefix, ospf_policy_taker *take,
+			 void *context);

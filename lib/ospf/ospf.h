@@ -54,7 +54,10 @@ void ospf_set_drained(struct ospf *ospf, bool is_drained, uint64_t now);
 /* Whether all that we have to say has been said and acknowledged. */
 bool ospf_has_told_all(const struct ospf *ospf);
 
-/* Redistributes a route from outside OSPF; NULL `params` withdraws it. `gateway` may be 0. */
+/*
+ * Redistributes a route from outside OSPF; NULL `params` withdraws it. `gateway` may be 0. A call
+ * that changes nothing costs one look-up.
+ */
 void ospf_redistribute(struct ospf *ospf, struct prefix prefix, ipv4_t gateway,
 		       const struct external_params *params, uint64_t now);
 

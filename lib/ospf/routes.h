@@ -3,16 +3,23 @@
 
 #include "base/hops.h"
 #include "ospf/database.h"
+#include "policy/filter.h"
 
 /* In order of preference. */
 enum path_type {
 	PATH_INTRA_AREA,
-	PATH_DISCARD, /* an active area range (11.1) */
+	PATH_DISCARD, /* an active range of ours (11.1) */
 	PATH_INTER_AREA,
 	PATH_EXTERNAL_1,
 	PATH_EXTERNAL_2,
 	PATH_NONE,
 };
+
+/* What a filter calls it. */
+static inline enum route_type ospf_route_type(enum path_type type)
+{
+	return (enum route_type)(ROUTE_INTRA_AREA + (int)type);
+}
 
 struct ospf_path {
 	router_id_t adv_router; /* 0 inside an area */
@@ -24,6 +31,8 @@ struct ospf_route {
 	enum path_type type;
 	struct ospf_scope scope;
 	uint32_t cost, type2_cost;
+	uint32_t tag;	     /* the one of its paths' that filters see */
+	uint32_t preference; /* from ospf_find_route() */
 	struct hop_set hops;
 	/* The LSA of an intra-area route; else its type is 0. */
 	struct {
@@ -35,7 +44,7 @@ struct ospf_route {
 	struct ospf_path paths[MAX_NEXT_HOPS];
 };
 
-/* The route for exactly this prefix. Returns false if there is none. */
+/* The route for exactly this prefix. Returns false if there is none, or it is rejected. */
 bool ospf_find_route(const struct ospf *ospf, struct prefix prefix, struct ospf_route *route);
 /* The next hops that the daemon was given for it, or NULL. */
 const struct hop_set *ospf_given_hops(const struct ospf *ospf, struct prefix prefix);

@@ -44,12 +44,11 @@ static void release_group(void *context, uint32_t group)
 static void set_route(void *context, struct prefix prefix, uint32_t group, uint32_t preference,
 		      bool is_new)
 {
-	(void)preference;
 	if (!is_new) {
-		rib_set_route(rib_of(context), RIB_OSPF, prefix, group);
+		rib_set_route_with(rib_of(context), RIB_OSPF, prefix, group, preference);
 		return;
 	}
-	rib_add_route(rib_of(context), RIB_OSPF, prefix, group, rib_preferences[RIB_OSPF]);
+	rib_add_route(rib_of(context), RIB_OSPF, prefix, group, preference);
 	saved_state_supersede(context, prefix);
 }
 

@@ -86,6 +86,9 @@ const char *route_text(const struct sim_router *router, const char *prefix)
 
 	if (destination != NULL)
 		table_route(routing, destination, &route);
+	if (route.type != PATH_NONE && installed == NULL &&
+	    router->params.route_filter.filter != NULL)
+		return "rejected";
 	CHECK((route.type == PATH_NONE) == (installed == NULL));
 	if (installed == NULL)
 		return "none";

@@ -7,8 +7,8 @@
 void check_settled(const struct sim *sim);
 
 /*
- * "none", or such as "inter 20 via 10.0.0.2 10.0.1.2", "intra 10 via direct", "discard 30" and
- * "ext2 10/20 via 10.0.0.2". Fails unless the installed next hops are the calculated ones.
+ * "none", "rejected", or such as "inter 20 via 10.0.0.2 10.0.1.2", "intra 10 via direct", "discard
+ * 30" and "ext2 10/20 via 10.0.0.2". Fails unless the installed next hops are the calculated ones.
  */
 const char *route_text(const struct sim_router *router, const char *prefix);
 

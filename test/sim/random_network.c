@@ -8,6 +8,7 @@
 struct plan {
 	struct sim *sim;
 	uint64_t random;
+	bool has_policy;
 	uint32_t count, segments;
 	bool is_in[AREAS][REFERENCE_MAX_ROUTERS];
 	struct text interfaces[REFERENCE_MAX_ROUTERS], routes[REFERENCE_MAX_ROUTERS];
@@ -25,6 +26,17 @@ static uint32_t roll(struct plan *plan, uint32_t sides)
 static uint32_t tune(const struct plan *plan, uint32_t sides)
 {
 	return random_below(&plan->sim->random, sides);
+}
+
+static bool has_policy(const struct plan *plan, uint32_t one_in)
+{
+	return plan->has_policy && tune(plan, one_in) == 0;
+}
+
+/* Equal routes have equal tags, so it does not matter whose counts. */
+static uint32_t tag_of(const char *prefix)
+{
+	return net(prefix).length % 5;
 }
 
 static uint32_t pick_member(struct plan *plan, uint32_t area)
@@ -56,10 +68,15 @@ static void add_external(struct plan *plan, uint32_t router, uint32_t number, co
 		if (plan->types[area] == AREA_NSSA && plan->is_in[area][router] &&
 		    !plan->is_in[0][router])
 			prefix = own;
-	if (strstr(text_of(routes), prefix) == NULL)
-		text_add(routes, "%s{ prefix = \"%s\"; %s ospf = { type = %u; metric = %u; }; }",
-			 routes->chars.count > 0 ? "," : "", prefix, way, 1 + tune(plan, 2),
-			 1 + tune(plan, 3));
+	if (strstr(text_of(routes), prefix) != NULL)
+		return;
+	text_add(routes, "%s{ prefix = \"%s\"; %s ospf = { type = %u; metric = %u; ",
+		 routes->chars.count > 0 ? "," : "", prefix, way, 1 + tune(plan, 2),
+		 1 + tune(plan, 3));
+	text_add(routes, "tag = %u; nssa_only = %s; ", tag_of(prefix),
+		 has_policy(plan, 8) ? "true" : "false");
+	text_add(routes, "clear_forwarding_address = %s; }; }",
+		 has_policy(plan, 4) ? "true" : "false");
 }
 
 static void add_segment(struct plan *plan, uint32_t area, const uint32_t *members, uint32_t count)
@@ -79,6 +96,8 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 	/* One at most, so that any two that can talk have a DR. */
 	const bool is_ineligible = network == NETWORK_BROADCAST && roll(plan, 3) == 0;
 	const char *auth = roll(plan, 8) == 0 ? "keys = ( { id = 1; secret = \"s\"; } );" : "";
+	/* The reference does not know which addresses a virtual link can use. */
+	const bool is_hidden = area != 1 && has_policy(plan, 4);
 
 	for (uint32_t i = 0; i < count; i++) {
 		struct text *text = &plan->interfaces[members[i]];
@@ -99,7 +118,7 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 		for (uint32_t j = 1; lists_neighbors && j < count; j++)
 			text_add(text, "%s{ address = \"10.%u.%u.%u\"; }", j > 1 ? "," : "", area,
 				 number, members[(i + j) % count] + 1);
-		text_add(text, "); }; }\n");
+		text_add(text, "); hide_prefix = %s; }; }\n", is_hidden ? "true" : "false");
 	}
 	snprintf(way, sizeof(way), "via = \"10.%u.%u.200\";", area, number);
 	if (!is_unnumbered && roll(plan, 6) == 0)
@@ -179,6 +198,94 @@ static uint32_t id_of(const struct plan *plan, uint32_t router)
 	return IPV4(10, *address - '0', 255, router + 1);
 }
 
+#define PICK(plan, list) ((list)[tune(plan, COUNT_OF(list))])
+
+/* Its first rule lets a virtual link's packets cross area 1. */
+static void describe_filter(const struct plan *plan, const char *name, struct text *text)
+{
+	static const char *const patterns[] = {
+		"10.0.0.0/16 le 32",   "10.2.0.0/15 le 24",
+		"10.0.0.0/8 ge 32",    "10.0.0.0/8 ge 16 le 21",
+		"0.0.0.0/0",	       "172.16.0.0/12 le 16",
+		"172.16.0.0/16 ge 24", "192.168.0.0/16 le 24",
+	};
+	static const char *const conditions[] = {
+		"",
+		"",
+		"tag = 0;",
+		"tag = 4;",
+		"interface = \"s?\";",
+		"interface = \"s*[13579]\";",
+		"route_type = \"intra-area\";",
+		"route_type = \"inter-area\";",
+		"route_type = \"external-1\";",
+		"route_type = \"external\";",
+	};
+
+	text_add(text, "{ name = \"%s\"; rules = ( %s", name,
+		 strcmp(name, "learned") == 0 ? "{ prefixes = [ \"10.1.0.0/16 le 32\" ]; }," : "");
+	for (uint32_t count = 1 + tune(plan, 4); count > 0; count--) {
+		text_add(text, "{ %s", PICK(plan, conditions));
+		if (tune(plan, 3) > 0)
+			text_add(text, "prefixes = [ \"%s\" ];", PICK(plan, patterns));
+		if (tune(plan, 2) == 0)
+			text_add(text, "action = \"reject\"; },");
+		else if (tune(plan, 2) == 0)
+			text_add(text, "set = { metric = %u; }; },", tune(plan, 9));
+		else
+			text_add(text, "set = { preference = %u; }; },", 100 + tune(plan, 20));
+	}
+	text_add(text, "{ %s } ); }", tune(plan, 5) == 0 ? "tag = 9;" : "");
+}
+
+/* Names the key, with some of the prefixes as its ranges. */
+static void describe_ranges(const struct plan *plan, const char *key, const char *const prefixes[3],
+			    struct text *text)
+{
+	const char *joint = "";
+
+	text_add(text, "%s = (", key);
+	for (int i = 0; i < 3; i++) {
+		if (!has_policy(plan, 3))
+			continue;
+		text_add(text, "%s{ prefix = \"%s\"; tag = %u; advertise = %s; }", joint,
+			 prefixes[i], tag_of(prefixes[i]), tune(plan, 5) > 0 ? "true" : "false");
+		joint = ",";
+	}
+	text_add(text, "); ");
+}
+
+static void describe_area_policy(const struct plan *plan, uint32_t area, struct text *text)
+{
+	if (has_policy(plan, 3))
+		text_add(text, "filter_in = \"%s\"; ", tune(plan, 2) ? "a" : "b");
+	if (has_policy(plan, 3))
+		text_add(text, "filter_out = \"%s\"; ", tune(plan, 2) ? "a" : "b");
+	if (plan->types[area] != AREA_NSSA)
+		return;
+	describe_ranges(plan, "nssa_ranges",
+			(const char *[]){ "192.168.0.0/19", "192.168.0.0/20", "192.168.0.0/21" },
+			text);
+	if (has_policy(plan, 3))
+		text_add(text, "clear_forwarding_address = true; ");
+}
+
+/* It begins inside the `ospf` group, and ends that. */
+static void describe_policy(const struct plan *plan, uint32_t router, struct text *text)
+{
+	char own[32];
+
+	snprintf(own, sizeof(own), "192.168.%u.0/24", router + 1);
+	describe_ranges(plan, "external_ranges",
+			(const char *[]){ "172.16.0.0/12", "172.16.0.0/14", own }, text);
+	text_add(text, "%s };", has_policy(plan, 2) ? "route_filter = \"learned\";" : "");
+	for (int i = 0; plan->has_policy && i < 3; i++) {
+		text_add(text, i == 0 ? "filters = (" : ",");
+		describe_filter(plan, (const char *[]){ "a", "b", "learned" }[i], text);
+	}
+	text_add(text, "%s", plan->has_policy ? ");" : "");
+}
+
 static void describe_areas(const struct plan *plan, uint32_t router, struct text *text)
 {
 	for (uint32_t area = 0; area < AREAS; area++) {
@@ -196,6 +303,7 @@ static void describe_areas(const struct plan *plan, uint32_t router, struct text
 			if (plan->virtual_ends[end] == router && plan->virtual_ends[!end] != router)
 				text_add(text, "virtual_links = ( { router_id = \"%s\"; } ); ",
 					 ADDRESS_TEXT(id_of(plan, plan->virtual_ends[!end])));
+		describe_area_policy(plan, area, text);
 		text_add(text, "}\n");
 	}
 }
@@ -219,12 +327,14 @@ struct blueprint random_blueprint(struct sim *sim)
 {
 	uint64_t placement = hash_mix(random_next(&sim->random));
 
-	return (struct blueprint){ placement, hash_mix(random_next(&sim->random)) };
+	return (struct blueprint){ placement, hash_mix(random_next(&sim->random)), false };
 }
 
 void random_network_from(struct sim *sim, struct blueprint blueprint)
 {
-	struct plan plan = { .sim = sim, .random = blueprint.placement };
+	struct plan plan = { .sim = sim,
+			     .random = blueprint.placement,
+			     .has_policy = blueprint.has_policy };
 	const char *compatibility = tune(&plan, 3) == 0 ? "true" : "false";
 
 	place_routers(&plan);
@@ -243,7 +353,8 @@ void random_network_from(struct sim *sim, struct blueprint blueprint)
 			 text_of(&plan.interfaces[router]), text_of(&plan.routes[router]),
 			 compatibility);
 		describe_areas(&plan, router, &file);
-		text_add(&file, "); };");
+		text_add(&file, "); ");
+		describe_policy(&plan, router, &file);
 		install(sim, router, config_from_text(text_of(&file)));
 		text_free(&file);
 	}

@@ -15,6 +15,8 @@ void random_mishap(struct sim *sim, uint64_t *random);
 /* The same placement gives the same routers; with the same wiring, the same links too. */
 struct blueprint {
 	uint64_t placement, wiring;
+	bool has_policy; /* filters, ranges of externals and hidden prefixes, which always vary too
+			  */
 };
 
 struct blueprint random_blueprint(struct sim *sim);

@@ -1,6 +1,7 @@
 #include "sim/reference.h"
 
 #include "sim/inspect.h"
+#include "sim/reference_filter.h"
 
 #define ROUTERS REFERENCE_MAX_ROUTERS
 #define AREAS REFERENCE_MAX_AREAS
@@ -21,6 +22,7 @@ struct entry {
 	enum kind kind;
 	uint32_t area, cost, type2;
 	uint64_t hops; /* bits into the router's `exits` */
+	uint32_t tag;
 };
 
 struct external {
@@ -37,6 +39,9 @@ struct node {
 	uint32_t distance[AREAS][ROUTERS];
 	uint64_t hops[AREAS][ROUTERS];
 	struct entry table[PLACES];
+	/* Its ranges of externals that have routes: of its own, and of its NSSAs. Type 0 for none.
+	 */
+	struct external_params own_ranges[PLACES], nssa_ranges[PLACES];
 	/* What it advertises into each area, for networks and for boundary routers. */
 	uint32_t summary[AREAS][PLACES + ROUTERS];
 };
@@ -236,7 +241,7 @@ static void apply_summaries(const struct node *node, uint32_t item, uint32_t onl
 					 (struct entry){ INTER, area,
 							 node->distance[area][other] +
 								 w.nodes[other].summary[area][item],
-							 0, node->hops[area][other] });
+							 0, node->hops[area][other], 0 });
 	if (!node->is_border || entry->area != 0 || (entry->kind != INTRA && entry->kind != INTER))
 		return;
 	for (uint32_t area = 1; area < AREAS; area++)
@@ -246,19 +251,61 @@ static void apply_summaries(const struct node *node, uint32_t item, uint32_t onl
 					 (struct entry){ entry->kind, 0,
 							 node->distance[area][other] +
 								 w.nodes[other].summary[area][item],
-							 0, node->hops[area][other] });
+							 0, node->hops[area][other], 0 });
 }
+
+static const struct range_params *longest_over(const struct range_params *ranges, uint32_t count,
+					       struct prefix prefix)
+{
+	const struct range_params *best = NULL;
+
+	each(i, count)
+		if (prefix_covers(ranges[i].prefix, prefix) &&
+		    (best == NULL || ranges[i].prefix.length > best->prefix.length))
+			best = &ranges[i];
+	return best;
+}
+
+#define LONGEST_OVER(list, prefix) longest_over((list).items, (list).count, prefix)
 
 static const struct range_params *range_over(const struct node *node, uint32_t area,
 					     struct prefix prefix)
 {
-	const struct range_params *best = NULL;
+	return LONGEST_OVER(settings(node, area)->ranges, prefix);
+}
 
-	vec_each(range, &settings(node, area)->ranges)
-		if (prefix_covers(range->prefix, prefix) &&
-		    (best == NULL || range->prefix.length > best->prefix.length))
-			best = range;
-	return best;
+/* NULL if the filter rejects the route. */
+static const struct filter_settings *passes(const struct node *node, struct filter_use use,
+					    uint32_t place, const struct entry *entry)
+{
+	static const char *const types[] = { NULL,	   "intra-area", "discard",
+					     "inter-area", "external-1", "external-2" };
+	struct reference_route route = { w.places[place], types[entry->kind], .tag = entry->tag };
+
+	each(i, node->exits.count)
+		if (entry->hops >> i & 1)
+			route.interfaces[route.interface_count++] =
+				node->sim->ports[node->exits.items[i].interface].config->name;
+
+	const struct filter_rule *rule = reference_rule(use.filter, &route);
+
+	return rule != NULL && rule->action == FILTER_ACCEPT ? &rule->set : NULL;
+}
+
+static uint32_t filtered_summary(const struct node *node, uint32_t place, const struct entry *entry,
+				 uint32_t into)
+{
+	if (entry->area == 0 && is_transit(node, into))
+		return entry->cost;
+
+	const struct filter_settings *out = passes(node, settings(node, entry->area)->filter_out,
+						   place, entry),
+				     *in = passes(node, settings(node, into)->filter_in, place,
+						  entry);
+
+	if (entry->cost == FAR || out == NULL || in == NULL)
+		return FAR;
+	return in->has_metric ? in->metric : out->has_metric ? out->metric : entry->cost;
 }
 
 static uint32_t range_cost(const struct node *node, uint32_t area, const struct range_params *range)
@@ -283,7 +330,7 @@ static void add_own_networks(struct node *node, const struct node *owner)
 		bool is_host = ospf->loopback || ospf->network == NETWORK_POINT_TO_MULTIPOINT;
 		uint32_t to = owner->sim->number;
 
-		if (!works(port) || (ospf->address.length == 32 && !is_host))
+		if (!works(port) || ospf->hide_prefix || (ospf->address.length == 32 && !is_host))
 			continue;
 		consider(&node->table[place_of(is_host ? prefix_of(ospf->address.address, 32)
 						       : ospf->address)],
@@ -291,7 +338,8 @@ static void add_own_networks(struct node *node, const struct node *owner)
 				 INTRA, ospf->area,
 				 node->distance[ospf->area][to] + (is_host ? 0 : ospf->cost), 0,
 				 node == owner ? exit_bit(node, ospf->index, 0)
-					       : node->hops[ospf->area][to] });
+					       : node->hops[ospf->area][to],
+				 0 });
 	}
 }
 
@@ -310,7 +358,7 @@ static void fill_internal(struct node *node)
 			if (entry->kind != INTRA)
 				consider(entry,
 					 (struct entry){ DISCARD, area,
-							 range_cost(node, area, range), 0, 0 });
+							 range_cost(node, area, range), 0, 0, 0 });
 		}
 	}
 	each(place, w.place_count)
@@ -335,7 +383,7 @@ static struct entry way_to_boundary(const struct node *node, uint32_t router)
 			continue;
 		if (w.nodes[router].is_boundary)
 			consider(&entry, (struct entry){ INTRA, area, node->distance[area][router],
-							 0, node->hops[area][router] });
+							 0, node->hops[area][router], 0 });
 		apply_summaries(node, PLACES + router, area, &entry);
 		if (entry.kind == NOTHING || is_preferred(node, &best) > is_preferred(node, &entry))
 			continue;
@@ -374,11 +422,20 @@ static uint32_t network_summary(const struct node *node, uint32_t place, uint32_
 	if (entry->kind == INTRA && range_over(node, entry->area, w.places[place]) != NULL &&
 	    (entry->area != 0 || !whole_backbone))
 		cost = FAR;
-	each(from, AREAS)
-		vec_each(range, &settings(node, from)->ranges)
-			if (from != into && range->advertise && (from != 0 || !whole_backbone) &&
-			    prefix_equal(range->prefix, w.places[place]))
-				cost = LESSER(cost, range_cost(node, from, range));
+	if (cost != FAR)
+		cost = filtered_summary(node, place, entry, into);
+	each(from, AREAS) {
+		vec_each(range, &settings(node, from)->ranges) {
+			if (from == into || !range->advertise || (from == 0 && whole_backbone) ||
+			    !prefix_equal(range->prefix, w.places[place]))
+				continue;
+
+			const struct entry whole = { INTRA, from,
+						     .cost = range_cost(node, from, range) };
+
+			cost = LESSER(cost, filtered_summary(node, place, &whole, into));
+		}
+	}
 	return cost;
 }
 
@@ -409,18 +466,18 @@ static void announce(struct node *node, const struct static_route_config *route)
 	const struct interface_params *out =
 		&node->sim->ports[route->blackhole ? 0 : route->interface].config->ospf;
 	const struct range_params *range = range_over(node, out->area, out->address);
-	bool is_on_lan = !route->blackhole &&
+	bool is_on_lan = !route->blackhole && !route->ospf.clear_forwarding_address &&
+			 !out->hide_prefix &&
 			 (out->network == NETWORK_BROADCAST || out->network == NETWORK_NBMA);
 	struct external external = { node->sim->number, 0,    place_of(route->prefix), 0,
 				     route->ospf,	false };
 
-	node->is_boundary = true;
 	if (is_on_lan && !out->passive && w.types[out->area] == AREA_NORMAL &&
 	    (range == NULL || range->advertise))
 		external.forward = route->via;
-	if (is_in_normal_area(node))
+	if (is_in_normal_area(node) && !route->ospf.nssa_only)
 		vec_push(&w.externals, external);
-	external.propagates = !is_in_normal_area(node);
+	external.propagates = !is_in_normal_area(node) && !route->ospf.nssa_only;
 	for (external.area = 1; external.area < AREAS; external.area++) {
 		external.forward = external.propagates ? node->sim->config->ospf.router_id : 0;
 		if (is_on_lan && out->area == external.area)
@@ -430,15 +487,50 @@ static void announce(struct node *node, const struct static_route_config *route)
 	}
 }
 
+static void add_to_range(struct external_params *sums, const struct range_params *range,
+			 struct external_params member)
+{
+	struct external_params *sum = &sums[place_of(range->prefix)];
+
+	if (!range->advertise)
+		return;
+	sum->nssa_only = member.nssa_only && (sum->type == 0 || sum->nssa_only);
+	sum->tag = range->tag;
+	if (member.type > sum->type || (member.type == sum->type && member.metric > sum->metric)) {
+		sum->type = member.type;
+		sum->metric = member.metric;
+	}
+}
+
+static void redistribute(struct node *node)
+{
+	const struct config *config = node->sim->config;
+
+	vec_each(route, &config->static_routes) {
+		const struct range_params *range =
+			LONGEST_OVER(config->ospf.external_ranges, route->prefix);
+
+		if (node->sim->ospf == NULL || !route->has_ospf ||
+		    (!route->blackhole && !node->sim->ports[route->interface].is_up))
+			continue;
+		node->is_boundary = true;
+		node->has_default |= route->prefix.length == 0;
+		if (range != NULL)
+			add_to_range(node->own_ranges, range, route->ospf);
+		else
+			announce(node, route);
+	}
+	each(place, w.place_count)
+		if (node->own_ranges[place].type != 0)
+			announce(node,
+				 &(struct static_route_config){ .prefix = w.places[place],
+								.blackhole = true,
+								.ospf = node->own_ranges[place] });
+}
+
 static void settle_roles(struct node *node)
 {
-	vec_each(route, &node->sim->config->static_routes) {
-		if (node->sim->ospf != NULL && route->has_ospf &&
-		    (route->blackhole || node->sim->ports[route->interface].is_up)) {
-			announce(node, route);
-			node->has_default |= route->prefix.length == 0;
-		}
-	}
+	redistribute(node);
 	each(area, AREAS) {
 		const struct area_params *params = settings(node, area);
 		struct external fallback = { node->sim->number,		  area,
@@ -467,7 +559,7 @@ static struct entry way_for(struct node *node, const struct external *external)
 							  : !external->propagates))))
 		consider(&way, (struct entry){ INTRA, external->area,
 					       node->distance[external->area][external->origin], 0,
-					       node->hops[external->area][external->origin] });
+					       node->hops[external->area][external->origin], 0 });
 	if (way.kind == NOTHING || external->forward == 0)
 		return way;
 	way.kind = NOTHING;
@@ -501,6 +593,13 @@ static const struct external *fill_external(struct node *node, uint32_t place)
 	if (best->kind != NOTHING && best->kind <= INTER)
 		return NULL;
 	best->kind = NOTHING;
+	/* No type 7 LSA has the prefix of an NSSA's range. */
+	if (node->own_ranges[place].type != 0 || node->nssa_ranges[place].type != 0) {
+		*best = (struct entry){ DISCARD, AREAS,
+					.cost = node->own_ranges[place].metric +
+						node->nssa_ranges[place].metric };
+		return NULL;
+	}
 	vec_each(external, &w.externals) {
 		struct entry way =
 			external->place == place ? way_for(node, external) : (struct entry){ 0 };
@@ -513,7 +612,8 @@ static const struct external *fill_external(struct node *node, uint32_t place)
 		if (way.kind == NOTHING || rank > best_rank)
 			continue;
 		if (rank < best_rank) {
-			*best = (struct entry){ is_type2 ? EXT2 : EXT1, 0, cost, metric, 0 };
+			*best = (struct entry){ is_type2 ? EXT2 : EXT1, 0, cost, metric, 0,
+						external->params.tag };
 			translatable = NULL;
 		}
 		best_rank = rank;
@@ -545,19 +645,64 @@ static bool has_translated(const struct node *node, uint32_t place)
 	return lsa != NULL && lsa->originated;
 }
 
+/* RFC 3101 3.2 (3). */
+static void advertise_without_address(const struct node *node, uint32_t place,
+				      struct external_params params)
+{
+	params.metric += params.type == 2;
+	vec_push(&w.externals, (struct external){ node->sim->number, 0, place, 0, params, false });
+}
+
+static void translate_one(struct node *node, uint32_t place, struct external type7)
+{
+	const struct area_params *nssa = settings(node, type7.area);
+	const struct range_params *range = LONGEST_OVER(nssa->nssa_ranges, w.places[place]);
+	struct external_params from_here = type7.params;
+
+	if (from_here.type == 1)
+		from_here.metric = node->table[place].cost;
+	if (range == NULL && !nssa->clear_forwarding_address) {
+		if (is_translator(node, type7.area) || has_translated(node, place))
+			vec_push(&w.externals,
+				 (struct external){ node->sim->number, 0, place, type7.forward,
+						    type7.params, false });
+	} else if (is_translator(node, type7.area) && range != NULL) {
+		add_to_range(node->nssa_ranges, range, from_here);
+	} else if (is_translator(node, type7.area)) {
+		advertise_without_address(node, place, from_here);
+	}
+}
+
 static void translate(struct node *node)
 {
 	each(place, w.place_count) {
 		const struct external *type7 = fill_external(node, place);
 
-		if (type7 != NULL &&
-		    (is_translator(node, type7->area) || has_translated(node, place))) {
-			struct external type5 = { node->sim->number, 0,	   place, type7->forward,
-						  type7->params,     false };
-
-			vec_push(&w.externals, type5);
-		}
+		if (type7 != NULL)
+			translate_one(node, place, *type7);
 	}
+	each(place, w.place_count)
+		if (node->nssa_ranges[place].type != 0)
+			advertise_without_address(node, place, node->nssa_ranges[place]);
+}
+
+/* 0 if the router is not to use the route. */
+static uint32_t preference_of(const struct node *node, uint32_t place)
+{
+	const struct entry *entry = &node->table[place];
+
+	if (entry->kind == NOTHING)
+		return 0;
+	if (entry->kind == DISCARD)
+		return entry->area == AREAS ? 254 : 110;
+	each(i, entry->kind == INTRA ? node->exits.count : 0)
+		if ((entry->hops >> i & 1) && node->exits.items[i].via == 0)
+			return 110;
+
+	const struct filter_settings *set =
+		passes(node, node->sim->config->ospf.route_filter, place, entry);
+
+	return set == NULL ? 0 : set->has_preference ? set->preference : 110;
 }
 
 static int compare_hops(const void *left, const void *right)
@@ -576,6 +721,10 @@ static void compare_place(const struct node *node, uint32_t place)
 	struct next_hop hops[64];
 	uint32_t count = 0;
 
+	if (entry->kind != NOTHING && preference_of(node, place) == 0) {
+		CHECK_TEXT(route_text(node->sim, PREFIX_TEXT(w.places[place])), "rejected");
+		return;
+	}
 	text_add(&wanted, entry->kind == NOTHING ? "%s" : "%s %u", names[entry->kind], entry->cost);
 	if (entry->kind == EXT2)
 		text_add(&wanted, "/%u", entry->type2);
@@ -595,6 +744,7 @@ static void compare_place(const struct node *node, uint32_t place)
 		     PREFIX_TEXT(w.places[place]), text_of(&wanted));
 	CHECK(count == 0 || memcmp(sim_route(node->sim, w.places[place])->hops, hops,
 				   count * sizeof(*hops)) == 0);
+	CHECK_EQUAL(sim_preference(node->sim, w.places[place]), preference_of(node, place));
 	text_free(&wanted);
 }
 
@@ -605,7 +755,7 @@ static void compare_table(struct node *node)
 	each(place, w.place_count) {
 		fill_external(node, place);
 		compare_place(node, place);
-		routes += node->table[place].kind != NOTHING;
+		routes += preference_of(node, place) != 0;
 	}
 	CHECK_EQUAL(node->sim->routes.count, routes);
 }

@@ -99,6 +99,14 @@ TEST(networks_that_are_rewired_by_reloads_match_the_reference)
 	test_each_seed(40, run_with_reloads);
 }
 
+static void check_no_neighbor_changed(const struct sim *sim)
+{
+	vec_each(router, &sim->routers)
+		if (strstr(text_of(&(*router)->log), "neighbor") != NULL ||
+		    strstr(text_of(&(*router)->log), "problem") != NULL)
+			FAIL("%s", text_of(&(*router)->log));
+}
+
 static void retune(uint64_t seed)
 {
 	struct sim *sim = sim_create(seed);
@@ -110,16 +118,39 @@ static void retune(uint64_t seed)
 	sim->keeps_logs = true;
 	random_network_from(sim, blueprint);
 	settle_and_check(sim);
-	vec_each(router, &sim->routers)
-		if (strstr(text_of(&(*router)->log), "neighbor") != NULL ||
-		    strstr(text_of(&(*router)->log), "problem") != NULL)
-			FAIL("%s", text_of(&(*router)->log));
+	check_no_neighbor_changed(sim);
 	sim_destroy(sim);
 }
 
 TEST(new_costs_priorities_and_ranges_reset_no_neighbor)
 {
 	test_each_seed(20, retune);
+}
+
+static void run_with_policies(uint64_t seed)
+{
+	struct sim *sim = sim_create(seed);
+	struct blueprint blueprint = random_blueprint(sim);
+
+	blueprint.has_policy = true;
+	random_network_from(sim, blueprint);
+	sim_start_all(sim);
+	settle_and_check(sim);
+	sim->keeps_logs = true;
+	random_network_from(sim, blueprint);
+	settle_and_check(sim);
+	check_no_neighbor_changed(sim);
+	suffer(sim, 1 + random_below(&sim->random, 5));
+	settle_and_check(sim);
+	blueprint.has_policy = seed % 3 > 0;
+	random_network_from(sim, blueprint);
+	settle_and_check(sim);
+	sim_destroy(sim);
+}
+
+TEST(random_policies_match_the_reference_through_reloads_and_mishaps)
+{
+	test_each_seed(30, run_with_policies);
 }
 
 /* As if it had been originated two thousand million times. */

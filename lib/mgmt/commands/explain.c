@@ -17,7 +17,7 @@ struct explanation {
 	bool has_route;
 	struct prefix chosen;
 	struct bitmap listed; /* the slots in `lsas` */
-	json_t *path, *lsas, *candidates;
+	json_t *path, *lsas, *candidates, *policy;
 };
 
 static void list_lsa(struct explanation *state, const struct ospf_lsa *lsa)
@@ -124,6 +124,16 @@ static void add_ospf_candidate(void *context, const struct ospf_candidate *candi
 	add_candidate(state, path_type_names[row.type], row);
 }
 
+static void add_policy(void *context, const struct ospf_policy_effect *effect)
+{
+	json_t *policy = ((struct explanation *)context)->policy;
+
+	if (json_array_size(policy) < MAX_CANDIDATES)
+		json_array_append_new(policy, JSON_FIELDS({ "prefix", json_prefix(effect->prefix) },
+							  { "setting", json_text(effect->setting) },
+							  { "effect", json_text(effect->effect) }));
+}
+
 /* The route inside the wanted prefix, and longer than it, that takes this address. */
 static bool find_longer(const struct explanation *state, ipv4_t address, struct prefix *longer)
 {
@@ -166,6 +176,7 @@ static void answer(struct reply *reply, struct explanation *state)
 	state->path = json_array();
 	state->lsas = json_array();
 	state->candidates = json_array();
+	state->policy = json_array();
 	add_paths(state);
 	for (int length = (int)state->wanted.length; length >= 0; length--) {
 		add_configured_candidates(state,
@@ -173,6 +184,9 @@ static void answer(struct reply *reply, struct explanation *state)
 		ospf_explain_candidates(&state->ospf,
 					prefix_of(state->wanted.address, (uint32_t)length),
 					add_ospf_candidate, state);
+		ospf_explain_policy(state->view->ospf,
+				    prefix_of(state->wanted.address, (uint32_t)length), add_policy,
+				    state);
 	}
 	ospf_explain_unused(&state->ospf, add_ospf_candidate, state);
 	table_fate(state->view->dataplane, address, &fate);
@@ -183,13 +197,15 @@ static void answer(struct reply *reply, struct explanation *state)
 				     ? json_fate(state->view, &fate)
 				     : json_text("dropped, since no host can have this address") },
 		{ "route", route != NULL ? route : json_null() }, { "path", state->path },
-		{ "lsas", state->lsas }, { "other_candidates", state->candidates });
+		{ "lsas", state->lsas }, { "other_candidates", state->candidates },
+		{ "policy", state->policy });
 	json_t *sections = JSON_FIELDS(
 		{ "route", json_words(ROUTE_COLUMNS) },
 		{ "path", json_words("path kind id hostname area step_cost cost next_hop") },
 		{ "lsas", json_words(LSA_COLUMNS " forwarding_address") },
 		{ "other_candidates",
-		  json_words("prefix type area router hostname cost type2_cost reason") });
+		  json_words("prefix type area router hostname cost type2_cost reason") },
+		{ "policy", json_words("prefix setting effect") });
 
 	reply_head(reply, JSON_FIELDS({ "object", object }, { "sections", sections }));
 }

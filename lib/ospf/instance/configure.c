@@ -18,6 +18,7 @@ struct change {
 	struct bitmap left_scopes;		     /* whose LSAs no longer concern us */
 	struct bitmap spare_areas;		     /* had no interface even before */
 	bool carried_externals;
+	bool has_renamed; /* an interface that stays */
 	struct review review;
 };
 
@@ -69,7 +70,7 @@ static bool revise_numbered(struct change *change, struct interface *interface)
 	if (wanted == NULL || !may_stay(interface, wanted, &change->ospf->params))
 		return false;
 	interface_revise(interface, wanted);
-	change->review.names |= interface->names_digest != digest_names(wanted);
+	change->has_renamed |= interface->names_digest != digest_names(wanted);
 	interface->names_digest = digest_names(wanted);
 	return true;
 }
@@ -116,16 +117,49 @@ static void detach(struct change *change, struct interface *interface)
 	interface_destroy(interface);
 }
 
+static bool ranges_alike(const struct range_params *a, const struct range_params *b, uint32_t count)
+{
+	for (uint32_t i = 0; a != b && i < count; i++)
+		if (!prefix_equal(a[i].prefix, b[i].prefix) || a[i].advertise != b[i].advertise ||
+		    a[i].tag != b[i].tag)
+			return false;
+	return true;
+}
+
+#define RANGES_ALIKE(a, b) ((a).count == (b).count && ranges_alike((a).items, (b).items, (a).count))
+
 static bool routes_alike(const struct area_params *a, const struct area_params *b)
 {
-	bool alike = a->id == b->id && a->type == b->type && a->summaries == b->summaries &&
-		     a->default_cost == b->default_cost && a->default_type == b->default_type &&
-		     a->translator == b->translator && a->ranges.count == b->ranges.count;
+	return a->id == b->id && a->type == b->type && a->summaries == b->summaries &&
+	       a->default_cost == b->default_cost && a->default_type == b->default_type &&
+	       a->translator == b->translator && RANGES_ALIKE(a->ranges, b->ranges);
+}
 
-	for (uint32_t i = 0; alike && i < a->ranges.count; i++)
-		alike = prefix_equal(a->ranges.items[i].prefix, b->ranges.items[i].prefix) &&
-			a->ranges.items[i].advertise == b->ranges.items[i].advertise;
-	return alike;
+static bool area_policies_alike(const struct area_params *a, const struct area_params *b)
+{
+	return filter_same(a->filter_in.filter, b->filter_in.filter) &&
+	       filter_same(a->filter_out.filter, b->filter_out.filter) &&
+	       a->clear_forwarding_address == b->clear_forwarding_address &&
+	       RANGES_ALIKE(a->nssa_ranges, b->nssa_ranges);
+}
+
+static bool policies_alike(const struct ospf_params *a, const struct ospf_params *b)
+{
+	return filter_same(a->route_filter.filter, b->route_filter.filter) &&
+	       RANGES_ALIKE(a->external_ranges, b->external_ranges);
+}
+
+static bool matches_interfaces(struct filter_use use)
+{
+	return use.filter != NULL && use.filter->matches_interfaces;
+}
+
+static bool policy_names_interfaces(const struct ospf_params *params)
+{
+	vec_each(area, &params->areas)
+		if (matches_interfaces(area->filter_in) || matches_interfaces(area->filter_out))
+			return true;
+	return matches_interfaces(params->route_filter);
 }
 
 static void set_area(struct change *change, struct area *area, area_id_t id)
@@ -133,6 +167,7 @@ static void set_area(struct change *change, struct area *area, area_id_t id)
 	const struct area_params old = area->params;
 
 	area->params = area_params_for(&change->ospf->params, id);
+	change->review.policy |= !area_policies_alike(&old, &area->params);
 	if (routes_alike(&old, &area->params))
 		return;
 	if (old.type != area->params.type)
@@ -263,6 +298,7 @@ struct review configure_links(struct ospf *ospf, const struct ospf_params *param
 		.carried_externals = carries_externals(ospf),
 		.review.everything =
 			params->rfc1583_compatibility != ospf->params.rfc1583_compatibility,
+		.review.policy = !policies_alike(&ospf->params, params),
 	};
 
 	ospf->params = *params;
@@ -279,6 +315,7 @@ struct review configure_links(struct ospf *ospf, const struct ospf_params *param
 	vec_each(area, &ospf->areas)
 		set_area(&change, *area, (*area)->params.id);
 	attach_new_interfaces(&change);
+	change.review.policy |= change.has_renamed && policy_names_interfaces(params);
 	list_own_addresses(ospf);
 	discard_left_lsas(&change);
 	vec_free(&change.wanted);

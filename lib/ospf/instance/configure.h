@@ -7,7 +7,7 @@
 struct review {
 	bool everything; /* the trees, the roles and every route */
 	bool links;	 /* an interface has gone */
-	bool names;	 /* one that stays has a new name */
+	bool policy;	 /* a filter or a range of externals */
 };
 
 /* The old parameters must still be there. */

@@ -85,12 +85,13 @@ void on_requests_answered(struct neighbor *neighbor)
 	request_continue_soon(neighbor);
 }
 
-bool on_network_route(struct ospf *ospf, const struct destination *destination,
-		      const struct route *route)
+bool on_network_route(struct ospf *ospf, uint32_t destination_index, const struct route *route)
 {
-	const bool has_summary = summaries_for_network(ospf->routing, destination, route);
+	struct routing *routing = ospf->routing;
+	const bool has_summary =
+		summaries_for_network(routing, destination_at(routing, destination_index), route);
 
-	return externals_update(ospf->routing, destination, route) || has_summary;
+	return externals_update(routing, destination_index, route) || has_summary;
 }
 
 bool on_router_route(struct ospf *ospf, const struct destination *destination)

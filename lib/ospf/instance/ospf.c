@@ -61,6 +61,7 @@ struct ospf *ospf_create(const struct ospf_params *params, const struct ospf_cal
 	listeners_init(ospf);
 	routing_create(ospf);
 	configure_links(ospf, params);
+	routing_revise_policy(ospf->routing);
 	ospf->undrain_timer.expire = undrain;
 	if (params->start_drained_seconds > 0)
 		timer_start(&ospf->timers, &ospf->undrain_timer,
@@ -88,8 +89,10 @@ void ospf_reconfigure(struct ospf *ospf, const struct ospf_params *params, uint6
 
 	if (review.everything)
 		routing_review_everything(ospf->routing);
-	else if (review.links)
+	if (review.links && !review.everything)
 		routing_review_links(ospf->routing);
+	if (review.policy && !review.everything)
+		routing_revise_policy(ospf->routing);
 	review_drain(ospf);
 	event_raise(ospf, EVENT_OWN_LINKS_CHANGED);
 }

@@ -8,25 +8,42 @@
 
 #include "ospf/origination/originate.h"
 #include "ospf/origination/prefix_lsas.h"
+#include "ospf/origination/translation.h"
+#include "ospf/routes/advertisements.h"
 #include "ospf/routes/ranges.h"
 
-static const struct advertisement *local_advertisement(const struct routing *routing,
-						       const struct destination *destination)
-{
-	each_advertisement(advert, routing, destination)
-		if (anchor_at(routing, advert->anchor)->key.kind == ANCHOR_LOCAL)
-			return advert;
-	return NULL;
-}
+/* What we say of a prefix as an ASBR: a route that we redistribute, or a range of such routes. */
+struct own_external {
+	struct lsa_route body;	      /* without a forwarding address */
+	const struct anchor *gateway; /* NULL for a range */
+	bool nssa_only;
+};
 
-static struct lsa_route body_of(const struct advertisement *advert, ipv4_t forward)
+/* `local` is the route that we redistribute, unless a range covers it. Returns false for nothing.
+ */
+static bool find_own(const struct routing *routing, struct prefix prefix,
+		     const struct advertisement *local, struct own_external *own)
 {
-	return (struct lsa_route){
-		.metric = advert->metric,
-		.is_type2 = advert->is_type2,
-		.forward = forward,
-		.tag = advert->tag,
-	};
+	each_aggregate(aggregate, routing, prefix) {
+		if (aggregate->scope != SCOPE_AS)
+			continue;
+		*own = (struct own_external){
+			.body = { .metric = aggregate->weight & LS_INFINITY,
+				  .is_type2 = aggregate->weight & WEIGHT_TYPE2,
+				  .tag = aggregate->tag },
+			.nssa_only = aggregate->nssa_only_members == aggregate->members,
+		};
+		return true;
+	}
+	if (local != NULL)
+		*own = (struct own_external){
+			.body = { .metric = local->metric,
+				  .is_type2 = local->is_type2,
+				  .tag = local->tag },
+			.gateway = anchor_at(routing, local->anchor),
+			.nssa_only = local->nssa_only,
+		};
+	return local != NULL;
 }
 
 /* 12.4.4.1: naming the gateway spares a hop to the OSPF routers that share its network. */
@@ -52,61 +69,23 @@ static bool has_normal_area(const struct ospf *ospf)
 	return false;
 }
 
-/* RFC 3101 3.3: a deposed translator makes no new translations, but keeps those that it has. */
-static bool translates(const struct area *nssa, struct prefix_lsa type5)
-{
-	return nssa->routing->role.is_translating ||
-	       (nssa->ospf->routing->is_abr && prefix_lsa_is_originated(nssa->ospf, type5));
-}
-
-/*
- * RFC 3101 3.2: a type 7 LSA is translated if it is in use as a route, has the P-bit and names a
- * forwarding address. Returns the one with the highest router ID, or NULL.
- */
-static const struct advertisement *translatable(const struct routing *routing,
-						const struct route *route, struct prefix_lsa type5)
-{
-	const struct advertisement *chosen = NULL;
-	router_id_t highest = 0;
-
-	for (uint32_t i = 0; !route_is_internal(route) && i < route->path_count; i++) {
-		const struct advertisement *advert = route->paths[i];
-		const struct anchor_key *key = &anchor_at(routing, advert->anchor)->key;
-
-		if (advert->propagates && key->forward != 0 && key->router_id >= highest &&
-		    translates(key->area, type5)) {
-			chosen = advert;
-			highest = key->router_id;
-		}
-	}
-	return chosen;
-}
-
-static bool is_better_metric(const struct advertisement *a, const struct advertisement *b)
-{
-	return a->is_type2 != b->is_type2 ? !a->is_type2 : a->metric < b->metric;
-}
-
-static bool update_type5(struct routing *routing, const struct destination *destination,
-			 const struct route *route, const struct advertisement *local)
+static bool update_type5(struct routing *routing, struct prefix prefix,
+			 const struct translation *translation, const struct own_external *own)
 {
 	struct ospf *ospf = routing->ospf;
-	struct prefix_lsa lsa = { SCOPE_AS, KIND_EXTERNAL, destination_prefix(destination) };
-	const struct advertisement *advert = translatable(routing, route, lsa);
+	const struct prefix_lsa lsa = { SCOPE_AS, KIND_EXTERNAL, prefix };
+	struct lsa_route body;
 
-	if (local != NULL && has_normal_area(ospf) &&
-	    (advert == NULL || !is_better_metric(advert, local)))
-		advert = local;
-	if (advert == NULL) {
-		prefix_lsa_withdraw(ospf, lsa);
-		return false;
-	}
-
-	struct lsa_route body = body_of(advert, anchor_at(routing, advert->anchor)->key.forward);
-
-	/* A translation keeps its metric: traffic goes to its forwarding address, and not to us. */
-	if (advert == local) {
-		body.forward = type5_forward(ospf, anchor_at(routing, local->anchor));
+	if (own != NULL && (own->nssa_only || !has_normal_area(ospf)))
+		own = NULL;
+	if (!routing->is_abr || !translation_type5(routing, prefix, translation,
+						   own != NULL ? &own->body : NULL, &body)) {
+		if (own == NULL) {
+			prefix_lsa_withdraw(ospf, lsa);
+			return false;
+		}
+		body = own->body;
+		body.forward = own->gateway != NULL ? type5_forward(ospf, own->gateway) : 0;
 		body.metric = originate_metric(ospf, body.metric);
 	}
 	prefix_lsa_originate(ospf, lsa, OPTION_EXTERNAL, body);
@@ -114,30 +93,28 @@ static bool update_type5(struct routing *routing, const struct destination *dest
 }
 
 /* Returns false if the route cannot go into this NSSA now. */
-static bool type7_for_local(const struct area *nssa, const struct advertisement *local,
-			    struct lsa_route *body)
+static bool type7_for_own(const struct area *nssa, const struct own_external *own,
+			  struct lsa_route *body)
 {
-	const struct ospf *ospf = nssa->ospf;
-	const struct anchor *gateway = anchor_at(ospf->routing, local->anchor);
+	*body = own->body;
 	/* RFC 3101 2.4: what we also send as type 5 needs no translation. */
-	bool propagates = !has_normal_area(ospf);
-
-	*body = body_of(local, propagates ? nssa->routing->role.nssa_forward : 0);
-	body->propagates = propagates;
-	if (gateway->lan.scope == area_scope(nssa))
-		body->forward = gateway->key.forward;
-	return !propagates || body->forward != 0;
+	body->propagates = !own->nssa_only && !has_normal_area(nssa->ospf);
+	if (own->gateway != NULL && own->gateway->lan.scope == area_scope(nssa))
+		body->forward = own->gateway->key.forward;
+	else if (body->propagates)
+		body->forward = nssa->routing->role.nssa_forward;
+	return !body->propagates || body->forward != 0;
 }
 
 static bool update_type7(const struct area *nssa, struct prefix prefix,
-			 const struct advertisement *local)
+			 const struct own_external *own)
 {
 	struct prefix_lsa lsa = { area_scope(nssa), KIND_NSSA, prefix };
 	struct lsa_route body = prefix_lsa_default(nssa);
 	bool is_wanted = nssa->routing->role.is_active;
 
-	if (local != NULL)
-		is_wanted &= type7_for_local(nssa, local, &body);
+	if (own != NULL)
+		is_wanted &= type7_for_own(nssa, own, &body);
 	else
 		is_wanted &=
 			prefix.length == 0 && nssa->ospf->routing->is_abr && nssa->params.summaries;
@@ -149,18 +126,62 @@ static bool update_type7(const struct area *nssa, struct prefix prefix,
 	return is_wanted;
 }
 
-bool externals_update(struct routing *routing, const struct destination *destination,
-		      const struct route *route)
+static struct member local_member(const struct routing *routing, struct prefix prefix,
+				  const struct advertisement *local)
 {
-	const struct advertisement *local = local_advertisement(routing, destination);
+	if (local == NULL)
+		return (struct member){ 0 };
+	return (struct member){ external_range_covering(routing, prefix), SCOPE_AS,
+				weight_of(local->is_type2, local->metric), local->nssa_only };
+}
 
-	if (local == NULL && !routing->is_abr && !destination->is_advertised)
+static struct member type7_member(const struct translation *translation)
+{
+	if (translation->type7 == NULL || !translation->nssa->routing->role.is_translating)
+		return (struct member){ 0 };
+	return (struct member){ translation->range, area_scope(translation->nssa),
+				translation->weight, false };
+}
+
+/* A member keeps its own LSAs until its aggregate has some. */
+static bool must_wait_for(const struct aggregate *aggregate, struct prefix prefix)
+{
+	return aggregate != NULL && !aggregate->is_announced &&
+	       !prefix_equal(aggregate->prefix, prefix);
+}
+
+bool externals_update(struct routing *routing, destination_t index, const struct route *route)
+{
+	const struct destination *destination = destination_at(routing, index);
+	const struct prefix prefix = destination_prefix(destination);
+	const struct advertisement *local =
+		advertisement_at(routing, advertisement_find_local(routing, destination));
+
+	if (local == NULL && !routing->is_abr && !destination->is_advertised &&
+	    (routing->aggregates.pool.count == 0 || aggregates_next(routing, prefix, NULL) == NULL))
 		return false;
 
-	bool any = update_type5(routing, destination, route, local);
+	const struct translation translation = translation_find(routing, prefix, route);
+	const struct member member = local_member(routing, prefix, local);
+	const struct aggregate *of_local = aggregates_enter(routing, index, MEMBER_LOCAL, member);
+	const struct aggregate *of_type7 =
+		aggregates_enter(routing, index, MEMBER_TYPE7, type7_member(&translation));
+
+	if (must_wait_for(of_local, prefix) || must_wait_for(of_type7, prefix)) {
+		destination_touch(routing, index, QUEUE_EXTERNAL);
+		return true;
+	}
+
+	struct own_external found;
+	const struct own_external *own =
+		find_own(routing, prefix, member.range == NULL ? local : NULL, &found) ? &found
+										       : NULL;
+	bool any = update_type5(routing, prefix, &translation, own);
 
 	vec_each(area, &routing->ospf->areas)
 		if ((*area)->params.type == AREA_NSSA)
-			any |= update_type7(*area, destination_prefix(destination), local);
-	return any;
+			any |= update_type7(*area, prefix, own);
+	each_aggregate(aggregate, routing, prefix)
+		aggregate->is_announced = true;
+	return any || of_local != NULL || of_type7 != NULL;
 }

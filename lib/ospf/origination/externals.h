@@ -6,6 +6,5 @@
 
 #include "ospf/routes/route.h"
 
-/* Brings them in line with one destination, and returns whether it has any. */
-bool externals_update(struct routing *routing, const struct destination *destination,
-		      const struct route *route);
+/* Brings them in line with one destination, and returns whether it has any, or a range. */
+bool externals_update(struct routing *routing, destination_t index, const struct route *route);

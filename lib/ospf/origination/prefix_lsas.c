@@ -20,11 +20,18 @@ void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t opti
 	originate_route(ospf, own_key(ospf, lsa.scope, lsa.kind, id), options, &route);
 }
 
-bool prefix_lsa_is_originated(const struct ospf *ospf, struct prefix_lsa lsa)
+bool prefix_lsa_has_forwarding_address(const struct ospf *ospf, struct prefix_lsa lsa)
 {
+	struct lsa_route route;
 	ls_id_t id;
 
-	return ospf->version->find_id(ospf, lsa, &id);
+	if (!ospf->version->find_id(ospf, lsa, &id))
+		return false;
+
+	const struct lsa_key key = own_key(ospf, lsa.scope, lsa.kind, id);
+
+	ospf->version->read_route(lsdb_find(&ospf->lsdb, &key), &route);
+	return route.forward != 0;
 }
 
 void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa)

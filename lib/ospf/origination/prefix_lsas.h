@@ -10,7 +10,8 @@
 /* The prefix in `route` is filled in here. */
 void prefix_lsa_originate(struct ospf *ospf, struct prefix_lsa lsa, uint8_t options,
 			  struct lsa_route route);
-bool prefix_lsa_is_originated(const struct ospf *ospf, struct prefix_lsa lsa);
+/* Whether we originate it, and with one. */
+bool prefix_lsa_has_forwarding_address(const struct ospf *ospf, struct prefix_lsa lsa);
 void prefix_lsa_withdraw(struct ospf *ospf, struct prefix_lsa lsa);
 
 /* What our default route into a stub area or an NSSA says; see routes/default_route.h. */

@@ -8,6 +8,7 @@
 
 #include "ospf/origination/originate.h"
 #include "ospf/origination/prefix_lsas.h"
+#include "ospf/routes/filtering.h"
 #include "ospf/routes/internal.h"
 #include "ospf/routes/ranges.h"
 
@@ -42,26 +43,55 @@ static bool may_advertise(const struct routing *routing, const struct route *rou
 	return route->area != into && !leaves_through(routing, route, into);
 }
 
-/* A transit area must see the backbone's networks one by one. */
-static bool ranges_apply(const struct area *from, const struct area *into)
+/* A transit area must see the backbone's networks one by one, so no range or filter applies. */
+static bool policy_applies(const struct area *from, const struct area *into)
 {
 	return !area_is_backbone(from) || !into->routing->role.is_transit;
 }
 
+/* The metric after the filters of the area that the route leaves and of the one that it enters. */
+static uint32_t filtered_metric(const struct routing *routing, struct prefix prefix,
+				const struct route *route, const struct area *into,
+				struct summary_reasons *reasons)
+{
+	const struct filter *out = route->area->params.filter_out.filter,
+			    *in = into->params.filter_in.filter;
+	uint32_t metric = route->cost;
+
+	if (metric >= LS_INFINITY || (out == NULL && in == NULL))
+		return originate_metric(routing->ospf, metric);
+	reasons->from = route->area;
+	reasons->out = route_verdict(routing, out, prefix, route);
+	reasons->in = route_verdict(routing, in, prefix, route);
+	if (!reasons->out.is_accepted || !reasons->in.is_accepted)
+		return UNREACHABLE;
+	if (reasons->in.set.has_metric)
+		metric = reasons->in.set.metric;
+	else if (reasons->out.set.has_metric)
+		metric = reasons->out.set.metric;
+	return originate_metric(routing->ospf, metric);
+}
+
 static uint32_t range_metric(const struct routing *routing, struct prefix prefix,
-			     const struct area *into)
+			     const struct area *into, struct summary_reasons *reasons)
 {
 	uint32_t metric = UNREACHABLE;
+	struct route whole;
 
 	vec_each(each, &routing->ospf->areas) {
 		const struct area *from = *each;
-
 		const struct range_params *range = range_at(from, prefix);
 
-		if (range != NULL && range->advertise && from != into && ranges_apply(from, into))
-			metric = LESSER(metric, range_state_of(from, range)->cost);
+		if (range == NULL || !range->advertise || from == into ||
+		    !policy_applies(from, into))
+			continue;
+		route_reset(&whole, PATH_INTRA_AREA, from, range_state_of(from, range)->cost);
+
+		const uint32_t offered = filtered_metric(routing, prefix, &whole, into, reasons);
+
+		metric = LESSER(metric, offered);
 	}
-	return originate_metric(routing->ospf, metric);
+	return metric;
 }
 
 static bool is_own_stub(const struct routing *routing, const struct route *route)
@@ -85,9 +115,9 @@ static uint32_t route_metric(const struct routing *routing, const struct route *
 	return is_own_stub(routing, route) ? route->cost : GREATER(route->cost, MAX_LINK_METRIC);
 }
 
-/* LS_INFINITY or more means no summary. */
-static uint32_t network_metric(const struct routing *routing, struct prefix prefix,
-			       const struct route *route, const struct area *into)
+uint32_t summary_metric(const struct routing *routing, struct prefix prefix,
+			const struct route *route, const struct area *into,
+			struct summary_reasons *reasons)
 {
 	const struct area_params *params = &into->params;
 
@@ -104,14 +134,20 @@ static uint32_t network_metric(const struct routing *routing, struct prefix pref
 	if (params->type != AREA_NORMAL && !params->summaries)
 		return UNREACHABLE;
 
-	uint32_t metric = range_metric(routing, prefix, into);
+	const uint32_t of_range = range_metric(routing, prefix, into, reasons);
 
 	if (!may_advertise(routing, route, into))
-		return metric;
-	if (route->type == PATH_INTRA_AREA && ranges_apply(route->area, into) &&
-	    range_covering(route->area, prefix) != NULL)
-		return metric;
-	return LESSER(metric, route_metric(routing, route, into));
+		return of_range;
+	if (!policy_applies(route->area, into))
+		return LESSER(of_range, route_metric(routing, route, into));
+	reasons->range =
+		route->type == PATH_INTRA_AREA ? range_covering(route->area, prefix) : NULL;
+	if (reasons->range != NULL)
+		return of_range;
+
+	const uint32_t of_route = filtered_metric(routing, prefix, route, into, reasons);
+
+	return LESSER(of_range, of_route);
 }
 
 /* Only an ABR has summaries, but one that has ceased to be must withdraw them. */
@@ -124,13 +160,15 @@ bool summaries_for_network(struct routing *routing, const struct destination *de
 			   const struct route *route)
 {
 	const struct prefix prefix = destination_prefix(destination);
+	struct summary_reasons reasons;
 	bool any = false;
 
 	if (!may_have_summaries(routing, destination))
 		return false;
 	vec_each(area, &routing->ospf->areas) {
 		struct prefix_lsa lsa = { area_scope(*area), KIND_SUMMARY, prefix };
-		struct lsa_route body = { .metric = network_metric(routing, prefix, route, *area) };
+		struct lsa_route body = { .metric = summary_metric(routing, prefix, route, *area,
+								   &reasons) };
 
 		if (body.metric < LS_INFINITY)
 			prefix_lsa_originate(routing->ospf, lsa, area_options(*area), body);

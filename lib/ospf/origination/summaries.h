@@ -7,3 +7,15 @@
 bool summaries_for_network(struct routing *routing, const struct destination *destination,
 			   const struct route *route);
 bool summaries_for_router(struct routing *routing, const struct destination *destination);
+
+/* The policy that has decided on a summary. What has had no say is left as it was. */
+struct summary_reasons {
+	const struct range_params *range; /* covers the route */
+	const struct area *from;	  /* of the route that the filters saw */
+	struct filter_verdict out, in;
+};
+
+/* Of our summary for the prefix in one area. LS_INFINITY or more means that there is none. */
+uint32_t summary_metric(const struct routing *routing, struct prefix prefix,
+			const struct route *route, const struct area *into,
+			struct summary_reasons *reasons);

@@ -1,7 +1,9 @@
 #include "ospf/audit.h"
 
 #include "ospf/routes/advertisements.h"
+#include "ospf/routes/aggregates.h"
 #include "ospf/routes/calculation.h"
+#include "ospf/routes/filtering.h"
 #include "ospf/routes/routing.h"
 #include "ospf/routes/topology.h"
 
@@ -38,6 +40,8 @@ static struct ospf *create_shadow(const struct ospf *ospf)
 		vec_push(&shadow->areas, copy);
 		routing_add_area(copy);
 	}
+	/* They rest on what we redistribute, which no LSA of another router tells. */
+	aggregates_copy(shadow->routing, ospf->routing);
 	return shadow;
 }
 
@@ -59,15 +63,20 @@ void audit_free(struct audit *audit)
 static struct audited_route route_in(struct routing *routing, struct prefix prefix, bool as_given)
 {
 	const struct destination *destination = destination_find(routing, prefix);
+	uint32_t preference = 0;
 	struct route route;
 
-	route_reset(&route, PATH_NONE, NULL, UNREACHABLE);
-	if (destination != NULL && (!as_given || destination->group != 0))
+	if (destination != NULL) {
 		table_route(routing, destination, &route);
-	if (as_given && destination != NULL && destination->group != 0)
+		preference = as_given ? destination->preference
+				      : route_preference(routing, prefix, &route);
+	}
+	if (preference == 0)
+		route_reset(&route, PATH_NONE, NULL, UNREACHABLE);
+	else if (as_given)
 		route.hops = anchor_at(routing, destination->group)->hops;
 	return (struct audited_route){ route.type, route.cost, route.type2_cost,
-				       hops_of(&routing->hop_sets, route.hops) };
+				       hops_of(&routing->hop_sets, route.hops), preference };
 }
 
 static void compare(struct audit *audit, struct prefix prefix)
@@ -77,7 +86,8 @@ static void compare(struct audit *audit, struct prefix prefix)
 
 	audit->route_count += fresh.type != PATH_NONE;
 	if (fresh.type != held.type || fresh.cost != held.cost ||
-	    fresh.type2_cost != held.type2_cost || !hop_sets_equal(fresh.hops, held.hops))
+	    fresh.type2_cost != held.type2_cost || fresh.preference != held.preference ||
+	    !hop_sets_equal(fresh.hops, held.hops))
 		audit->on_difference(audit->context, prefix, fresh, held);
 }
 

@@ -3,6 +3,7 @@
 #include "ospf/report/database.h"
 #include "ospf/report/reasons.h"
 #include "ospf/routes/calculation.h"
+#include "ospf/routes/filtering.h"
 #include "ospf/routes/topology.h"
 
 #define LSAS_PER_SLICE 16384
@@ -152,6 +153,12 @@ void ospf_explain_candidates(const struct ospf_explanation *explanation, struct 
 		return;
 	table_route(routing, destination, &route);
 	candidate = candidate_of(prefix, &route);
+
+	const struct filter *filter = explanation->ospf->params.route_filter.filter;
+	const bool is_rejected =
+		route.type != PATH_NONE && route_preference(routing, prefix, &route) == 0;
+	char rejection[FILTER_TEXT_SIZE];
+
 	if (route.type == PATH_DISCARD)
 		take(context, &candidate);
 	each_advertisement(advert, routing, destination) {
@@ -161,6 +168,9 @@ void ospf_explain_candidates(const struct ospf_explanation *explanation, struct 
 		candidate = candidate_of(prefix, &offer);
 		candidate.adv_router = advertisement_adv_router(routing, advert);
 		candidate.reason = explain_loss(routing, &route, advert);
+		if (candidate.reason == NULL && is_rejected)
+			candidate.reason = filter_describe(
+				rejection, filter, route_verdict(routing, filter, prefix, &route));
 		take(context, &candidate);
 	}
 }

@@ -185,6 +185,8 @@ const char *explain_loss(struct routing *routing, const struct route *route,
 	if (offer.type == PATH_INTER_AREA && is_improved_by_transit(routing, route) &&
 	    offer.cost == route->cost && offer.area->routing->role.is_transit)
 		return NULL;
+	if (route->type == PATH_DISCARD && route->area == NULL)
+		return "one of our own ranges of externals has this prefix";
 	if (offer.type > route->type)
 		return better_types[route->type];
 	if (offer.type == PATH_INTER_AREA && routing->has_backbone_adjacency &&

@@ -1,5 +1,6 @@
 #include "ospf/report/database.h"
 #include "ospf/routes/calculation.h"
+#include "ospf/routes/filtering.h"
 #include "ospf/routes/internal.h"
 
 static void report_origin(const struct ospf *ospf, const struct advertisement *origin,
@@ -25,6 +26,7 @@ static void report_route(const struct ospf *ospf, const struct route *route,
 	report->scope = report_scope(route->area);
 	report->cost = route->cost;
 	report->type2_cost = route->type2_cost;
+	report->tag = route_tag(routing, route);
 	report->hops = *hops_of(&routing->hop_sets, route->hops);
 	report->origin.type = 0;
 	if (route->origin != NULL)
@@ -49,6 +51,7 @@ bool ospf_find_route(const struct ospf *ospf, struct prefix prefix, struct ospf_
 		return false;
 	table_route(ospf->routing, destination, &found);
 	report_route(ospf, &found, route);
+	route->preference = destination->preference;
 	return found.type != PATH_NONE;
 }
 

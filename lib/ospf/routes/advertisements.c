@@ -166,36 +166,54 @@ bool advertisements_read(struct routing *routing, uint32_t budget)
 	return false;
 }
 
-static void remove_local_advertisement(struct routing *routing,
-				       const struct destination *destination)
+advertisement_t advertisement_find_local(const struct routing *routing,
+					 const struct destination *destination)
 {
-	for (advertisement_t index = destination->adverts; index != 0;
-	     index = advertisement_at(routing, index)->by_destination.next) {
-		if (anchor_at(routing, advertisement_at(routing, index)->anchor)->key.kind ==
-		    ANCHOR_LOCAL) {
-			advertisement_remove(routing, index);
-			routing->ospf->redistributed_count--;
-			return;
-		}
-	}
+	advertisement_t index = destination->adverts;
+
+	while (index != 0 &&
+	       anchor_at(routing, advertisement_at(routing, index)->anchor)->key.kind !=
+		       ANCHOR_LOCAL)
+		index = advertisement_at(routing, index)->by_destination.next;
+	return index;
+}
+
+static bool says_the_same(const struct routing *routing, const struct advertisement *advert,
+			  ipv4_t gateway, const struct external_params *params)
+{
+	return advert->metric == params->metric && advert->is_type2 == (params->type == 2) &&
+	       advert->tag == params->tag && advert->nssa_only == params->nssa_only &&
+	       anchor_at(routing, advert->anchor)->key.forward == gateway;
 }
 
 void advertisements_redistribute(struct routing *routing, struct prefix prefix, ipv4_t gateway,
 				 const struct external_params *params)
 {
 	const struct destination *destination = destination_find(routing, prefix);
-	struct anchor_key key = { .kind = ANCHOR_LOCAL, .forward = gateway };
+	const advertisement_t old =
+		destination != NULL ? advertisement_find_local(routing, destination) : 0;
 
-	if (destination != NULL)
-		remove_local_advertisement(routing, destination);
+	if (params != NULL) {
+		const struct anchor_key key = { .kind = ANCHOR_LOCAL,
+						.forward = params->clear_forwarding_address
+								   ? 0
+								   : gateway };
+
+		if (old != 0 &&
+		    says_the_same(routing, advertisement_at(routing, old), key.forward, params))
+			return;
+		advertisement_add(routing, destination_for_network(routing, prefix),
+				  (struct advertisement){ .anchor = gateway_for(routing, key),
+							  .metric = params->metric,
+							  .is_type2 = params->type == 2,
+							  .nssa_only = params->nssa_only,
+							  .tag = params->tag });
+		routing->ospf->redistributed_count++;
+	}
+	if (old != 0) {
+		advertisement_remove(routing, old);
+		routing->ospf->redistributed_count--;
+	}
 	if (prefix.length == 0)
 		routing->redistributes_default = params != NULL;
-	if (params == NULL)
-		return;
-	advertisement_add(routing, destination_for_network(routing, prefix),
-			  (struct advertisement){ .anchor = gateway_for(routing, key),
-						  .metric = params->metric,
-						  .is_type2 = params->type == 2,
-						  .tag = params->tag });
-	routing->ospf->redistributed_count++;
 }

@@ -12,6 +12,9 @@ bool advertisements_read(struct routing *routing, uint32_t budget);
 /* Returns the new advertisement, or 0 for an LSA that offers no usable route. */
 advertisement_t advertisement_from_lsa(struct routing *routing, const struct lsa *lsa);
 
+/* The route that we redistribute for the destination, or 0. */
+advertisement_t advertisement_find_local(const struct routing *routing,
+					 const struct destination *destination);
 /* NULL `params` withdraws the route. */
 void advertisements_redistribute(struct routing *routing, struct prefix prefix, ipv4_t gateway,
 				 const struct external_params *params);

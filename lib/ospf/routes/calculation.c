@@ -16,7 +16,9 @@
 #include "ospf/routes/calculation.h"
 
 #include "ospf/routes/advertisements.h"
+#include "ospf/routes/aggregates.h"
 #include "ospf/routes/external.h"
+#include "ospf/routes/filtering.h"
 #include "ospf/routes/internal.h"
 #include "ospf/routes/ranges.h"
 #include "ospf/routes/roles.h"
@@ -143,15 +145,16 @@ void table_route(struct routing *routing, const struct destination *destination,
 	/* 16.1's second stage, 16.2 and 16.3: inside our areas, or else through an ABR. */
 	internal_route(routing, destination, route);
 	/* 16.4: failing that, through an ASBR. */
-	if (route->type == PATH_NONE)
-		external_route(routing, destination, route);
+	if (route->type != PATH_NONE)
+		return;
+	external_route(routing, destination, route);
+	if (routing->aggregates.pool.count > 0)
+		aggregates_discard(routing, destination_prefix(destination), route);
 }
 
 /* A route with one path shares its anchor's group, and so moves with it unvisited. */
 static anchor_t group_for(struct routing *routing, const struct route *route)
 {
-	if (route->type == PATH_NONE)
-		return 0;
 	if (route->path_count == 1 && !route->uses_transit)
 		return route->paths[0]->anchor;
 	return anchor_fixed(routing, route->hops);
@@ -165,7 +168,7 @@ static void calculate_router(struct routing *routing, destination_t index)
 	anchors_mark_stale_for_asbr(routing, destination->router_id);
 	destination->is_internal = true;
 	destination->is_advertised = on_router_route(routing->ospf, destination);
-	destination_settle(routing, index, 0);
+	destination_settle(routing, index, 0, 0);
 }
 
 static void calculate_network(struct routing *routing, destination_t index, enum work_queue queue)
@@ -182,8 +185,13 @@ static void calculate_network(struct routing *routing, destination_t index, enum
 			ranges_note_route(routing, destination_prefix(destination), &route);
 	}
 	/* 16.7: a changed route may change our summary-LSAs, and our translations. */
-	destination->is_advertised = on_network_route(routing->ospf, destination, &route);
-	destination_settle(routing, index, group_for(routing, &route));
+	destination->is_advertised = on_network_route(routing->ospf, index, &route);
+
+	const uint32_t preference =
+		route_preference(routing, destination_prefix(destination), &route);
+
+	destination_settle(routing, index, preference != 0 ? group_for(routing, &route) : 0,
+			   preference);
 }
 
 /* Returns whether the queue is now empty. */
@@ -214,6 +222,8 @@ static void on_work_timer(struct timer *timer)
 	/* Changed summaries and externals touch their destinations, and so do changed anchors. */
 	bool is_done = advertisements_read(routing, DESTINATIONS_PER_SLICE);
 	const bool is_swept = anchors_sweep(routing, DESTINATIONS_PER_SLICE);
+
+	is_done &= destination_touch_more(routing);
 
 	/* The routes inside the AS come first, since the externals go by them. */
 	if (serve_queue(routing, QUEUE_INTERNAL)) {

@@ -1,29 +1,17 @@
 #include "ospf/routes/ranges.h"
 
 #include "ospf/routes/internal.h"
+#include "ospf/routes/range_index.h"
 
 const struct range_params *range_at(const struct area *area, struct prefix prefix)
 {
-	const struct ranges *ranges = &area->routing->ranges;
-	const uint32_t place = ranges->lengths >> prefix.length & 1
-				       ? map_get(&ranges->places, prefix_key(prefix))
-				       : 0;
-
-	return place == 0 ? NULL : &area->params.ranges.items[place - 1];
+	return range_index_find(&area->routing->ranges.index, area->params.ranges.items, prefix);
 }
 
 const struct range_params *range_covering(const struct area *area, struct prefix prefix)
 {
-	const struct range_params *range = NULL;
-
-	for (uint64_t lengths = area->routing->ranges.lengths & ((2ULL << prefix.length) - 1);
-	     range == NULL && lengths != 0;) {
-		const uint32_t longest = 63 - (uint32_t)__builtin_clzll(lengths);
-
-		range = range_at(area, prefix_of(prefix.address, longest));
-		lengths ^= 1ULL << longest;
-	}
-	return range;
+	return range_index_covering(&area->routing->ranges.index, area->params.ranges.items,
+				    prefix);
 }
 
 /* What a range has hidden must be advertised before the range is withdrawn. */
@@ -42,13 +30,12 @@ void ranges_configure(struct area *area)
 	*ranges = (struct ranges){ .states = memory_zeroed(area->params.ranges.count,
 							   sizeof(*ranges->states)) };
 	vec_each(range, &area->params.ranges) {
-		const uint32_t before = map_get(&old.places, prefix_key(range->prefix));
+		const uint32_t before = map_get(&old.index.places, prefix_key(range->prefix));
 
 		ranges->states[ranges->count++].cost =
 			before != 0 ? old.states[before - 1].cost : UNREACHABLE;
-		map_put(&ranges->places, prefix_key(range->prefix), ranges->count);
-		ranges->lengths |= 1ULL << range->prefix.length;
 	}
+	range_index_build(&ranges->index, area->params.ranges.items, ranges->count);
 	touch_components(area->ospf->routing, &old);
 	ranges_free(&old);
 }
@@ -58,7 +45,7 @@ void ranges_free(struct ranges *ranges)
 	for (uint32_t i = 0; i < ranges->count; i++)
 		map_free(&ranges->states[i].components);
 	free(ranges->states);
-	map_free(&ranges->places);
+	map_free(&ranges->index.places);
 	bitmap_free(&ranges->unsettled);
 }
 

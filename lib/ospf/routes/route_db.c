@@ -1,6 +1,7 @@
 #include "ospf/routes/route_db.h"
 
 #define TOUCHED_AT_ONCE 16
+#define TOUCHED_PER_SLICE 8192
 
 #define BY_DESTINATION offsetof(struct advertisement, by_destination)
 #define BY_ANCHOR offsetof(struct advertisement, by_anchor)
@@ -148,6 +149,30 @@ void anchor_touch_advertisements(struct routing *routing, anchor_t index)
 	touch_list(routing, index, &anchor_at(routing, index)->contested);
 }
 
+/* Whether a filter's verdict on the anchor's routes may depend on this change of next hops. */
+static bool hops_concern_filter(const struct routing *routing, const struct anchor *anchor,
+				hops_t hops)
+{
+	const struct filter *filter = routing->ospf->params.route_filter.filter;
+
+	if (filter == NULL || filter->matches_interfaces)
+		return filter != NULL;
+	/* A network that we are attached to is not filtered. */
+	return anchor->key.kind == ANCHOR_NETWORK &&
+	       (hops_of(&routing->hop_sets, hops)->direct_count > 0) !=
+		       (hops_of(&routing->hop_sets, anchor->hops)->direct_count > 0);
+}
+
+/* A type 1 translation that has no forwarding address carries our cost of its route. */
+static bool cost_concerns_routes(const struct routing *routing, const struct anchor *anchor)
+{
+	const struct area *nssa = anchor->key.kind == ANCHOR_EXTERNAL ? anchor->key.area : NULL;
+
+	return routing->ospf->params.reports_costs ||
+	       (nssa != NULL && nssa->routing->role.is_translating &&
+		(nssa->params.nssa_ranges.count > 0 || nssa->params.clear_forwarding_address));
+}
+
 void anchor_update(struct routing *routing, anchor_t index, uint32_t cost, hops_t hops,
 		   bool is_preferred)
 {
@@ -161,6 +186,8 @@ void anchor_update(struct routing *routing, anchor_t index, uint32_t cost, hops_
 	bool concerns_all =
 		(cost == UNREACHABLE) != (anchor->cost == UNREACHABLE) ||
 		(routing->is_abr && queue_for(anchor) == QUEUE_INTERNAL) ||
+		(hops_changed && hops_concern_filter(routing, anchor, hops)) ||
+		(cost != anchor->cost && cost_concerns_routes(routing, anchor)) ||
 		(anchor->leads_to_forwarding_address &&
 		 address_index_count(&routing->by_forwarding_address) > FEW_FORWARDING_ADDRESSES);
 
@@ -248,19 +275,36 @@ void destination_touch_prefix(struct routing *routing, struct prefix prefix)
 	destination_touch(routing, destination_for_network(routing, prefix), QUEUE_INTERNAL);
 }
 
-void destination_touch_all(struct routing *routing)
+bool destination_touch_more(struct routing *routing)
 {
-	for (destination_t index = 1; index < routing->destinations.end; index++) {
-		const struct destination *destination = destination_at(routing, index);
+	for (int budget = TOUCHED_PER_SLICE; budget > 0 && routing->round_left > 0; budget--) {
+		if (++routing->round_at >= routing->round_end)
+			routing->round_at = 1;
+		routing->round_left--;
+
+		const struct destination *destination = destination_at(routing, routing->round_at);
 
 		if (destination->adverts != 0)
-			destination_touch(routing, index,
+			destination_touch(routing, routing->round_at,
 					  destination->is_internal ? QUEUE_INTERNAL
 								   : QUEUE_EXTERNAL);
 	}
+	if (routing->round_left == 0)
+		routing->round_at = 0;
+	return routing->round_left == 0;
 }
 
-static void change_group(struct routing *routing, struct destination *destination, anchor_t group)
+/* It goes on from where it is, so that repeated calls starve no destination. */
+void destination_touch_all(struct routing *routing)
+{
+	routing->round_end = routing->destinations.end;
+	routing->round_left = routing->round_end - 1;
+	if (!destination_touch_more(routing))
+		timer_hasten(&routing->ospf->timers, &routing->work_timer, 0);
+}
+
+static void change_route(struct routing *routing, struct destination *destination, anchor_t group,
+			 uint32_t preference)
 {
 	const struct ospf_callbacks *callbacks = &routing->ospf->callbacks;
 	anchor_t old = destination->group;
@@ -268,20 +312,28 @@ static void change_group(struct routing *routing, struct destination *destinatio
 	if (group != 0 && anchor_at(routing, group)->users++ == 0)
 		publish_group(routing, group);
 	destination->group = group;
-	callbacks->set_route(callbacks->context, destination_prefix(destination), group,
-			     OSPF_USUAL_PREFERENCE, old == 0);
+	destination->preference = (uint8_t)preference;
+	callbacks->set_route(callbacks->context, destination_prefix(destination), group, preference,
+			     old == 0);
 	if (old != 0 && --anchor_at(routing, old)->users == 0) {
 		callbacks->release_group(callbacks->context, old);
 		anchor_free_if_unused(routing, old);
 	}
 }
 
-void destination_settle(struct routing *routing, destination_t index, anchor_t group)
+void destination_settle(struct routing *routing, destination_t index, anchor_t group,
+			uint32_t preference)
 {
+	const struct ospf *ospf = routing->ospf;
 	struct destination *destination = destination_at(routing, index);
+	const bool keeps_group = group == destination->group;
 
-	if (group != destination->group)
-		change_group(routing, destination, group);
+	if (!keeps_group || preference != destination->preference)
+		change_route(routing, destination, group, preference);
+	if (keeps_group && group != 0 &&
+	    (ospf->params.reports_details || ospf->params.reports_costs))
+		ospf->callbacks.on_route_details(ospf->callbacks.context,
+						 destination_prefix(destination));
 	if (destination->adverts == 0 && destination->queued == 0 && group == 0) {
 		map_remove(&routing->destination_by_prefix, destination_key(destination));
 		pool_give(&routing->destinations, index);
@@ -337,6 +389,12 @@ advertisement_t advertisement_add(struct routing *routing, destination_t destina
 	destination_touch(routing, advert->destination,
 			  queue_for(anchor_at(routing, fields.anchor)));
 	return index;
+}
+
+advertisement_t advertisement_pin(struct routing *routing, struct prefix prefix)
+{
+	return advertisement_add(routing, destination_for_network(routing, prefix),
+				 (struct advertisement){ .anchor = anchor_fixed(routing, 0) });
 }
 
 void advertisement_remove(struct routing *routing, advertisement_t index)

@@ -80,6 +80,7 @@ struct advertisement {
 	uint32_t metric : 24;
 	uint32_t is_type2 : 1;
 	uint32_t propagates : 1; /* the P-bit of a type 7 LSA */
+	uint32_t nssa_only : 1;	 /* of one that we redistribute */
 	uint32_t is_contested : 1;
 	union {
 		uint32_t tag;		/* of an external */
@@ -103,7 +104,8 @@ struct destination {
 		router_id_t router_id;
 	};
 	uint8_t length;
-	uint8_t queued; /* a bit for each work queue */
+	uint8_t preference; /* that the daemon was given */
+	uint8_t queued;	    /* a bit for each work queue */
 	bool is_router : 1;
 	bool is_internal : 1;	/* when last calculated, its route lay inside the AS */
 	bool is_advertised : 1; /* we may have a summary or an external LSA for it */
@@ -117,12 +119,37 @@ struct range_state {
 	struct map components; /* from each prefix to its cost, plus one */
 };
 
+/* Finds a range among the parameters by its prefix. */
+struct range_index {
+	struct map places; /* plus one */
+	uint64_t lengths;  /* a bit for each that a range has */
+};
+
 struct ranges {
 	struct range_state *states; /* beside the area's parameters */
 	uint32_t count;
-	struct map places;	 /* by prefix, plus one */
-	uint64_t lengths;	 /* a bit for each that a range has */
+	struct range_index index;
 	struct bitmap unsettled; /* ranges that may have lost their last setter */
+};
+
+/* A destination may be in one aggregate as a route of ours, and in another as a type 7 route. */
+enum member_kind {
+	MEMBER_LOCAL,
+	MEMBER_TYPE7,
+	MEMBER_KINDS,
+};
+
+struct membership {
+	uint32_t aggregate; /* 0 for none */
+	uint32_t weight : 31;
+	uint32_t nssa_only : 1;
+};
+
+/* See aggregates.h. */
+struct aggregates {
+	struct pool pool;
+	struct map by_prefix;			      /* the first of those that have it */
+	VEC(struct membership) members[MEMBER_KINDS]; /* by destination */
 };
 
 /* How the router acts towards an area. Summaries and externals are revised when this changes. */
@@ -146,6 +173,7 @@ struct area_routing {
 	VEC(vertex_t) abrs;
 	struct area_role role;
 	struct ranges ranges;
+	struct range_index nssa_ranges;
 	VEC(advertisement_t) pins; /* keep its ranges and its default in the route database */
 	uint64_t translate_until;  /* NEVER while we are the translator */
 };
@@ -169,6 +197,10 @@ struct routing {
 	struct lsa_queue unread; /* changed summaries and externals */
 	FIFO(anchor_t) sweeps;	 /* anchors with advertisements still to be touched */
 	FIFO(destination_t) queues[QUEUE_COUNT];
+	/* A round over all destinations: the last touched, where it wraps, how many are left. */
+	uint32_t round_at, round_end, round_left;
+	struct range_index external_ranges;
+	struct aggregates aggregates;
 
 	bool is_abr;
 	bool has_backbone_adjacency;
@@ -238,10 +270,14 @@ void destination_prefetch(const struct routing *routing, struct prefix prefix);
 /* Has the destination's route calculated again. */
 void destination_touch(struct routing *routing, destination_t index, enum work_queue queue);
 void destination_touch_prefix(struct routing *routing, struct prefix prefix);
+/* Begins a round, or prolongs the one that is under way. */
 void destination_touch_all(struct routing *routing);
+/* Does a slice of that round. Returns whether it has ended. */
+bool destination_touch_more(struct routing *routing);
 
-/* Tells the daemon the route's group, if it is new, and frees a destination that is unused. */
-void destination_settle(struct routing *routing, destination_t index, anchor_t group);
+/* Tells the daemon what is new about the route, and frees a destination that is unused. */
+void destination_settle(struct routing *routing, destination_t index, anchor_t group,
+			uint32_t preference);
 
 /* Finds or makes an anchor. A new one is unreachable, and lasts while something uses it. */
 anchor_t anchor_get(struct routing *routing, struct anchor_key key, bool *is_new);
@@ -261,3 +297,5 @@ void anchor_unpin(struct routing *routing, anchor_t index);
 advertisement_t advertisement_add(struct routing *routing, destination_t destination_index,
 				  struct advertisement fields);
 void advertisement_remove(struct routing *routing, advertisement_t index);
+/* One that offers no route, and only keeps a destination that we may advertise. */
+advertisement_t advertisement_pin(struct routing *routing, struct prefix prefix);

@@ -6,6 +6,8 @@
 #include "ospf/routes/routing.h"
 
 #include "ospf/routes/advertisements.h"
+#include "ospf/routes/aggregates.h"
+#include "ospf/routes/range_index.h"
 #include "ospf/routes/ranges.h"
 #include "ospf/routes/topology.h"
 #include "ospf/routes/tree.h"
@@ -42,7 +44,7 @@ void routing_review_everything(struct routing *routing)
 	note_cause(routing, (struct spf_report){ .cause = SPF_FOR_SETTINGS });
 	routing->settings_have_changed = routing->interfaces_have_changed = true;
 	routing_recalculate(routing);
-	destination_touch_all(routing);
+	routing_revise_policy(routing);
 }
 
 void routing_review_links(struct routing *routing)
@@ -135,14 +137,16 @@ bool routing_is_settled(const struct routing *routing)
 	       !ospf_is_restarting(routing->ospf);
 }
 
-/* Keeps a destination that may be in no LSA, but that we may advertise. */
-static void pin(struct area *area, struct prefix prefix)
+void routing_revise_policy(struct routing *routing)
 {
-	struct routing *routing = area->ospf->routing;
+	const struct ospf *ospf = routing->ospf;
 
-	vec_push(&area->routing->pins,
-		 advertisement_add(routing, destination_for_network(routing, prefix),
-				   (struct advertisement){ .anchor = anchor_fixed(routing, 0) }));
+	range_index_build(&routing->external_ranges, ospf->params.external_ranges.items,
+			  ospf->params.external_ranges.count);
+	vec_each(area, &ospf->areas)
+		range_index_build(&(*area)->routing->nssa_ranges, (*area)->params.nssa_ranges.items,
+				  (*area)->params.nssa_ranges.count);
+	destination_touch_all(routing);
 }
 
 void routing_revise_area(struct area *area)
@@ -153,9 +157,9 @@ void routing_revise_area(struct area *area)
 	memset(&state->pins, 0, sizeof(state->pins));
 	ranges_configure(area);
 	vec_each(range, &area->params.ranges)
-		pin(area, range->prefix);
+		vec_push(&state->pins, advertisement_pin(area->ospf->routing, range->prefix));
 	if (area->params.type != AREA_NORMAL)
-		pin(area, prefix_of(0, 0));
+		vec_push(&state->pins, advertisement_pin(area->ospf->routing, prefix_of(0, 0)));
 	vec_each(advert, &old_pins)
 		advertisement_remove(area->ospf->routing, *advert);
 	vec_free(&old_pins);
@@ -178,6 +182,7 @@ void routing_create(struct ospf *ospf)
 	routing->ospf = ospf;
 	routing->translator_timer.expire = end_translator_grace;
 	route_db_init(routing);
+	aggregates_init(&routing->aggregates);
 	calculation_init(routing);
 	ospf->routing = routing;
 }
@@ -194,8 +199,11 @@ void routing_destroy(struct ospf *ospf)
 		vec_free(&state->abrs);
 		vec_free(&state->pins);
 		ranges_free(&state->ranges);
+		map_free(&state->nssa_ranges.places);
 		free(state);
 	}
+	aggregates_free(&ospf->routing->aggregates);
+	map_free(&ospf->routing->external_ranges.places);
 	route_db_free(ospf->routing);
 	free(ospf->routing);
 }

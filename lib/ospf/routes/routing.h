@@ -10,6 +10,8 @@ void routing_add_area(struct area *area);
 /* Its parameters have changed. routing_review_everything() must follow. */
 void routing_revise_area(struct area *area);
 void routing_review_everything(struct routing *routing);
+/* A filter or a range of externals has changed. Every route is calculated again, but no tree. */
+void routing_revise_policy(struct routing *routing);
 /* An interface has gone. Routes leave it at once, since its number may pass to another. */
 void routing_review_links(struct routing *routing);
 

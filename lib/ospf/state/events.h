@@ -44,8 +44,7 @@ struct destination;
 struct route;
 
 /* From the routing table: a route has been calculated. Each returns whether we advertise it. */
-bool on_network_route(struct ospf *ospf, const struct destination *destination,
-		      const struct route *route);
+bool on_network_route(struct ospf *ospf, uint32_t destination_index, const struct route *route);
 bool on_router_route(struct ospf *ospf, const struct destination *destination);
 /* A calculation needs our own links, from which its tree starts. */
 struct root_links on_root_links_wanted(const struct area *area);
