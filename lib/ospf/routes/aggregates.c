@@ -116,31 +116,31 @@ static void touch(struct routing *routing, const struct aggregate *aggregate)
 	destination_touch_prefix(routing, aggregate->prefix);
 }
 
-static void join(struct routing *routing, struct membership membership)
+static void join(struct routing *routing, struct aggregate_seat seat)
 {
-	struct aggregate *aggregate = pool_at(&routing->aggregates.pool, membership.aggregate);
+	struct aggregate *aggregate = pool_at(&routing->aggregates.pool, seat.aggregate);
 	const uint64_t before = outline_of(aggregate);
 
 	aggregate->members++;
-	aggregate->nssa_only_members += membership.nssa_only;
-	aggregate->weight = GREATER(aggregate->weight, (uint32_t)membership.weight);
-	add_weight(&aggregate->weights, membership.weight);
+	aggregate->nssa_only_members += seat.nssa_only;
+	aggregate->weight = GREATER(aggregate->weight, (uint32_t)seat.weight);
+	add_weight(&aggregate->weights, seat.weight);
 	if (outline_of(aggregate) != before)
 		touch(routing, aggregate);
 }
 
-static void leave(struct routing *routing, struct membership membership)
+static void leave(struct routing *routing, struct aggregate_seat seat)
 {
-	struct aggregate *aggregate = pool_at(&routing->aggregates.pool, membership.aggregate);
+	struct aggregate *aggregate = pool_at(&routing->aggregates.pool, seat.aggregate);
 	const uint64_t before = outline_of(aggregate);
 
 	if (--aggregate->members == 0) {
 		touch(routing, aggregate);
-		destroy(routing, membership.aggregate);
+		destroy(routing, seat.aggregate);
 		return;
 	}
-	aggregate->nssa_only_members -= membership.nssa_only;
-	remove_weight(&aggregate->weights, membership.weight);
+	aggregate->nssa_only_members -= seat.nssa_only;
+	remove_weight(&aggregate->weights, seat.weight);
 	aggregate->weight = highest_weight(&aggregate->weights);
 	if (outline_of(aggregate) != before)
 		touch(routing, aggregate);
@@ -150,14 +150,14 @@ const struct aggregate *aggregates_enter(struct routing *routing, destination_t 
 					 enum member_kind kind, struct member member)
 {
 	__typeof__(routing->aggregates.members[kind]) *members = &routing->aggregates.members[kind];
-	const struct membership old =
-		index < members->count ? members->items[index] : (struct membership){ 0 };
-	struct membership new = { 0 };
+	const struct aggregate_seat old =
+		index < members->count ? members->items[index] : (struct aggregate_seat){ 0 };
+	struct aggregate_seat new = { 0 };
 
 	if (member.range != NULL && member.range->advertise)
-		new = (struct membership){ find_or_create(routing, member.scope,
-							  member.range->prefix),
-					   member.weight, member.nssa_only };
+		new = (struct aggregate_seat){ find_or_create(routing, member.scope,
+							      member.range->prefix),
+					       member.weight, member.nssa_only };
 	if (new.aggregate != old.aggregate || new.weight != old.weight ||
 	    new.nssa_only != old.nssa_only) {
 		/* In this order, so that an aggregate is not withdrawn before its successor is
@@ -224,10 +224,10 @@ void aggregates_copy(struct routing *to, const struct routing *from)
 		const struct aggregate *original = pool_at(&from->aggregates.pool, index);
 
 		if (original->members > 0)
-			join(to,
-			     (struct membership){ .aggregate = find_or_create(to, original->scope,
-									      original->prefix),
-						  .weight = original->weight });
+			join(to, (struct aggregate_seat){
+					 .aggregate = find_or_create(to, original->scope,
+								     original->prefix),
+					 .weight = original->weight });
 	}
 }
 

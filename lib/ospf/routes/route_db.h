@@ -139,7 +139,8 @@ enum member_kind {
 	MEMBER_KINDS,
 };
 
-struct membership {
+/* A destination's place in an aggregate. */
+struct aggregate_seat {
 	uint32_t aggregate; /* 0 for none */
 	uint32_t weight : 31;
 	uint32_t nssa_only : 1;
@@ -148,8 +149,8 @@ struct membership {
 /* See aggregates.h. */
 struct aggregates {
 	struct pool pool;
-	struct map by_prefix;			      /* the first of those that have it */
-	VEC(struct membership) members[MEMBER_KINDS]; /* by destination */
+	struct map by_prefix;				  /* the first of those that have it */
+	VEC(struct aggregate_seat) members[MEMBER_KINDS]; /* by destination */
 };
 
 /* How the router acts towards an area. Summaries and externals are revised when this changes. */
