@@ -60,6 +60,7 @@ def _external(route: External) -> str:
 
 class Bird(Router):
     kernel_options = ""
+    more_configuration = ""  # after what the lab writes
     own_configuration = ""  # in place of what the lab would write
 
     def _area(self, number: int, area: Area) -> str:
@@ -102,7 +103,8 @@ class Bird(Router):
                 ecmp yes limit 64;
                 ipv4 {{ import all; export {exported}; }};
                 {"".join(self._area(*item) for item in self.all_areas().items())}
-            }}"""
+            }}
+            {self.more_configuration}"""
         )
 
     def ask(self, command: str) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -61,3 +61,19 @@ def frozen(spate: Spate) -> Iterator[None]:
         yield
     finally:
         spate.daemon.send_signal(signal.SIGCONT)
+
+
+def kernel_routes(node: Node, selector: str = "proto 89") -> dict[str, Any]:
+    """As iproute2 lists them, by prefix. A table that does not exist has none."""
+    result = node.attempt("ip", "-json", "route", "show", *selector.split())
+    return {row["dst"]: row for row in json.loads(result.stdout)} if result.returncode == 0 else {}
+
+
+def gateways(route: Any) -> set[str]:
+    return {hop["gateway"] for hop in route.get("nexthops", [route]) if "gateway" in hop}
+
+
+def ip_batch(node: Node, lines: Iterable[str]) -> None:
+    path = node.folder / "batch"
+    path.write_text("".join(f"{line}\n" for line in lines))
+    node.run("ip", "-batch", str(path))

@@ -118,6 +118,11 @@ class Spate(Router):
             | self.overrides
         )
 
+    def example(self, name: str) -> str:
+        """A file of config/ as it stands, with this router's own socket and folder."""
+        own = {"control_socket": self.socket, "state_dir": str(self.folder / "state")}
+        return (ROOT / "config" / name).read_text() + settings(own)
+
     def command(self, configuration: str | None = None) -> list[str]:
         path = self.folder / "spate.conf"
         path.write_text(configuration or self.configuration())

@@ -21,6 +21,7 @@ router_sources = files(
   'config/check_intent.c',
   'config/check_interfaces.c',
   'config/check_ospf.c',
+  'config/check_policy.c',
   'config/check_routes.c',
   'config/check_services.c',
   'config/complete.c',
@@ -101,6 +102,7 @@ router_sources = files(
   'mgmt/commands/verify.c',
   'mgmt/events.c',
   'mgmt/json.c',
+  'mgmt/kernel_route_json.c',
   'mgmt/lsa_json.c',
   'mgmt/metrics/collect.c',
   'mgmt/metrics/exporter.c',
@@ -127,11 +129,13 @@ router_sources = files(
   'router/kernel_link.c',
   'router/kernel_matching.c',
   'router/kernel_problems.c',
+  'router/kernel_tables.c',
   'router/ospf_adapter.c',
   'router/redistribution.c',
   'router/reload.c',
   'router/restart.c',
   'router/restart_check.c',
+  'router/route_policy.c',
   'router/router.c',
   'router/saved_state.c',
   'router/sending.c',
@@ -160,6 +164,7 @@ client_sources = files(
   'mgmt/client/table.c',
 )
 
+subdir('linux/routes')
 subdir('ospf')
 subdir('policy')
 
@@ -168,7 +173,8 @@ base = static_library('spate-base', base_sources, include_directories: includes)
 libraries = [dpdk, libconfig, libcrypto, jansson, libmnl, libpcap, libmicrohttpd, libsystemd]
 spate = declare_dependency(
   link_with: [
-    static_library('spate', router_sources, ospf_sources, policy_sources, driver_sources,
+    static_library('spate', router_sources, ospf_sources, policy_sources,
+      kernel_route_sources, driver_sources,
       include_directories: includes, dependencies: libraries),
     base,
   ],

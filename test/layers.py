@@ -23,7 +23,8 @@ PROTOCOL = [
     "ospf/instance",
 ]
 FORWARDING = ["dataplane", "ip", "tables"]
-BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "policy", "rib", "linux", *FORWARDING]
+LINUX = ["linux", "linux/routes"]
+BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "policy", "rib", *LINUX, *FORWARDING]
 MAY_USE: dict[str, list[str]] = {
     "app": ["base", "bench", "dataplane", "mgmt", "mgmt/client", "router"],
     "bench": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/client", "router"],
@@ -33,12 +34,13 @@ MAY_USE: dict[str, list[str]] = {
     "loop": ["base"],
     "net": ["base"],
     "policy": ["base"],
+    "linux/routes": ["base", "drivers", "loop", "net", "policy", "rib"],
     "linux": ["base", "drivers", "loop", "net", "policy", "rib"],
     "dataplane": ["base", "net"],
     "ip": ["base", "dataplane", "net"],
     "rib": ["base", "net"],
     "tables": ["base", "dataplane", "ip", "rib"],
-    "config": ["base", "drivers", "dataplane", "net", "ospf", "policy"],
+    "config": ["base", "drivers", "dataplane", "linux/routes", "net", "ospf", "policy"],
     "mgmt": BELOW_MANAGEMENT,
     "mgmt/commands": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/metrics": [*BELOW_MANAGEMENT, "mgmt"],

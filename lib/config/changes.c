@@ -1,5 +1,6 @@
 #include "config/changes.h"
 
+#include "base/bitmap.h"
 #include "base/map.h"
 #include "config/describe.h"
 #include "config/keys.h"
@@ -64,6 +65,16 @@ static struct map_key identity_of(const struct config_key *first, const char *it
 	return (struct map_key){ .a = (uint32_t)hash, .b = (uint32_t)(hash >> 32) };
 }
 
+/* A prefix may have several static routes. The nth of the old then goes with the nth of the new. */
+static struct map_key count_identity(struct map *counts, const struct config_key *first,
+				     const char *item)
+{
+	struct map_key key = identity_of(first, item);
+
+	key.c = (*map_place(counts, key))++;
+	return key;
+}
+
 static const char *item_path(char text[PATH_SIZE], const char *path, const struct config_key *first,
 			     const void *item)
 {
@@ -84,27 +95,31 @@ static void compare_items(struct changes *changes, const char *path, const struc
 			  const struct schema_list *old, const struct schema_list *new)
 {
 	const struct config_key *keys = key->members->members;
-	struct map unmatched = { 0 };
+	struct map places = { 0 }, counts = { 0 };
+	struct bitmap matched = { 0 };
 	char text[PATH_SIZE];
 
 	for (uint32_t i = 0; i < old->count; i++)
-		map_put(&unmatched, identity_of(keys, schema_item(key, old, i)), i + 1);
+		map_put(&places, count_identity(&counts, keys, schema_item(key, old, i)), i + 1);
+	map_free(&counts);
 	for (uint32_t i = 0; i < new->count; i++) {
 		const void *item = schema_item(key, new, i);
-		uint32_t match = map_get(&unmatched, identity_of(keys, item));
+		const uint32_t match = map_get(&places, count_identity(&counts, keys, item));
 
 		item_path(text, path, keys, item);
+		bitmap_add(&matched, match);
 		if (match == 0)
 			changes_add(changes, text, "added", NULL, NULL, false);
 		else
 			compare_group(changes, text, keys, schema_item(key, old, match - 1), item);
-		map_remove(&unmatched, identity_of(keys, item));
 	}
-	for (uint32_t i = 0; unmatched.count > 0 && i < old->count; i++)
-		if (map_get(&unmatched, identity_of(keys, schema_item(key, old, i))) != 0)
+	for (uint32_t i = 0; i < old->count; i++)
+		if (!bitmap_has(&matched, i + 1))
 			changes_add(changes, item_path(text, path, keys, schema_item(key, old, i)),
 				    "removed", NULL, NULL, false);
-	map_free(&unmatched);
+	map_free(&places);
+	map_free(&counts);
+	bitmap_free(&matched);
 }
 
 /* Items are numbered from 1. Those that are the same at either end are left out. */

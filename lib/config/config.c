@@ -16,6 +16,7 @@ static void find_warnings(struct config *config, const config_setting_t *root,
 	FILE *stream = memory_open_stream(&config->warnings, &size);
 
 	check_intent(config, root, faults);
+	check_policy_intent(config, root, faults);
 	check_filters(config, root, faults);
 	faults_print(faults, stream);
 	fclose(stream);
@@ -35,6 +36,7 @@ static void read_text(struct config *config, const char *text, struct faults *fa
 		config_compile_filters(config, root, faults);
 		check_interfaces(config, root, faults);
 		check_static_routes(config, root, faults);
+		check_policy(config, root, faults);
 		check_ospf(config, root, faults);
 		check_services(config, root, faults);
 		if (faults->count == 0)

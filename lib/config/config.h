@@ -7,6 +7,7 @@
 #include "config/routes.h"
 #include "dataplane/params.h"
 #include "drivers/device.h"
+#include "linux/routes/params.h"
 #include "net/interfaces.h"
 #include "ospf/params.h"
 #include "policy/filter.h"
@@ -91,6 +92,8 @@ struct config {
 	VEC(struct static_route_config) static_routes;
 	struct map static_prefixes; /* the place of each one's first route, plus one */
 	VEC(struct filter) filters;
+	struct redistribution_config redistribution;
+	struct kernel_params kernel;
 	struct ospf_params ospf; /* without the interfaces, which need their devices' MTUs */
 
 	char *warnings; /* a line each, as `FILE:LINE: warning: what is odd` */

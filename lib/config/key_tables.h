@@ -45,3 +45,6 @@ extern const struct config_key interface_ospf_keys[];
 extern const struct config_key external_keys[];
 extern const struct config_key ospf_keys[];
 extern const struct config_key filter_keys[];
+extern const struct config_key redistribute_keys[];
+extern const struct config_key default_route_keys[];
+extern const struct config_key kernel_keys[];

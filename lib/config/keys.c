@@ -10,6 +10,7 @@
 static const struct config_key limit_keys[] = {
 	NUMBER("routes", route_limit, 1, MAX_TABLE_LIMIT, "250000", FIXED),
 	NUMBER("lsas", ospf.lsa_limit, 1, MAX_TABLE_LIMIT, "250000", FIXED),
+	NUMBER("kernel_routes", kernel.route_limit, 1, 2 * MAX_TABLE_LIMIT, "4000000"),
 	NUMBER("split_blocks", block_limit, 1, MAX_TABLE_LIMIT, NULL, FIXED),
 	NUMBER("icmp_errors", icmp_errors_per_second, 1, 1000000, "200"),
 	END,
@@ -51,6 +52,7 @@ const struct config_key config_keys[] = {
 	GROUPS("static_routes", static_routes, MAX_TABLE_LIMIT, static_route_keys),
 	GROUPS("filters", filters, MAX_FILTERS, filter_keys),
 	SECTION("ospf", ospf_keys),
+	SECTION("kernel", kernel_keys),
 	END,
 };
 /* clang-format on */

@@ -22,3 +22,30 @@ struct static_route_config {
 		interface; /* the place of that one's entry in the file, or NO_INTERFACE */
 	uint32_t next;	   /* the place of the prefix's next route, or 0 */
 };
+
+#define MAX_REDISTRIBUTIONS 64
+
+/* In the order of their names in the file. */
+enum redistributed_source {
+	FROM_CONNECTED,
+	FROM_STATIC,
+	FROM_KERNEL,
+};
+
+struct redistribute_config {
+	enum redistributed_source from;
+	struct filter_use filter;
+	struct external_params route;
+};
+
+struct default_route_config {
+	bool always;
+	struct filter_use filter;
+	struct external_params route;
+};
+
+struct redistribution_config {
+	VEC(struct redistribute_config) entries;
+	bool has_default_route;
+	struct default_route_config default_route;
+};

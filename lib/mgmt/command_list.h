@@ -20,7 +20,8 @@
 	  "The routes in use", \
 	  "With an address, only the longest match. With a prefix, only that one, or with\n" \
 	  "--longer all inside it too. explain tells why a route was chosen. TYPE is connected,\n" \
-	  "static, ospf, intra-area, inter-area, external, external-1, external-2 or discard.") \
+	  "static, kernel, ospf, intra-area, inter-area, external, external-1, external-2 or\n" \
+	  "discard.") \
 	X("show routes summary", ROUTE_PARAMETERS, show_routes_summary, "How many routes, by type", \
 	  "waiting counts those that have no room in the forwarding table yet.") \
 	X("show ospf-routes", "", show_ospf_routes, "OSPF's own table, with its entries for routers", \
@@ -50,7 +51,8 @@
 	  "that covers all of it.") \
 	X("verify", "", run_verify, "Check the tables against a fresh calculation", \
 	  "Calculates every route from the database again, and compares that with the routing\n" \
-	  "table and with what the workers' tables do. Fails if they differ.") \
+	  "table and with what the workers' tables do. With kernel.import or export it also reads\n" \
+	  "Linux's table afresh, and mends what it finds there. Fails if they differ.") \
 	X("topology", "[--area ID]", run_topology, "The network as a Graphviz drawing", \
 	  "For example: spatectl topology | dot -Tsvg >network.svg") \
 	X("ping", "ADDRESS [--count N] [--source ADDRESS] [--size BYTES] [--ttl N] " \

@@ -26,6 +26,10 @@ bool route_facts_of(const struct view *view, const struct rib_route *best,
 				       .best = best,
 				       .hops = rib_hops(view->rib, best)->hops,
 				       .hop_count = rib_hops(view->rib, best)->count };
+	if (best->source == RIB_KERNEL) {
+		facts->type = ROUTE_KERNEL;
+		return true;
+	}
 	if (rib_is_configured(best)) {
 		facts->type = best->source == RIB_STATIC ? ROUTE_STATIC : ROUTE_CONNECTED;
 		if (view_connected_route(view, best, &route))

@@ -14,7 +14,7 @@ json_t *json_hop(const struct view *view, struct next_hop hop)
 			   { "interface", json_text(view_interface_name(view, hop.interface)) });
 }
 
-static json_t *json_hops(const struct view *view, struct hop_set set)
+json_t *json_hops(const struct view *view, struct hop_set set)
 {
 	json_t *list = json_array();
 
@@ -86,7 +86,7 @@ bool view_connected_route(const struct view *view, const struct rib_route *confi
 	       route->type == PATH_INTRA_AREA && route->hops.direct_count > 0;
 }
 
-json_t *json_configured_route(const struct view *view, const struct rib_route *configured)
+static json_t *json_configured_route(const struct view *view, const struct rib_route *configured)
 {
 	bool is_static = configured->source == RIB_STATIC;
 	struct ospf_route route;
@@ -100,42 +100,47 @@ json_t *json_configured_route(const struct view *view, const struct rib_route *c
 			   { "area", is_in_ospf ? json_area(route.scope) : json_null() },
 			   { "blackhole", json_boolean(rib_group_of(view->rib, configured)->kind ==
 						       RIB_BLACKHOLE) },
-			   { "installed", json_boolean(!configured->is_waiting) });
+			   { "installed", json_boolean(!configured->is_waiting) },
+			   { "preference", json_count(configured->preference) });
 }
 
-json_t *json_learned_route(const struct view *view, struct prefix prefix)
+static json_t *json_ospf_route(const struct view *view, const struct rib_route *best)
 {
-	const struct rib_route *best = rib_best(view->rib, prefix);
 	struct ospf_route route;
 
-	if (best == NULL || best->source != RIB_OSPF ||
-	    !ospf_find_route(view->ospf, prefix, &route))
+	if (!ospf_find_route(view->ospf, rib_prefix(best), &route))
 		return NULL;
 	route.hops = *rib_hops(view->rib, best);
 
-	json_t *row = json_add_route(view, &route, JSON_FIELDS({ "prefix", json_prefix(prefix) }));
+	json_t *row = json_add_route(view, &route,
+				     JSON_FIELDS({ "prefix", json_prefix(rib_prefix(best)) }));
 
 	json_object_set_new(row, "installed", json_boolean(!best->is_waiting));
+	json_object_set_new(row, "preference", json_count(best->preference));
 	return row;
+}
+
+json_t *json_route(const struct view *view, const struct rib_route *route)
+{
+	if (route == NULL || route->source == RIB_RESTORED || !rib_is_listed(view->rib, route))
+		return NULL;
+	if (route->source == RIB_KERNEL)
+		return json_kernel_route(view, route);
+	return rib_is_configured(route) ? json_configured_route(view, route)
+					: json_ospf_route(view, route);
 }
 
 /* 11.1 */
 json_t *json_longest_match(const struct view *view, struct prefix wanted, struct prefix *prefix)
 {
-	for (int length = (int)wanted.length; length >= 0; length--) {
+	json_t *row = NULL;
+
+	for (int length = (int)wanted.length; length >= 0 && row == NULL; length--) {
 		*prefix = prefix_of(wanted.address, (uint32_t)length);
-
-		const struct rib_route *configured = rib_best_configured(view->rib, *prefix);
-		json_t *row = NULL;
-
-		if (rib_is_waiting(view->rib, *prefix))
-			continue;
-		if (configured != NULL && rib_is_listed(view->rib, configured))
-			return json_configured_route(view, configured);
-		if ((row = json_learned_route(view, *prefix)) != NULL)
-			return row;
+		if (!rib_is_waiting(view->rib, *prefix))
+			row = json_route(view, view_forwarding_route(view, *prefix));
 	}
-	return NULL;
+	return row;
 }
 
 static json_t *json_hops_text(const struct view *view, const char *start,

@@ -18,6 +18,23 @@ static inline uint64_t route_order(struct prefix prefix)
 
 extern const char *const path_type_names[PATH_NONE];
 
+/* Without DPDK's tables Linux forwards everything, and so by foreign routes too. */
+static inline const struct rib_route *view_forwarding_route(const struct view *view,
+							    struct prefix prefix)
+{
+	return view->dataplane != NULL ? rib_best(view->rib, prefix)
+				       : rib_preferred(view->rib, prefix);
+}
+
+/* The one that `show routes` lists for a prefix: a foreign one too, if none forwards. */
+static inline const struct rib_route *view_listed_route(const struct view *view,
+							struct prefix prefix)
+{
+	const struct rib_route *route = view_forwarding_route(view, prefix);
+
+	return route != NULL ? route : rib_preferred(view->rib, prefix);
+}
+
 /* OSPF's route for a connected one, if it agrees. That gives it a cost and an area. */
 bool view_connected_route(const struct view *view, const struct rib_route *configured,
 			  struct ospf_route *route);
@@ -25,10 +42,11 @@ bool view_connected_route(const struct view *view, const struct rib_route *confi
 json_t *json_hop(const struct view *view, struct next_hop hop);
 /* Adds the fields of an entry of OSPF's table to a row, and returns that. */
 json_t *json_add_route(const struct view *view, const struct ospf_route *route, json_t *row);
-json_t *json_configured_route(const struct view *view, const struct rib_route *configured);
+json_t *json_hops(const struct view *view, struct hop_set set);
+json_t *json_kernel_route(const struct view *view, const struct rib_route *route);
 
-/* These are NULL if there is no such route in force. */
-json_t *json_learned_route(const struct view *view, struct prefix prefix);
+/* These are NULL if there is no route to show. */
+json_t *json_route(const struct view *view, const struct rib_route *route);
 /* Among those that cover all of `wanted`. */
 json_t *json_longest_match(const struct view *view, struct prefix wanted, struct prefix *prefix);
 

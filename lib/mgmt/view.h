@@ -8,6 +8,7 @@
 #include "mgmt/events.h"
 #include "mgmt/json.h"
 #include "ospf/database.h"
+#include "ospf/explain.h"
 #include "ospf/ospf.h"
 #include "ospf/status.h"
 #include "rib/rib.h"
@@ -37,6 +38,9 @@ struct controls {
 	void (*release_restart)(void *context, const struct restart_outcome *outcome);
 	/* Whether no static or restored route is still to be set or removed. */
 	bool (*has_settled_routes)(void *context);
+	/* What redistribution and the kernel's filters do to exactly this prefix. */
+	void (*explain_policy)(void *context, struct prefix prefix, ospf_policy_taker *take,
+			       void *taker);
 };
 
 /* The counters as they were when last cleared. They never go back themselves, for metrics' sake. */
@@ -53,6 +57,7 @@ struct view {
 	struct ip_stack *stack;
 	const struct tables *tables;
 	const struct rib *rib;
+	struct kernel_routes *kernel_routes;
 	const struct timers *timers;
 	struct ospf *ospf;
 	const struct bfd *bfd;

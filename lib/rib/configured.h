@@ -29,12 +29,3 @@ struct rib_static {
 /* Replaces all static routes of a prefix, without a gap. No two have the same preference. */
 void rib_set_statics(struct rib *rib, struct prefix prefix, const struct rib_static *routes,
 		     uint32_t count);
-
-/* The best route for exactly this prefix if that is a configured one, or else NULL. */
-static inline const struct rib_route *rib_best_configured(const struct rib *rib,
-							  struct prefix prefix)
-{
-	const struct rib_route *best = rib_best(rib, prefix);
-
-	return best != NULL && rib_is_configured(best) ? best : NULL;
-}

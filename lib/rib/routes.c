@@ -126,6 +126,8 @@ void route_table_init(struct route_table *table)
 	*table = (struct route_table){ .records = POOL_OF(struct rib_route),
 				       .mask = SPLITS_PER_STEP - 1 };
 	vec_cover(&table->buckets, table->mask);
+	/* So that record 0 can be read from the start. */
+	pool_give(&table->records, pool_take(&table->records));
 }
 
 void route_table_free(struct route_table *table)

@@ -2,6 +2,7 @@
 
 #include "router/reload.h"
 #include "router/restart.h"
+#include "router/route_policy.h"
 #include "router/static_routes.h"
 
 static bool begin_reload(void *router, bool is_dry_run, struct reload_outcome *outcome)
@@ -45,6 +46,11 @@ static bool has_settled_routes(void *context)
 	return static_routes_are_settled(router) && !timer_is_running(&router->restored.timer);
 }
 
+static void explain_policy(void *router, struct prefix prefix, ospf_policy_taker *take, void *taker)
+{
+	route_policy_explain(router, prefix, take, taker);
+}
+
 void controls_open_view(struct router *router)
 {
 	struct view *view = &router->view;
@@ -53,6 +59,7 @@ void controls_open_view(struct router *router)
 	view->dataplane = router->forwarder.dataplane;
 	view->stack = &router->forwarder.stack;
 	view->rib = &router->rib;
+	view->kernel_routes = &router->kernel_tables.routes;
 	view->ospf = router->ospf;
 	view->bfd = &router->bfd;
 	view->tables = &router->forwarder.tables;
@@ -70,5 +77,6 @@ void controls_open_view(struct router *router)
 		.begin_restart = begin_restart,
 		.release_restart = release_restart,
 		.has_settled_routes = has_settled_routes,
+		.explain_policy = explain_policy,
 	};
 }

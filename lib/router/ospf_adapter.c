@@ -52,6 +52,11 @@ static void set_route(void *context, struct prefix prefix, uint32_t group, uint3
 	saved_state_supersede(context, prefix);
 }
 
+static void on_route_details(void *context, struct prefix prefix)
+{
+	kernel_routes_note_prefix(&((struct router *)context)->kernel_tables.routes, prefix);
+}
+
 static void on_neighbors(void *router)
 {
 	bfd_adapter_review(router);
@@ -157,6 +162,7 @@ bool ospf_adapter_start(struct router *router)
 		.set_group = set_group,
 		.release_group = release_group,
 		.set_route = set_route,
+		.on_route_details = on_route_details,
 		.next_auth_sequence = next_auth_sequence,
 		.wall_time = wall_time,
 		.stopwatch = stopwatch,

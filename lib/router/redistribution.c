@@ -2,56 +2,12 @@
 
 #include "base/clock.h"
 #include "base/random.h"
-#include "rib/gateways.h"
+#include "router/route_policy.h"
 #include "router/router.h"
 
 /* More than any source changes in a turn, so the queue stays short. */
 #define PREFIXES_PER_SLICE 2048
 #define LONGEST_YIELD_MS 1000
-
-struct announcement {
-	bool is_wanted;
-	bool is_displaced; /* it would be, but for a route of OSPF's */
-	ipv4_t gateway;
-	struct external_params params;
-};
-
-static ipv4_t gateway_of(const struct rib *rib, const struct rib_route *route)
-{
-	const struct hop_set *gateways = rib_gateways_of(rib, route);
-
-	return gateways->count == 1 && rib_is_usable(rib, route) ? gateways->hops[0].via : 0;
-}
-
-static const struct rib_route *best_static(const struct rib *rib, struct prefix prefix)
-{
-	const struct rib_route *best = NULL;
-
-	each_route_index(index, &rib->routes, prefix) {
-		const struct rib_route *route = rib_at(rib, index);
-
-		if (route->source == RIB_STATIC && rib_is_usable(rib, route) &&
-		    (best == NULL || route->preference < best->preference))
-			best = route;
-	}
-	return best;
-}
-
-static struct announcement announcement_for(const struct router *router, struct prefix prefix)
-{
-	const struct rib *rib = &router->rib;
-	const struct rib_route *preferred = rib_preferred(rib, prefix),
-			       *own = best_static(rib, prefix);
-
-	each_static_route(route, router->config,
-			  prefix) if (own != NULL && route->preference == own->preference &&
-				      route->has_ospf) return (struct announcement){
-		preferred == NULL || rib_is_configured(preferred),
-		preferred != NULL && !rib_is_configured(preferred), gateway_of(rib, own),
-		route->ospf
-	};
-	return (struct announcement){ 0 };
-}
 
 /*
  * Two routers that each prefer the other's route to their own would withdraw together, announce
@@ -60,7 +16,7 @@ static struct announcement announcement_for(const struct router *router, struct 
 static void update(struct router *router, struct prefix prefix, bool may_wait)
 {
 	struct redistribution *state = &router->redistribution;
-	const struct announcement announcement = announcement_for(router, prefix);
+	const struct announcement announcement = route_policy_announcement(router, prefix);
 
 	if (!announcement.is_displaced || !may_wait) {
 		ospf_redistribute(router->ospf, prefix, announcement.gateway,
@@ -74,6 +30,32 @@ static void update(struct router *router, struct prefix prefix, bool may_wait)
 			    random_below(&state->random, LONGEST_YIELD_MS));
 }
 
+static void review_next(struct router *router)
+{
+	struct redistribution *state = &router->redistribution;
+
+	state->cursor = rib_next_of(&router->rib, state->source, state->cursor);
+	if (state->cursor != 0) {
+		update(router, rib_prefix(rib_at(&router->rib, state->cursor)), true);
+		return;
+	}
+	state->source =
+		state->unreviewed != 0 ? (uint32_t)__builtin_ctz(state->unreviewed) : RIB_SOURCES;
+	state->unreviewed &= ~(1U << state->source);
+}
+
+static void review(struct router *router, uint32_t sources)
+{
+	struct redistribution *state = &router->redistribution;
+
+	state->unreviewed |= sources;
+	if (state->source == RIB_SOURCES && state->unreviewed != 0) {
+		state->source = (uint32_t)__builtin_ctz(state->unreviewed);
+		state->unreviewed &= ~(1U << state->source);
+	}
+	timer_hasten(&router->loop.timers, &state->timer, 0);
+}
+
 static void update_some(struct timer *timer)
 {
 	struct router *router = OWNER_OF(timer, struct router, redistribution.timer);
@@ -85,6 +67,8 @@ static void update_some(struct timer *timer)
 		} else if (state->due > 0) {
 			state->due--;
 			update(router, fifo_pop(&state->displaced), false);
+		} else if (state->source != RIB_SOURCES) {
+			review_next(router);
 		} else {
 			timer_stop(&router->loop.timers, timer);
 			return;
@@ -109,16 +93,71 @@ static void note_prefix(void *context, struct prefix prefix)
 	timer_hasten(&router->loop.timers, &router->redistribution.timer, 0);
 }
 
+/* The RIB tells of a prefix only when its routes come and go, and not when their next hops move. */
+static void note_group(void *context, uint32_t id, const struct rib_group *group)
+{
+	struct router *router = OWNER_OF(context, struct router, redistribution);
+
+	(void)id;
+	if (group != NULL && group->users > 0 &&
+	    (router->redistribution.by_interface >> group->source & 1))
+		review(router, 1U << group->source);
+}
+
+static void note_link(void *context, interface_index_t interface)
+{
+	struct router *router = OWNER_OF(context, struct router, redistribution);
+
+	(void)interface;
+	review(router, router->redistribution.by_interface & 1U << RIB_KERNEL);
+}
+
+/* What the settings ask of the sources. */
+struct demand {
+	uint32_t sources, by_interface;
+	uint64_t kernel_digest;
+};
+
+static void add_demand(struct demand *demand, uint32_t sources, struct filter_use use,
+		       struct external_params params)
+{
+	demand->sources |= sources;
+	if (use.filter != NULL && use.filter->matches_interfaces)
+		demand->by_interface |= sources & ~(1U << RIB_CONNECTED);
+	if (sources >> RIB_KERNEL & 1)
+		demand->kernel_digest = hash_mix(demand->kernel_digest +
+						 (use.filter != NULL ? use.filter->digest : 1)) ^
+					hash_text((const char *)&params, sizeof(params));
+}
+
+/* Static routes are all set again anyway. The kernel's may be a million, so they need a reason. */
 void redistribution_follow_config(struct router *router)
 {
+	const struct redistribution_config *config = &router->config->redistribution;
 	struct redistribution *state = &router->redistribution;
+	struct demand demand = { .sources = 1U << RIB_STATIC };
 
-	state->timer.expire = update_some;
-	state->yielding.expire = yield;
-	state->random = hash_mix(calendar_ns() ^ router->config->ospf.router_id);
-	rib_listen(&router->rib, (struct rib_listener){ .context = state,
-							.sources = 1U << RIB_STATIC,
-							.on_prefix = note_prefix });
+	if (state->timer.expire == NULL)
+		*state = (struct redistribution){
+			.timer.expire = update_some,
+			.yielding.expire = yield,
+			.source = RIB_SOURCES,
+			.random = hash_mix(calendar_ns() ^ router->config->ospf.router_id)
+		};
+	vec_each(entry, &config->entries)
+		add_demand(&demand, 1U << redistributed_rib_source(entry->from), entry->filter,
+			   entry->route);
+	review(router,
+	       1U << RIB_CONNECTED | (uint32_t)(demand.kernel_digest != state->kernel_digest)
+					     << RIB_KERNEL);
+	state->kernel_digest = demand.kernel_digest;
+	if (config->has_default_route)
+		add_demand(&demand, 1U << RIB_STATIC | 1U << RIB_KERNEL,
+			   config->default_route.filter, config->default_route.route);
+	state->by_interface = demand.by_interface;
+	note_prefix(state, prefix_of(0, 0));
+	rib_listen(&router->rib, (struct rib_listener){ state, demand.sources, note_prefix,
+							note_group, note_link });
 }
 
 void redistribution_finish(struct router *router)

@@ -11,6 +11,11 @@ struct redistribution {
 	FIFO(struct prefix) changed;
 	struct timer timer;
 
+	/* A review of whole sources. These are sets of them, but for `source`. */
+	uint32_t unreviewed, source, cursor;
+	uint32_t by_interface;	/* whose filters ask where a route leads */
+	uint64_t kernel_digest; /* of the settings for the kernel's routes */
+
 	/* Those that OSPF's own route has displaced; the first `due` may now be withdrawn. */
 	FIFO(struct prefix) displaced;
 	uint32_t due;

@@ -93,6 +93,7 @@ static void follow(struct router *router, const struct wiring_plan *plan,
 	}
 	static_routes_follow_config(router);
 	kernel_link_follow_config(router);
+	kernel_tables_follow_config(router);
 	bfd_adapter_review(router);
 	log_set_level(next->log_level);
 	config_log_warnings(next);
@@ -217,7 +218,9 @@ static void go_on(struct timer *timer)
 		reload->next = NULL;
 	}
 	if (atomic_load(&reload->is_read) && reload->next == NULL &&
-	    static_routes_are_settled(router) && kernel_interfaces_are_settled(router) &&
+	    static_routes_are_settled(router) &&
+	    !import_is_reviewing(&router->kernel_tables.routes.import) &&
+	    kernel_interfaces_are_settled(router) &&
 	    devices_are_settled(&router->forwarder.devices))
 		conclude(router);
 	else

@@ -92,6 +92,7 @@ static void add_tasks(struct router *router)
 	loop_add(loop, (struct loop_task){ .context = router,
 					   .prepare = watch_exporter,
 					   .run = serve_exporter });
+	loop_add(loop, kernel_tables_task(router));
 	loop_add(loop, server_task(&router->server));
 }
 
@@ -137,6 +138,7 @@ static void tend_services(void *context)
 
 	kernel_link_tend(router);
 	kernel_interfaces_tend(router);
+	kernel_routes_list_problems(&router->kernel_tables.routes, &router->forwarder.problems);
 	if (router->lacks_metrics)
 		local_problems_add(&router->forwarder.problems, "metrics", 0, "metrics are off",
 				   router->config->metrics, "the restart could not listen there");
@@ -176,6 +178,10 @@ static bool start(struct router *router)
 		forwarder_review_link(forwarder, interface->ospf.index);
 	devices_poll(&forwarder->devices);
 	static_routes_finish(router);
+	if (!kernel_tables_start(router))
+		return false;
+	redistribution_finish(router);
+	loop_read_clock(&router->loop);
 	add_tasks(router);
 	if (forwarder->dataplane != NULL)
 		dataplane_start(forwarder->dataplane);
@@ -220,6 +226,7 @@ bool router_run(struct config *config, const char *path)
 	if (ok && !restarts)
 		ospf_say_farewell(router.ospf);
 	server_close(&router.server);
+	kernel_tables_stop(&router, restarts);
 	if (!restarts || !router.restarter.keeps_tap)
 		kernel_tap_close(&router.tap);
 	forwarder_stop(&router.forwarder);

@@ -9,6 +9,7 @@
 #include "router/auth_sequence.h"
 #include "router/forwarder.h"
 #include "router/kernel_interfaces.h"
+#include "router/kernel_tables.h"
 #include "router/redistribution.h"
 #include "router/static_routes.h"
 
@@ -72,6 +73,7 @@ struct router {
 	struct auth_sequence auth_sequence;
 	struct static_review statics;
 	struct redistribution redistribution;
+	struct kernel_tables kernel_tables;
 	struct bfd bfd;
 	struct timer bfd_review;
 	uint32_t bfd_stamp; /* marks the sessions that the last review wanted */

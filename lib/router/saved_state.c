@@ -96,6 +96,14 @@ static void save_group(const struct config *config, const struct hop_set *set,
 	vec_push(&snapshot->groups, group);
 }
 
+/* The file holds no preferences, so a route that a filter has put behind another is left out. */
+static bool would_displace(const struct rib *rib, const struct rib_route *route)
+{
+	const struct rib_route *best = route->is_best ? route : rib_best(rib, rib_prefix(route));
+
+	return best != NULL && best != route && best->preference > rib_preferences[RIB_RESTORED];
+}
+
 static void save_routes(const struct router *router, struct snapshot *snapshot)
 {
 	const struct rib *rib = &router->rib;
@@ -105,6 +113,8 @@ static void save_routes(const struct router *router, struct snapshot *snapshot)
 		const struct rib_route *route = rib_at(rib, index);
 		const uint32_t set = rib_group_of(rib, route)->set;
 
+		if (would_displace(rib, route))
+			continue;
 		vec_cover(&group_of_set, set);
 		if (group_of_set.items[set] == 0) {
 			save_group(router->config, rib_hops(rib, route), snapshot);

@@ -60,7 +60,7 @@ static void add_paths(struct explanation *state)
 	const struct view *view = state->view;
 	struct ospf_route route;
 
-	if (!state->has_route || rib_best_configured(view->rib, state->chosen) != NULL ||
+	if (!state->has_route || view_forwarding_route(view, state->chosen)->source != RIB_OSPF ||
 	    !ospf_find_route(view->ospf, state->chosen, &route))
 		return;
 	for (uint32_t i = 0; i < LESSER(route.hops.count, MAX_PATHS); i++)
@@ -87,30 +87,58 @@ static void add_candidate(struct explanation *state, const char *type, struct os
 			    { "reason", json_text(row.reason) }));
 }
 
-static const char *overridden_by(const struct rib_route *winner)
+/* NULL if the prefix's route is that source's, or there is none. */
+static const char *overridden_by(const struct rib_route *winner, enum rib_source source)
 {
-	if (winner == NULL)
-		return NULL;
-	return winner->source == RIB_STATIC ? "a static route is preferred"
-					    : "a connected route is preferred";
+	static const char *const reasons[RIB_SOURCES] = {
+		[RIB_CONNECTED] = "a connected route is preferred",
+		[RIB_STATIC] = "a static route is preferred",
+		[RIB_OSPF] = "an OSPF route is preferred",
+		[RIB_RESTORED] = "OSPF's route from before the restart is preferred",
+		[RIB_KERNEL] = "a kernel route is preferred",
+	};
+
+	return winner != NULL && winner->source != source ? reasons[winner->source] : NULL;
 }
 
-static void add_configured_candidates(struct explanation *state, struct prefix prefix)
+static const char *why_unused(const struct view *view, const struct rib_route *route)
 {
+	static const char *const reasons[] = {
+		[REACH_FOREIGN] = "it leaves by an interface that only Linux has",
+		[REACH_CIRCULAR] =
+			"its gateway is circular: it rests on this route, or on too long a chain",
+		[REACH_UNRESOLVED] = "its gateway is unresolvable: no route leads there",
+		[REACH_LINK_DOWN] = "its link is down",
+	};
+	const struct rib_route *winner = view_forwarding_route(view, rib_prefix(route));
+
+	if (route == winner)
+		return NULL;
+	if (route->is_rejected)
+		return "the filter of kernel.import rejects it";
+	return rib_is_usable(view->rib, route) ||
+			       (view->dataplane == NULL && rib_is_foreign(view->rib, route))
+		       ? overridden_by(winner, RIB_SOURCES)
+		       : reasons[rib_reach_of(view->rib, route)];
+}
+
+static void add_rib_candidates(struct explanation *state, struct prefix prefix)
+{
+	static const char *const types[RIB_SOURCES] = {
+		[RIB_CONNECTED] = "connected", [RIB_STATIC] = "static", [RIB_KERNEL] = "kernel"
+	};
 	const struct view *view = state->view;
-	const struct rib_route *winner = rib_best_configured(view->rib, prefix);
 
 	each_route_index(index, &view->rib->routes, prefix) {
-		const struct rib_route *configured = rib_at(view->rib, index);
-		struct ospf_candidate row = { .prefix = prefix, .is_reachable = true };
+		const struct rib_route *route = rib_at(view->rib, index);
 
-		if (!configured->is_best)
-			row.reason = rib_is_usable(view->rib, configured) ? overridden_by(winner)
-									  : "its link is down";
-		if (rib_is_configured(configured) && rib_is_listed(view->rib, configured))
-			add_candidate(state,
-				      configured->source == RIB_STATIC ? "static" : "connected",
-				      row);
+		if (types[route->source] != NULL && rib_is_listed(view->rib, route))
+			add_candidate(state, types[route->source],
+				      (struct ospf_candidate){
+					      .prefix = prefix,
+					      .is_reachable = true,
+					      .cost = rib_group_of(view->rib, route)->metric,
+					      .reason = why_unused(view, route) });
 	}
 }
 
@@ -120,7 +148,8 @@ static void add_ospf_candidate(void *context, const struct ospf_candidate *candi
 	struct ospf_candidate row = *candidate;
 
 	if (row.reason == NULL)
-		row.reason = overridden_by(rib_best_configured(state->view->rib, row.prefix));
+		row.reason =
+			overridden_by(view_forwarding_route(state->view, row.prefix), RIB_OSPF);
 	add_candidate(state, path_type_names[row.type], row);
 }
 
@@ -137,12 +166,9 @@ static void add_policy(void *context, const struct ospf_policy_effect *effect)
 /* The route inside the wanted prefix, and longer than it, that takes this address. */
 static bool find_longer(const struct explanation *state, ipv4_t address, struct prefix *longer)
 {
-	struct ospf_route route;
-
 	for (uint32_t length = state->wanted.length + 1; length <= 32; length++) {
 		*longer = prefix_of(address, length);
-		if (rib_best_configured(state->view->rib, *longer) != NULL ||
-		    ospf_find_route(state->view->ospf, *longer, &route))
+		if (view_forwarding_route(state->view, *longer) != NULL)
 			return true;
 	}
 	return false;
@@ -179,11 +205,13 @@ static void answer(struct reply *reply, struct explanation *state)
 	state->policy = json_array();
 	add_paths(state);
 	for (int length = (int)state->wanted.length; length >= 0; length--) {
-		add_configured_candidates(state,
-					  prefix_of(state->wanted.address, (uint32_t)length));
+		add_rib_candidates(state, prefix_of(state->wanted.address, (uint32_t)length));
 		ospf_explain_candidates(&state->ospf,
 					prefix_of(state->wanted.address, (uint32_t)length),
 					add_ospf_candidate, state);
+		state->view->controls.explain_policy(
+			state->view->controls.context,
+			prefix_of(state->wanted.address, (uint32_t)length), add_policy, state);
 		ospf_explain_policy(state->view->ospf,
 				    prefix_of(state->wanted.address, (uint32_t)length), add_policy,
 				    state);

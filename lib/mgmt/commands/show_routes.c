@@ -25,10 +25,16 @@ static void take(struct reply *reply, const struct route_facts *route)
 		listing->waiting[route->type] += route->best->is_waiting;
 		return;
 	}
-	reply_row(reply, route_order(route->prefix), 0,
-		  rib_is_configured(route->best) ? json_configured_route(view, route->best)
-						 : json_learned_route(view, route->prefix));
+	reply_row(reply, route_order(route->prefix), 0, json_route(view, route->best));
 	listing->rows++;
+}
+
+static bool is_listed(const struct view *view, const struct rib_route *route)
+{
+	if (view->rib->sources[RIB_KERNEL].count == 0 ||
+	    (route->is_best && view->dataplane != NULL))
+		return route->is_best;
+	return route->group != 0 && route == view_listed_route(view, rib_prefix(route));
 }
 
 static void take_if_best(struct reply *reply, const struct rib_route *route)
@@ -36,8 +42,8 @@ static void take_if_best(struct reply *reply, const struct rib_route *route)
 	const struct listing *listing = reply->state;
 	struct route_facts facts;
 
-	if (route->is_best && prefix_covers(listing->filter.within, rib_prefix(route)) &&
-	    route_facts_of(reply->view, route, &facts))
+	if (prefix_covers(listing->filter.within, rib_prefix(route)) &&
+	    is_listed(reply->view, route) && route_facts_of(reply->view, route, &facts))
 		take(reply, &facts);
 }
 
@@ -82,7 +88,7 @@ static void add_one(struct reply *reply, struct prefix wanted)
 	struct route_facts route;
 
 	if ((is_exact || row != NULL) &&
-	    route_facts_of(reply->view, rib_best(reply->view->rib, is_exact ? wanted : match),
+	    route_facts_of(reply->view, view_listed_route(reply->view, is_exact ? wanted : match),
 			   &route))
 		take(reply, &route);
 	else if (is_exact && row != NULL)

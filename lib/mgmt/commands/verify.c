@@ -1,4 +1,6 @@
-/* A fresh calculation against the routing table, that against the RIB, and that against DPDK's. */
+/* A fresh calculation against the routing table, that against the RIB, and that against DPDK's and
+ * Linux's. */
+#include "linux/routes/kernel_routes.h"
 #include "mgmt/commands.h"
 #include "mgmt/route_json.h"
 #include "tables/audit.h"
@@ -104,6 +106,31 @@ static bool conclude(struct reply *reply)
 	return false;
 }
 
+static void note_kernel_route(void *state, struct prefix prefix, const char *expected,
+			      const char *found)
+{
+	note(state, "kernel", json_prefix(prefix), json_text(expected), json_text(found));
+}
+
+static bool await_linux(struct reply *reply)
+{
+	return kernel_routes_go_on_auditing(reply->view->kernel_routes) ? conclude(reply)
+									: wait_for_calm(reply);
+}
+
+static bool begin_with_linux(struct reply *reply)
+{
+	struct kernel_routes *kernel = reply->view->kernel_routes;
+
+	reply->more = begin_with_linux;
+	if (!kernel_routes_are_settled(kernel))
+		return wait_for_calm(reply);
+	kernel_routes_begin_audit(kernel,
+				  (struct kernel_auditor){ reply->state, note_kernel_route });
+	reply->more = await_linux;
+	return true;
+}
+
 static bool try_addresses(struct reply *reply)
 {
 	const struct view *view = reply->view;
@@ -117,7 +144,7 @@ static bool try_addresses(struct reply *reply)
 
 		if (index >= rib_end(view->rib) && index >= ospf_table_end(view->ospf)) {
 			reply->cursor--;
-			return table_audit_scan(&state->tables) || conclude(reply);
+			return table_audit_scan(&state->tables) || begin_with_linux(reply);
 		}
 		if (index < rib_end(view->rib) && rib_at(view->rib, index)->group != 0) {
 			compare_with_rib(state, rib_prefix(rib_at(view->rib, index)));
@@ -152,6 +179,7 @@ static void release(struct reply *reply)
 	struct verification *state = reply->state;
 
 	audit_free(&state->routes);
+	kernel_routes_end_audit(reply->view->kernel_routes);
 	json_decref(state->differences);
 	reply->view->is_verifying = false;
 }

@@ -2,6 +2,7 @@
 
 #include "dataplane/dataplane.h"
 #include "ip/stack.h"
+#include "linux/routes/kernel_routes.h"
 
 static struct sample *add_sample(struct samples *samples, enum metric metric, double value,
 				 const char *const labels[MAX_LABELS])
@@ -37,6 +38,7 @@ static void add_router(struct samples *samples, const struct view *view)
 	ADD(RELOADS, view->reloads[false], "refused");
 	ADD(RELOAD_OK, !view->last_reload_failed);
 	ADD(ROUTES, rib_route_count(view->rib));
+	ADD(KERNEL_LOSSES, view->kernel_routes->losses);
 	ADD(ROUTES_WAITING, view->rib->waiting.count);
 }
 
@@ -174,6 +176,9 @@ static void add_tables(struct samples *samples, const struct view *view)
 
 	add_table(samples, "routes", view->rib->installed_count + config->static_routes.count,
 		  config->route_limit);
+	if (config->kernel.has_import)
+		add_table(samples, "kernel_routes", view->rib->sources[RIB_KERNEL].count,
+			  config->kernel.route_limit);
 	add_table(samples, "lsas", ospf.lsa_count, ospf.lsa_limit);
 	add_table(samples, "neighbors", ospf.neighbor_count, MAX_NEIGHBORS);
 	if (view->dataplane == NULL)

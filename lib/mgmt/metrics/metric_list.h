@@ -22,6 +22,8 @@
 	X(SPF, "spf_duration_seconds", "histogram", "le", "Time taken by runs of SPF") \
 	X(ROUTES, "routes", "gauge", "", "Routes in the forwarding table") \
 	X(ROUTES_WAITING, "routes_waiting", "gauge", "", "Routes that wait for room in it") \
+	X(KERNEL_LOSSES, "kernel_news_lost_total", "counter", "", \
+	  "Times that Linux dropped news of its routes, which were then all read again") \
 	X(INTERFACE_UP, "interface_up", "gauge", "interface", "1 while its link is up") \
 	X(INTERFACE_ENABLED, "interface_enabled", "gauge", "interface", "0 after interface NAME down") \
 	X(RECEIVED, "interface_received_packets_total", "counter", "interface", "Frames received") \

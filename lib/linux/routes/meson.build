@@ -1,0 +1,17 @@
+kernel_route_sources = files(
+  'batch.c',
+  'export.c',
+  'export_repair.c',
+  'import.c',
+  'import_dump.c',
+  'import_review.c',
+  'kernel_audit.c',
+  'kernel_routes.c',
+  'mirror.c',
+  'news.c',
+  'objects.c',
+  'origins.c',
+  'relay.c',
+  'shadow.c',
+  'watch.c',
+)
