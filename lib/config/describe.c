@@ -108,3 +108,8 @@ json_t *describe_static_route(const struct static_route_config *route)
 {
 	return describe_group(static_route_keys, route);
 }
+
+json_t *describe_rule(const struct filter_rule *rule)
+{
+	return describe_group(rule_keys, rule);
+}

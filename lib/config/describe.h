@@ -12,3 +12,4 @@ json_t *describe_key(const struct config_key *key, const void *target);
 /* Without the static routes, which may be millions. */
 json_t *describe_config(const struct config *config);
 json_t *describe_static_route(const struct static_route_config *route);
+json_t *describe_rule(const struct filter_rule *rule);

@@ -12,3 +12,4 @@
 /* They fill a struct config. */
 extern const struct config_key config_keys[];
 extern const struct config_key static_route_keys[];
+extern const struct config_key rule_keys[];

@@ -14,7 +14,7 @@ static const struct config_key set_keys[] = {
 	END,
 };
 
-static const struct config_key rule_keys[] = {
+const struct config_key rule_keys[] = {
 	KEY("prefixes", LIST, prefixes, .most = MAX_RULE_PREFIXES, PRESENCE(has_prefixes),
 	    ITEMS("prefixes", prefixes, .kind = KIND_PREFIX_PATTERN)),
 	NUMBER("tag", tag, 0, UINT32_MAX, NULL, PRESENCE(has_tag)),

@@ -4,8 +4,31 @@
 #include "base/files.h"
 #include "config/changes.h"
 #include "config/describe.h"
+#include "config/describe_filters.h"
 #include "fuzz/target.h"
 #include "support/text.h"
+
+static int add_piece(const char *piece, size_t length, void *text)
+{
+	text_add(text, "%.*s", (int)length, piece);
+	return 0;
+}
+
+static void check_filters_are_described(const struct config *config)
+{
+	struct text text = { 0 };
+	struct filters_writer writer = { .write = add_piece, .context = &text };
+
+	while (describe_more_filters(config, &writer))
+		;
+
+	json_t *filters = json_loads(text_of(&text), 0, NULL);
+
+	CHECK(json_is_array(filters));
+	CHECK_EQUAL(json_array_size(filters), config->filters.count);
+	json_decref(filters);
+	text_free(&text);
+}
 
 static void run(const uint8_t *bytes, size_t size)
 {
@@ -22,6 +45,7 @@ static void run(const uint8_t *bytes, size_t size)
 
 	CHECK(json_dumpb(description, NULL, 0, 0) > 0);
 	CHECK_EQUAL(changes.count, 0);
+	check_filters_are_described(config);
 	json_decref(description);
 	json_decref(changes.list);
 	config_unload(config);
@@ -46,7 +70,15 @@ static void sow(struct seeds *seeds)
 		"arp = ( { address = \"10.0.0.2\"; mac = \"02:00:00:00:00:02\"; } ); ospf = { bfd "
 		"= { };"
 		"keys = ( { id = 1; secret = \"s\\x41\"; send_from = \"2030-01-31T18:00:00Z\"; } "
-		"); }; } );";
+		"); }; } );"
+		"filters = ( { name = \"f\"; rules = ( { prefixes = [ \"10.0.0.0/8 ge 9 le 24\" ]; "
+		"tag = 1;"
+		"interface = \"a*\"; route_type = \"kernel\"; protocol = \"bgp\"; action = "
+		"\"reject\"; },"
+		"{ set = { metric = 1; preference = 9; nssa_only = true; }; } ); } );"
+		"ospf = { route_filter = \"f\"; external_ranges = ( { prefix = \"10.0.0.0/8\"; tag "
+		"= 3; } );"
+		"areas = ( { id = 0; filter_in = \"f\"; } ); };";
 	glob_t found;
 
 	glob("config/{,rfc2328/}*.conf", GLOB_BRACE, NULL, &found);

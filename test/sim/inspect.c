@@ -270,3 +270,20 @@ const char *links_text(const struct sim_router *router, uint32_t area)
 			 ADDRESS_TEXT(link.id), ADDRESS_TEXT(link.data), link.metric);
 	return text_of(&answer);
 }
+
+void sim_settle(struct sim *sim, uint32_t seconds)
+{
+	sim_start_all(sim);
+	sim_run(sim, SECONDS(seconds));
+	check_settled(sim);
+}
+
+struct prefix_body lsa_body_of(const struct sim_router *router, uint32_t type, const char *id,
+			       const char *origin)
+{
+	const struct lsa *lsa = find_lsa(router, type, id, origin);
+
+	CHECK(lsa != NULL);
+	CHECK(!lsa_is_flushed(lsa));
+	return prefix_body_read(lsa->header.type, lsa_body(lsa));
+}

@@ -39,3 +39,10 @@ static inline uint64_t ospf_drops(const struct sim_router *router, enum ospf_dro
 {
 	return router->ospf->counters.drops[reason];
 }
+
+/* Starts the routers that are not running, lets time pass, and checks that all is settled. */
+void sim_settle(struct sim *sim, uint32_t seconds);
+
+/* The body of a live summary or external LSA. Fails without one. */
+struct prefix_body lsa_body_of(const struct sim_router *router, uint32_t type, const char *id,
+			       const char *origin);

@@ -521,19 +521,37 @@ void sim_reload(struct sim_router *router, struct config *config)
 	config_unload(old);
 }
 
-struct sim_router *sim_add(struct sim *sim, const char *format, ...)
+static struct config *config_from_format(const char *format, va_list arguments)
 {
-	va_list arguments;
 	char *text;
 
-	va_start(arguments, format);
 	CHECK(vasprintf(&text, format, arguments) >= 0);
-	va_end(arguments);
 
 	struct config *config = config_from_text(text);
 
 	free(text);
+	return config;
+}
+
+struct sim_router *sim_add(struct sim *sim, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+
+	struct config *config = config_from_format(format, arguments);
+
+	va_end(arguments);
 	return sim_add_config(sim, config);
+}
+
+void sim_reload_text(struct sim_router *router, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	sim_reload(router, config_from_format(format, arguments));
+	va_end(arguments);
 }
 
 static void pass_time(struct sim *sim, uint64_t until)

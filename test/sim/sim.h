@@ -97,6 +97,7 @@ PRINTF_LIKE(2) struct sim_router *sim_add(struct sim *sim, const char *format, .
 
 /* Frees the old configuration. An interface's number is its place in the new one. */
 void sim_reload(struct sim_router *router, struct config *config);
+PRINTF_LIKE(2) void sim_reload_text(struct sim_router *router, const char *format, ...);
 
 void sim_start(struct sim_router *router);
 void sim_start_all(struct sim *sim);

@@ -1,5 +1,7 @@
 /* Border routers, stub areas, NSSAs and virtual links. */
 #include "ospf/lsdb/fletcher.h"
+#include "ospf/routes/default_route.h"
+#include "ospf/routes/internal.h"
 #include "sim/reference.h"
 #include "sim/script.h"
 #include "sim/shorthand.h"
@@ -7,13 +9,6 @@
 #define OUTSIDE "172.16.0.0/16"
 #define IN(area) "area = " #area ";"
 #define NSSA AREAS("{ id = 1; type = \"nssa\"; }")
-
-static void settle(struct sim *sim, uint32_t seconds)
-{
-	sim_start_all(sim);
-	sim_run(sim, SECONDS(seconds));
-	check_settled(sim);
-}
 
 TEST(a_range_follows_its_components)
 {
@@ -28,15 +23,15 @@ TEST(a_range_follows_its_components)
 			    WIRE(102, 3, IN(1)) LINK(0, 3, IN(1) "passive = true; cost = 1;")
 				    LINK(1, 3, IN(1) "passive = true; cost = 7;"),
 			    ""));
-	settle(sim, 30);
+	sim_settle(sim, 30);
 	CHECK_TEXT(advertised_text(core, 0, LSA_SUMMARY, "2.2.2.2"),
 		   "10.0.0.0/20=17 10.0.102.0/24=10");
 	CHECK_TEXT(route_text(border, "10.0.0.0/20"), "discard 17");
 	sim_set_segment(sim, "l1", false);
-	settle(sim, 30);
+	sim_settle(sim, 30);
 	CHECK_TEXT(route_text(core, "10.0.0.0/20"), "inter 21 via 10.0.101.2");
 	sim_set_segment(sim, "l0", false);
-	settle(sim, 30);
+	sim_settle(sim, 30);
 	CHECK_TEXT(advertised_text(core, 0, LSA_SUMMARY, "2.2.2.2"), "10.0.102.0/24=10");
 	CHECK_TEXT(route_text(border, "10.0.0.0/20"), "none");
 	sim_destroy(sim);
@@ -88,7 +83,7 @@ TEST(an_area_becomes_stub_and_its_border_adds_a_default)
 	struct sim_router *inner =
 		sim_add(sim, ROUTER(3, 1, WIRE(2, 3, IN(1)), AREAS("{ id = 1; }")));
 
-	settle(sim, 30);
+	sim_settle(sim, 30);
 	CHECK_TEXT(advertised_text(inner, 1, LSA_ASBR_SUMMARY, "2.2.2.2"), "1.1.1.1/32=10");
 	for (uint32_t i = 1; i <= 2; i++) {
 		sim_kill(sim->routers.items[i]);
@@ -96,7 +91,7 @@ TEST(an_area_becomes_stub_and_its_border_adds_a_default)
 		sim_start(sim->routers.items[i]);
 		sim_run(sim, SECONDS(20));
 	}
-	settle(sim, 30);
+	sim_settle(sim, 30);
 	CHECK_TEXT(advertised_text(inner, 1, LSA_ASBR_SUMMARY, "2.2.2.2"), "");
 	CHECK_TEXT(route_text(inner, OUTSIDE), "none");
 	CHECK_TEXT(route_text(inner, "0.0.0.0/0"), "inter 14 via 10.0.2.2");
@@ -120,7 +115,7 @@ static struct sim *two_borders(const char *role_of_2)
 			    WIRE(3, 4, IN(1)) WIRE(4, 4, IN(1)) LINK(9, 4, IN(1) "passive = true;"),
 			    NSSA STATICS("{ prefix = \"" OUTSIDE
 					 "\"; via = \"10.0.9.9\"; ospf = { tag = 5; }; }")));
-	settle(sim, 90);
+	sim_settle(sim, 90);
 	return sim;
 }
 
@@ -142,7 +137,7 @@ static void check_translator(struct sim *sim, const char *id)
 	ospf_redistribute(inside->ospf, net("172.31.0.0/16"), 0,
 			  &(struct external_params){ .metric = 1, .type = 2 }, sim_now(sim));
 	sim_wake(inside);
-	settle(sim, 10);
+	sim_settle(sim, 10);
 	for (uint32_t border = 1; border <= 2; border++) {
 		const char *origin = ADDRESS_TEXT(sim->routers.items[border]->params.router_id);
 
@@ -152,7 +147,7 @@ static void check_translator(struct sim *sim, const char *id)
 	}
 	ospf_redistribute(inside->ospf, net("172.31.0.0/16"), 0, NULL, sim_now(sim));
 	sim_wake(inside);
-	settle(sim, 10);
+	sim_settle(sim, 10);
 }
 
 TEST(the_other_border_takes_over_translating)
@@ -165,11 +160,11 @@ TEST(the_other_border_takes_over_translating)
 		   "ext2 10/1 via 10.0.3.2 10.0.4.3");
 	CHECK_TEXT(route_text(sim->routers.items[1], "0.0.0.0/0"), "none");
 	sim_set_segment(sim, "l2", false);
-	settle(sim, 20);
+	sim_settle(sim, 20);
 	check_translator(sim, "2.2.2.2");
 	CHECK_TEXT(route_text(sim->routers.items[0], OUTSIDE), "ext2 30/20 via 10.0.1.2");
 	sim_set_segment(sim, "l2", true);
-	settle(sim, 70);
+	sim_settle(sim, 70);
 	check_translator(sim, "3.3.3.3");
 	sim_destroy(sim);
 
@@ -198,7 +193,7 @@ TEST(a_type_7_lsa_waits_for_a_forwarding_address_and_changes_it)
 	for (size_t i = 0; i < COUNT_OF(steps); i++) {
 		sim_set_segment(sim, "l1", steps[i].link);
 		sim_set_segment(sim, "s", steps[i].stub);
-		settle(sim, 20);
+		sim_settle(sim, 20);
 
 		const struct lsa *lsa = find_lsa(router, LSA_NSSA, "172.16.0.0", "1.1.1.1");
 
@@ -218,10 +213,10 @@ TEST(a_translation_reaches_a_new_neighbor_and_goes_with_its_source)
 	struct sim *sim = two_borders("candidate");
 
 	sim_kill(sim->routers.items[0]);
-	settle(sim, 90);
+	sim_settle(sim, 90);
 	check_translator(sim, "3.3.3.3");
 	sim_set_segment(sim, "l9", false);
-	settle(sim, 20);
+	sim_settle(sim, 20);
 	CHECK(find_lsa(sim->routers.items[0], LSA_EXTERNAL, "172.16.0.0", "3.3.3.3") == NULL);
 	CHECK(find_lsa(sim->routers.items[0], LSA_EXTERNAL, "172.16.0.0", "2.2.2.2") == NULL);
 	sim_destroy(sim);
@@ -232,7 +227,7 @@ TEST(a_drained_translator_keeps_the_type_7_metric)
 	struct sim *sim = two_borders("candidate");
 
 	sim_set_drained(sim->routers.items[2], true);
-	settle(sim, 10);
+	sim_settle(sim, 10);
 	check_translator(sim, "3.3.3.3");
 	CHECK_TEXT(route_text(sim->routers.items[0], OUTSIDE), "ext2 30/20 via 10.0.1.2");
 	sim_destroy(sim);
@@ -292,7 +287,7 @@ TEST(a_virtual_link_and_the_transit_area_of_figure_17)
 	sim_add(sim, ROUTER(5, 0, WIRE(35, 5, IN(1) "cost = 1;") LINK(9, 5, "cost = 20;"), ""));
 	sim->tap = check_virtual_packet;
 	sim->tap_context = &packets;
-	settle(sim, 90);
+	sim_settle(sim, 90);
 	CHECK(packets > 0);
 	CHECK(strstr(links_text(rt1, 0), "4:4.4.4.4/10.0.12.1=2") != NULL);
 	CHECK_TEXT(route_text(rt1, "10.0.9.0/24"), "intra 22 via 10.0.13.3");
@@ -300,10 +295,10 @@ TEST(a_virtual_link_and_the_transit_area_of_figure_17)
 	check_against_reference(sim);
 
 	sim_set_segment(sim, "l12", false);
-	settle(sim, 60);
+	sim_settle(sim, 60);
 	CHECK(strstr(links_text(rt1, 0), "4:4.4.4.4/10.0.13.1=7") != NULL);
 	sim_set_segment(sim, "l23", false);
-	settle(sim, 60);
+	sim_settle(sim, 60);
 	CHECK_TEXT(neighbor_text(rt1, "4.4.4.4"), "none");
 	check_against_reference(sim);
 	sim_destroy(sim);
@@ -319,7 +314,7 @@ TEST(a_virtual_link_crosses_an_unnumbered_link)
 	struct sim_router *near = sim_add(sim, ROUTER(1, 0, UNNUMBERED(1), VIRTUAL("2.2.2.2")));
 
 	sim_add(sim, ROUTER(2, 2, UNNUMBERED(2), VIRTUAL("1.1.1.1")));
-	settle(sim, 60);
+	sim_settle(sim, 60);
 	CHECK_TEXT(route_text(near, "10.255.0.2/32"), "inter 10 via 10.250.0.2");
 	sim_destroy(sim);
 }
@@ -334,7 +329,7 @@ TEST(without_a_backbone_a_router_uses_all_summaries_and_sends_none)
 		sim_add(sim, ROUTER(2, 1, WIRE(1, 2, IN(1)) WIRE(2, 2, IN(2)), ""));
 	struct sim_router *far = sim_add(sim, ROUTER(3, 2, WIRE(2, 3, IN(2)), ""));
 
-	settle(sim, 30);
+	sim_settle(sim, 30);
 	CHECK_TEXT(route_text(middle, "10.255.0.1/32"), "inter 10 via 10.0.1.1");
 	CHECK_TEXT(advertised_text(far, 2, LSA_SUMMARY, "2.2.2.2"), "");
 	sim_destroy(sim);
@@ -361,5 +356,28 @@ TEST(a_type_7_lsa_is_translated_while_it_has_the_p_bit)
 		CHECK_TEXT(advertised_text(script->router, 0, LSA_EXTERNAL, "1.1.1.1"),
 			   round == 2 ? "20.0.0.0/8=7" : "");
 	}
+	script_end(script);
+}
+
+/* Such a destination has no prefix, and so reads as one of length 0. */
+TEST(an_asbr_summary_is_never_taken_for_a_default_route)
+{
+	struct script *script = script_begin(ROUTER(1, 0, WIRE(1, 1, PATIENT "area = 1;"),
+						    AREAS("{ id = 1; type = \"stub\"; }")));
+	struct peer *peer = peer_add(script, 0, "2.2.2.2", "10.0.1.2");
+	const struct prefix_body last_resort = { .metric = LAST_RESORT_COST + 1 };
+	struct routing *routing = script->router->ospf->routing;
+	struct route route;
+
+	peer_connect(peer);
+	peer_update(peer, make_router_lsa("2.2.2.2", 1, ROUTER_ABR, "1:1.1.1.1/10.0.1.2=1"));
+	peer_update(peer, make_prefix_lsa(LSA_SUMMARY, "0.0.0.0/0", "2.2.2.2", 1, last_resort));
+	peer_update(peer,
+		    make_prefix_lsa(LSA_ASBR_SUMMARY, "9.9.9.9/32", "2.2.2.2", 1, last_resort));
+	script_settle(script, 6000);
+	CHECK_TEXT(route_text(script->router, "0.0.0.0/0"), "none");
+	internal_router_route(routing, destination_find_router(routing, ip("9.9.9.9")),
+			      ospf_area(script->router->ospf, 1), &route);
+	CHECK_EQUAL(route.type, PATH_INTER_AREA);
 	script_end(script);
 }
