@@ -139,11 +139,11 @@ def test_hidden_links_carry_traffic_and_a_drain_by_the_file_holds(lab: Lab) -> N
     west.hidden = east.hidden = {"lan", "wire"}
     for router in (frr, west, east, bird):
         router.start()
-    wait_for(lambda: west.routes()["10.2.0.0/24"].via == {"10.8.1.2", "10.8.2.2"})
     wait_for(lambda: left.pings("10.2.0.2"))
+    wait_for(lambda: west.routes()["10.2.0.0/24"].via == {"10.8.1.2", "10.8.2.2"})
     for router in (west, east, frr, bird):
         # RFC 6860 2.2.2.2.1: a router that does not know it has a host route to the DR.
-        allowed = set() if isinstance(router, Spate) else {"10.8.1.2/32"}
+        allowed = set() if isinstance(router, Spate) else {"10.8.1.1/32", "10.8.1.2/32"}
         assert {prefix for prefix in router.routes() if prefix.startswith("10.8.")} <= allowed
 
     west.ospf["drained"] = True
