@@ -23,9 +23,6 @@
 /* Only address space, until a reload adds a device that needs buffers of its own. */
 #define LATER_DEVICES_MEMORY (512 * MEBIBYTE)
 
-/* Without ports, only the heads of the tables lie in DPDK's own heap. */
-#define BARE_MEBIBYTES 4
-
 struct arguments {
 	VEC(char *) list;
 };
@@ -274,7 +271,10 @@ static void add_basics(struct arguments *arguments)
 	add(arguments, "--log-level=*:warning");
 }
 
-/* DPDK pins the thread to one CPU, which nothing here needs. */
+/*
+ * The tables lie in DPDK's own heap, which takes memory as it fills; one that is added is zeroed
+ * whole. DPDK pins the thread to one CPU, which nothing here needs.
+ */
 bool eal_start_without_ports(const struct eal_params *params, size_t tables)
 {
 	static struct arguments arguments;
@@ -290,12 +290,12 @@ bool eal_start_without_ports(const struct eal_params *params, size_t tables)
 	add(&arguments, "--no-huge");
 	add(&arguments, "--no-shconf");
 	add(&arguments, "--no-pci");
-	add(&arguments, "-m%d", BARE_MEBIBYTES);
+	add(&arguments, "-m%zu", (tables + SPARE_TABLE_MEMORY) / MEBIBYTE + 1);
 	if (!initialise(&arguments))
 		return false;
 	if (params->control_cpu == CPU_ANY)
 		sched_setaffinity(0, sizeof(allowed), &allowed);
-	return create_table_heap(tables + SPARE_TABLE_MEMORY);
+	return true;
 }
 
 bool eal_start(const struct eal_params *params, const struct eal_needs *needs)

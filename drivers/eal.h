@@ -39,7 +39,7 @@ static inline uint32_t eal_worker_count(const struct eal_params *params)
 /* The calling thread becomes the control lcore. */
 bool eal_start(const struct eal_params *params, const struct eal_needs *needs);
 
-/* In place of eal_start(): no worker, device or hugepage, only a heap for the tables. */
+/* In place of eal_start(): no worker, device or hugepage, only memory for the tables. */
 bool eal_start_without_ports(const struct eal_params *params, size_t tables);
 
 /* What can be known without starting. It forks, so the process must have one thread. */

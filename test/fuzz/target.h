@@ -22,7 +22,8 @@ struct target {
 };
 
 extern const struct target frames_target, arp_target, icmp_target, reassembly_target,
-	packets_target, adjacency_target, bfd_target, config_target, control_target, state_target;
+	packets_target, adjacency_target, bfd_target, config_target, control_target, state_target,
+	links_target;
 
 /* Ends with NULL. */
 extern const struct target *const targets[];

@@ -9,6 +9,9 @@
 
 #define WAN "interfaces = ( { name = \"wan\"; device = \"eth1\"; address = \"10.0.1.1/24\"; "
 #define WITH_OSPF(settings) WAN "ospf = { " settings " }; } );"
+#define KERNEL(device, more) \
+	"interfaces = ( { name = \"a\"; device = \"" device "\"; driver = \"kernel\"; " more " } " \
+											     ");"
 #define AND(more) WAN "} ); " more
 
 TEST(the_defaults_are_the_documented_ones)
@@ -176,8 +179,23 @@ TEST(each_fault_is_named_once_with_its_line)
 		{ WAN "mac = \"01:00:5e:00:00:05\"; } );", "cannot be one station's address" },
 		{ WAN "},\n);", ":1: stray comma" },
 		{ WAN "}\n", ":1: the bracket '(' on this line is not closed" },
-		{ WAN "}, { name = \"b\"; device = \"eth2\"; address = \"10.0.0.1/16\"; } );",
-		  "overlaps \"10.0.1.1/24\"" },
+		{ WAN "}, { name = \"b\"; device = \"eth2\"; address = \"10.0.1.1/16\"; } );",
+		  "duplicate address \"10.0.1.1\": interface \"wan\"" },
+		{ WAN "addresses = [ \"10.0.1.1/32\" ]; } );", "duplicate address" },
+		{ WAN "addresses = [ \"2001:db8::1/64\" ]; } );", "IPv6 is not supported" },
+		{ "interfaces = ( { name = \"a\"; device = \"eth1\"; addresses = [ ]; } );",
+		  "the key \"address\" is missing" },
+		{ "interfaces = ( { name = \"a\"; device = \"wg*\"; } );",
+		  "needs driver = \"kernel\"" },
+		{ KERNEL("wg*", "address = \"10.0.0.1/24\";"),
+		  "each interface of a pattern has its own" },
+		{ KERNEL("wg0", "mtu = 1400;"), "mtu: a kernel interface has what Linux gives it" },
+		{ KERNEL("0000:03:00.0", ""), "cannot be the name of a Linux interface" },
+		{ WAN "}, { name = \"b\"; device = \"wg0\"; driver = \"kernel\"; } );",
+		  "add host_interface" },
+		{ WAN "}, { name = \"b\"; device = \"eth1\"; driver = \"kernel\"; } ); "
+		      "host_interface = \"t\";",
+		  "duplicate device" },
 		{ WAN "}, { name = \"wan\"; address = \"10.9.0.1/32\"; } );",
 		  "duplicate interface name" },
 		{ WAN "}, { name = \"b\"; device = \"eth1\"; address = \"10.9.0.1/24\"; } );",
