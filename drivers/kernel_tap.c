@@ -6,6 +6,7 @@
 #include <linux/fib_rules.h>
 #include <linux/if_tun.h>
 #include <linux/ip.h>
+#include <linux/virtio_net.h>
 #include <net/ethernet.h>
 #include <stdio.h>
 #include <string.h>
@@ -237,11 +238,12 @@ static uint32_t table_for(const char *name)
 /* Returns its descriptor, or -1 with errno set. */
 static int create(const char *name)
 {
-	struct ifreq request = { .ifr_flags = IFF_TAP | IFF_NO_PI };
+	struct ifreq request = { .ifr_flags = IFF_TAP | IFF_NO_PI | IFF_VNET_HDR };
 	const int fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC);
 
 	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
-	if (fd < 0 || ioctl(fd, TUNSETIFF, &request) == 0)
+	if (fd < 0 || (ioctl(fd, TUNSETIFF, &request) == 0 &&
+		       ioctl(fd, TUNSETOFFLOAD, TUN_F_CSUM | TUN_F_TSO4) == 0))
 		return fd;
 
 	const int cause = errno;
@@ -406,7 +408,9 @@ void kernel_tap_tend(struct kernel_tap *tap)
 
 bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length)
 {
-	const struct iovec parts[] = { { (void *)kernel_tap_header, sizeof(kernel_tap_header) },
+	struct virtio_net_hdr no_offloads = { 0 };
+	const struct iovec parts[] = { { &no_offloads, sizeof(no_offloads) },
+				       { (void *)kernel_tap_header, sizeof(kernel_tap_header) },
 				       { (void *)ip, length } };
 
 	return writev(tap->fd, parts, COUNT_OF(parts)) > 0;

@@ -52,6 +52,7 @@ router_sources = files(
   'dataplane/neigh.c',
   'dataplane/ports.c',
   'dataplane/rcu.c',
+  'dataplane/segments.c',
   'dataplane/slow_path.c',
   'dataplane/tap.c',
   'dataplane/transmit.c',

@@ -1,6 +1,7 @@
 /*
  * The workers' driver for the host's tap. DPDK's own cannot take over a descriptor, and the tap
- * must outlast a restart. Every worker writes to it, and one reads.
+ * must outlast a restart. Every worker writes to it, and one reads. Each frame comes after a
+ * virtio_net_hdr, which tells of joined segments and of checksums that are left to finish.
  */
 #pragma once
 
@@ -20,5 +21,5 @@ static inline bool tap_is_read_by(const struct worker *worker)
 	return worker->tap_fd >= 0 && worker->index == worker->dataplane->params.worker_count - 1;
 }
 
-/* Sorts some of Linux's packets into the worker's batches, and returns how many it has read. */
+/* Forwards some of Linux's packets, and returns how many it has read. */
 uint32_t tap_read(struct worker *worker);

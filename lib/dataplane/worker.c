@@ -80,15 +80,6 @@ static uint32_t serve_control(struct worker *worker, uint32_t port)
 	return moved + transmit_rings(worker, port);
 }
 
-static uint32_t serve_tap(struct worker *worker)
-{
-	const uint32_t count = tap_read(worker);
-
-	if (count > 0)
-		transmit_batches(worker, TAP_PORT);
-	return count;
-}
-
 uint32_t worker_poll(struct worker *worker)
 {
 	const struct dataplane *dataplane = worker->dataplane;
@@ -105,7 +96,7 @@ uint32_t worker_poll(struct worker *worker)
 		each_own_queue(queue, worker, port)
 			moved += receive(worker, port, queue, DATA_BURSTS);
 	}
-	return tap_is_read_by(worker) ? moved + serve_tap(worker) : moved;
+	return tap_is_read_by(worker) ? moved + tap_read(worker) : moved;
 }
 
 /* Those that wait for the device to make room are left out. */

@@ -58,6 +58,11 @@ def test_traffic_crosses_as_one_hop(lab):
 
     before = crossed(spate), punted(spate)
     assert talk(fast, slow, "10.2.0.2", 4 << 20) == "10.1.0.2"
+    # Linux now hands the tap unfinished checksums and joined segments.
+    slow.run("ethtool", "-K", "slow", "tx", "on")
+    assert talk(fast, slow, "10.2.0.2", 4 << 20) == "10.1.0.2"
+    assert slow.trace("10.1.0.2") == ["10.2.0.1", "10.1.0.2"]
+    assert "TcpInCsumErrors 0" in " ".join(fast.run("nstat", "-asz", "TcpInCsumErrors").split())
     assert crossed(spate) - before[0] > 5000
     assert punted(spate) - before[1] < 50
 

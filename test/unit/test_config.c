@@ -11,7 +11,7 @@
 #define WITH_OSPF(settings) WAN "ospf = { " settings " }; } );"
 #define KERNEL(device, more) \
 	"interfaces = ( { name = \"a\"; device = \"" device "\"; driver = \"kernel\"; " more " } " \
-											     ");"
+	");"
 #define AND(more) WAN "} ); " more
 
 TEST(the_defaults_are_the_documented_ones)
