@@ -87,7 +87,7 @@ json_t *describe_config(const struct config *config)
 	json_t *interface;
 	size_t index;
 
-	brief.static_routes.count = 0;
+	brief.static_routes.count = brief.filters.count = 0;
 
 	json_t *all = describe_group(config_keys, &brief);
 

@@ -1,15 +1,31 @@
 /* The configuration in force, and reading it again. */
 #include "config/describe.h"
+#include "config/describe_filters.h"
 #include "mgmt/commands.h"
 
 #define ROUTES_PER_SLICE 128
 #define POLL_MS 2
 
+struct listing {
+	/* When it began. A reload is counted only once it has ended. */
+	const struct config *config;
+	uint64_t reloads;
+	struct filters_writer filters;
+};
+
+static bool is_outdated(const struct reply *reply)
+{
+	const struct listing *listing = reply->state;
+
+	return listing->config != reply->view->config ||
+	       listing->reloads != reply->view->reloads[true];
+}
+
 static bool add_static_routes(struct reply *reply)
 {
 	const struct view *view = reply->view;
 
-	if (*(uint64_t *)reply->state != view->reloads[true])
+	if (is_outdated(reply))
 		return reply_failure(reply, "the configuration was reloaded meanwhile; ask again");
 	for (int count = 0; count < ROUTES_PER_SLICE; count++, reply->cursor++) {
 		if (reply->cursor >= view->config->static_routes.count)
@@ -32,13 +48,43 @@ static json_t *describe_for(const struct reply *reply)
 	return settings;
 }
 
+static int add_piece(const char *piece, size_t length, void *reply)
+{
+	reply_text(reply, piece, length);
+	return 0;
+}
+
+/* They are the last member of the head's object, which is left open for them. */
+static bool add_filters(struct reply *reply)
+{
+	struct listing *listing = reply->state;
+
+	if (is_outdated(reply))
+		describe_no_more_filters(&listing->filters);
+	else if (describe_more_filters(reply->view->config, &listing->filters))
+		return true;
+	reply_text(reply, "}}\n", strlen("}}\n"));
+	reply->more = add_static_routes;
+	return true;
+}
+
 void show_config(struct reply *reply)
 {
-	*(uint64_t *)reply_keep_state(reply, sizeof(uint64_t), NULL) = reply->view->reloads[true];
-	reply_head(reply, JSON_FIELDS({ "object", describe_for(reply) },
-				      { "style", json_text("settings") },
-				      { "rows_are", json_text("static_routes") }));
+	struct listing *listing = reply_keep_state(reply, sizeof(*listing), NULL);
+
+	*listing = (struct listing){ reply->view->config,
+				     reply->view->reloads[true],
+				     { .write = add_piece, .context = reply } };
+	reply_head(reply, JSON_FIELDS({ "style", json_text("settings") },
+				      { "rows_are", json_text("static_routes") },
+				      { "object", describe_for(reply) }));
 	reply->more = add_static_routes;
+	if (reply->view->config->filters.count == 0)
+		return;
+	reply->text.count -= strlen("}}\n");
+	reply_text(reply, ",\"filters\":", strlen(",\"filters\":"));
+	reply->more = add_filters;
+	add_filters(reply);
 }
 
 static void release_outcome(struct reply *reply)
