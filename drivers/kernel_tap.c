@@ -31,13 +31,13 @@ const uint8_t kernel_tap_header[ETH_HLEN] = {
 
 static void note_fault(struct kernel_tap *tap, const char *what, int error)
 {
-	const bool is_new = tap->fault[0] == '\0';
+	const bool is_new = tap->new_fault[0] == '\0';
 
-	snprintf(tap->fault, sizeof(tap->fault), "the kernel refuses %s: %s", what,
+	snprintf(tap->new_fault, sizeof(tap->new_fault), "the kernel refuses %s: %s", what,
 		 strerror(error));
 	tap->has_failed_in_round = true;
 	if (is_new)
-		log_line(LEVEL_WARNING, "host_interface %s: %s", tap->name, tap->fault);
+		log_line(LEVEL_WARNING, "host_interface %s: %s", tap->name, tap->new_fault);
 }
 
 /* Returns whether the kernel lacked it. */
@@ -218,6 +218,7 @@ void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses ad
 	const bool is_link_new = addresses.mtu != tap->addresses.mtu ||
 				 addresses.is_crossed != tap->addresses.is_crossed;
 
+	errand_finish(&tap->tending);
 	remove_all_but(tap, &addresses);
 	tap->addresses = addresses;
 	if (addresses.is_crossed)
@@ -348,42 +349,40 @@ bool kernel_tap_open(struct kernel_tap *tap, const char *name, int former_fd)
 
 void kernel_tap_close(struct kernel_tap *tap)
 {
+	errand_finish(&tap->tending);
 	remove_all_but(tap, &(struct kernel_addresses){ 0 });
 	detach(tap);
 	*tap = (struct kernel_tap){ .fd = -1 };
 }
 
-/* Returns false if there is no tap. One that has been renamed or moved goes with its descriptor. */
-static bool tend_link(struct kernel_tap *tap)
+static void put_back(struct kernel_tap *tap, const char *mishap)
+{
+	log_line(LEVEL_WARNING, "host_interface %s had been %s, and is put back", tap->name,
+		 mishap);
+	set_link(tap);
+	add_everything(tap);
+}
+
+static void tend_link(struct kernel_tap *tap)
 {
 	struct linux_link link;
 	const int error = linux_link_by_name(tap->name, &link);
 
-	if (error == ENODEV || (error == 0 && link.ifindex != tap->ifindex))
-		detach(tap);
-	if (tap->fd >= 0 && (error != 0 || is_link_right(tap, &link)))
-		return true;
-
-	const bool is_gone = tap->fd < 0;
-
-	if (is_gone && !attach(tap, create(tap->name))) {
-		note_fault(tap, "to create it", errno);
-		return false;
-	}
-	log_line(LEVEL_WARNING, "host_interface %s had been %s, and is put back", tap->name,
-		 is_gone ? "removed" : "changed");
-	set_link(tap);
-	add_everything(tap);
-	return true;
+	tap->is_lost = error == ENODEV || (error == 0 && link.ifindex != tap->ifindex);
+	if (error == 0 && !tap->is_lost && !is_link_right(tap, &link))
+		put_back(tap, "changed");
 }
 
 /*
  * The kernel drops routes without a word when their interface goes down, and a BGP daemon would
  * flood a listener. So each part is simply offered again, and refused while it is there.
  */
-void kernel_tap_tend(struct kernel_tap *tap)
+static void tend_some(void *context)
 {
-	if (!tend_link(tap))
+	struct kernel_tap *tap = context;
+
+	tend_link(tap);
+	if (tap->is_lost)
 		return;
 
 	const uint32_t count = tap->addresses.list.count;
@@ -402,8 +401,25 @@ void kernel_tap_tend(struct kernel_tap *tap)
 	if (end < count)
 		return;
 	if (!tap->has_failed_in_round)
-		tap->fault[0] = '\0';
+		tap->new_fault[0] = '\0';
 	tap->has_failed_in_round = false;
+}
+
+/* A tap that has been renamed or moved goes with its descriptor. */
+void kernel_tap_tend(struct kernel_tap *tap)
+{
+	if (errand_is_running(&tap->tending))
+		return;
+	if (tap->is_lost)
+		detach(tap);
+	tap->is_lost = false;
+	if (tap->fd < 0 && attach(tap, create(tap->name)))
+		put_back(tap, "removed");
+	if (tap->fd < 0)
+		note_fault(tap, "to create it", errno);
+	memcpy(tap->fault, tap->new_fault, sizeof(tap->fault));
+	if (tap->fd >= 0)
+		errand_begin(&tap->tending, tend_some, tap);
 }
 
 bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length)

@@ -8,6 +8,7 @@
 
 #include "base/address.h"
 #include "base/vec.h"
+#include "drivers/errand.h"
 
 struct kernel_addresses {
 	VEC(struct prefix) list;
@@ -30,9 +31,14 @@ struct kernel_tap {
 	const char *name;
 	uint32_t ifindex, table;
 	struct kernel_addresses addresses;
+	char fault[128]; /* what the kernel last refused, or empty */
+
+	/* The errand's, while it runs. */
+	struct errand tending;
 	uint32_t next_address; /* to be looked at */
-	char fault[128];       /* what the kernel last refused, or empty */
+	char new_fault[128];
 	bool has_failed_in_round;
+	bool is_lost; /* deleted, renamed or moved */
 };
 
 /* It leaves nothing behind. */
@@ -46,7 +52,8 @@ void kernel_tap_close(struct kernel_tap *tap);
 /* Takes over the list. Connections on addresses that stay are not disturbed. */
 void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses addresses);
 
-/* Puts back a bounded part of what others have changed or removed, down to the tap itself. */
+/* Puts back a bounded part of what others have changed or removed, down to the tap itself. Only
+ * that waits for the kernel. */
 void kernel_tap_tend(struct kernel_tap *tap);
 
 bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length);

@@ -50,13 +50,20 @@ static void read_netlink(struct link_watch *watch)
 	}
 }
 
-static void ask_netlink(struct link_watch *watch, uint32_t ifindex)
+static void ask_netlink(const struct link_watch *watch, uint32_t ifindex)
 {
 	struct netlink_request request;
 	const struct nlmsghdr *message = linux_link_request(&request, ifindex);
 
 	mnl_socket_sendto(watch->netlink, message, message->nlmsg_len);
-	read_netlink(watch);
+}
+
+static void ask_all(void *context)
+{
+	const struct link_watch *watch = context;
+
+	vec_each(ifindex, &watch->to_ask)
+		ask_netlink(watch, *ifindex);
 }
 
 static void ask_dpdk(const struct link_watch *watch)
@@ -77,12 +84,25 @@ void link_watch_read(struct link_watch *watch)
 	read_netlink(watch);
 }
 
+/* A new link is asked at once, so that it is up when the start or the reload is done. */
 void link_watch_poll(struct link_watch *watch)
 {
 	ask_dpdk(watch);
+	vec_each(link, &watch->links) {
+		if (link->device->ifindex == 0 || link->was_asked)
+			continue;
+		link->was_asked = true;
+		ask_netlink(watch, link->device->ifindex);
+		read_netlink(watch);
+	}
+	if (errand_is_running(&watch->asking))
+		return;
+	watch->to_ask.count = 0;
 	vec_each(link, &watch->links)
 		if (link->device->ifindex != 0)
-			ask_netlink(watch, link->device->ifindex);
+			vec_push(&watch->to_ask, link->device->ifindex);
+	if (watch->to_ask.count > 0)
+		errand_begin(&watch->asking, ask_all, watch);
 }
 
 void link_watch_add(struct link_watch *watch, const struct device *device, uint32_t tag)
@@ -112,6 +132,8 @@ void link_watch_free(struct link_watch *watch)
 {
 	if (watch->netlink == NULL)
 		return;
+	errand_finish(&watch->asking);
+	vec_free(&watch->to_ask);
 	mnl_socket_close(watch->netlink);
 	close(watch->event_fd);
 	vec_free(&watch->links);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drivers/device.h"
+#include "drivers/errand.h"
 #include "drivers/linux_link.h"
 
 /* Events can be late or lost, so every link is also asked this often. */
@@ -10,7 +11,7 @@
 struct watched_link {
 	const struct device *device;
 	uint32_t tag;
-	bool is_up;
+	bool is_up, was_asked;
 	uint32_t carrier_changes;
 };
 
@@ -18,6 +19,8 @@ struct link_watch {
 	struct mnl_socket *netlink;
 	int netlink_fd, event_fd; /* call link_watch_read() when either is readable */
 	VEC(struct watched_link) links;
+	struct errand asking; /* its answers come in as events do */
+	VEC(uint32_t) to_ask;
 	void (*on_change)(void *context, uint32_t tag, bool is_up);
 	/* Each time that a Linux interface is seen, and before on_change(). */
 	void (*on_linux_link)(void *context, uint32_t tag, const struct linux_link *link);

@@ -5,6 +5,7 @@ driver_sources = files(
   'device.c',
   'driver_sockets.c',
   'eal.c',
+  'errand.c',
   'ethdev.c',
   'ethdev_filters.c',
   'ethdev_health.c',

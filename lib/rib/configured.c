@@ -118,11 +118,6 @@ void rib_remove_address(struct rib *rib, interface_index_t interface, struct pre
 	change_address(rib, interface, address, remove_connected);
 }
 
-bool rib_add_interface(struct rib *rib, interface_index_t interface)
-{
-	return rib_add_address(rib, interface, rib->interfaces->at[interface].address);
-}
-
 static void announce_link(struct rib *rib, interface_index_t interface)
 {
 	resolution_note_links(rib);

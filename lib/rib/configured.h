@@ -6,14 +6,12 @@
 /* Connected routes for each interface, at most; the forwarder needs room for them besides. */
 #define ROUTES_PER_INTERFACE 5
 
-/* Its own address, its subnet and their broadcasts. Returns false if one must wait for room. */
-bool rib_add_interface(struct rib *rib, interface_index_t interface);
-/* With its further addresses and its peers. Its static routes stay. */
+/* Removes all its addresses and its peers. Its static routes stay. */
 void rib_remove_interface(struct rib *rib, interface_index_t interface);
 /* After the table of interfaces has changed. */
 void rib_note_link(struct rib *rib, interface_index_t interface);
 
-/* The same for one further address of an interface. */
+/* The address, its subnet and their broadcasts. Returns false if one must wait for room. */
 bool rib_add_address(struct rib *rib, interface_index_t interface, struct prefix address);
 void rib_remove_address(struct rib *rib, interface_index_t interface, struct prefix address);
 

@@ -100,14 +100,15 @@ def test_traffic_crosses_as_one_hop(lab):
 
 
 def test_equal_paths_of_both_kinds_and_a_move_between_them(lab):
-    """Two links lead to FRR. BIRD is behind a kernel interface, and a host behind a bypass one."""
-    spate, frr, bird = Spate(lab, "spate", "1.1.1.1"), Frr(lab, "frr", "2.2.2.2"), Bird(lab, "bird", "3.3.3.3")
+    """Two links lead to BIRD. FRR is behind a kernel interface, and a host behind a bypass one."""
+    spate, frr = Spate(lab, "spate", "1.1.1.1"), Frr(lab, "frr", "2.2.2.2")
+    bird = Bird(lab, "bird", "3.3.3.3")
     ports = [
         lab.link(f"wire{n}", spate, f"10.0.{n}.1/24", peer, f"10.0.{n}.2/24", DIRECT)[0]
-        for n, peer in enumerate((frr, frr, bird))
+        for n, peer in enumerate((bird, bird, frr))
     ]
-    near, far = lab.host("near", spate, "10.1.0"), lab.host("far", frr, "10.2.0")
-    behind = lab.host("behind", bird, "10.3.0")
+    near, far = lab.host("near", spate, "10.1.0"), lab.host("far", bird, "10.2.0")
+    behind = lab.host("behind", frr, "10.3.0")
     spate.leave_to_linux(ports[1])
     spate.leave_to_linux(ports[2])
     spate.overrides |= {"host_interface": "spate0", "ospf": {"min_ls_interval_ms": 1100}}
@@ -131,11 +132,11 @@ def test_equal_paths_of_both_kinds_and_a_move_between_them(lab):
     assert near.trace("10.3.0.2") == ["10.1.0.1", "10.0.2.2", "10.3.0.2"]
 
     for name in ("wire0", "wire1"):
-        frr.port(name).set("down")
+        bird.port(name).set("down")
         wait_for(lambda: interface(spate, name)["link"] == "down")
         all_reach()
-        frr.port(name).set("up")
-        wait_for(lambda: spate.neighbors().count(("2.2.2.2", "Full")) == 2)
+        bird.port(name).set("up")
+        wait_for(lambda: spate.neighbors().count(("3.3.3.3", "Full")) == 2)
 
     spate.leave_to_linux(ports[0])
     ip(spate, "address flush dev wire2")

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from lab.bird import Bird
 from lab.frr import Frr
-from lab.linux import frozen, interface, ip, problems, reaches, restart, stop
+from lab.linux import frozen, interface, ip, ip_batch, problems, reaches, restart, stop
 from lab.network import Node, Port, wait_for, wait_for_all
 from lab.settings import Area, External, Key, Ospf
 from lab.spate import KernelSpate
@@ -29,11 +29,6 @@ def pattern(name, device, **ospf):
 
 def names(spate):
     return {row["name"] for row in spate.show("interfaces")}
-
-
-def batch(node, lines):
-    (node.folder / "batch").write_text("".join(f"{line}\n" for line in lines))
-    ip(node, f"-batch {node.folder}/batch")
 
 
 @contextmanager
@@ -99,7 +94,7 @@ def test_between_frr_and_bird_with_every_command(lab):
 
         # The router-LSA outgrows both MTUs. The ID stays, though a higher address has come.
         services = [f"10.255.1.{number}/32" for number in range(1, 151)]
-        batch(spate, [f"address add {address} dev lo" for address in services])
+        ip_batch(spate, [f"address add {address} dev lo" for address in services])
         wait_for(lambda: set(services) <= set(frr.routes()) & set(bird.routes()))
         assert spate.reload() == set()
         restart(spate)
@@ -130,7 +125,7 @@ def ask_everything(spate):
     assert spate.json("verify")["ok"]
     assert "left to Linux" in spate.ask("explain 10.2.0.2").stdout
     assert spate.json("ping 10.2.0.2 --count 1 --source 10.255.0.1 --size 3000")[0]["ttl"] == 63
-    assert "fragmentation" in spate.ask("ping 10.2.0.2 --count 1 --size 1400 --dont-fragment").stdout
+    assert "fragmentation" in spate.ask("ping 10.2.0.2 -c1 --size 1400 --dont-fragment").stdout
     assert "no route" in spate.ask("ping 192.0.2.1 --count 1").stdout
     assert [row["from"] for row in spate.json("traceroute 10.1.0.2")] == ["10.0.1.2", "10.1.0.2"]
     assert 'spate_interface_up{interface="tun0"} 1' in spate.metrics()
@@ -157,10 +152,10 @@ def test_many_interfaces_come_go_and_change(lab):
 
     def make(numbers):
         pairs = [f"v{n} index {n + 10} type veth peer v{n} index {n + 2000}" for n in numbers]
-        batch(near, [f"link add {pair} netns {far.namespace}" for pair in pairs])
+        ip_batch(near, [f"link add {pair} netns {far.namespace}" for pair in pairs])
         for side, router in enumerate((near, far)):
-            batch(router, [f"address add 10.0.{n}.{side}/31 dev v{n}" for n in numbers])
-            batch(router, [f"link set v{n} up" for n in numbers])
+            ip_batch(router, [f"address add 10.0.{n}.{side}/31 dev v{n}" for n in numbers])
+            ip_batch(router, [f"link set v{n} up" for n in numbers])
 
     everything = {f"v{number}" for number in range(count)}
     make(range(count))
@@ -168,9 +163,9 @@ def test_many_interfaces_come_go_and_change(lab):
     assert problems(near) == set()
 
     near.json("interface v0 down")
-    batch(near, ["link delete v1", "link set v2 down", "link set v2 name other up"])
-    batch(near, ["link set v3 down", "link set v3 name v3b up", "link set v4 mtu 500"])
-    batch(near, ["address add 10.1.0.1/24 dev v5", "address flush dev v6"])
+    ip_batch(near, ["link delete v1", "link set v2 down", "link set v2 name other up"])
+    ip_batch(near, ["link set v3 down", "link set v3 name v3b up", "link set v4 mtu 500"])
+    ip_batch(near, ["address add 10.1.0.1/24 dev v5", "address flush dev v6"])
     near.sysctl("ipv4/conf/v7/forwarding", 0)
     near.sysctl("ipv4/conf/v8/rp_filter", 1)
     near.run("nft", "add table f; add chain f o { type filter hook output priority 0; }")
@@ -194,8 +189,8 @@ def test_many_interfaces_come_go_and_change(lab):
 
     # The news finds netlink's buffer full, and an interface returns under its old number.
     with frozen(near):
-        batch(near, ["link set lo mtu 9000", "link set lo mtu 9001"] * 2000)
-        batch(near, ["link delete v10", "link delete v11", "address delete 10.1.0.1/24 dev v5"])
+        ip_batch(near, ["link set lo mtu 9000", "link set lo mtu 9001"] * 2000)
+        ip_batch(near, ["link delete v10", "link delete v11", "address delete 10.1.0.1/24 dev v5"])
         make([1, 10])
     wait_for_all(
         lambda: "v11" not in names(near),

@@ -2,6 +2,7 @@
 #include "base/random.h"
 #include "support/check.h"
 #include "unit/rib_stand.h"
+#include "unit/statics.h"
 
 #define FAR(address) ((struct next_hop){ ANY_INTERFACE, ip(address) })
 

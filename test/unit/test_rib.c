@@ -2,6 +2,7 @@
 #include "base/random.h"
 #include "support/check.h"
 #include "unit/rib_stand.h"
+#include "unit/statics.h"
 
 TEST(the_lowest_preference_wins_and_the_next_takes_over)
 {
