@@ -98,8 +98,7 @@ static bool forgets_to_accept(const struct filter *filter)
 {
 	vec_each(rule, &filter->rules)
 		if (rule->action == FILTER_ACCEPT ||
-		    (!rule->has_prefixes && !rule->has_tag && !rule->has_route_type &&
-		     !rule->has_protocol && rule->interface == NULL))
+		    (!rule->has_prefixes && !filter_rule_has_conditions(rule)))
 			return false;
 	return filter->rules.count > 0;
 }

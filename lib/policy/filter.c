@@ -53,13 +53,14 @@ static bool conditions_hold(const struct filter_rule *rule, const struct filter_
 static uint32_t first_match(const struct filter *filter, const struct rule_entry *entry,
 			    const struct filter_subject *route, uint32_t first)
 {
-	const uint32_t length = route->prefix.length;
+	for (; entry != NULL && rule_entry_rule(entry) < first; entry = rule_entry_next(entry)) {
+		const uint32_t place = rule_entry_rule(entry);
 
-	for (; entry != NULL && entry->rule < first; entry = rule_entry_next(entry))
-		if (length >= entry->shortest && length <= entry->longest &&
-		    (!entry->has_conditions ||
-		     conditions_hold(&filter->rules.items[entry->rule], route)))
-			return entry->rule;
+		if ((rule_entry_lengths(entry) >> route->prefix.length & 1) &&
+		    (!(filter->index->rule_flags[place] & RULE_HAS_CONDITIONS) ||
+		     conditions_hold(&filter->rules.items[place], route)))
+			return place;
+	}
 	return first;
 }
 
@@ -79,11 +80,13 @@ struct filter_verdict filter_apply(const struct filter *filter, const struct fil
 	if (first == filter->rules.count)
 		return (struct filter_verdict){ 0 };
 
-	const struct filter_rule *rule = &filter->rules.items[first];
+	const uint8_t flags = index->rule_flags[first];
+	struct filter_verdict verdict = { .is_accepted = !(flags & RULE_REJECTS),
+					  .rule = first + 1 };
 
-	if (rule->action == FILTER_REJECT)
-		return (struct filter_verdict){ .rule = first + 1 };
-	return (struct filter_verdict){ true, first + 1, rule->set };
+	if (verdict.is_accepted && (flags & RULE_SETS))
+		verdict.set = filter->rules.items[first].set;
+	return verdict;
 }
 
 static uint64_t digest_add(uint64_t digest, bool is_present, uint64_t value)

@@ -111,6 +111,13 @@ static inline bool filter_same(const struct filter *a, const struct filter *b)
 	return a == NULL || b == NULL ? a == b : a->digest == b->digest;
 }
 
+/* Besides its prefixes. */
+static inline bool filter_rule_has_conditions(const struct filter_rule *rule)
+{
+	return rule->has_tag || rule->has_route_type || rule->has_protocol ||
+	       rule->interface != NULL;
+}
+
 /* The set of route types that the rule's `route_type` and `protocol` leave. */
 uint32_t filter_rule_types(const struct filter_rule *rule);
 

@@ -35,13 +35,13 @@ struct remainder {
 /* Returns whether nothing is left. */
 static bool take(struct remainder *left, const struct rule_entry *entry, uint32_t types)
 {
-	const uint64_t taken = lengths_between(entry->shortest, entry->longest);
+	const uint64_t taken = rule_entry_lengths(entry);
 	uint64_t any = 0;
 
 	for (uint32_t type = 0; type < ROUTE_TYPES; type++) {
 		if ((types >> type & 1) && (left->lengths[type] & taken)) {
 			left->lengths[type] &= ~taken;
-			left->last_taker = GREATER(left->last_taker, entry->rule + 1);
+			left->last_taker = GREATER(left->last_taker, rule_entry_rule(entry) + 1);
 		}
 		any |= left->lengths[type];
 	}
@@ -61,9 +61,11 @@ static uint32_t shadow_of_pattern(const struct filter *filter, uint32_t place,
 		const struct rule_entry *entry =
 			rule_index_find(filter->index, prefix_of(pattern.prefix.address, length));
 
-		for (int count = 0; entry != NULL && entry->rule < place && count < MAX_COMPARED;
+		for (int count = 0;
+		     entry != NULL && rule_entry_rule(entry) < place && count < MAX_COMPARED;
 		     entry = rule_entry_next(entry), count++)
-			if (take(&left, entry, types_taken(&rules[entry->rule], &rules[place])))
+			if (take(&left, entry,
+				 types_taken(&rules[rule_entry_rule(entry)], &rules[place])))
 				return left.last_taker;
 	}
 	return 0;
