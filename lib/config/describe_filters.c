@@ -4,7 +4,7 @@
 
 #include "config/describe.h"
 
-#define PREFIXES_PER_SLICE 2048
+#define PREFIXES_PER_SLICE 1024
 #define RULE_WEIGHT 8 /* in prefixes */
 
 static void write_text(const struct filters_writer *writer, const char *text)

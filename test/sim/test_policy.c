@@ -449,6 +449,32 @@ TEST(a_graceful_restart_moves_no_range_and_no_filtered_summary)
 	sim_destroy(sim);
 }
 
+TEST(a_range_of_many_routes_keeps_its_lsa_through_a_graceful_restart)
+{
+	for (int is_nssa_range = 0; is_nssa_range < 2; is_nssa_range++) {
+		struct sim *sim = chain(is_nssa_range ? BORDER(NSSA_RANGES(RANGE("20.0.0.0/8", "")))
+						      : BORDER(OWN_RANGES(RANGE("20.0.0.0/8", ""))),
+					is_nssa_range ? INNER(NSSA("")) : INNER(""));
+		struct sim_router *core = sim->routers.items[0], *border = sim->routers.items[1];
+
+		announce_many(sim->routers.items[1 + is_nssa_range], 1500);
+		sim_settle(sim, 30);
+
+		const int32_t sequence =
+			find_lsa(core, LSA_EXTERNAL, "20.0.0.0", "2.2.2.2")->header.sequence;
+
+		sim_leave_gracefully(border, 120);
+		sim_start(border);
+		announce_many(border, is_nssa_range ? 0 : 1500);
+		sim_settle(sim, 90);
+		CHECK_EQUAL(lsa_body_of(core, LSA_EXTERNAL, "20.0.0.0", "2.2.2.2").metric,
+			    1500 + is_nssa_range);
+		CHECK_EQUAL(find_lsa(core, LSA_EXTERNAL, "20.0.0.0", "2.2.2.2")->header.sequence,
+			    sequence + 1);
+		sim_destroy(sim);
+	}
+}
+
 static bool is_avoided(struct sim_router *router)
 {
 	sim_settle(router->sim, 20);

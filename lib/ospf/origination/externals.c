@@ -150,6 +150,21 @@ static bool must_wait_for(const struct aggregate *aggregate, struct prefix prefi
 	       !prefix_equal(aggregate->prefix, prefix);
 }
 
+/*
+ * After a graceful restart our old LSAs still stand, and no member needs to wait. An aggregate
+ * does, or it would first have the metric of only some members, and move other routers' routes.
+ */
+static bool must_wait(struct routing *routing, struct prefix prefix,
+		      const struct aggregate *of_local, const struct aggregate *of_type7)
+{
+	if (routing->ospf->restart.stage != RESTART_SETTLING)
+		return must_wait_for(of_local, prefix) || must_wait_for(of_type7, prefix);
+	each_aggregate(aggregate, routing, prefix)
+		if (!aggregate->is_announced && !aggregate_is_whole(routing, aggregate))
+			return true;
+	return false;
+}
+
 bool externals_update(struct routing *routing, destination_t index, const struct route *route)
 {
 	const struct destination *destination = destination_at(routing, index);
@@ -167,7 +182,7 @@ bool externals_update(struct routing *routing, destination_t index, const struct
 	const struct aggregate *of_type7 =
 		aggregates_enter(routing, index, MEMBER_TYPE7, type7_member(&translation));
 
-	if (must_wait_for(of_local, prefix) || must_wait_for(of_type7, prefix)) {
+	if (must_wait(routing, prefix, of_local, of_type7)) {
 		destination_touch(routing, index, QUEUE_EXTERNAL);
 		return true;
 	}

@@ -180,6 +180,18 @@ const struct aggregate *aggregates_enter(struct routing *routing, destination_t 
 	return aggregate;
 }
 
+bool aggregate_is_whole(struct routing *routing, struct aggregate *aggregate)
+{
+	const __typeof__(routing->queues[0]) *queue = &routing->queues[QUEUE_EXTERNAL];
+
+	if (!aggregate->is_gathering)
+		aggregate->gathers_until = queue->tail;
+	aggregate->is_gathering |= lsa_queue_front(&routing->unread) == 0 &&
+				   routing->round_left == 0 && fifo_is_empty(&routing->sweeps) &&
+				   fifo_is_empty(&routing->stale_anchors);
+	return aggregate->is_gathering && (int32_t)(queue->head - aggregate->gathers_until) >= 0;
+}
+
 static bool is_type7(const struct routing *routing, const struct route *route)
 {
 	for (uint32_t i = 0; i < route->path_count; i++)

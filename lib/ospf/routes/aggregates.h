@@ -26,8 +26,10 @@ struct aggregate {
 	uint32_t members, nssa_only_members;
 	uint32_t weight; /* the highest of those that `weights` counts */
 	struct map weights;
-	advertisement_t pin; /* keeps its destination in the route database */
-	bool is_announced;   /* its LSAs have been originated */
+	advertisement_t pin;	/* keeps its destination in the route database */
+	bool is_announced;	/* its LSAs have been originated */
+	bool is_gathering;	/* see aggregate_is_whole() */
+	uint32_t gathers_until; /* a position in the queue of externals */
 };
 
 /* What a destination asks to be. */
@@ -50,6 +52,12 @@ const struct range_params *nssa_range_covering(const struct area *nssa, struct p
 /* Has the aggregate calculated again if that changes it. Returns the aggregate, or NULL. */
 const struct aggregate *aggregates_enter(struct routing *routing, destination_t index,
 					 enum member_kind kind, struct member member);
+
+/*
+ * Whether every route that was waiting to be calculated has had the chance to join. Ask again
+ * until it has.
+ */
+bool aggregate_is_whole(struct routing *routing, struct aggregate *aggregate);
 
 /* The first with this prefix, or the one after `after`; NULL at the end. */
 struct aggregate *aggregates_next(const struct routing *routing, struct prefix prefix,
