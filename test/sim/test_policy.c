@@ -273,36 +273,38 @@ TEST(a_range_of_externals_follows_its_routes_and_discards_the_rest)
 	sim_destroy(sim);
 }
 
-struct watch {
-	const struct sim_router *router;
-	uint32_t count;
-};
-
-static bool check_all_are_covered(void *context, struct sim_router *sender,
-				  const struct ospf_datagram *datagram)
+static void check_is_advertised(const struct ospf *ospf, ipv4_t address)
 {
-	const struct watch *watch = context;
-	struct prefix match;
+	uint32_t cursor = 0;
+	struct lsa_route route;
 
-	(void)sender, (void)datagram;
-	for (uint32_t i = 0; i < watch->count; i += 37)
-		CHECK(sim_lookup(watch->router, IPV4(20, 0, 0, 0) + 16 * i, &match) != NULL);
-	return true;
+	for (const struct lsa *lsa; (lsa = lsdb_next(&ospf->lsdb, &cursor)) != NULL;) {
+		if (lsa->header.kind != KIND_EXTERNAL || lsa_is_flushed(lsa))
+			continue;
+		ospf->version->read_route(lsa, &route);
+		if (prefix_contains(route.prefix, address))
+			return;
+	}
+	FAIL("no LSA covers %s", ADDRESS_TEXT(address));
 }
 
-TEST(no_route_is_missing_while_a_range_comes_changes_and_goes)
+TEST(an_lsa_covers_each_route_after_every_slice_while_a_range_comes_changes_and_goes)
 {
 	static const char *const ranges[] = { RANGE("20.0.0.0/16", ""), RANGE("20.0.0.0/8", ""),
 					      "" };
 	struct sim *sim = pair_with_many(2000, false);
-	struct watch watch = { sim->routers.items[0], 2000 };
+	struct sim_router *router = sim->routers.items[1];
 
-	sim->tap = check_all_are_covered;
-	sim->tap_context = &watch;
 	for (size_t i = 0; i < COUNT_OF(ranges); i++) {
-		sim_reload_text(sim->routers.items[1], FAR(OWN_RANGES("%s")), ranges[i]);
+		sim_reload_text(router, FAR(OWN_RANGES("%s")), ranges[i]);
+		while (!routing_is_settled(router->ospf->routing)) {
+			ospf_advance(router->ospf, sim_now(sim));
+			for (uint32_t number = 1; number < 2000; number += 200)
+				check_is_advertised(router->ospf, IPV4(20, 0, 0, 0) + 16 * number);
+		}
+		sim_wake(router);
 		sim_settle(sim, 20);
-		CHECK_EQUAL(watch.router->routes.count, 4 + (i < 2 ? 1 : 2000));
+		CHECK_EQUAL(sim->routers.items[0]->routes.count, 4 + (i < 2 ? 1 : 2000));
 	}
 	sim_destroy(sim);
 }
