@@ -33,6 +33,12 @@ static bool has_policy(const struct plan *plan, uint32_t one_in)
 	return plan->has_policy && tune(plan, one_in) == 0;
 }
 
+/* The value of a boolean key of policy. With 0 it is never set. */
+static const char *sometimes(const struct plan *plan, uint32_t one_in)
+{
+	return one_in != 0 && has_policy(plan, one_in) ? "true" : "false";
+}
+
 /* Equal routes have equal tags, so it does not matter whose counts. */
 static uint32_t tag_of(const char *prefix)
 {
@@ -73,10 +79,8 @@ static void add_external(struct plan *plan, uint32_t router, uint32_t number, co
 	text_add(routes, "%s{ prefix = \"%s\"; %s ospf = { type = %u; metric = %u; ",
 		 routes->chars.count > 0 ? "," : "", prefix, way, 1 + tune(plan, 2),
 		 1 + tune(plan, 3));
-	text_add(routes, "tag = %u; nssa_only = %s; ", tag_of(prefix),
-		 has_policy(plan, 8) ? "true" : "false");
-	text_add(routes, "clear_forwarding_address = %s; }; }",
-		 has_policy(plan, 4) ? "true" : "false");
+	text_add(routes, "tag = %u; nssa_only = %s; ", tag_of(prefix), sometimes(plan, 8));
+	text_add(routes, "clear_forwarding_address = %s; }; }", sometimes(plan, 4));
 }
 
 static void add_segment(struct plan *plan, uint32_t area, const uint32_t *members, uint32_t count)
@@ -97,7 +101,7 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 	const bool is_ineligible = network == NETWORK_BROADCAST && roll(plan, 3) == 0;
 	const char *auth = roll(plan, 8) == 0 ? "keys = ( { id = 1; secret = \"s\"; } );" : "";
 	/* The reference does not know which addresses a virtual link can use. */
-	const bool is_hidden = area != 1 && has_policy(plan, 4);
+	const char *hides = sometimes(plan, area != 1 ? 4 : 0);
 
 	for (uint32_t i = 0; i < count; i++) {
 		struct text *text = &plan->interfaces[members[i]];
@@ -118,7 +122,7 @@ static void add_segment(struct plan *plan, uint32_t area, const uint32_t *member
 		for (uint32_t j = 1; lists_neighbors && j < count; j++)
 			text_add(text, "%s{ address = \"10.%u.%u.%u\"; }", j > 1 ? "," : "", area,
 				 number, members[(i + j) % count] + 1);
-		text_add(text, "); hide_prefix = %s; }; }\n", is_hidden ? "true" : "false");
+		text_add(text, "); hide_prefix = %s; }; }\n", hides);
 	}
 	snprintf(way, sizeof(way), "via = \"10.%u.%u.200\";", area, number);
 	if (!is_unnumbered && roll(plan, 6) == 0)

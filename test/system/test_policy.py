@@ -120,7 +120,7 @@ def test_a_border_router_filters_and_aggregates_under_traffic(lab: Lab) -> None:
         "filters[learned].rules[1].tag changed",
         "filters[learned].rules[2].prefixes[10.3.0.0/24] removed",
     }
-    wait_for(lambda: spate.show("routes 192.168.1.1"))
+    wait_for(lambda: spate.show("routes 192.168.1.1") != [])
     assert spate.json("verify")["ok"]
     assert stream.lost() == []
     assert "Full ->" not in spate.log("spated")
