@@ -101,7 +101,9 @@ def test_a_border_router_filters_and_aggregates_under_traffic(lab: Lab) -> None:
     wait_for_routes(bird, "10.1", {"10.1.0.0/24": Route("inter-area", 30, east)})
     assert spate.show("routes 192.168.1.1") == []
     assert spate.show("routes 192.168.2.1")[0]["type"] == "external-2"
-    assert spate.show("routes 172.17.9.9")[0]["type"] == "discard"
+    assert spate.show("routes 10.3.0.2")[0]["preference"] == 90
+    [discard] = spate.show("routes 172.17.9.9")
+    assert (discard["type"], discard["preference"]) == ("discard", 254)
     assert spate.json("verify")["ok"]
 
     rejection = 'rejected by rule 1 of filter "learned"'
@@ -121,6 +123,7 @@ def test_a_border_router_filters_and_aggregates_under_traffic(lab: Lab) -> None:
         "filters[learned].rules[2].prefixes[10.3.0.0/24] removed",
     }
     wait_for(lambda: spate.show("routes 192.168.1.1") != [])
+    wait_for(lambda: spate.show("routes 10.3.0.2")[0]["preference"] == 110)
     assert spate.json("verify")["ok"]
     assert stream.lost() == []
     assert "Full ->" not in spate.log("spated")
