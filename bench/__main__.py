@@ -6,7 +6,7 @@ import json
 import sys
 from pathlib import Path
 
-from bench import against, failures, forwarding, plot
+from bench import against, failures, forwarding, linux_tables, plot
 from bench.results import Results, Target
 from bench.stand import ROUTERS, Stand, measure_ceiling, run_bench
 from lab import revision
@@ -167,7 +167,7 @@ def main() -> int:
     parser.add_argument("--lsas", type=sizes, default="10000,100000,1000000", metavar="N,...")
     parser.add_argument("--routers", type=sizes, default="1000,10000,100000", metavar="N,...")
     parser.add_argument("--routes", type=int, default=1000000, help="in the large table")
-    parts = ["protocol", "forwarding", "failures"]
+    parts = ["protocol", "forwarding", "failures", "linux"]
     parser.add_argument("--only", choices=parts, help="without it, the first two")
     parser.add_argument("--repeats", type=int, default=3, help="at the largest size (3)")
     parser.add_argument("--seed", type=int, default=1)
@@ -188,6 +188,9 @@ def main() -> int:
     if options.only == "failures":
         failures.measure(results, options.lsas[-1], options.repeats)
         reached += failures.targets(results)
+    if options.only == "linux":
+        linux_tables.measure(results, options.routes, options.repeats, options.seed)
+        reached += linux_tables.targets(results, options.routes)
     if options.only in (None, "protocol"):
         measure_protocol(results, options)
         reached += targets(results, options.lsas[-1], options.routers[-1])

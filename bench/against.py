@@ -13,12 +13,12 @@ from functools import partial
 from pathlib import Path
 
 from bench import race
-from bench.stand import run_bench
+from bench.stand import Stand, run_bench
 from lab.network import Lab, Node
-from lab.spate import PROGRAMS
+from lab.spate import PROGRAMS, Spate
 
 # Times, where less is better. Every other unit that is compared is a rate.
-TIME_UNITS = ("us", "ms")
+TIME_UNITS = ("us", "ms", "s")
 FEWEST_PAIRS = 2
 
 # A figure's value and its unit, by its name.
@@ -52,6 +52,23 @@ def _bench(
     return {name: (rows[key]["median"], rows[key]["unit"]) for key, name in names.items()}
 
 
+def _over_the_wire(lsas: int, programs: Path) -> Figures:
+    """The same tester serves both. Only here are the RIB and DPDK's table part of the work."""
+    with Lab() as lab:
+        stand = Stand(lab, "spate", lsas)
+        assert isinstance(stand.router, Spate)
+        stand.router.programs = programs
+        stand.router.start()
+        outcome = stand.measure("wire-flood", f"--size={lsas}")
+    if outcome.failure:
+        raise RuntimeError(f"{programs}/spated: {outcome.failure}")
+    medians = outcome.medians()
+    return {
+        "over veth, flooded through": (medians["flooded through"], "s"),
+        "over veth, until all forward": (medians["forwarding"], "s"),
+    }
+
+
 def _in_turns(run: Callable[[Path], Figures], order: list[Path]) -> list[Figures]:
     return [run(programs) for programs in order]
 
@@ -73,6 +90,7 @@ def _workloads(node: Node, lsas: int, routers: int, routes: int, seed: int) -> d
             {"flooded through": "flooded through", "and routed": "flooded and routed"},
             *("flood", f"--size={lsas}", "--repeats=1"),
         ),
+        "flooding over the wire": partial(_in_turns, partial(_over_the_wire, lsas)),
         "SPF": bench(
             "grid",
             {"full SPF": "full SPF", "incremental SPF": "incremental SPF"},

@@ -11,7 +11,7 @@ from lab.frr import Frr
 from lab.network import Lab, Node
 from lab.router import Router
 from lab.settings import Ospf
-from lab.spate import PROGRAMS, Spate
+from lab.spate import PROGRAMS, KernelSpate, Spate
 
 LINKS = ("--link", "in,10.0.0.2", "--link", "out,10.0.1.2")
 ROUTERS = ("spate", "BIRD", "FRR")
@@ -45,8 +45,8 @@ def run_bench(node: Node, *arguments: str, programs: Path = PROGRAMS) -> Outcome
 
 
 def _tuned_router(lab: Lab, kind: str, size: int) -> Router:
-    if kind == "spate":
-        spate = Spate(lab, "router", "1.1.1.1")
+    if kind.startswith("spate"):
+        spate = (Spate if kind == "spate" else KernelSpate)(lab, "router", "1.1.1.1")
         # Every prefix is a /28, so sixteen share a /24.
         spate.overrides["limits"] = {
             "routes": size + 1000,
@@ -72,7 +72,7 @@ class Stand:
     def __init__(self, lab: Lab, kind: str, size: int) -> None:
         self.router = _tuned_router(lab, kind, size)
         self.tester = Node(lab, "tester")
-        self.dead = 4 if kind == "spate" else PEER_DEAD_INTERVAL
+        self.dead = 4 if isinstance(self.router, Spate) else PEER_DEAD_INTERVAL
         ospf = Ospf(network="point-to-point", hello=1, dead=self.dead, retransmit=5)
         for number, name in enumerate(("in", "out")):
             lab.link(name, self.router, f"10.0.{number}.1/24", self.tester, "", ospf)

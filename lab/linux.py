@@ -1,7 +1,11 @@
 """Looking at what Linux and spated make of an interface."""
 
+import fcntl
 import json
 import signal
+import socket
+import struct
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +13,8 @@ from typing import Any
 
 from lab.network import Lab, Node, wait_for
 from lab.spate import Spate
+
+SIOCSIFFLAGS = 0x8914
 
 
 def ip(node: Node, command: str) -> str:
@@ -73,7 +79,18 @@ def gateways(route: Any) -> set[str]:
     return {hop["gateway"] for hop in route.get("nexthops", [route]) if "gateway" in hop}
 
 
-def ip_batch(node: Node, lines: Iterable[str]) -> None:
+def ip_batch(node: Node, lines: Iterable[str]) -> float:
+    """Returns the seconds that iproute2 took."""
     path = node.folder / "batch"
     path.write_text("".join(f"{line}\n" for line in lines))
+    began = time.monotonic()
     node.run("ip", "-batch", str(path))
+    return time.monotonic() - began
+
+
+def set_down(node: Node, name: str) -> float:
+    """Without starting a program. Returns the monotonic time just before."""
+    with node.entered(), socket.socket() as handle:
+        began = time.monotonic()
+        fcntl.ioctl(handle, SIOCSIFFLAGS, struct.pack("16sH22x", name.encode(), 0))
+    return began
