@@ -15,7 +15,7 @@ from lab.linux import ip, ip_batch, set_down
 from lab.network import ROOT, Lab, Node, wait_for
 from lab.router import Router
 from lab.settings import Ospf
-from lab.spate import Spate
+from lab.spate import KernelSpate, Spate
 
 LINK = Ospf(network="point-to-point", dead=120)
 PROBES = 128
@@ -135,6 +135,16 @@ def take_in(lab: Lab, table: list[str], results: Results) -> None:
     results.add("spate", "longest stall meanwhile", size, 1000 * float(counts["spate_longest_stall_seconds"]), "ms")
 
 
+def plain_daemon_megabytes(lab: Lab) -> float:
+    """With default limits, and its neighbour's routes in the kernel."""
+    spate = KernelSpate(lab, "router", "10.1.0.1")
+    spate.overrides["limits"] = None
+    Network(lab, spate, LINK).core.start()
+    spate.start()
+    wait_for(lambda: "10.255.0.2" in ip(spate, "route show proto 89"))
+    return spate.memory_kb("VmRSS") * 1024 / 1e6
+
+
 def measure(results: Results, size: int, repeats: int, seed: int) -> None:
     table = internet_table.grown(size, seed) if internet_table.PATH.exists() else []
     if not table:
@@ -147,13 +157,13 @@ def measure(results: Results, size: int, repeats: int, seed: int) -> None:
         if table:
             with Lab() as lab:
                 take_in(lab, table, results)
+        with Lab() as lab:
+            results.add("spate on Linux", "resident, empty", size, plain_daemon_megabytes(lab), "MB")
         for kind in ("spate on Linux", "BIRD"):
             print(f"{kind}: wire-flood of {size:,}", file=sys.stderr)
             with Lab() as lab:
                 stand = Stand(lab, kind, size)
                 stand.router.start()
-                if isinstance(stand.router, Spate):
-                    results.add(kind, "resident, empty", size, stand.router.memory_kb("VmRSS") / 1000, "MB")
                 results.take(kind, stand.measure("wire-flood", f"--size={size}", "--timeout=120"), "wire-flood")
 
 

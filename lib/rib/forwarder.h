@@ -3,7 +3,7 @@
 
 #include "base/hops.h"
 
-/* What a group does with packets. Between routes of equal preference, the earlier kind wins. */
+/* What a group does with packets. Between connected routes, the earlier kind wins. */
 enum rib_kind {
 	RIB_OWN_ADDRESS,
 	RIB_BROADCAST,

@@ -215,7 +215,7 @@ static inline uint64_t rib_rank(const struct rib *rib, const struct rib_route *r
 	const struct rib_group *group = rib_group_of(rib, route);
 
 	return (uint64_t)route->preference << 48 | (uint64_t)route->source << 40 |
-	       (uint64_t)group->metric << 8 | group->given_kind;
+	       (uint64_t)group->metric << 8 | (route->source == RIB_CONNECTED ? group->kind : 0);
 }
 
 /* Whether operators think of it as a route. Of our own addresses only loopbacks count. */

@@ -23,7 +23,7 @@ struct target {
 
 extern const struct target frames_target, arp_target, icmp_target, reassembly_target,
 	packets_target, adjacency_target, bfd_target, config_target, control_target, state_target,
-	links_target;
+	links_target, kernel_routes_target;
 
 /* Ends with NULL. */
 extern const struct target *const targets[];

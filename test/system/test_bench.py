@@ -138,8 +138,8 @@ def test_two_builds_are_compared_in_turns(tmp_path):
         (tmp_path / name).chmod(0o755)
     comparisons = against.measure(tmp_path, 0, lsas=500, routers=100, routes=1000, seed=1)
     runs = (tmp_path / "runs").read_text().split()
-    assert (runs.count("spate-bench"), runs.count("spated")) == (8, 2)
-    assert len(comparisons) == 7
+    assert (runs.count("spate-bench"), runs.count("spated")) == (8, 4)
+    assert len(comparisons) == 9
     for name, comparison in comparisons.items():
         assert len(comparison.speeds()) == 2, name
         assert min(comparison.speeds()) > 0, name

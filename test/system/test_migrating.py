@@ -39,7 +39,7 @@ def twins(lab, kind):
     return spate, peer
 
 
-def start(spate, ospf, statics, areas):
+def start(spate, ospf, statics, areas, policy=""):
     """`ospf` holds the inside of that group for each interface that has one."""
     groups = {name: f"ospf = {{ {text} }};" for name, text in ospf.items()}
     interfaces = [
@@ -58,7 +58,7 @@ def start(spate, ospf, statics, areas):
             {", ".join(interfaces)}
         );
         static_routes = ( {", ".join(f"{{ {route} }}" for route in statics)} );
-        ospf = {{ areas = ( {areas} ); }};
+        ospf = {{ areas = ( {areas} ); {policy} }};
         """
     )
 
@@ -132,12 +132,10 @@ def test_the_twin_of_frr(lab):
             "lan1": advice("passive = true"),
             "lo": "",
         },
-        [
-            'prefix = "10.1.9.0/24"; blackhole = true; ospf = { };',
-            'prefix = "10.1.2.0/24"; interface = "outside1"; ospf = { };',
-            f'prefix = "0.0.0.0/0"; blackhole = true; ospf = {{ {advice("metric = 1")} }};',
-        ],
+        ['prefix = "10.1.9.0/24"; blackhole = true;'],
         '{ id = 1; type = "stub"; }, { id = 2; type = "nssa"; }',
+        'redistribute = ( { from = "static"; }, { from = "connected"; } );'
+        f'default_route = {{ {advice("always = true", "metric = 1")} }};',
     )
     type7_default = "0.0.0.2 nssa2 0.0.0.0/0 1"
     wait_until_alike(
@@ -154,7 +152,7 @@ def test_the_twin_of_frr(lab):
         either={type7_default},  # FRR 8 copies its default into the NSSA, and FRR 10 does not
     )
     assert type7_default in advertised(spate, spate)
-    assert spate.show("routes 192.0.2.1")[0]["blackhole"]
+    wait_for(lambda: [row["type"] for row in spate.show("routes 192.0.2.1")] == ["external-2"])
     wait_for(lambda: "0.0.0.0/0" in frr.routes())
 
 

@@ -462,7 +462,8 @@ static void check_documented(const char *page, const struct config_key *keys)
 
 TEST(the_reference_has_every_key_with_its_default)
 {
-	static const char *const pages[] = { "docs/configuration.md", "docs/policy.md" };
+	static const char *const pages[] = { "docs/configuration.md", "docs/policy.md",
+					     "docs/kernel-routes.md" };
 	char *reference;
 	size_t length;
 	FILE *stream = memory_open_stream(&reference, &length);

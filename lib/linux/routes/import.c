@@ -1,8 +1,12 @@
 #include "linux/routes/import.h"
 
+#include <string.h>
+
 #include "base/log.h"
 
 #define MAX_SUSPECTS 65536
+#define MAX_SIBLINGS 64
+#define MAX_WITH_SIBLINGS 65536
 
 static bool leaves_by(const void *context, const char *pattern)
 {
@@ -104,29 +108,73 @@ static bool is_wanted(const struct kernel_import *import, const struct kernel_ro
 		hop->gateway != 0 || hop->is_opaque);
 }
 
-/* Among our copies of a prefix's routes with one metric. Linux uses the first, the RIB the oldest.
+/* A prefix's routes with one metric, in Linux's order. It uses the first, and the RIB the oldest.
  */
 struct siblings {
-	uint32_t same, first;
+	struct prefix prefix;
+	uint32_t held, indices[MAX_SIBLINGS + 1];  /* in the RIB */
+	uint32_t count, origins[MAX_SIBLINGS + 1]; /* what they are to be */
 };
 
-static struct siblings find_siblings(const struct kernel_import *import,
-				     const struct kernel_route *route)
+static void find_siblings(const struct kernel_import *import, const struct kernel_route *route,
+			  struct siblings *siblings)
 {
-	const uint32_t origin = origins_find(&import->origins, route);
-	struct siblings siblings = { 0 };
-
+	siblings->prefix = route->prefix;
+	siblings->held = 0;
 	each_route_index(index, &import->rib->routes, route->prefix) {
 		const struct rib_route *held = rib_at(import->rib, index);
 
 		if (held->source != RIB_KERNEL ||
 		    rib_group_of(import->rib, held)->metric != route->metric)
 			continue;
-		siblings.first = index;
-		if (origin_of(&import->origins, held) == origin)
-			siblings.same = index;
+		memmove(siblings->indices + 1, siblings->indices,
+			siblings->held++ * sizeof(uint32_t));
+		siblings->indices[0] = index;
 	}
-	return siblings;
+	for (siblings->count = 0; siblings->count < siblings->held; siblings->count++)
+		siblings->origins[siblings->count] = origin_of(
+			&import->origins, rib_at(import->rib, siblings->indices[siblings->count]));
+}
+
+/* `count` if it is not among them. */
+static uint32_t place_of(const struct siblings *siblings, uint32_t origin)
+{
+	uint32_t place = 0;
+
+	while (place < siblings->count && siblings->origins[place] != origin)
+		place++;
+	return place;
+}
+
+static void take_out(struct siblings *siblings, uint32_t place)
+{
+	if (place < siblings->count)
+		memmove(siblings->origins + place, siblings->origins + place + 1,
+			(--siblings->count - place) * sizeof(uint32_t));
+}
+
+static void put_in(struct siblings *siblings, uint32_t place, uint32_t origin)
+{
+	memmove(siblings->origins + place + 1, siblings->origins + place,
+		(siblings->count++ - place) * sizeof(uint32_t));
+	siblings->origins[place] = origin;
+}
+
+/* From the last to the first, so that the route in use changes at most once. */
+static void arrange(struct kernel_import *import, struct siblings *siblings)
+{
+	for (uint32_t i = 0; i < siblings->count; i++)
+		origins_hold(&import->origins, siblings->origins[i]);
+	for (uint32_t i = siblings->held; i < siblings->count; i++)
+		siblings->indices[i] = add(import, siblings->prefix, siblings->origins[i]);
+	for (uint32_t i = siblings->held; i-- > 0;) {
+		if (i < siblings->count)
+			move_to(import, siblings->indices[i], siblings->origins[i]);
+		else
+			import_remove(import, siblings->indices[i]);
+	}
+	for (uint32_t i = 0; i < siblings->count; i++)
+		origins_release(&import->origins, siblings->origins[i]);
 }
 
 static void overflow(struct kernel_import *import)
@@ -144,55 +192,97 @@ const char *import_overflow_cause(const struct kernel_import *import)
 		       : "there are more than limits.kernel_routes";
 }
 
-static void take_new(struct kernel_import *import, const struct kernel_route *route, uint16_t flags,
-		     uint32_t first)
+/* Puts the route among its siblings, if there is room. Returns whether there was. */
+static bool admit(struct kernel_import *import, const struct kernel_route *route,
+		  struct siblings *siblings, uint32_t place)
 {
-	const bool replaces = first != 0 && (flags & NLM_F_REPLACE);
 	const bool has_room =
-		replaces || import->rib->sources[RIB_KERNEL].count < import->params->route_limit;
+		siblings->count < siblings->held ||
+		(siblings->count < MAX_SIBLINGS &&
+		 import->rib->sources[RIB_KERNEL].count < import->params->route_limit);
 	const uint32_t origin = has_room ? origins_provide(&import->origins, route) : 0;
 
-	if (origin == 0) {
-		if (replaces)
-			import_remove(import, first);
+	if (origin != 0)
+		put_in(siblings, place, origin);
+	else if (siblings->count < MAX_SIBLINGS)
 		overflow(import);
-	} else if (replaces) {
-		move_to(import, first, origin);
-	} else if (first != 0 && (flags & NLM_F_CREATE) && !(flags & NLM_F_APPEND)) {
-		add(import, route->prefix, origin_of(&import->origins, rib_at(import->rib, first)));
-		move_to(import, first, origin);
-	} else {
-		const uint32_t index = add(import, route->prefix, origin);
-
-		if (import->stage != IMPORT_LISTENING)
-			bitmap_add(&import->seen, index);
-		suspect(import, route->prefix, SUSPECT_MISSING);
-	}
+	return origin != 0;
 }
 
+/* A dump names them in order, so this one goes after those that it has named. */
+static void take_dumped(struct kernel_import *import, const struct kernel_route *route,
+			struct siblings *siblings)
+{
+	const uint32_t known = place_of(siblings, origins_find(&import->origins, route));
+	uint32_t place = 0;
+
+	while (place < siblings->held && bitmap_has(&import->seen, siblings->indices[place]))
+		place++;
+	if (known < place || !is_wanted(import, route))
+		return;
+	if (known != place || known == siblings->count) {
+		suspect(import, route->prefix, SUSPECT_MISSING);
+		take_out(siblings, known);
+		if (!admit(import, route, siblings, place))
+			return;
+		arrange(import, siblings);
+	}
+	bitmap_add(&import->seen, siblings->indices[place]);
+}
+
+/* Linux sets NLM_F_EXCL when the route has no sibling. It "replaces" one whose object has changed.
+ */
+static void take_change(struct kernel_import *import, const struct news *news,
+			struct siblings *siblings)
+{
+	const struct kernel_route *route = &news->route;
+	const uint32_t known = place_of(siblings, origins_find(&import->origins, route));
+
+	if (news->is_removal)
+		take_out(siblings, known);
+	else if (news->flags & NLM_F_EXCL)
+		siblings->count = 0;
+	else if (known < siblings->count)
+		return;
+	else if (news->flags & NLM_F_REPLACE)
+		take_out(siblings, 0);
+	if (!news->is_removal && is_wanted(import, route))
+		admit(import, route, siblings, news->flags & NLM_F_APPEND ? siblings->count : 0);
+	arrange(import, siblings);
+}
+
+/*
+ * The news that has waited during a dump may be older than the dump. For a lone route that does no
+ * harm, since the last word counts. Among siblings it may replace the wrong one.
+ */
 static void take_route(struct kernel_import *import, const struct news *news)
 {
 	const struct kernel_route *route = &news->route;
+	const struct map_key key = prefix_key(route->prefix);
+	struct siblings siblings;
 
 	if (route->table != import->params->import.table)
 		return;
-
-	const struct siblings siblings = find_siblings(import, route);
-
-	if (import->stage == IMPORT_LISTENING)
-		map_remove(&import->suspects, prefix_key(route->prefix));
-	if (!is_wanted(import, route)) {
-		if (!news->is_removal && (news->flags & NLM_F_REPLACE) && siblings.first != 0 &&
-		    route->protocol != import->params->export.protocol)
-			import_remove(import, siblings.first);
-	} else if (siblings.same == 0) {
-		if (!news->is_removal)
-			take_new(import, route, news->flags, siblings.first);
-	} else if (news->is_removal) {
-		import_remove(import, siblings.same);
-	} else if (import->stage != IMPORT_LISTENING) {
-		bitmap_add(&import->seen, siblings.same);
+	find_siblings(import, route, &siblings);
+	if (import->stage == IMPORT_LISTENING) {
+		map_remove(&import->suspects, key);
+		take_change(import, news, &siblings);
+	} else {
+		take_dumped(import, route, &siblings);
 	}
+
+	const bool has_siblings =
+		import->stage == IMPORT_LISTENING
+			? (news->flags & (NLM_F_CREATE | NLM_F_EXCL)) == NLM_F_CREATE
+			: siblings.count > 1;
+
+	if (has_siblings && import->with_siblings.count >= MAX_WITH_SIBLINGS)
+		map_free(&import->with_siblings);
+	if (has_siblings)
+		map_put(&import->with_siblings, key, true);
+	if (import->stage == IMPORT_LISTENING && import->is_catching_up &&
+	    map_get(&import->with_siblings, key) != 0)
+		import->needs_dump = true;
 }
 
 void import_take(struct kernel_import *import, const struct news *news)
@@ -224,4 +314,5 @@ void import_free(struct kernel_import *import)
 	origins_free(&import->origins);
 	bitmap_free(&import->seen);
 	map_free(&import->suspects);
+	map_free(&import->with_siblings);
 }

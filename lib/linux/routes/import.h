@@ -34,7 +34,9 @@ struct kernel_import {
 	bool needs_dump;
 	uint64_t next_dump_at;
 	uint32_t sweep_cursor, dump_count;
-	struct bitmap seen; /* by the RIB's indices */
+	struct bitmap seen;	  /* by the RIB's indices */
+	bool is_catching_up;	  /* with the news that has waited during the last dump */
+	struct map with_siblings; /* prefixes that have had several routes of one metric */
 	bool is_auditing;
 	struct map suspects; /* prefixes that the dump has changed, and no news has explained */
 };

@@ -37,6 +37,7 @@ static void end(struct kernel_import *import, uint64_t next_dump_at)
 	import->stage = IMPORT_LISTENING;
 	import->next_dump_at = next_dump_at;
 	import->dump_count++;
+	import->is_catching_up = true;
 	bitmap_free(&import->seen);
 }
 

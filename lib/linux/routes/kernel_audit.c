@@ -42,11 +42,10 @@ static void report_refusals(const struct kernel_routes *kernel)
 bool kernel_routes_go_on_auditing(struct kernel_routes *kernel)
 {
 	const struct kernel_export *export = kernel->export;
-	struct pollfd watch = { .fd = watch_fd(&kernel->watch), .events = POLLIN };
 
 	if (kernel->import.is_auditing &&
 	    (kernel->import.dump_count == kernel->audited_import ||
-	     kernel->import.stage != IMPORT_LISTENING || poll(&watch, 1, 0) != 0))
+	     kernel->import.stage != IMPORT_LISTENING || kernel->import.is_catching_up))
 		return false;
 	if (export != NULL &&
 	    (export->dump_count == kernel->audited_export || export->is_reviewing ||

@@ -190,7 +190,10 @@ static bool is_listening(const struct kernel_routes *kernel)
 
 static void hear(struct kernel_routes *kernel)
 {
-	if (watch_read(&kernel->watch, take_news, kernel))
+	const enum watch_state state = watch_read(&kernel->watch, take_news, kernel);
+
+	kernel->import.is_catching_up &= state == WATCH_HAS_MORE;
+	if (state != WATCH_HAS_LOST)
 		return;
 	kernel->losses++;
 	log_line(LEVEL_INFO, "Linux has dropped news of its routes; reading them all again");
@@ -207,6 +210,8 @@ uint64_t kernel_routes_prepare(const struct kernel_routes *kernel, struct loop *
 	loop_watch(loop, relay_fd(&kernel->import.relay), POLLIN);
 	loop_watch(loop, export != NULL ? relay_fd(&export->writer) : -1, POLLIN);
 	loop_watch(loop, export != NULL ? relay_fd(&export->dumper) : -1, POLLIN);
+	if (is_listening(kernel) && kernel->import.is_catching_up)
+		return 0;
 	if (kernel->must_reopen)
 		deadline = LESSER(deadline, kernel->reopen_at);
 	if (export == NULL)
@@ -224,7 +229,8 @@ void kernel_routes_run(struct kernel_routes *kernel, const struct pollfd *waits)
 		reopen_watch(kernel);
 	if (import_is_reviewing(&kernel->import))
 		import_review_some(&kernel->import);
-	if (is_listening(kernel) && waits[WAIT_WATCH].revents != 0)
+	if (is_listening(kernel) &&
+	    (waits[WAIT_WATCH].revents != 0 || kernel->import.is_catching_up))
 		hear(kernel);
 	import_dump_some(&kernel->import, now_of(kernel));
 	if (export == NULL)

@@ -142,7 +142,7 @@ uint32_t origins_take_group(struct origins *origins, uint32_t index, struct pref
 			origins->rib,
 			(struct rib_group_params){ RIB_KERNEL, index, origin->metric, length },
 			&gateways);
-	origin->users++;
+	origins_hold(origins, index);
 	return origin->groups[length];
 }
 
@@ -161,11 +161,16 @@ void origins_give_group(struct origins *origins, uint32_t id)
 		origin->groups[group.least_length] = 0;
 		rib_remove_gateways(origins->rib, id);
 	}
-	if (--origin->users > 0)
+	origins_release(origins, group.number);
+}
+
+void origins_release(struct origins *origins, uint32_t index)
+{
+	if (--origin_at(origins, index)->users > 0)
 		return;
-	map_remove(&origins->by_key, origin->key);
-	free_origin(origins, group.number);
-	pool_give(&origins->records, group.number);
+	map_remove(&origins->by_key, origin_at(origins, index)->key);
+	free_origin(origins, index);
+	pool_give(&origins->records, index);
 }
 
 bool origins_leave_by(const struct origins *origins, const struct origin *origin,

@@ -53,6 +53,14 @@ static inline uint32_t origin_of(const struct origins *origins, const struct rib
 uint32_t origins_find(const struct origins *origins, const struct kernel_route *route);
 uint32_t origins_provide(struct origins *origins, const struct kernel_route *route);
 
+/* An origin lasts while it is held, or has a route. */
+static inline void origins_hold(struct origins *origins, uint32_t index)
+{
+	origin_at(origins, index)->users++;
+}
+
+void origins_release(struct origins *origins, uint32_t index);
+
 /* The RIB's group for one more route. It is given back once the route has left that group. */
 uint32_t origins_take_group(struct origins *origins, uint32_t index, struct prefix prefix);
 void origins_give_group(struct origins *origins, uint32_t group);

@@ -96,8 +96,8 @@ static void take_datagram(const struct mmsghdr *datagram,
 			take(context, &news);
 }
 
-bool watch_read(struct watch *watch, void (*take)(void *context, const struct news *news),
-		void *context)
+enum watch_state watch_read(struct watch *watch,
+			    void (*take)(void *context, const struct news *news), void *context)
 {
 	struct mmsghdr datagrams[MESSAGES_PER_CALL];
 	struct iovec rooms[MESSAGES_PER_CALL];
@@ -114,9 +114,9 @@ bool watch_read(struct watch *watch, void (*take)(void *context, const struct ne
 		const int count = recvmmsg(watch_fd(watch), datagrams, MESSAGES_PER_CALL, 0, NULL);
 
 		if (count < 0)
-			return errno == EAGAIN;
+			return errno == EAGAIN ? WATCH_EMPTY : WATCH_HAS_LOST;
 		for (int i = 0; i < count; i++)
 			take_datagram(&datagrams[i], take, context);
 	}
-	return true;
+	return WATCH_HAS_MORE;
 }

@@ -23,6 +23,12 @@ static inline int watch_fd(const struct watch *watch)
 	return watch->netlink != NULL ? mnl_socket_get_fd(watch->netlink) : -1;
 }
 
-/* Reads a bounded number of messages. Returns false if Linux has had no room for some. */
-bool watch_read(struct watch *watch, void (*take)(void *context, const struct news *news),
-		void *context);
+enum watch_state {
+	WATCH_EMPTY,
+	WATCH_HAS_MORE,
+	WATCH_HAS_LOST, /* Linux had no room for some news, so the rest is worthless */
+};
+
+/* Reads a bounded number of messages. */
+enum watch_state watch_read(struct watch *watch,
+			    void (*take)(void *context, const struct news *news), void *context);
