@@ -15,7 +15,10 @@ def grown(size: int, seed: int) -> list[str]:
     """Each new prefix lies near a real one and has its length. A smaller size is a sample."""
     with gzip.open(PATH, "rt") as file:
         words = [line.split()[0] for line in file if line[0] != ";" and ":" not in line]
-    pairs = ((int(IPv4Address(address)), int(length)) for address, length in (word.split("/") for word in words))
+    pairs = (
+        (int(IPv4Address(address)), int(length))
+        for address, length in (word.split("/") for word in words)
+    )
     real = [pair for pair in pairs if pair[0] >> 24 not in RESERVED_OCTETS]
     chance = random.Random(seed)
     table = set(chance.sample(real, min(size, len(real))))

@@ -91,8 +91,11 @@ def reroute(lab: Lab, kind: str, table: list[str]) -> float:
     router = spate_with_tap(lab, len(table)) if kind == "spate" else Bird(lab, "router", "10.1.0.1")
     network = Network(lab, router, LINK)
     routes = "".join(f"route {prefix} blackhole;\n" for prefix in table)
-    network.core.more_configuration = f"protocol static internet {{ ipv4; {routes} }}" + SESSION.format(
-        own="10.255.0.2", peer="10.1.0.1", taken="none", given='where proto = "internet"'
+    network.core.more_configuration = (
+        f"protocol static internet {{ ipv4; {routes} }}"
+        + SESSION.format(
+            own="10.255.0.2", peer="10.1.0.1", taken="none", given='where proto = "internet"'
+        )
     )
     session = SESSION.format(own="10.1.0.1", peer="10.255.0.2", taken="all", given="none")
     network.core.start()
@@ -103,8 +106,12 @@ def reroute(lab: Lab, kind: str, table: list[str]) -> float:
         router.start()
         wait_for(lambda: "10.255.0.2" in ip(router, "route show proto 89"))
         example = (ROOT / "config/bgp/bird.conf").read_text().split("protocol static")[0]
-        BirdBeside(lab, router, example.replace("learn;", "learn; scan time 3600;") + session).start()
-    addresses = [internet_table.host_in(prefix) for prefix in table[:: -max(len(table) // PROBES, 1)]]
+        BirdBeside(
+            lab, router, example.replace("learn;", "learn; scan time 3600;") + session
+        ).start()
+    addresses = [
+        internet_table.host_in(prefix) for prefix in table[:: -max(len(table) // PROBES, 1)]
+    ]
     network.await_probes("near", addresses)
     await_calm(lab.nodes)
     time.sleep(6)  # MinLSInterval
@@ -131,8 +138,16 @@ def take_in(lab: Lab, table: list[str], results: Results) -> None:
     results.add("spate", "table taken in", size, written + lag, "s")
     lost = int(counts["spate_adjacencies_lost_total"]) + int(counts["spate_bfd_failures_total"])
     results.add("spate", "sessions lost meanwhile", size, lost, "times")
-    results.add("spate", "news lost meanwhile", size, int(counts["spate_kernel_news_lost_total"]), "times")
-    results.add("spate", "longest stall meanwhile", size, 1000 * float(counts["spate_longest_stall_seconds"]), "ms")
+    results.add(
+        "spate", "news lost meanwhile", size, int(counts["spate_kernel_news_lost_total"]), "times"
+    )
+    results.add(
+        "spate",
+        "longest stall meanwhile",
+        size,
+        1000 * float(counts["spate_longest_stall_seconds"]),
+        "ms",
+    )
 
 
 def plain_daemon_megabytes(lab: Lab) -> float:
@@ -158,13 +173,19 @@ def measure(results: Results, size: int, repeats: int, seed: int) -> None:
             with Lab() as lab:
                 take_in(lab, table, results)
         with Lab() as lab:
-            results.add("spate on Linux", "resident, empty", size, plain_daemon_megabytes(lab), "MB")
+            results.add(
+                "spate on Linux", "resident, empty", size, plain_daemon_megabytes(lab), "MB"
+            )
         for kind in ("spate on Linux", "BIRD"):
             print(f"{kind}: wire-flood of {size:,}", file=sys.stderr)
             with Lab() as lab:
                 stand = Stand(lab, kind, size)
                 stand.router.start()
-                results.take(kind, stand.measure("wire-flood", f"--size={size}", "--timeout=120"), "wire-flood")
+                results.take(
+                    kind,
+                    stand.measure("wire-flood", f"--size={size}", "--timeout=120"),
+                    "wire-flood",
+                )
 
 
 def targets(results: Results, size: int) -> list[Target]:
@@ -172,14 +193,26 @@ def targets(results: Results, size: int) -> list[Target]:
         return results.median(*first, size) / results.median(*second, size)
 
     reached = [
-        ("rerouted in the kernel, times as fast", ratio(("BIRD", "rerouted"), ("spate on Linux", "rerouted")), 100.0),
+        (
+            "rerouted in the kernel, times as fast",
+            ratio(("BIRD", "rerouted"), ("spate on Linux", "rerouted")),
+            100.0,
+        ),
         ("a plain daemon, MB", results.median("spate on Linux", "resident, empty", size), -40),
     ]
     if internet_table.PATH.exists():
         moved = "BGP's routes rerouted"
         reached += [
             (f"{moved}, times as fast", ratio(("BIRD", moved), ("spate", moved)), 200),
-            ("time to take the table in, to that of writing it", ratio(("spate", "table taken in"), ("ip -batch", "table written")), -1.05),
-            ("sessions lost meanwhile", max(results.samples["spate", "sessions lost meanwhile", size]), 0),
+            (
+                "time to take the table in, to that of writing it",
+                ratio(("spate", "table taken in"), ("ip -batch", "table written")),
+                -1.05,
+            ),
+            (
+                "sessions lost meanwhile",
+                max(results.samples["spate", "sessions lost meanwhile", size]),
+                0,
+            ),
         ]
     return reached

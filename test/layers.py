@@ -24,7 +24,18 @@ PROTOCOL = [
 ]
 FORWARDING = ["dataplane", "ip", "tables"]
 LINUX = ["linux", "linux/routes"]
-BELOW_MANAGEMENT = ["base", "bfd", "config", "loop", "net", "ospf", "policy", "rib", *LINUX, *FORWARDING]
+BELOW_MANAGEMENT = [
+    "base",
+    "bfd",
+    "config",
+    "loop",
+    "net",
+    "ospf",
+    "policy",
+    "rib",
+    *LINUX,
+    *FORWARDING,
+]
 MAY_USE: dict[str, list[str]] = {
     "app": ["base", "bench", "dataplane", "mgmt", "mgmt/client", "router"],
     "bench": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/client", "router"],
@@ -46,7 +57,10 @@ MAY_USE: dict[str, list[str]] = {
     "mgmt/metrics": [*BELOW_MANAGEMENT, "mgmt"],
     "mgmt/client": ["base", "mgmt"],
     "router": [*BELOW_MANAGEMENT, "drivers", "mgmt", "mgmt/metrics"],
-    **{folder: ["base", "ospf", "policy", *PROTOCOL[:place]] for place, folder in enumerate(PROTOCOL)},
+    **{
+        folder: ["base", "ospf", "policy", *PROTOCOL[:place]]
+        for place, folder in enumerate(PROTOCOL)
+    },
     "ospf": ["base", "policy"],
 }
 

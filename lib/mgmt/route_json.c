@@ -191,12 +191,15 @@ json_t *json_hops_in_words(const struct view *view, const struct hop_set *set)
 
 json_t *json_audited_route(const struct view *view, struct audited_route route)
 {
-	char start[64];
+	char start[80];
 
 	if (route.type == PATH_NONE)
 		return json_text("no route");
 	snprintf(start, sizeof(start),
 		 route.type == PATH_EXTERNAL_2 ? "%s, cost %u/%u," : "%s, cost %u,",
 		 path_type_names[route.type], route.cost, route.type2_cost);
+	if (route.preference != OSPF_USUAL_PREFERENCE)
+		snprintf(start + strlen(start), sizeof(start) - strlen(start), " preference %u,",
+			 route.preference);
 	return json_hops_text(view, start, route.hops->hops, route.hops->count);
 }

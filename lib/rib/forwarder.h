@@ -24,9 +24,7 @@ struct rib_forwarder {
 	void (*set_group)(void *context, uint32_t group, enum rib_kind kind, uint32_t set);
 	void (*release_group)(void *context, uint32_t group);
 
-	/*
-	 * Adds or changes the route for a prefix. Returns NULL, or advice for the operator if it
-	 * refuses. A forwarder that learns of a failure only later calls rib_refuse() then.
+	/* Adds or changes a prefix's route. Returns NULL, or advice for the operator if it refuses.
 	 */
 	const char *(*set_route)(void *context, struct prefix prefix, uint32_t group);
 	/* It also follows each refusal, so the forwarder may have no such route. */

@@ -141,9 +141,6 @@ void rib_set_route_with(struct rib *rib, enum rib_source source, struct prefix p
 void rib_add_route(struct rib *rib, enum rib_source source, struct prefix prefix, uint32_t number,
 		   uint32_t preference);
 
-/* For the forwarder: it has failed to set this route after all. Stale news is ignored. */
-void rib_refuse(struct rib *rib, struct prefix prefix, uint32_t group, const char *advice);
-
 /* Routes have indices from 1 to below this. A record in between may be free. */
 static inline uint32_t rib_end(const struct rib *rib)
 {

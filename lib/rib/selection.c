@@ -240,23 +240,3 @@ void selection_review(struct rib *rib, struct prefix prefix)
 {
 	announce(rib, prefix, select_anew(rib, prefix, unselect(rib, prefix)));
 }
-
-void rib_refuse(struct rib *rib, struct prefix prefix, uint32_t group, const char *advice)
-{
-	const struct rib_route *best = rib_best(rib, prefix);
-
-	if (best == NULL || best->is_waiting || best->group != group)
-		return;
-
-	/* Its link may have fallen, and then another route is due. */
-	const struct choice choice = choose(rib, prefix);
-	const bool is_still_best = choice.index != 0 && rib_at(rib, choice.index) == best;
-
-	unselect(rib, prefix);
-	take_refusal(rib, prefix);
-	if (is_still_best)
-		mark_best(rib, choice, advice, false);
-	else
-		select_anew(rib, prefix, (struct standing){ 0 });
-	announce(rib, prefix, choice.sources);
-}

@@ -8,9 +8,19 @@
 #define MOST_RECORDS 200
 
 const struct target *const targets[] = {
-	&frames_target,	 &arp_target,	    &icmp_target,  &reassembly_target,
-	&packets_target, &adjacency_target, &bfd_target,   &config_target,
-	&control_target, &state_target,	    &links_target, &kernel_routes_target, NULL,
+	&frames_target,
+	&arp_target,
+	&icmp_target,
+	&reassembly_target,
+	&packets_target,
+	&adjacency_target,
+	&bfd_target,
+	&config_target,
+	&control_target,
+	&state_target,
+	&links_target,
+	&kernel_routes_target,
+	NULL,
 };
 
 void seed_begin(struct seeds *seeds)

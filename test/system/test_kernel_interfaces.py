@@ -1,11 +1,5 @@
 """OSPF and BFD on interfaces that Linux keeps, while Linux changes them."""
 
-import fcntl
-import os
-import select
-import struct
-import threading
-from contextlib import contextmanager
 from dataclasses import replace
 
 from lab.bird import Bird
@@ -15,12 +9,12 @@ from lab.network import Node, Port, wait_for, wait_for_all
 from lab.settings import Area, External, Key, Ospf
 from lab.spate import KernelSpate
 from lab.tcp import talk
+from lab.tunnel import tunnel
 
 DIRECT = Ospf(network="point-to-point")
 BRISK = {"hello_interval": 1, "dead_interval": 4, "retransmit_interval": 2}
 HASTY = {"min_ls_interval_ms": 1100}
 LOOPBACK = {"name": "lo", "device": "lo", "driver": "kernel", "ospf": {}}
-TUNSETIFF, IFF_TUN_WITHOUT_HEADER = 0x400454CA, 0x1001
 
 
 def pattern(name, device, **ospf):
@@ -29,33 +23,6 @@ def pattern(name, device, **ospf):
 
 def names(spate):
     return {row["name"] for row in spate.show("interfaces")}
-
-
-@contextmanager
-def tunnel(name, *nodes):
-    """A tun in each of two namespaces, joined by a thread. They go at the end."""
-    ends = []
-    for node in nodes:
-        with node.entered():
-            ends.append(os.open("/dev/net/tun", os.O_RDWR))
-        fcntl.ioctl(ends[-1], TUNSETIFF, struct.pack("16sH", name.encode(), IFF_TUN_WITHOUT_HEADER))
-        ip(node, f"link set {name} mtu 1280 up")
-    is_over = threading.Event()
-
-    def carry():
-        while not is_over.is_set():
-            for end in select.select(ends, [], [], 0.1)[0]:
-                os.write(sum(ends) - end, os.read(end, 2048))
-
-    carrier = threading.Thread(target=carry)
-    carrier.start()
-    try:
-        yield
-    finally:
-        is_over.set()
-        carrier.join()
-        for end in ends:
-            os.close(end)
 
 
 def test_between_frr_and_bird_with_every_command(lab):

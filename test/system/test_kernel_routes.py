@@ -119,7 +119,11 @@ def test_every_form_of_route_is_imported_and_follows_linux(lab):
     spate.reload()
     assert "20.4.0.0/16" not in imported(spate)
     assert imported(spate)["20.1.0.0/16"]["preference"] == 9
-    assert {"prefix": "20.4.0.0/16", "setting": "kernel.import", "effect": 'rejected by rule 1 of filter "in"'} in spate.json("explain 20.4.0.1")["policy"]
+    assert {
+        "prefix": "20.4.0.0/16",
+        "setting": "kernel.import",
+        "effect": 'rejected by rule 1 of filter "in"',
+    } in spate.json("explain 20.4.0.1")["policy"]
     assert spate.json("verify")["ok"]
     wait_for(lambda: left.log("stream").count("ttl=") > 100)
     assert stream.lost() == []
@@ -185,7 +189,9 @@ def objects(spate):
 def test_exported_routes_share_objects_and_are_put_back(lab):
     spate, bird = two_paths(lab, 100)
     shared = kernel_routes(spate)["20.0.0.5"]["nhid"]
-    assert {row["nhid"] for dst, row in kernel_routes(spate).items() if dst.startswith("20.")} == {shared}
+    assert {row["nhid"] for dst, row in kernel_routes(spate).items() if dst.startswith("20.")} == {
+        shared
+    }
     spate.port("far").ospf = DIRECT
     spate.reload()
     wait_for(lambda: all_via(spate, {"10.0.1.2", "10.0.2.2"}))
@@ -234,7 +240,10 @@ def test_exported_routes_follow_the_settings_and_the_life_of_the_process(lab):
     export = {"cost_as_metric": True, "source": "10.0.2.1"}
     spate.overrides["kernel"] = {"export": export}
     spate.reload()
-    wait_for(lambda: {(row["metric"], row.get("prefsrc")) for row in kernel_routes(spate).values()} == {(10, "10.0.2.1"), (20, "10.0.2.1")})
+    wait_for(
+        lambda: {(row["metric"], row.get("prefsrc")) for row in kernel_routes(spate).values()}
+        == {(10, "10.0.2.1"), (20, "10.0.2.1")}
+    )
     spate.port("near").ospf = replace(DIRECT, cost=15)
     spate.reload()
     wait_for(lambda: {row["metric"] for row in kernel_routes(spate).values()} == {15, 25})
@@ -246,7 +255,10 @@ def test_exported_routes_follow_the_settings_and_the_life_of_the_process(lab):
     spate.overrides["filters"] = [{"name": "out", "rules": [{"tag": 7, "action": "reject"}, {}]}]
     export |= {"table": 4242, "filter": "out"}
     spate.reload()
-    wait_for(lambda: set(kernel_routes(spate, "table 4242")) == {"10.9.0.0/24", "10.0.1.0/30", "10.0.2.0/30"})
+    wait_for(
+        lambda: set(kernel_routes(spate, "table 4242"))
+        == {"10.9.0.0/24", "10.0.1.0/30", "10.0.2.0/30"}
+    )
     wait_for(lambda: kernel_routes(spate) == {})
     bird.externals[3] = External("20.0.0.3/32", tag=8)
     bird.reload()

@@ -1,7 +1,6 @@
 """Connected, static and kernel routes on their way into OSPF, and the default route."""
 
 import json
-import os
 import random
 import time
 from ipaddress import IPv4Network
@@ -26,7 +25,11 @@ def announced(spate):
 
 
 def externals(peer):
-    return {prefix: route.type2_cost for prefix, route in peer.routes().items() if route.type.startswith("external")}
+    return {
+        prefix: route.type2_cost
+        for prefix, route in peer.routes().items()
+        if route.type.startswith("external")
+    }
 
 
 def test_sources_and_filters_follow_links_and_reloads(lab):
@@ -57,11 +60,22 @@ def test_sources_and_filters_follow_links_and_reloads(lab):
     }
     spate.start()
     bird.start()
-    wanted = {"10.1.0.0/24": 7, "10.3.0.0/24": 7, "20.1.0.0/16": 20, "30.0.0.0/8": 50, "20.3.0.0/16": 20, "0.0.0.0/0": 3}
+    wanted = {
+        "10.1.0.0/24": 7,
+        "10.3.0.0/24": 7,
+        "20.1.0.0/16": 20,
+        "30.0.0.0/8": 50,
+        "20.3.0.0/16": 20,
+        "0.0.0.0/0": 3,
+    }
     wait_for(lambda: externals(bird) == wanted)
     assert announced(spate)["30.0.0.0/8"] == (50, 2, 5)
     assert len(spate.show("routes 20.1.0.0/16")[0]["next_hops"]) == 2
-    effects = [row["effect"] for row in spate.json("explain 20.2.0.1")["policy"] if row["prefix"] == "20.2.0.0/24"]
+    effects = [
+        row["effect"]
+        for row in spate.json("explain 20.2.0.1")["policy"]
+        if row["prefix"] == "20.2.0.0/24"
+    ]
     assert len(effects) == 1
     assert 'filter "out"' in effects[0]
     assert spate.reload("--dry-run") == set()
@@ -80,7 +94,9 @@ def test_sources_and_filters_follow_links_and_reloads(lab):
     assert stream.lost() == []
 
     office.port("office").set("down")
-    wait_for(lambda: set(externals(bird)) == {"10.3.0.0/24", "20.1.0.0/16", "30.0.0.0/8", "20.3.0.0/16"})
+    wait_for(
+        lambda: set(externals(bird)) == {"10.3.0.0/24", "20.1.0.0/16", "30.0.0.0/8", "20.3.0.0/16"}
+    )
     reaches(client, "20.1.0.1")
     ospf |= {"redistribute": [], "default_route": {"always": True}}
     spate.reload()
@@ -93,7 +109,10 @@ def test_two_routers_that_prefer_each_others_route_settle_on_one(lab):
     lab.link("wire", pair[0], "10.0.0.1/30", pair[1], "10.0.0.2/30", DIRECT)
     floating = {"prefix": "20.0.0.0/8", "blackhole": True, "preference": 250, "ospf": {}}
     for spate in pair:
-        spate.overrides |= {"static_routes": [floating], "ospf": {"min_ls_interval_ms": 200, "min_ls_arrival_ms": 100}}
+        spate.overrides |= {
+            "static_routes": [floating],
+            "ospf": {"min_ls_interval_ms": 200, "min_ls_arrival_ms": 100},
+        }
         spate.start()
 
     def stays_settled():
@@ -104,7 +123,10 @@ def test_two_routers_that_prefer_each_others_route_settle_on_one(lab):
         return samples in ({(0, 1)}, {(1, 0)})
 
     wait_for(stays_settled)
-    assert sorted(spate.show("routes 20.0.0.0/8")[0]["type"] for spate in pair) == ["external-2", "static"]
+    assert sorted(spate.show("routes 20.0.0.0/8")[0]["type"] for spate in pair) == [
+        "external-2",
+        "static",
+    ]
 
 
 PREFIXES = [f"20.{number}.0.0/{length}" for number in range(4) for length in (16, 20, 24)]
@@ -117,7 +139,10 @@ def random_command(chance):
     way = chance.choice([hop, hop, f"dev link{link}", f"nhid {chance.randint(1, 4)}"])
     route = f"{chance.choice(PREFIXES)} metric {chance.randrange(3)}"
     return chance.choice(
-        [f"route {verb} {route} proto {chance.choice(PROTOCOLS)} {way}" for verb in ("add", "replace", "append", "prepend") * 3]
+        [
+            f"route {verb} {route} proto {chance.choice(PROTOCOLS)} {way}"
+            for verb in ("add", "replace", "append", "prepend") * 3
+        ]
         + [f"route delete {route}"] * 3
         + [f"route add blackhole {route}", f"nexthop delete id {chance.randint(1, 4)}"]
         + [f"nexthop replace id {chance.randint(1, 3)} {hop}", "nexthop replace id 4 group 1/2"] * 2
@@ -134,7 +159,13 @@ def random_rules(chance):
         ]
         return dict(chance.sample(conditions, chance.randint(1, 2))) | more
 
-    return [rule(action="reject"), rule(set={"metric": 1}), rule(set={"metric": 2}), rule(action="reject"), {}]
+    return [
+        rule(action="reject"),
+        rule(set={"metric": 1}),
+        rule(set={"metric": 2}),
+        rule(action="reject"),
+        {},
+    ]
 
 
 def metric_by(rules, route):
@@ -161,14 +192,24 @@ def test_random_changes_in_linux_and_random_filters_give_the_routes_of_a_referen
         lab.link(f"link{number}", spate, f"10.{number}.0.1/24", far, "")
     lab.host("lan", spate, "10.9.0")
     del spate.ports[2]  # so that one link is foreign
-    ospf = {"min_ls_interval_ms": 0, "min_ls_arrival_ms": 0, "redistribute": [{"from": "kernel", "filter": "out"}]}
-    spate.overrides |= {"kernel": {"import": {}}, "ospf": ospf, "filters": [{"name": "out", "rules": []}]}
+    ospf = {
+        "min_ls_interval_ms": 0,
+        "min_ls_arrival_ms": 0,
+        "redistribute": [{"from": "kernel", "filter": "out"}],
+    }
+    spate.overrides |= {
+        "kernel": {"import": {}},
+        "ospf": ospf,
+        "filters": [{"name": "out", "rules": []}],
+    }
     spate.start()
     chance, sizes = random.Random(1), []
-    for _ in range(int(os.environ.get("ROUNDS", 12))):
+    for _ in range(12):
         rules = spate.overrides["filters"][0]["rules"] = random_rules(chance)
         spate.reload()
-        (spate.folder / "batch").write_text("".join(f"{random_command(chance)}\n" for _ in range(60)))
+        (spate.folder / "batch").write_text(
+            "".join(f"{random_command(chance)}\n" for _ in range(60))
+        )
         spate.attempt("ip", "-force", "-batch", str(spate.folder / "batch"))
 
         def agrees():

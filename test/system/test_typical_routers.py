@@ -15,6 +15,12 @@ from lab.tcp import talk
 from lab.tunnel import tunnel
 
 DIRECT = Ospf(network="point-to-point", hello=10, dead=40)
+SPEAKER = """
+    router id 192.0.2.{own}; protocol device {{ }} {more}
+    protocol bgp {{
+        local 192.0.2.{own} as 6450{own}; neighbor 192.0.2.{peer} as 6450{peer};
+        connect delay time 1; ipv4 {{ import all; export {given}; }};
+    }}"""
 
 
 @pytest.fixture
@@ -49,14 +55,12 @@ def test_a_community_gateway_offers_a_default_while_bgp_has_one(lab, tunnels):
     assert kernel_routes(gateway) == {}
     assert "0.0.0.0/0" not in node.routes()
 
-    session = "protocol bgp {{ local {} as {}; neighbor {} as {}; connect delay time 1; ipv4 {{ import all; export {}; }}; }}"
-    provider.own_configuration = (
-        "router id 192.0.2.2; protocol device { } protocol static all4 { ipv4; route 0.0.0.0/0 blackhole; }"
-        + session.format("192.0.2.2", 64501, "192.0.2.1", 64500, "all")
+    provider.own_configuration = SPEAKER.format(
+        own=2, peer=1, given="all", more="protocol static all4 { ipv4; route 0.0.0.0/0 blackhole; }"
     )
     provider.start()
-    own = "router id 10.255.0.1; protocol device { } protocol kernel { kernel table 42; ipv4 { export all; }; }"
-    BirdBeside(lab, gateway, own + session.format("192.0.2.1", 64500, "192.0.2.2", 64501, "none")).start()
+    kernel = "protocol kernel { kernel table 42; ipv4 { export all; }; }"
+    BirdBeside(lab, gateway, SPEAKER.format(own=1, peer=2, given="none", more=kernel)).start()
     reaches(user, "203.0.113.1")
     assert node.routes()["0.0.0.0/0"].type == "external-1"
     assert talk(user, provider, "203.0.113.1", 100000) == "192.0.2.1"
@@ -73,7 +77,9 @@ def test_a_hosting_node_announces_each_guest_while_it_is_there(lab):
     ip(node, "address add 10.255.0.1/32 dev lo")
     for number in (0, 1):
         ends = (node, f"10.0.{number}.1/30", frr, f"10.0.{number}.2/30")
-        lab.link(f"eth{number}", *ends, Ospf(network="point-to-point", hello=10, dead=40, bfd_ms=1000))
+        lab.link(
+            f"eth{number}", *ends, Ospf(network="point-to-point", hello=10, dead=40, bfd_ms=1000)
+        )
     client = lab.host("client", frr, "10.9.0")
     ip(node, "route add 192.168.0.0/24 dev lo")
     frr.start()
@@ -101,12 +107,18 @@ def test_a_hosting_node_announces_each_guest_while_it_is_there(lab):
 
 def test_an_anycast_address_is_announced_while_it_is_on_the_loopback(lab):
     server, bird = KernelSpate(lab, "server", "10.0.0.53"), Bird(lab, "bird", "10.255.0.2")
-    lab.link("eth0", server, "10.0.0.53/24", bird, "10.0.0.1/24", Ospf(hello=1, dead=4, bfd_ms=1000))
+    lab.link(
+        "eth0", server, "10.0.0.53/24", bird, "10.0.0.1/24", Ospf(hello=1, dead=4, bfd_ms=1000)
+    )
     client = lab.host("client", bird, "10.9.0")
     bird.externals = [External("0.0.0.0/0")]
     bird.start()
     # Only so that BIRD need not wait 40 s to elect itself.
-    server.start(server.example("anycast-server.conf").replace("priority = 0;", "priority = 0; hello_interval = 1; dead_interval = 4;"))
+    server.start(
+        server.example("anycast-server.conf").replace(
+            "priority = 0;", "priority = 0; hello_interval = 1; dead_interval = 4;"
+        )
+    )
     wait_for(lambda: set(kernel_routes(server)) == {"default"})
     assert "198.51.100.53/32" not in bird.routes()
 

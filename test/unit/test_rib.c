@@ -51,22 +51,15 @@ TEST(a_reroute_touches_no_prefix_and_a_route_stays_small)
 	stand_end(stand);
 }
 
-TEST(a_route_that_is_refused_later_waits_and_is_given_again)
+TEST(a_route_that_is_refused_waits_and_is_given_again)
 {
 	struct stand *stand = stand_begin(10);
 	struct rib *rib = &stand->rib;
 	const struct prefix prefix = net("20.0.0.0/8");
 
 	rib_set_route(rib, RIB_OSPF, prefix, 1);
-
-	const uint32_t former = rib_best(rib, prefix)->group;
-
-	rib_set_route(rib, RIB_OSPF, prefix, 2);
-	rib_refuse(rib, prefix, former, "stale news");
-	rib_refuse(rib, net("30.0.0.0/8"), former, "no such route");
-	CHECK_EQUAL(rib->waiting.count, 0);
 	stand->room = 0;
-	rib_refuse(rib, prefix, rib_best(rib, prefix)->group, "make room");
+	rib_set_route(rib, RIB_OSPF, prefix, 2);
 	CHECK_EQUAL(link_for(stand, prefix), NOWHERE);
 	CHECK_EQUAL(rib_route_count(rib), 0);
 	pass_time(stand, SECONDS(3));
@@ -94,10 +87,7 @@ static void change_at_random(struct stand *stand, offers_t offers, uint64_t *ran
 	const uint32_t i = random_below(random, PREFIXES);
 	const uint32_t offer = random_below(random, 2) * (1 + random_below(random, LINKS));
 	const enum rib_source source = RIB_STATIC + random_below(random, 3);
-	const struct rib_route *best = rib_best(&stand->rib, nth_prefix(i));
 
-	if (best != NULL && random_below(random, 8) == 0)
-		rib_refuse(&stand->rib, nth_prefix(i), best->group, "make room");
 	offers[i][source] = offer;
 	if (source != RIB_STATIC)
 		rib_set_route(&stand->rib, source, nth_prefix(i), offer);

@@ -65,10 +65,17 @@ static void compare_with_rib(struct verification *state, struct prefix prefix)
 	const struct hop_set *given = ospf_given_hops(view->ospf, prefix);
 	const struct hop_set *held =
 		index != 0 ? rib_hops(view->rib, rib_at(view->rib, index)) : NULL;
+	struct ospf_route route;
 
 	if (given != NULL && held != NULL ? !hop_sets_equal(given, held) : given != held)
 		note(state, "rib", json_prefix(prefix), json_hops_in_words(view, given),
 		     json_hops_in_words(view, held));
+	else if (held != NULL && view->config->ospf.route_filter.filter != NULL &&
+		 ospf_find_route(view->ospf, prefix, &route) &&
+		 route.preference != rib_at(view->rib, index)->preference)
+		note(state, "rib", json_prefix(prefix),
+		     json_sprintf("preference %u", route.preference),
+		     json_sprintf("preference %u", rib_at(view->rib, index)->preference));
 }
 
 static bool wait_for_calm(struct reply *reply)
