@@ -271,6 +271,15 @@ static void add_basics(struct arguments *arguments)
 	add(arguments, "--log-level=*:warning");
 }
 
+bool eal_can_start_without_ports(const struct eal_params *params)
+{
+	cpu_set_t allowed;
+
+	sched_getaffinity(0, sizeof(allowed), &allowed);
+	return params->control_cpu == CPU_ANY ||
+	       can_run_on(params->control_cpu, &allowed, "control_cpu");
+}
+
 /*
  * The tables lie in DPDK's own heap, which takes memory as it fills; one that is added is zeroed
  * whole. DPDK pins the thread to one CPU, which nothing here needs.
@@ -281,8 +290,7 @@ bool eal_start_without_ports(const struct eal_params *params, size_t tables)
 	cpu_set_t allowed;
 
 	sched_getaffinity(0, sizeof(allowed), &allowed);
-	if (params->control_cpu != CPU_ANY &&
-	    !can_run_on(params->control_cpu, &allowed, "control_cpu"))
+	if (!eal_can_start_without_ports(params))
 		return false;
 	add_basics(&arguments);
 	add(&arguments, "--lcores=0@%u",

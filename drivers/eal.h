@@ -41,6 +41,7 @@ bool eal_start(const struct eal_params *params, const struct eal_needs *needs);
 
 /* In place of eal_start(): no worker, device or hugepage, only memory for the tables. */
 bool eal_start_without_ports(const struct eal_params *params, size_t tables);
+bool eal_can_start_without_ports(const struct eal_params *params);
 
 /* What can be known without starting. It forks, so the process must have one thread. */
 bool eal_can_start(const struct eal_params *params, const struct eal_needs *needs);

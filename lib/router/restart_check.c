@@ -162,7 +162,8 @@ bool restart_check(const struct config *config)
 	log_listen((struct log_listener){ .hear = print_error, .is_alone = true });
 
 	const bool has_dataplane = config_has_bypass_interfaces(config);
-	bool ok = !has_dataplane || check_dataplane(config);
+	bool ok =
+		has_dataplane ? check_dataplane(config) : eal_can_start_without_ports(&config->eal);
 
 	ok &= !config_has_kernel_interfaces(config) || socket_hub_is_permitted();
 	ok &= check_control_socket(config->control_socket);

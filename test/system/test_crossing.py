@@ -66,6 +66,17 @@ def test_traffic_crosses_as_one_hop(lab):
     assert crossed(spate) - before[0] > 5000
     assert punted(spate) - before[1] < 50
 
+    # Hosts ask for larger segments than their links carry, so joined ones must draw the errors.
+    for host, gateway in ((slow, "10.2.0.1"), (narrow, "10.3.0.1")):
+        ip(host, f"route replace default via {gateway} advmss 1460")
+    for client, server, address, mtu in (
+        (fast, slow, "10.2.0.2", 1400),
+        (slow, narrow, "10.3.0.2", 1300),
+    ):
+        ip(client, "route flush cache")
+        talk(client, server, address, 300_000)
+        assert f"mtu {mtu}" in ip(client, f"route get {address}")
+
     # Linux has lost its route, and hands the packet back.
     ip(spate, "route delete 10.2.0.0/24")
     before = crossed(spate)
