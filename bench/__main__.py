@@ -6,7 +6,7 @@ import json
 import sys
 from pathlib import Path
 
-from bench import against, failures, forwarding, linux_tables, plot
+from bench import against, crossing, failures, forwarding, linux_tables, plot
 from bench.results import Results, Target
 from bench.stand import ROUTERS, Stand, measure_ceiling, run_bench
 from lab import revision
@@ -106,7 +106,7 @@ def show(results: Results, reached: list[Target]) -> None:
     print(f"\n{results.machine}\n")
     for row in results.rows():
         spread = f"({row['min']:.4g} to {row['max']:.4g})" if row["runs"] > 1 else ""
-        label = f"{row['measure']:36}{row['size']:>10,}  {row['subject']:22}"
+        label = f"{row['measure']:36}{row['size']:>10,}  {row['subject']:32}"
         print(f"{label}{row['median']:>10.4g} {row['unit']} {spread}")
     print("\nTargets, at the largest sizes:")
     for name, value, target in reached:
@@ -190,7 +190,9 @@ def main() -> int:
         reached += failures.targets(results)
     if options.only == "linux":
         linux_tables.measure(results, options.routes, options.repeats, options.seed)
-        reached += linux_tables.targets(results, options.routes)
+        for _ in range(options.repeats):
+            crossing.measure(results)
+        reached += linux_tables.targets(results, options.routes) + crossing.targets(results)
     if options.only in (None, "protocol"):
         measure_protocol(results, options)
         reached += targets(results, options.lsas[-1], options.routers[-1])

@@ -1,9 +1,10 @@
-"""TCP between a bypass and a kernel interface, by iperf3: lab/sandbox python3 -m lab.crossing"""
+"""One TCP stream between a bypass and a kernel interface, by iperf3."""
 
 import json
-import os
+import sys
 from pathlib import Path
 
+from bench.results import Results, Target
 from lab.linux import between_hosts, reaches
 from lab.network import Lab, Node, wait_for
 from lab.spate import Spate
@@ -24,8 +25,8 @@ def gigabits(client: Node, server: Node, address: str) -> float:
     return float(report["end"]["sum_received"]["bits_per_second"]) / 1e9
 
 
-def main() -> None:
-    print(f"load average before: {os.getloadavg()[0]:.1f}, on {os.cpu_count()} CPUs")
+def measure(results: Results) -> None:
+    print("TCP across the tap", file=sys.stderr)
     with Lab() as lab:
         spate, left, right = between_hosts(lab)
         spate.leave_to_linux(spate.port("right"))
@@ -42,11 +43,11 @@ def main() -> None:
                 before = control_lcore_seconds(spate)
                 rate = gigabits(client, server, address)
                 share = (control_lcore_seconds(spate) - before) / SECONDS
-                print(
-                    f"{way}, offloads of the kernel's link {offloads}: {rate:.2f} Gb/s, "
-                    f"control lcore {share:.1%} busy"
-                )
+                subject = f"{way}, offloads {offloads}"
+                results.add(subject, "TCP across the tap", 1, rate, "Gb/s")
+                results.add(subject, "control lcore meanwhile", 1, 100 * share, "% busy")
 
 
-if __name__ == "__main__":
-    main()
+def targets(results: Results) -> list[Target]:
+    rates = [row["median"] for row in results.rows() if row["measure"] == "TCP across the tap"]
+    return [("TCP across the tap, the slowest case, Gb/s", min(rates), 1)]
