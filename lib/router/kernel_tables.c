@@ -31,6 +31,15 @@ static void note_place(struct router *router)
 	files_replace(path_of(path, router), text);
 }
 
+static void forget_place(struct router *router)
+{
+	char path[PATH_MAX];
+
+	if (router->kernel_tables.noted_table != 0)
+		unlink(path_of(path, router));
+	router->kernel_tables.noted_table = 0;
+}
+
 /* The export finds what a crash or a restart has left in its own table, but in no other. */
 static void sweep_former_place(struct router *router)
 {
@@ -100,7 +109,11 @@ static uint64_t prepare(void *context, struct loop *loop)
 
 static void run(void *context, const struct pollfd *waits)
 {
-	kernel_routes_run(&((struct router *)context)->kernel_tables.routes, waits);
+	struct router *router = context;
+
+	kernel_routes_run(&router->kernel_tables.routes, waits);
+	if (kernel_routes_retire_export(&router->kernel_tables.routes))
+		forget_place(router);
 }
 
 struct loop_task kernel_tables_task(struct router *router)
@@ -110,11 +123,9 @@ struct loop_task kernel_tables_task(struct router *router)
 
 void kernel_tables_stop(struct router *router, bool comes_back)
 {
-	char path[PATH_MAX];
-
 	if (router->kernel_tables.routes.rib == NULL)
 		return;
 	kernel_routes_stop(&router->kernel_tables.routes, comes_back);
-	if (!comes_back && router->kernel_tables.noted_table != 0)
-		unlink(path_of(path, router));
+	if (!comes_back)
+		forget_place(router);
 }

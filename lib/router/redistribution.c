@@ -18,6 +18,8 @@ static void update(struct router *router, struct prefix prefix, bool may_wait)
 	struct redistribution *state = &router->redistribution;
 	const struct announcement announcement = route_policy_announcement(router, prefix);
 
+	if (announcement.is_wanted && announcement.gateway != 0)
+		bitmap_add(&state->with_gateways, announcement.group);
 	if (!announcement.is_displaced || !may_wait) {
 		ospf_redistribute(router->ospf, prefix, announcement.gateway,
 				  announcement.is_wanted ? &announcement.params : NULL,
@@ -56,6 +58,8 @@ static void review(struct router *router, uint32_t sources)
 	timer_hasten(&router->loop.timers, &state->timer, 0);
 }
 
+static void listen_to(struct router *router, uint32_t sources);
+
 static void update_some(struct timer *timer)
 {
 	struct router *router = OWNER_OF(timer, struct router, redistribution.timer);
@@ -71,6 +75,8 @@ static void update_some(struct timer *timer)
 			review_next(router);
 		} else {
 			timer_stop(&router->loop.timers, timer);
+			if (state->heard != state->demanded)
+				listen_to(router, state->demanded);
 			return;
 		}
 	}
@@ -97,10 +103,11 @@ static void note_prefix(void *context, struct prefix prefix)
 static void note_group(void *context, uint32_t id, const struct rib_group *group)
 {
 	struct router *router = OWNER_OF(context, struct router, redistribution);
+	struct redistribution *state = context;
+	const bool was_named = bitmap_remove(&state->with_gateways, id);
 
-	(void)id;
 	if (group != NULL && group->users > 0 &&
-	    (router->redistribution.by_interface >> group->source & 1))
+	    (was_named || (state->by_interface >> group->source & 1)))
 		review(router, 1U << group->source);
 }
 
@@ -110,6 +117,13 @@ static void note_link(void *context, interface_index_t interface)
 
 	(void)interface;
 	review(router, router->redistribution.by_interface & 1U << RIB_KERNEL);
+}
+
+static void listen_to(struct router *router, uint32_t sources)
+{
+	router->redistribution.heard = sources;
+	rib_listen(&router->rib, (struct rib_listener){ &router->redistribution, sources,
+							note_prefix, note_group, note_link });
 }
 
 /* What the settings ask of the sources. */
@@ -156,8 +170,8 @@ void redistribution_follow_config(struct router *router)
 			   config->default_route.filter, config->default_route.route);
 	state->by_interface = demand.by_interface;
 	note_prefix(state, prefix_of(0, 0));
-	rib_listen(&router->rib, (struct rib_listener){ state, demand.sources, note_prefix,
-							note_group, note_link });
+	state->demanded = demand.sources;
+	listen_to(router, state->heard | demand.sources);
 }
 
 void redistribution_finish(struct router *router)
@@ -170,4 +184,5 @@ void redistribution_free(struct redistribution *redistribution)
 {
 	fifo_free(&redistribution->changed);
 	fifo_free(&redistribution->displaced);
+	bitmap_free(&redistribution->with_gateways);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/address.h"
+#include "base/bitmap.h"
 #include "base/fifo.h"
 #include "base/timer.h"
 
@@ -15,6 +16,9 @@ struct redistribution {
 	uint32_t unreviewed, source, cursor;
 	uint32_t by_interface;	/* whose filters ask where a route leads */
 	uint64_t kernel_digest; /* of the settings for the kernel's routes */
+	uint32_t demanded,
+		heard; /* one that is no longer demanded is heard until its review ends */
+	struct bitmap with_gateways; /* the RIB's groups whose gateway an LSA may name */
 
 	/* Those that OSPF's own route has displaced; the first `due` may now be withdrawn. */
 	FIFO(struct prefix) displaced;

@@ -210,6 +210,7 @@ struct announcement route_policy_announcement(const struct router *router, struc
 		const struct rib_route *learned = best_among(rib, prefix, own_sources);
 
 		announcement.gateway = gateway_of(rib, route);
+		announcement.group = route->group;
 		announcement.is_displaced =
 			learned != NULL && rib_rank(rib, learned) < rib_rank(rib, route);
 		announcement.is_wanted = !announcement.is_displaced &&

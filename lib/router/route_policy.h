@@ -17,6 +17,7 @@ struct announcement {
 	bool is_wanted;
 	bool is_displaced; /* it would be, but for a route of OSPF's */
 	ipv4_t gateway;
+	uint32_t group; /* the RIB's, that has the gateway */
 	struct external_params params;
 
 	/* What has decided; `setting` is NULL if none applies. */

@@ -138,6 +138,15 @@ def test_every_form_of_route_is_imported_and_follows_linux(lab):
     spate.reload()
     wait_for(lambda: (imported(spate), kernel_routes(spate)) == ({}, {}))
 
+    # With the export off, the protocol is free for another router.
+    wait_for(lambda: spate.json("verify")["ok"])
+    ip(spate, "route add blackhole 30.0.0.0/8 proto 89")
+    assert spate.json("verify")["ok"]
+    assert set(kernel_routes(spate)) == {"30.0.0.0/8"}
+    spate.overrides["kernel"] = {"export": {}}
+    spate.reload()
+    wait_for(lambda: set(kernel_routes(spate)) == {"9.9.9.0/24"})
+
 
 def test_lost_news_is_repaired_and_what_is_taken_in_has_a_limit(lab):
     limits = {"routes": 20000, "lsas": 1000, "kernel_routes": 1000}
@@ -147,6 +156,14 @@ def test_lost_news_is_repaired_and_what_is_taken_in_has_a_limit(lab):
     assert kernel_count(spate) == 1000
     ip_batch(spate, [f"route delete {prefix}" for prefix in hosts(300)])
     wait_for(lambda: (kernel_count(spate), problems(spate)) == (900, set()))
+    # What is left out comes in as soon as it all fits, and is no problem once it has gone.
+    more = hosts(110, first=21)
+    for leaving in (more[:10], more[-10:]):
+        ip_batch(spate, [f"route add {prefix} via 10.1.0.2" for prefix in more])
+        wait_for(lambda: problems(spate) != set())
+        ip_batch(spate, [f"route delete {prefix}" for prefix in leaving])
+        wait_for(lambda: (kernel_count(spate), problems(spate)) == (1000, set()), 20)
+        ip(spate, "route flush root 21.0.0.0/8")
 
     churn = [f"route replace 30.0.0.0/8 via 10.1.0.{2 + i % 2}" for i in range(50000)]
     losses = "\nspate_kernel_news_lost_total 0\n"
@@ -158,6 +175,85 @@ def test_lost_news_is_repaired_and_what_is_taken_in_has_a_limit(lab):
     assert losses not in spate.metrics()
     assert hops(spate, "30.0.0.0/8") == {("10.2.0.2", "right")}
     assert spate.json("verify")["ok"]
+
+
+def with_links(lab, **overrides):
+    """Two kernel interfaces, with hosts at 10.1.0.2 and 10.2.0.2. It is not yet started."""
+    spate = KernelSpate(lab, "spate", "1.1.1.1")
+    lab.host("left", spate, "10.1.0")
+    lab.host("right", spate, "10.2.0")
+    spate.overrides |= overrides
+    return spate
+
+
+def test_an_object_that_comes_during_a_dump_is_used(lab):
+    spate = with_links(lab, kernel={"import": {}}, limits={"routes": 50000, "lsas": 1000})
+    ip_batch(spate, [f"route add {prefix} via 10.1.0.2 table 7" for prefix in hosts(20000)])
+    spate.start()
+    spate.overrides["kernel"]["import"]["table"] = 7
+    spate.command()
+    spate.daemon.send_signal(signal.SIGHUP)
+    # Without a pause between the looks, so as to catch the dump half done.
+    assert any(spate.show("routes 20.0.0.0/32") for _ in range(5000))
+    with frozen(spate):
+        ip(spate, "nexthop add id 1 via 10.2.0.2 dev right")
+        ip(spate, "route add 99.0.0.0/8 nhid 1 table 7")
+    wait_for(lambda: spate.show("routes 99.0.0.0/8"), 20)
+
+
+def test_a_group_loses_a_member_with_its_link_before_any_route_uses_it(lab):
+    spate = with_links(lab, kernel={"import": {}})
+    guest = Node(lab, "guest")
+    lab.link("guest", spate, "", guest, "")
+    spate.ports.pop()
+    spate.start()
+    made = ["id 1 via 10.1.0.2 dev left", "id 2 dev guest", "id 3 group 1/2"]
+    ip_batch(spate, [f"nexthop add {words}" for words in made])
+    ip_batch(spate, ["link set guest down", "nexthop add id 2 via 10.2.0.2 dev right"])
+    ip(spate, "route add 20.0.0.0/8 nhid 3")
+    wait_for(lambda: hops(spate, "20.0.0.0/8") == {("10.1.0.2", "left")}, 20)
+
+
+def test_another_programs_object_is_neither_used_nor_removed(lab):
+    route = {"prefix": "20.0.0.0/8", "via": "10.1.0.2"}
+    spate = with_links(lab, static_routes=[route])
+    spate.start()
+    first = wait_for(lambda: kernel_routes(spate))["20.0.0.0/8"]["nhid"]
+    stop(spate)
+    ip(spate, f"nexthop add id {first} via 10.2.0.9 dev right protocol static")
+    spate.start()
+    assert gateways(wait_for(lambda: kernel_routes(spate))["20.0.0.0/8"]) == {"10.1.0.2"}
+
+    ip(spate, f"nexthop add id {first + 2} via 10.2.0.9 dev right protocol static")
+    theirs = ip(spate, "nexthop show protocol 4")
+    route["via"] = "10.1.0.3"
+    spate.reload()
+    wait_for(lambda: all_via(spate, {"10.1.0.3"}, count=1), 20)
+    stop(spate)
+    assert ip(spate, "nexthop show") == theirs
+
+
+def test_a_new_protocol_leaves_no_gap_and_brings_none_of_ours_back(lab):
+    routes = [{"prefix": prefix, "via": "10.1.0.2"} for prefix in hosts(5000)]
+    spate = with_links(lab, static_routes=routes, kernel={"import": {}, "export": {}})
+    spate.start()
+    wait_for(lambda: len(kernel_routes(spate)) == 5000)
+    wait_for(lambda: spate.json("verify")["ok"])
+    spate.overrides["kernel"]["export"]["protocol"] = 90
+    spate.reload()
+    for _ in range(1000):
+        is_done = kernel_routes(spate) == {}
+        assert problems(spate) == set()
+        assert len(kernel_routes(spate, "root 20.0.0.0/8")) == 5000
+        if is_done:
+            break
+    assert is_done
+    spate.overrides["static_routes"] = []
+    spate.reload()
+    wait_for(lambda: kernel_routes(spate, "proto 90") == {})
+    assert imported(spate) == {}
+    ip(spate, "route add 30.0.0.0/8 via 10.1.0.2 proto 89")
+    wait_for(lambda: set(imported(spate)) == {"30.0.0.0/8"}, 20)
 
 
 def two_paths(lab, count):

@@ -2,11 +2,12 @@
 
 import json
 import random
+import signal
 import time
 from ipaddress import IPv4Network
 
 from lab.bird import Bird
-from lab.linux import ip, reaches
+from lab.linux import frozen, ip, ip_batch, reaches
 from lab.network import Node, wait_for
 from lab.settings import External, Ospf
 from lab.spate import KernelSpate, Spate
@@ -127,6 +128,35 @@ def test_two_routers_that_prefer_each_others_route_settle_on_one(lab):
         "external-2",
         "static",
     ]
+
+
+def test_lsas_follow_a_moved_gateway_and_leave_with_their_routes(lab):
+    spate = KernelSpate(lab, "spate", "1.1.1.1")
+    lab.host("lan", spate, "10.1.0")
+    spate.port("lan").ospf = Ospf()
+    ospf = {"min_ls_interval_ms": 0, "min_ls_arrival_ms": 0, "redistribute": [{"from": "kernel"}]}
+    spate.overrides |= {"kernel": {"import": {}}, "ospf": ospf}
+    spate.start()
+
+    def forwarding_addresses():
+        rows = spate.show("database --self --type external --detail")
+        return [row["forwarding_address"] for row in rows]
+
+    ip_batch(spate, ["nexthop add id 1 via 10.1.0.2 dev lan", "route add 20.0.0.0/8 nhid 1"])
+    wait_for(lambda: forwarding_addresses() == ["10.1.0.2"], 20)
+    ip(spate, "nexthop replace id 1 via 10.1.0.3 dev lan")
+    wait_for(lambda: forwarding_addresses() == ["10.1.0.3"], 20)
+
+    # Routes that Linux loses just as the reload ends their redistribution.
+    many = [f"30.0.{number >> 8}.{number & 255}" for number in range(10000)]
+    ip_batch(spate, [f"route add blackhole {address}" for address in many])
+    wait_for(lambda: spate.show("database --self --type external --id " + many[-1]))
+    ospf["redistribute"] = []
+    spate.command()
+    with frozen(spate):
+        ip_batch(spate, [f"route delete {address}" for address in reversed(many)])
+        spate.daemon.send_signal(signal.SIGHUP)
+    wait_for(lambda: announced(spate) == {}, 20)
 
 
 PREFIXES = [f"20.{number}.0.0/{length}" for number in range(4) for length in (16, 20, 24)]

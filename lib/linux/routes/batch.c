@@ -23,8 +23,8 @@ static void put_place(struct nlmsghdr *message, struct prefix prefix, const stru
 }
 
 /* Linux takes a BGP daemon's gateway only if a route of link scope leads to it. */
-void batch_set_route(struct request_batch *batch, struct prefix prefix,
-		     const struct route_form *form, bool replaces)
+static void put_route(struct request_batch *batch, struct prefix prefix,
+		      const struct route_form *form, uint16_t flags)
 {
 	const struct rtmsg head = { .rtm_family = AF_INET,
 				    .rtm_dst_len = (uint8_t)prefix.length,
@@ -33,8 +33,7 @@ void batch_set_route(struct request_batch *batch, struct prefix prefix,
 					    form->ifindex != 0 ? RT_SCOPE_LINK : RT_SCOPE_UNIVERSE,
 				    .rtm_type = (uint8_t)form->type };
 	struct nlmsghdr *message =
-		begin(batch, RTM_NEWROUTE, NLM_F_CREATE | (replaces ? NLM_F_REPLACE : NLM_F_EXCL),
-		      &head, sizeof(head));
+		begin(batch, RTM_NEWROUTE, NLM_F_CREATE | flags, &head, sizeof(head));
 
 	put_place(message, prefix, form);
 	if (form->ifindex != 0)
@@ -44,6 +43,18 @@ void batch_set_route(struct request_batch *batch, struct prefix prefix,
 	if (form->source != 0)
 		mnl_attr_put_u32(message, RTA_PREFSRC, htonl(form->source));
 	batch->size += message->nlmsg_len;
+}
+
+void batch_set_route(struct request_batch *batch, struct prefix prefix,
+		     const struct route_form *form, bool replaces)
+{
+	put_route(batch, prefix, form, replaces ? NLM_F_REPLACE : NLM_F_EXCL);
+}
+
+void batch_append_route(struct request_batch *batch, struct prefix prefix,
+			const struct route_form *form)
+{
+	put_route(batch, prefix, form, NLM_F_APPEND);
 }
 
 void batch_remove_route(struct request_batch *batch, struct prefix prefix,

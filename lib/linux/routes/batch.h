@@ -32,6 +32,9 @@ static inline bool forms_have_one_place(const struct route_form *a, const struct
 /* Linux replaces whoever's route is in that place. Without `replaces` it refuses instead. */
 void batch_set_route(struct request_batch *batch, struct prefix prefix,
 		     const struct route_form *form, bool replaces);
+/* Behind one of ours that is in that place under another protocol. */
+void batch_append_route(struct request_batch *batch, struct prefix prefix,
+			const struct route_form *form);
 /* Only one with the form's protocol. */
 void batch_remove_route(struct request_batch *batch, struct prefix prefix,
 			const struct route_form *form);

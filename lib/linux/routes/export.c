@@ -124,6 +124,13 @@ static const struct route_form *wanted_form(struct kernel_export *export, struct
 	return room;
 }
 
+/* Linux would refuse the new route for the old one's sake, whatever their protocols. */
+static bool is_relabelled(const struct route_form *wanted, const struct route_form *held)
+{
+	return wanted->table == held->table && wanted->metric == held->metric &&
+	       wanted->protocol != held->protocol;
+}
+
 /* A route in a new place is added before the old one goes, so that there is no gap. */
 static void write_prefix(struct kernel_export *export, uint32_t index)
 {
@@ -138,7 +145,9 @@ static void write_prefix(struct kernel_export *export, uint32_t index)
 	if (replaces ? memcmp(wanted, held, sizeof(room)) != 0 : wanted != held) {
 		if (export->stage == EXPORT_TRUSTING && export->is_calm)
 			export_report(export, prefix, wanted, held);
-		if (wanted != NULL)
+		if (wanted != NULL && held != NULL && is_relabelled(wanted, held))
+			batch_append_route(&export->batch, prefix, wanted);
+		else if (wanted != NULL)
 			batch_set_route(&export->batch, prefix, wanted, replaces);
 		if (held != NULL && !replaces)
 			batch_remove_route(&export->batch, prefix, held);

@@ -122,6 +122,23 @@ static void note_refusal(struct kernel_export *export, struct prefix prefix, int
 	memcpy(export->refusal, text, sizeof(text));
 }
 
+/*
+ * A new object's routes fail with it, and are tried again. Not so those of an old one, or of one
+ * whose ID another program has just taken: they lead the wrong way now.
+ */
+static void take_object_error(struct kernel_export *export, const struct news *request, int error)
+{
+	struct object *object = objects_find(&export->objects, request->object.id);
+
+	if (object != NULL && error == EEXIST) {
+		object->is_theirs = true;
+		export->needs_objects = true;
+	}
+	if (objects_lose(&export->objects, request->object.id) &&
+	    (error == EEXIST || (request->flags & NLM_F_REPLACE)))
+		follow_loss(export);
+}
+
 static void take_error(void *context, const struct news *request, int error)
 {
 	const struct answering *answering = context;
@@ -130,11 +147,7 @@ static void take_error(void *context, const struct news *request, int error)
 	if (error == 0 || request->is_removal)
 		return;
 	if (request->kind == NEWS_OF_OBJECT) {
-		/* A new one's routes fail with it, and are tried again. Not so those of an old one.
-		 */
-		if (objects_lose(&export->objects, request->object.id) &&
-		    (request->flags & NLM_F_REPLACE))
-			follow_loss(export);
+		take_object_error(export, request, error);
 		return;
 	}
 

@@ -82,6 +82,21 @@ static void suspect(struct kernel_import *import, struct prefix prefix, enum sus
 		map_put(&import->suspects, prefix_key(prefix), suspicion);
 }
 
+static bool has_room_again(const struct kernel_import *import, uint32_t count, uint32_t limit)
+{
+	return count <= limit / 16 * 15 || (uint64_t)count + import->left_out <= limit;
+}
+
+/* Only a dump finds what was left out. It waits until all of that fits, or a good deal. */
+static void look_for_room(struct kernel_import *import)
+{
+	if (import->is_overflowing &&
+	    has_room_again(import, import->rib->sources[RIB_KERNEL].count,
+			   import->params->route_limit) &&
+	    has_room_again(import, import->origins.records.count, MAX_ORIGINS))
+		import->needs_dump = true;
+}
+
 void import_remove(struct kernel_import *import, uint32_t index)
 {
 	const uint32_t group = rib_at(import->rib, index)->group;
@@ -89,10 +104,7 @@ void import_remove(struct kernel_import *import, uint32_t index)
 	suspect(import, rib_prefix(rib_at(import->rib, index)), SUSPECT_STALE);
 	rib_remove_candidate(import->rib, index);
 	origins_give_group(&import->origins, group);
-	if (import->is_overflowing &&
-	    import->rib->sources[RIB_KERNEL].count <= import->params->route_limit / 16 * 15 &&
-	    import->origins.records.count <= MAX_ORIGINS / 16 * 15)
-		import->needs_dump = true;
+	look_for_room(import);
 }
 
 /* A route into the tap with no gateway, as the tap's own are, only hands packets to us. */
@@ -104,6 +116,7 @@ static bool is_wanted(const struct kernel_import *import, const struct kernel_ro
 	return (route->type == RTN_UNICAST || route->type == RTN_BLACKHOLE ||
 		route->type == RTN_UNREACHABLE || route->type == RTN_PROHIBIT) &&
 	       route->protocol != params->export.protocol &&
+	       !bitmap_has(&import->former_protocols, route->protocol) &&
 	       (route->hops.count != 1 || hop->ifindex != import->origins.tap_ifindex ||
 		hop->gateway != 0 || hop->is_opaque);
 }
@@ -183,6 +196,7 @@ static void overflow(struct kernel_import *import)
 		log_line(LEVEL_ERROR, "kernel.import leaves routes out: %s",
 			 import_overflow_cause(import));
 	import->is_overflowing = true;
+	import->left_out++;
 }
 
 const char *import_overflow_cause(const struct kernel_import *import)
@@ -237,7 +251,12 @@ static void take_change(struct kernel_import *import, const struct news *news,
 {
 	const struct kernel_route *route = &news->route;
 	const uint32_t known = place_of(siblings, origins_find(&import->origins, route));
+	const bool ends_one_left_out =
+		import->left_out > 0 && is_wanted(import, route) &&
+		(news->is_removal ? known == siblings->count
+				  : (news->flags & NLM_F_REPLACE) && siblings->count == 0);
 
+	import->left_out -= ends_one_left_out;
 	if (news->is_removal)
 		take_out(siblings, known);
 	else if (news->flags & NLM_F_EXCL)
@@ -249,6 +268,8 @@ static void take_change(struct kernel_import *import, const struct news *news,
 	if (!news->is_removal && is_wanted(import, route))
 		admit(import, route, siblings, news->flags & NLM_F_APPEND ? siblings->count : 0);
 	arrange(import, siblings);
+	if (ends_one_left_out)
+		look_for_room(import);
 }
 
 /*
@@ -294,10 +315,15 @@ void import_take(struct kernel_import *import, const struct news *news)
 		return;
 	}
 	if (import->stage == IMPORT_LISTENING && !import->needs_dump)
-		import->needs_dump = origins_rest_on(&import->origins, news);
-	if (news->kind == NEWS_OF_ADDRESS || !mirror_take(&import->origins.mirror, news))
+		import->needs_dump = origins_rest_on(&import->origins, news) ||
+				     mirror_loses_member(&import->origins.mirror, news,
+							 import->params->export.protocol);
+	if (news->kind == NEWS_OF_ADDRESS)
 		return;
-	import_review_origins(import);
+	/* A dump lists routes last, so it may have named one whose object or link is only now news.
+	 */
+	if (mirror_take(&import->origins.mirror, news) || import->is_catching_up)
+		import_review_origins(import);
 }
 
 void import_init(struct kernel_import *import, struct rib *rib, const struct kernel_params *params)
@@ -313,6 +339,7 @@ void import_free(struct kernel_import *import)
 	relay_close(&import->relay);
 	origins_free(&import->origins);
 	bitmap_free(&import->seen);
+	bitmap_free(&import->former_protocols);
 	map_free(&import->suspects);
 	map_free(&import->with_siblings);
 }

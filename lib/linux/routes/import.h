@@ -23,6 +23,9 @@ struct kernel_import {
 	const struct kernel_params *params;
 	struct origins origins;
 	bool is_overflowing; /* it has had to leave routes out */
+	uint32_t left_out;   /* about so many */
+	/* Those that the export has had, while Linux may still hold routes of ours under them. */
+	struct bitmap former_protocols;
 
 	/* See import_review.c. */
 	bool interfaces_have_changed;

@@ -24,6 +24,7 @@ static void take(void *import, const struct news *news, int error)
 static void begin(struct kernel_import *import)
 {
 	import->needs_dump = import->is_overflowing = false;
+	import->left_out = 0;
 	import->stage = import->params->has_import ? IMPORT_LINKS : IMPORT_SWEEPING;
 	bitmap_free(&import->seen);
 	mirror_begin_dump(&import->origins.mirror.links);

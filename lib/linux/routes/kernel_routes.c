@@ -118,7 +118,9 @@ static void follow_changes(struct kernel_routes *kernel, const struct kernel_par
 		import_review_routes(&kernel->import);
 	if (kernel->export == NULL)
 		return;
-	if (has_moved)
+	if (new->export.protocol != old->export.protocol && old->export.protocol != 0)
+		bitmap_add(&kernel->import.former_protocols, old->export.protocol);
+	if (has_moved || (old->has_export && !new->has_export))
 		objects_move(&kernel->export->objects, new->export.table, new->export.protocol);
 	if (has_moved || new->has_export != old->has_export ||
 	    new->export.metric != old->export.metric || new->export.source != old->export.source ||
@@ -221,6 +223,25 @@ uint64_t kernel_routes_prepare(const struct kernel_routes *kernel, struct loop *
 		       : LESSER(deadline, export_repair_deadline(export));
 }
 
+static bool export_is_settled(const struct kernel_export *export)
+{
+	return export == NULL ||
+	       (export->knows_table && export->stage == EXPORT_TRUSTING && !export->needs_routes &&
+		!export->writer.is_busy && !export_has_work(export));
+}
+
+/* Once ours have all gone, a route under such a protocol is another program's. */
+static void forget_former_protocols(struct kernel_routes *kernel)
+{
+	struct kernel_import *import = &kernel->import;
+
+	if (bitmap_next(&import->former_protocols, 0) == BITMAP_END ||
+	    import->stage != IMPORT_LISTENING || !export_is_settled(kernel->export))
+		return;
+	bitmap_free(&import->former_protocols);
+	import->needs_dump |= kernel->params.has_import;
+}
+
 void kernel_routes_run(struct kernel_routes *kernel, const struct pollfd *waits)
 {
 	struct kernel_export *export = kernel->export;
@@ -233,6 +254,7 @@ void kernel_routes_run(struct kernel_routes *kernel, const struct pollfd *waits)
 	    (waits[WAIT_WATCH].revents != 0 || kernel->import.is_catching_up))
 		hear(kernel);
 	import_dump_some(&kernel->import, now_of(kernel));
+	forget_former_protocols(kernel);
 	if (export == NULL)
 		return;
 	export_repair_some(export, now_of(kernel));
@@ -240,17 +262,21 @@ void kernel_routes_run(struct kernel_routes *kernel, const struct pollfd *waits)
 		export_write_some(export);
 }
 
-static bool export_is_settled(const struct kernel_export *export)
-{
-	return export == NULL ||
-	       (export->knows_table && export->stage == EXPORT_TRUSTING && !export->needs_routes &&
-		!export->writer.is_busy && !export_has_work(export));
-}
-
 bool kernel_routes_are_settled(const struct kernel_routes *kernel)
 {
 	return kernel->import.stage == IMPORT_LISTENING && !kernel->import.needs_dump &&
 	       !import_is_reviewing(&kernel->import) && export_is_settled(kernel->export);
+}
+
+bool kernel_routes_retire_export(struct kernel_routes *kernel)
+{
+	if (kernel->export == NULL || kernel->params.has_export ||
+	    !export_is_settled(kernel->export))
+		return false;
+	export_destroy(kernel->export);
+	kernel->export = NULL;
+	reopen_watch(kernel);
+	return true;
 }
 
 /* A loop of its own, with this task alone. */

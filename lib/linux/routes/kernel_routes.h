@@ -41,6 +41,11 @@ uint64_t kernel_routes_prepare(const struct kernel_routes *kernel, struct loop *
 void kernel_routes_run(struct kernel_routes *kernel, const struct pollfd *waits);
 /* Whether all that is known has been taken in and written. */
 bool kernel_routes_are_settled(const struct kernel_routes *kernel);
+/*
+ * Ends an export that is turned off and has removed its routes, since whatever has its protocol
+ * from then on is another program's. Returns whether it did.
+ */
+bool kernel_routes_retire_export(struct kernel_routes *kernel);
 /* Waits, outside the loop, until the table has been read once. */
 void kernel_routes_await_import(struct kernel_routes *kernel);
 /* Ends it. Unless they are to stay, that waits until our routes have left Linux. */

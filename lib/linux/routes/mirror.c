@@ -41,6 +41,7 @@ static struct mirrored record_of(const struct news *news)
 		return record;
 	}
 	record.number = news->object.id;
+	record.protocol = news->object.protocol;
 	record.is_blackhole = news->object.is_blackhole;
 	record.hop = news->object.hop;
 	for (uint32_t i = 0; i < news->object.member_count; i++)
@@ -66,6 +67,25 @@ bool mirror_take(struct mirror *mirror, const struct news *news)
 	map_put(&table->by_number, key_of(fresh.number), index);
 	*(struct mirrored *)pool_at(&table->records, index) = fresh;
 	return has_changed;
+}
+
+bool mirror_loses_member(const struct mirror *mirror, const struct news *news, uint32_t protocol)
+{
+	if (news->kind != NEWS_OF_LINK || (!news->is_removal && news->link.is_up))
+		return false;
+	for (uint32_t index = 1; index < mirror->objects.records.end; index++) {
+		const struct mirrored *group = pool_at(&mirror->objects.records, index);
+
+		if (group->protocol == protocol)
+			continue;
+		vec_each(id, &group->members) {
+			const struct mirrored *member = mirror_find(&mirror->objects, *id);
+
+			if (member != NULL && member->hop.ifindex == news->link.ifindex)
+				return true;
+		}
+	}
+	return false;
 }
 
 void mirror_begin_dump(struct mirror_table *table)

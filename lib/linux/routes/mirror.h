@@ -9,6 +9,7 @@
 
 struct mirrored {
 	uint32_t number; /* its ifindex or ID; 0 in a free record */
+	uint32_t protocol;
 	bool is_seen;
 	bool is_up, is_blackhole;
 	char name[IF_NAMESIZE];
@@ -30,6 +31,8 @@ void mirror_free(struct mirror *mirror);
 
 /* For news of a link or an object. Returns whether one that was known has changed or gone. */
 bool mirror_take(struct mirror *mirror, const struct news *news);
+/* Whether Linux has, without a word, taken a member out of a group that is not of our protocol. */
+bool mirror_loses_member(const struct mirror *mirror, const struct news *news, uint32_t protocol);
 /* Before and after a dump. The second removes what the dump has not named. */
 void mirror_begin_dump(struct mirror_table *table);
 void mirror_end_dump(struct mirror_table *table);

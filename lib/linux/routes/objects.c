@@ -64,7 +64,8 @@ static struct object *create(struct objects *objects)
 		objects->next_id =
 			(objects->next_id + 1) % GREATER(IDS_PER_RANGE, 2 * objects->records.count);
 		id = objects->first_id + objects->next_id;
-	} while (objects_find(objects, id) != NULL);
+	} while (objects_find(objects, id) != NULL ||
+		 bitmap_has(&objects->taken, objects->next_id));
 	return record(objects, id);
 }
 
@@ -189,7 +190,8 @@ void objects_collect(struct objects *objects)
 		const uint32_t index = bitmap_next(&objects->unused, 0);
 		struct object *object = object_at(objects, index);
 
-		batch_remove_object(objects->batch, object->id);
+		if (!object->is_theirs)
+			batch_remove_object(objects->batch, object->id);
 		objects_lose(objects, object->id);
 		set_members(objects, object, &(struct kernel_object){ 0 });
 		vec_free(&object->members);
@@ -232,8 +234,13 @@ bool objects_compare(struct objects *objects, const struct kernel_object *found)
 	struct object *object = objects_find(objects, found->id);
 
 	if (object == NULL || (!object->is_shared && object->owner == 0)) {
-		if (found->protocol == objects->protocol && is_in_range(objects, found->id))
+		if (!is_in_range(objects, found->id))
+			return false;
+		if (found->protocol == objects->protocol)
 			adopt(objects, found);
+		else if (object == NULL && objects->taken_count < IDS_PER_RANGE / 4)
+			objects->taken_count +=
+				bitmap_add(&objects->taken, found->id - objects->first_id);
 		return false;
 	}
 	if (object->is_seen)
@@ -263,6 +270,8 @@ void objects_move(struct objects *objects, uint32_t table, uint32_t protocol)
 {
 	objects_begin_dump(objects);
 	objects_end_dump(objects);
+	bitmap_free(&objects->taken);
+	objects->taken_count = 0;
 	objects->protocol = protocol;
 	objects->first_id =
 		FIRST_ID +
@@ -283,4 +292,5 @@ void objects_free(struct objects *objects)
 	map_free(&objects->by_key);
 	vec_free(&objects->owned);
 	bitmap_free(&objects->unused);
+	bitmap_free(&objects->taken);
 }

@@ -22,12 +22,15 @@ struct object {
 	bool is_shared; /* it is found by its key */
 	bool is_seen;	/* in the present dump, or written since that began */
 	bool is_stale;	/* Linux has other members in it */
+	bool is_theirs; /* another program had the ID first, so it is not ours to remove */
 };
 
 struct objects {
 	struct request_batch *batch;
 	uint32_t protocol;
 	uint32_t first_id, next_id;
+	struct bitmap taken; /* other programs' IDs, counted from `first_id` */
+	uint32_t taken_count;
 
 	struct pool records;
 	struct map by_id, by_key;
