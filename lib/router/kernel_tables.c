@@ -112,6 +112,9 @@ static void run(void *context, const struct pollfd *waits)
 	struct router *router = context;
 
 	kernel_routes_run(&router->kernel_tables.routes, waits);
+	if (router->kernel_tables.routes.import.may_have_moved)
+		redistribution_note_kernel_links(router);
+	router->kernel_tables.routes.import.may_have_moved = false;
 	if (kernel_routes_retire_export(&router->kernel_tables.routes))
 		forget_place(router);
 }

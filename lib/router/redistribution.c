@@ -111,11 +111,8 @@ static void note_group(void *context, uint32_t id, const struct rib_group *group
 		review(router, 1U << group->source);
 }
 
-static void note_link(void *context, interface_index_t interface)
+void redistribution_note_kernel_links(struct router *router)
 {
-	struct router *router = OWNER_OF(context, struct router, redistribution);
-
-	(void)interface;
 	review(router, router->redistribution.by_interface & 1U << RIB_KERNEL);
 }
 
@@ -123,7 +120,7 @@ static void listen_to(struct router *router, uint32_t sources)
 {
 	router->redistribution.heard = sources;
 	rib_listen(&router->rib, (struct rib_listener){ &router->redistribution, sources,
-							note_prefix, note_group, note_link });
+							note_prefix, note_group, NULL });
 }
 
 /* What the settings ask of the sources. */

@@ -29,6 +29,8 @@ struct redistribution {
 
 /* Also starts it. */
 void redistribution_follow_config(struct router *router);
+/* A kernel route may leave by another link now, or that has another name. The RIB cannot tell. */
+void redistribution_note_kernel_links(struct router *router);
 /* Does all that is left at once. */
 void redistribution_finish(struct router *router);
 void redistribution_free(struct redistribution *redistribution);

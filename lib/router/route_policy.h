@@ -27,8 +27,8 @@ struct announcement {
 };
 
 struct announcement route_policy_announcement(const struct router *router, struct prefix prefix);
-/* For struct export_judge. */
-struct export_verdict route_policy_export(void *router, const struct rib_route *route);
+/* For struct export_judge. The context is the router. */
+struct export_verdict route_policy_export(void *context, const struct rib_route *route);
 
 /* Each setting that acts on a route for exactly this prefix. */
 void route_policy_explain(const struct router *router, struct prefix prefix,

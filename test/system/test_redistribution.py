@@ -159,6 +159,28 @@ def test_lsas_follow_a_moved_gateway_and_leave_with_their_routes(lab):
     wait_for(lambda: announced(spate) == {}, 20)
 
 
+def test_a_filter_follows_a_route_among_links_that_only_linux_has(lab):
+    spate, far = KernelSpate(lab, "spate", "1.1.1.1"), Node(lab, "far")
+    for name in ("inside", "outside"):
+        lab.link(name, spate, "", far, "")
+    spate.ports.clear()
+    lab.host("lan", spate, "10.1.0")
+    spate.overrides |= {
+        "kernel": {"import": {}},
+        "filters": [{"name": "out", "rules": [{"interface": "inside"}]}],
+        "ospf": {
+            "min_ls_interval_ms": 0,
+            "min_ls_arrival_ms": 0,
+            "redistribute": [{"from": "kernel", "filter": "out"}],
+        },
+    }
+    ip_batch(spate, ["nexthop add id 1 dev inside", "route add 20.0.0.0/8 nhid 1"])
+    spate.start()
+    wait_for(lambda: set(announced(spate)) == {"20.0.0.0/8"}, 20)
+    ip(spate, "nexthop replace id 1 dev outside")
+    wait_for(lambda: announced(spate) == {}, 20)
+
+
 PREFIXES = [f"20.{number}.0.0/{length}" for number in range(4) for length in (16, 20, 24)]
 PROTOCOLS = ["static", "bgp", "boot"]
 

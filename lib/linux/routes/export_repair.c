@@ -115,7 +115,7 @@ static void note_refusal(struct kernel_export *export, struct prefix prefix, int
 	snprintf(text, sizeof(text), "%s: %s", PREFIX_TEXT(prefix),
 		 error == EEXIST ? "another program has a route with the same metric"
 				 : strerror(error));
-	if (export->retry_delay >= 4 * FIRST_RETRY_MS && !export->has_complained) {
+	if (export->retry_delay >= 4ULL * FIRST_RETRY_MS && !export->has_complained) {
 		log_line(LEVEL_WARNING, "kernel.export: Linux refuses %s", text);
 		export->has_complained = true;
 	}

@@ -29,6 +29,7 @@ struct kernel_import {
 
 	/* See import_review.c. */
 	bool interfaces_have_changed;
+	bool may_have_moved; /* a route to another of Linux's links; the owner clears it */
 	uint32_t origin_cursor, origin_rounds, route_cursor, route_rounds;
 
 	/* See import_dump.c. */

@@ -10,6 +10,7 @@ void import_review_origins(struct kernel_import *import)
 	const struct filter *filter = import->params->import.filter.filter;
 
 	import->origin_rounds = import->origin_cursor != 0 ? 2 : 1;
+	import->may_have_moved = true;
 	if (filter != NULL && filter->matches_interfaces)
 		import_review_routes(import);
 }
