@@ -15,6 +15,7 @@ static const char usage[] =
 	"  forward          one worker lcore: packets a second, and latency\n"
 	"  flood            external LSAs in on one adjacency and out on another\n"
 	"  spf              full and incremental SPF\n"
+	"  filter           lists of prefixes of each size, alone and in OSPF\n"
 	"As the neighbours of any router, as root:\n"
 	"  wire-exchange    database exchange\n"
 	"  wire-flood       flooding through, the time until forwarding, and rerouting\n"
@@ -22,7 +23,7 @@ static const char usage[] =
 	"  wire-traffic     forwarding rate, latency and idle cost; needs no OSPF\n"
 	"  wire-ceiling     this program alone, with its two links joined to each other\n"
 	"\n"
-	"  --size N[,N...]  routes, LSAs or routers\n"
+	"  --size N[,N...]  routes, LSAs, routers or listed prefixes\n"
 	"  --shape NAME     grid, fat-tree, random, scale-free, or a file of lines FROM TO COST\n"
 	"  --repeats N\n"
 	"  --seed N         (1)\n"
@@ -54,6 +55,7 @@ static const struct benchmark {
 	{ "forward", bench_forward, "1000000", 5 },
 	{ "flood", bench_flood, "100,10000,100000,1000000", 5 },
 	{ "spf", bench_spf, "100,10000,100000", 5 },
+	{ "filter", bench_filter, "10,100000", 9 },
 	{ "wire-exchange", bench_wire_exchange, "100000", 1 },
 	{ "wire-flood", bench_wire_flood, "100000", 1 },
 	{ "wire-spf", bench_wire_spf, "10000", 1 },

@@ -28,6 +28,7 @@ bool bench_forward(const struct bench_options *options, struct report *report);
 /* The protocol code in this process. */
 bool bench_spf(const struct bench_options *options, struct report *report);
 bool bench_flood(const struct bench_options *options, struct report *report);
+bool bench_filter(const struct bench_options *options, struct report *report);
 
 /* Any router, from outside (RFC 4061). */
 bool bench_wire_exchange(const struct bench_options *options, struct report *report);

@@ -1,5 +1,6 @@
 bench_sources = files(
   'emulation.c',
+  'filter.c',
   'forward.c',
   'forward_load.c',
   'histogram.c',

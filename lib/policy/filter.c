@@ -3,7 +3,7 @@
 #include <fnmatch.h>
 #include <string.h>
 
-#include "base/bitmap.h"
+#include "base/map.h"
 #include "policy/rule_index.h"
 
 const char *const route_type_names[] = {
@@ -49,44 +49,39 @@ static bool conditions_hold(const struct filter_rule *rule, const struct filter_
 	       (route->leaves_by != NULL && route->leaves_by(route->context, rule->interface));
 }
 
-/* The first rule among one prefix's entries that matches, if it comes before `first`. */
-static uint32_t first_match(const struct filter *filter, const struct rule_entry *entry,
-			    const struct filter_subject *route, uint32_t first)
+/* The step of the first rule that matches, or else step 0. */
+static const struct rule_step *first_match(const struct filter *filter,
+					   const struct filter_subject *route)
 {
-	for (; entry != NULL && rule_entry_rule(entry) < first; entry = rule_entry_next(entry)) {
-		const uint32_t place = rule_entry_rule(entry);
+	const struct rule_step *steps = filter->index->steps.items, *first = steps;
 
-		if ((rule_entry_lengths(entry) >> route->prefix.length & 1) &&
-		    (!(filter->index->rule_flags[place] & RULE_HAS_CONDITIONS) ||
-		     conditions_hold(&filter->rules.items[place], route)))
-			return place;
+	for (uint32_t at = rule_index_chain(filter->index, route->prefix.address); at != 0;) {
+		const struct rule_step *step = &steps[at];
+
+		if (step->rule < first->rule && (step->lengths >> route->prefix.length & 1) &&
+		    (!step->has_conditions ||
+		     conditions_hold(&filter->rules.items[step->rule], route)))
+			first = step;
+		at = step->rule < first->rule ? step->next : step->skip;
 	}
 	return first;
 }
 
 struct filter_verdict filter_apply(const struct filter *filter, const struct filter_subject *route)
 {
+	static const struct filter_settings nothing;
+
 	if (filter == NULL)
 		return (struct filter_verdict){ .is_accepted = true };
 
-	const struct rule_index *index = filter->index;
-	uint32_t first = filter->rules.count;
+	const struct rule_step *step = first_match(filter, route);
 
-	each_bit(bit, rule_index_lengths(index, route->prefix))
-		first = first_match(
-			filter, rule_index_find(index, prefix_of(route->prefix.address, bit + 1)),
-			route, first);
-	first = first_match(filter, index->universal, route, first);
-	if (first == filter->rules.count)
-		return (struct filter_verdict){ 0 };
-
-	const uint8_t flags = index->rule_flags[first];
-	struct filter_verdict verdict = { .is_accepted = !(flags & RULE_REJECTS),
-					  .rule = first + 1 };
-
-	if (verdict.is_accepted && (flags & RULE_SETS))
-		verdict.set = filter->rules.items[first].set;
-	return verdict;
+	return (struct filter_verdict){
+		.is_accepted = !step->rejects,
+		.rule = step->lengths != 0 ? step->rule + 1 : 0,
+		.set = *(step->sets && !step->rejects ? &filter->rules.items[step->rule].set
+						      : &nothing),
+	};
 }
 
 static uint64_t digest_add(uint64_t digest, bool is_present, uint64_t value)

@@ -1,95 +1,71 @@
 /*
  * Finds the rules whose prefixes may match a route, in a number of steps that does not grow with
- * theirs. Every pattern is filed in a hash table under its prefix. A route is looked up there once
- * for each length that a pattern around it may have, and two small tables rule out most lengths.
+ * theirs. A pattern matches only routes at least as long as its prefix, so it is enough to know
+ * which patterns cover the route's first address. One look-up in a trie gives those, as a chain.
  *
- * What a long list costs is the wait for memory, so the table is as small as it can be, and most
- * look-ups read nothing else.
+ * What a long list costs is the wait for memory. So equal chains are stored once, a node holds
+ * only what differs from its neighbour, and close addresses lie close together.
  */
 #pragma once
 
-#include "base/map.h"
+#include <string.h>
+
 #include "policy/filter.h"
 
 /* One pattern of one rule. A rule without `prefixes` counts as "0.0.0.0/0 le 32". */
-struct rule_entry {
-	uint64_t key : 33; /* its prefix; 0 in a free slot */
-	/* In `lists`, another with that prefix follows. In a slot, `contents` is a place there. */
-	uint64_t has_more : 1;
-	uint64_t contents : 30;
+struct rule_pattern {
+	struct prefix_pattern pattern;
+	uint32_t rule;	/* from 0 */
+	uint32_t outer; /* the first pattern of the longest prefix around this one, plus one */
 };
 
-/* Of a rule, so that a plain one need not be read. */
-#define RULE_HAS_CONDITIONS 1 /* besides its prefixes */
-#define RULE_REJECTS 2
-#define RULE_SETS 4
+/* What one rule asks of the routes at some address. Step 0 ends a chain. */
+struct rule_step {
+	uint64_t lengths : 33;
+	uint64_t rule : 28;
+	uint64_t has_conditions : 1; /* these three spare reading a plain rule */
+	uint64_t rejects : 1;
+	uint64_t sets : 1;
+	uint32_t next;
+	uint32_t skip; /* the next step whose rule may come before this one */
+};
+
+/*
+ * A branch is a step, or with this flag a place in `nodes`. A node divides its addresses into 64
+ * parts. It has two words with a bit for each part whose branch differs from the one before, and
+ * then those branches.
+ */
+#define BRANCH_IS_NODE 0x80000000U
+#define NODE_BITS 6
+#define TRIE_PADDING 4 /* makes an address a whole number of nodes long */
 
 struct rule_index {
-	struct rule_entry *slots;
-	uint32_t slot_count;
-	struct rule_entry *lists; /* for prefixes with several entries, in the rules' order */
-	uint8_t *rule_flags;
-	/* Sets of the patterns' prefix lengths, without 0: by a route's length and first bits. */
-	uint32_t by_length[33];
-	uint32_t *by_first_bits;
-	uint32_t first_bits;
-	const struct rule_entry *universal; /* the first entry for 0.0.0.0/0, or NULL */
+	uint32_t *root; /* a branch for each value of an address's first bits */
+	uint32_t root_shift;
+	VEC(uint32_t) nodes;
+	VEC(struct rule_step) steps;
+	VEC(struct rule_pattern) patterns; /* by address, length and rule */
 };
 
 struct rule_index *rule_index_create(const struct filter *filter);
 void rule_index_free(struct rule_index *index);
 
-/* From 0. */
-static inline uint32_t rule_entry_rule(const struct rule_entry *entry)
+/* The first pattern with this prefix, which some rule must have. */
+const struct rule_pattern *rule_index_find(const struct rule_index *index, struct prefix prefix);
+
+/* The first step for the routes that begin at this address. */
+static inline uint32_t rule_index_chain(const struct rule_index *index, ipv4_t address)
 {
-	return (uint32_t)entry->contents >> 12;
-}
+	const uint64_t key = (uint64_t)address << TRIE_PADDING;
+	uint32_t shift = index->root_shift, branch = index->root[key >> shift];
 
-/* The lengths of the routes that it matches. */
-static inline uint64_t rule_entry_lengths(const struct rule_entry *entry)
-{
-	return lengths_between(entry->contents >> 6 & 63, entry->contents & 63);
-}
+	while (branch & BRANCH_IS_NODE) {
+		const uint32_t *node = &index->nodes.items[branch - BRANCH_IS_NODE];
+		uint64_t changes;
 
-static inline const struct rule_entry *rule_entry_next(const struct rule_entry *entry)
-{
-	return entry->has_more ? entry + 1 : NULL;
-}
-
-/* The prefix's bits, and then a 1. */
-static inline uint64_t rule_index_key(struct prefix prefix)
-{
-	return (uint64_t)prefix.address << 1 | 1ULL << (32 - prefix.length);
-}
-
-/* The key's slot, or the free one where it belongs. */
-static inline struct rule_entry *rule_index_slot(const struct rule_index *index, uint64_t key)
-{
-	uint32_t at = (uint32_t)((uint32_t)hash_mix(key) * (uint64_t)index->slot_count >> 32);
-
-	while (index->slots[at].key != key && index->slots[at].key != 0)
-		at = at + 1 < index->slot_count ? at + 1 : 0;
-	return &index->slots[at];
-}
-
-/* The first entry for exactly this prefix, or NULL. */
-static inline const struct rule_entry *rule_index_find(const struct rule_index *index,
-						       struct prefix prefix)
-{
-	const struct rule_entry *slot = rule_index_slot(index, rule_index_key(prefix));
-
-	if (slot->has_more)
-		return &index->lists[slot->contents];
-	return slot->key != 0 ? slot : NULL;
-}
-
-/* Bit N - 1 is set if a pattern of length N may match the route. */
-static inline uint32_t rule_index_lengths(const struct rule_index *index, struct prefix route)
-{
-	const uint32_t lengths = index->by_length[route.length];
-
-	/* Ruling out a single look-up would cost as much as making it. */
-	if ((lengths & (lengths - 1)) == 0)
-		return lengths;
-	return lengths & index->by_first_bits[route.address >> (32 - index->first_bits)];
+		shift -= NODE_BITS;
+		memcpy(&changes, node, sizeof(changes));
+		branch = node[1 + __builtin_popcountll(changes << (~key >> shift & 63))];
+	}
+	return branch;
 }

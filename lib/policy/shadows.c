@@ -4,7 +4,8 @@
 
 #include "policy/rule_index.h"
 
-/* Of the entries for one prefix. Otherwise the time would grow with the square of their number. */
+/* Of the patterns with one prefix. Otherwise the time would grow with the square of their number.
+ */
 #define MAX_COMPARED 64
 
 /* The route types for which `earlier` holds whenever `later` does, prefixes apart. */
@@ -33,15 +34,15 @@ struct remainder {
 };
 
 /* Returns whether nothing is left. */
-static bool take(struct remainder *left, const struct rule_entry *entry, uint32_t types)
+static bool take(struct remainder *left, const struct rule_pattern *earlier, uint32_t types)
 {
-	const uint64_t taken = rule_entry_lengths(entry);
+	const uint64_t taken = lengths_between(earlier->pattern.shortest, earlier->pattern.longest);
 	uint64_t any = 0;
 
 	for (uint32_t type = 0; type < ROUTE_TYPES; type++) {
 		if ((types >> type & 1) && (left->lengths[type] & taken)) {
 			left->lengths[type] &= ~taken;
-			left->last_taker = GREATER(left->last_taker, rule_entry_rule(entry) + 1);
+			left->last_taker = GREATER(left->last_taker, earlier->rule + 1);
 		}
 		any |= left->lengths[type];
 	}
@@ -52,20 +53,25 @@ static uint32_t shadow_of_pattern(const struct filter *filter, uint32_t place,
 				  struct prefix_pattern pattern)
 {
 	const struct filter_rule *rules = filter->rules.items;
+	const struct rule_pattern *patterns = filter->index->patterns.items,
+				  *end = patterns + filter->index->patterns.count, *around[33];
 	struct remainder left = { 0 };
+	uint32_t depth = 1;
 
 	for (uint32_t type = 0; type < ROUTE_TYPES; type++)
 		if (filter_rule_types(&rules[place]) >> type & 1)
 			left.lengths[type] = lengths_between(pattern.shortest, pattern.longest);
-	for (uint32_t length = 0; length <= pattern.prefix.length; length++) {
-		const struct rule_entry *entry =
-			rule_index_find(filter->index, prefix_of(pattern.prefix.address, length));
+	around[0] = rule_index_find(filter->index, pattern.prefix);
+	for (; around[depth - 1]->outer != 0; depth++)
+		around[depth] = &patterns[around[depth - 1]->outer - 1];
+	while (depth-- > 0) {
+		const struct rule_pattern *first = around[depth];
 
-		for (int count = 0;
-		     entry != NULL && rule_entry_rule(entry) < place && count < MAX_COMPARED;
-		     entry = rule_entry_next(entry), count++)
-			if (take(&left, entry,
-				 types_taken(&rules[rule_entry_rule(entry)], &rules[place])))
+		for (const struct rule_pattern *each = first;
+		     each < end && each - first < MAX_COMPARED && each->rule < place &&
+		     prefix_equal(each->pattern.prefix, first->pattern.prefix);
+		     each++)
+			if (take(&left, each, types_taken(&rules[each->rule], &rules[place])))
 				return left.last_taker;
 	}
 	return 0;

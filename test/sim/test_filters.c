@@ -210,7 +210,8 @@ TEST(a_changed_filter_is_listed_by_rule_and_prefix)
 static struct prefix random_prefix(uint64_t *random)
 {
 	static const uint32_t lengths[] = { 0, 1, 7, 8, 9, 16, 19, 24, 31, 32 };
-	const uint32_t address = random_next(random) & 0x81802101;
+	const uint32_t bits = random_next(random) & 0x81802101;
+	const uint32_t address = random_below(random, 4) > 0 ? bits : ~bits;
 
 	return prefix_of(address, lengths[random_below(random, COUNT_OF(lengths))]);
 }
@@ -259,17 +260,10 @@ static bool leaves_by(const void *context, const char *pattern)
 	return false;
 }
 
-static void check_random_route(const struct filter *filter, uint64_t *random)
+static void check_route(const struct filter *filter, enum route_type type,
+			struct reference_route route)
 {
-	static const char *const interfaces[] = { "wg0", "wg1", "eth0", "lan" };
-	const enum route_type type = random_below(random, ROUTE_TYPES);
-	struct reference_route route = { .prefix = random_prefix(random),
-					 .type = route_type_names[type] };
-
-	route.tag = random_below(random, 3);
-	route.protocol = random_below(random, 2);
-	for (uint32_t count = random_below(random, 3); count > 0; count--)
-		route.interfaces[route.interface_count++] = interfaces[random_below(random, 4)];
+	route.type = route_type_names[type];
 
 	const struct filter_rule *rule = reference_rule(filter, &route);
 	const struct filter_verdict verdict =
@@ -283,6 +277,19 @@ static void check_random_route(const struct filter *filter, uint64_t *random)
 		return;
 	CHECK_EQUAL(verdict.set.metric, rule->set.metric);
 	CHECK_EQUAL(filter_shadow_of(filter, verdict.rule), 0);
+}
+
+static void check_random_route(const struct filter *filter, uint64_t *random)
+{
+	static const char *const interfaces[] = { "wg0", "wg1", "eth0", "lan" };
+	const enum route_type type = random_below(random, ROUTE_TYPES);
+	struct reference_route route = { .prefix = random_prefix(random) };
+
+	route.tag = random_below(random, 3);
+	route.protocol = random_below(random, 2);
+	for (uint32_t count = random_below(random, 3); count > 0; count--)
+		route.interfaces[route.interface_count++] = interfaces[random_below(random, 4)];
+	check_route(filter, type, route);
 }
 
 static void run_random_filter(uint64_t seed)
@@ -354,11 +361,11 @@ static void check_described_in_slices(const struct config *config, bool is_one_r
 	text_free(&text);
 }
 
-TEST(a_long_list_takes_few_look_ups_in_one_rule_or_in_many)
+TEST(a_long_list_takes_one_step_in_one_rule_or_in_many)
 {
 	for (int is_one_rule = 0; is_one_rule < 2; is_one_rule++) {
 		struct text text = { 0 };
-		uint32_t look_ups = 0;
+		uint32_t steps = 0;
 
 		text_add(&text, WAN "filters = ( { name = \"f\"; rules = ( { prefixes = [");
 		for (uint32_t i = 0; i < LONG_LIST; i++)
@@ -370,16 +377,29 @@ TEST(a_long_list_takes_few_look_ups_in_one_rule_or_in_many)
 		text_add(&text, "]; } ); } );");
 
 		struct config *config = config_from_text(text_of(&text));
+		const struct rule_index *index = config->filters.items->index;
 
 		for (uint32_t i = 0; i < LONG_LIST; i++) {
 			const struct filter_subject route = { .prefix = prefix_of(
 								      nth_prefix(i).address, 30) };
 
 			CHECK(filter_apply(config->filters.items, &route).is_accepted);
-			look_ups += (uint32_t)__builtin_popcount(
-				rule_index_lengths(config->filters.items->index, route.prefix));
+			for (uint32_t at = rule_index_chain(index, route.prefix.address); at != 0;
+			     at = index->steps.items[at].next)
+				steps++;
 		}
-		CHECK_AT_MOST(look_ups, LONG_LIST * 3 / 2);
+		for (uint32_t i = 0; i < 100; i++) {
+			const struct prefix listed = nth_prefix(i);
+
+			check_route(
+				config->filters.items, ROUTE_STATIC,
+				(struct reference_route){
+					.prefix = prefix_of(i % 2 == 0 ? listed.address - 1
+								       : prefix_last(listed) + 1,
+							    30) });
+		}
+		/* A few of them nest. */
+		CHECK_AT_MOST(steps, is_one_rule ? LONG_LIST : LONG_LIST * 11 / 10);
 		check_described_in_slices(config, is_one_rule);
 		config_unload(config);
 		text_free(&text);
