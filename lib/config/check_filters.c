@@ -100,12 +100,25 @@ static bool forgets_to_accept(const struct filter *filter)
 		if (rule->action == FILTER_ACCEPT ||
 		    (!rule->has_prefixes && !filter_rule_has_conditions(rule)))
 			return false;
-	return filter->rules.count > 0;
+	return true;
+}
+
+static void check_transit_areas(const struct config *config, const config_setting_t *ospf,
+				struct faults *warnings)
+{
+	for (uint32_t i = 0; i < config->ospf.areas.count; i++) {
+		const struct area_params *area = &config->ospf.areas.items[i];
+
+		if (area->filter_in.name != NULL && area->virtual_links.count > 0)
+			warn_at(warnings, tree_line(tree_item(ospf, "areas", i), "filter_in"),
+				"filter_in has no effect while a virtual link crosses the area");
+	}
 }
 
 void check_filters(const struct config *config, const config_setting_t *root,
 		   struct faults *warnings)
 {
+	check_transit_areas(config, tree_member(root, "ospf"), warnings);
 	for (uint32_t i = 0; i < config->filters.count; i++) {
 		const struct filter *filter = &config->filters.items[i];
 		const config_setting_t *setting = tree_item(root, "filters", i);
@@ -114,6 +127,10 @@ void check_filters(const struct config *config, const config_setting_t *root,
 			warn_at(warnings, tree_line(setting, "name"),
 				"filter \"%s\" is unused; name it in a key such as "
 				"ospf.route_filter",
+				filter->name);
+		else if (filter->rules.count == 0)
+			warn_at(warnings, tree_line(setting, "name"),
+				"filter \"%s\" has no rules, so it rejects every route",
 				filter->name);
 		else if (forgets_to_accept(filter))
 			warn_at(warnings, tree_line(setting, "name"),

@@ -131,6 +131,9 @@ static void check_ranges(const struct range_params *ranges, uint32_t count,
 		/* A faulty prefix reads as 0.0.0.0/0. */
 		if (tree_member(setting, "prefix") == NULL || tree_is_in_doubt(setting, "prefix"))
 			continue;
+		/* Files in use may have that twice among an area's ranges. The last one holds. */
+		if (ranges[i].prefix.length == 0 && strcmp(key, "ranges") == 0)
+			continue;
 		for (uint32_t earlier = 0; earlier < i; earlier++)
 			if (prefix_equal(ranges[earlier].prefix, ranges[i].prefix) &&
 			    !tree_is_in_doubt(tree_item(group, key, earlier), "prefix"))

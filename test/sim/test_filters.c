@@ -138,6 +138,13 @@ TEST(a_policy_that_cannot_act_draws_one_warning_and_one_that_can_draws_none)
 		{ WAN "static_routes = ( { prefix = \"20.0.0.0/8\"; blackhole = "
 		      "true; ospf = { nssa_only = true; }; } );",
 		  "in no NSSA" },
+		{ LEARNED(""), "has no rules" },
+		{ FILTER("{ }") IN_AREA(
+			  "filter_in = \"f\"; virtual_links = ( { router_id = \"9.9.9.9\"; } );"),
+		  "while a virtual link crosses" },
+		{ WAN IN_AREA(
+			  "ranges = ( { prefix = \"0.0.0.0/0\"; }, { prefix = \"0.0.0.0/0\"; } );"),
+		  NULL },
 		{ LEARNED("{ action = \"reject\"; }"), NULL },
 		{ LEARNED("{ tag = 1; }, { tag = 0; }, { interface = \"wan\"; }, { "
 			  "interface = \"*\"; }, { }"),
