@@ -20,7 +20,7 @@
 /* Among the sources of a RIB, where the lowest wins. `route_filter` may set another. */
 #define OSPF_USUAL_PREFERENCE 110
 /* The discard route of a range of externals yields to any real route for its prefix. */
-#define OSPF_AGGREGATE_PREFERENCE 254
+#define OSPF_AGGREGATE_PREFERENCE 255
 
 enum network_type {
 	NETWORK_BROADCAST,

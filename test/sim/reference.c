@@ -300,8 +300,11 @@ static uint32_t filtered_summary(const struct node *node, uint32_t place, const 
 
 	const struct filter_settings *out = passes(node, settings(node, entry->area)->filter_out,
 						   place, entry),
-				     *in = passes(node, settings(node, into)->filter_in, place,
-						  entry);
+				     *in = passes(node,
+						  is_transit(node, into)
+							  ? (struct filter_use){ 0 }
+							  : settings(node, into)->filter_in,
+						  place, entry);
 
 	if (entry->cost == FAR || out == NULL || in == NULL)
 		return FAR;
@@ -694,7 +697,7 @@ static uint32_t preference_of(const struct node *node, uint32_t place)
 	if (entry->kind == NOTHING)
 		return 0;
 	if (entry->kind == DISCARD)
-		return entry->area == AREAS ? 254 : 110;
+		return entry->area == AREAS ? 255 : 110;
 	each(i, entry->kind == INTRA ? node->exits.count : 0)
 		if ((entry->hops >> i & 1) && node->exits.items[i].via == 0)
 			return 110;

@@ -238,6 +238,25 @@ TEST(summaries_pass_the_filter_of_each_area_and_a_stubs_default_passes_anyway)
 	sim_destroy(sim);
 }
 
+TEST(a_transit_area_keeps_the_summaries_that_a_virtual_links_traffic_needs)
+{
+#define ACROSS(peer) \
+	"areas = ( { id = 1; filter_in = \"f\"; virtual_links = ( { router_id = \"" peer \
+	"\"; } ); } );"
+	struct sim *sim = sim_create(1);
+
+	sim_add(sim,
+		ROUTER(1, 0, WIRE(1, 1, IN(1)), FILTERED(REJECT("") "{ }", ACROSS("3.3.3.3"))));
+	sim_add(sim, ROUTER(2, 1, WIRE(1, 2, IN(1)) WIRE(2, 2, IN(1)), ""));
+	sim_add(sim,
+		ROUTER(3, 2, WIRE(2, 3, IN(1)), FILTERED(REJECT("") "{ }", ACROSS("1.1.1.1"))));
+	sim_settle(sim, 90);
+	CHECK_TEXT(route_text(sim->routers.items[0], "10.255.0.3/32"), "inter 20 via 10.0.1.2");
+	CHECK_TEXT(route_text(sim->routers.items[1], "10.255.0.3/32"), "inter 10 via 10.0.2.3");
+	check_explained(sim->routers.items[2], "10.255.0.3/32", "");
+	sim_destroy(sim);
+}
+
 #define OWN_RANGES(list) "ospf = { external_ranges = (" list "); };"
 
 TEST(a_range_of_externals_follows_its_routes_and_discards_the_rest)
@@ -254,7 +273,7 @@ TEST(a_range_of_externals_follows_its_routes_and_discards_the_rest)
 	CHECK_EQUAL(lsa_body_of(far, LSA_EXTERNAL, "30.0.0.0", "1.1.1.1").tag, 4);
 	/* Router 2 advertises that prefix too, and would send its packets back. */
 	CHECK_TEXT(route_text(router, "30.0.0.0/8"), "discard 70000");
-	CHECK_EQUAL(sim_preference(router, net("30.0.0.0/8")), 254);
+	CHECK_EQUAL(sim_preference(router, net("30.0.0.0/8")), 255);
 	CHECK_EQUAL(audit_differences(router), 0);
 	check_explained(router, "30.9.1.0/24",
 			"ospf.external_ranges: hidden by range 30.9.0.0/16;");
@@ -449,6 +468,35 @@ TEST(a_graceful_restart_moves_no_range_and_no_filtered_summary)
 	CHECK_EQUAL(core->route_changes, 0);
 	CHECK_EQUAL(traffic_end(meter).lost_ms, 0);
 	sim_destroy(sim);
+}
+
+TEST(a_new_range_of_many_routes_has_their_metric_from_its_first_lsa)
+{
+	for (int turn = 0; turn < 4; turn++) {
+		const int is_nssa_range = turn % 2, is_reloaded = turn / 2;
+		const char *plain = is_nssa_range ? BORDER(NSSA("")) : BORDER(""),
+			   *ranged = is_nssa_range ? BORDER(NSSA_RANGES(RANGE("20.0.0.0/8", "")))
+						   : BORDER(OWN_RANGES(RANGE("20.0.0.0/8", "")));
+
+		/* Type 7 LSAs that have yet to arrive cannot be waited for. */
+		if (is_nssa_range && !is_reloaded)
+			continue;
+
+		struct sim *sim = chain(is_reloaded ? plain : ranged,
+					is_nssa_range ? INNER(NSSA("")) : INNER(""));
+		struct sim_router *core = sim->routers.items[0];
+
+		announce_many(sim->routers.items[1 + is_nssa_range], 1500);
+		sim_settle(sim, 30);
+		sim_reload_text(sim->routers.items[1], "%s", ranged);
+		sim_run(sim, 6000);
+		test_context("turn %d", turn);
+		CHECK_EQUAL(lsa_body_of(core, LSA_EXTERNAL, "20.0.0.0", "2.2.2.2").metric,
+			    1500 + is_nssa_range);
+		CHECK_EQUAL(find_lsa(core, LSA_EXTERNAL, "20.0.0.0", "2.2.2.2")->header.sequence,
+			    INITIAL_SEQUENCE + is_reloaded);
+		sim_destroy(sim);
+	}
 }
 
 TEST(a_range_of_many_routes_keeps_its_lsa_through_a_graceful_restart)

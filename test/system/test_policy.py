@@ -103,7 +103,7 @@ def test_a_border_router_filters_and_aggregates_under_traffic(lab: Lab) -> None:
     assert spate.show("routes 192.168.2.1")[0]["type"] == "external-2"
     assert spate.show("routes 10.3.0.2")[0]["preference"] == 90
     [discard] = spate.show("routes 172.17.9.9")
-    assert (discard["type"], discard["preference"]) == ("discard", 254)
+    assert (discard["type"], discard["preference"]) == ("discard", 255)
     assert spate.json("verify")["ok"]
 
     rejection = 'rejected by rule 1 of filter "learned"'
@@ -127,6 +127,26 @@ def test_a_border_router_filters_and_aggregates_under_traffic(lab: Lab) -> None:
     assert spate.json("verify")["ok"]
     assert stream.lost() == []
     assert "Full ->" not in spate.log("spated")
+
+
+def test_a_static_route_of_the_last_preference_wins_over_its_own_ranges_discard(lab: Lab) -> None:
+    """Else it would be withdrawn, and take away the range that has displaced it, for ever."""
+    spate = PolicySpate(lab, "spate", "2.2.2.2")
+    lab.host("host", spate, "10.1.0")
+    prefix = "172.16.0.0/16"
+    spate.overrides["static_routes"] = [
+        {"prefix": prefix, "via": "10.1.0.2", "preference": 255, "ospf": {}}
+    ]
+    spate.ospf["external_ranges"] = [{"prefix": prefix}]
+    spate.start()
+
+    def is_used_and_announced() -> bool:
+        answer = spate.json("explain 172.16.0.1")
+        assert "stands for 1 route" in [row["effect"] for row in answer["policy"]]
+        assert answer["route"]["type"] == "static"
+        return True
+
+    wait_for(is_used_and_announced)
 
 
 def test_hidden_links_carry_traffic_and_a_drain_by_the_file_holds(lab: Lab) -> None:

@@ -151,18 +151,19 @@ static bool must_wait_for(const struct aggregate *aggregate, struct prefix prefi
 }
 
 /*
- * After a graceful restart our old LSAs still stand, and no member needs to wait. An aggregate
- * does, or it would first have the metric of only some members, and move other routers' routes.
+ * A new aggregate waits for its members, or it would have the metric of only some of them for
+ * MinLSInterval. After a graceful restart our old LSAs still stand, and no member needs to wait.
  */
 static bool must_wait(struct routing *routing, struct prefix prefix,
 		      const struct aggregate *of_local, const struct aggregate *of_type7)
 {
-	if (routing->ospf->restart.stage != RESTART_SETTLING)
-		return must_wait_for(of_local, prefix) || must_wait_for(of_type7, prefix);
+	const bool is_settling = routing->ospf->restart.stage == RESTART_SETTLING;
+
 	each_aggregate(aggregate, routing, prefix)
-		if (!aggregate->is_announced && !aggregate_is_whole(routing, aggregate))
+		if (!aggregate->is_announced && !aggregate_is_whole(routing, aggregate) &&
+		    (is_settling || ospf_now(routing->ospf) < aggregate->due_at))
 			return true;
-	return false;
+	return !is_settling && (must_wait_for(of_local, prefix) || must_wait_for(of_type7, prefix));
 }
 
 bool externals_update(struct routing *routing, destination_t index, const struct route *route)

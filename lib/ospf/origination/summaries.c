@@ -49,13 +49,19 @@ static bool policy_applies(const struct area *from, const struct area *into)
 	return !area_is_backbone(from) || !into->routing->role.is_transit;
 }
 
+/* A virtual link carries packets for every area, and its transit area must have their routes. */
+const struct filter *summary_filter_into(const struct area *area)
+{
+	return area->routing->role.is_transit ? NULL : area->params.filter_in.filter;
+}
+
 /* The metric after the filters of the area that the route leaves and of the one that it enters. */
 static uint32_t filtered_metric(const struct routing *routing, struct prefix prefix,
 				const struct route *route, const struct area *into,
 				struct summary_reasons *reasons)
 {
 	const struct filter *out = route->area->params.filter_out.filter,
-			    *in = into->params.filter_in.filter;
+			    *in = summary_filter_into(into);
 	uint32_t metric = route->cost;
 
 	if (metric >= LS_INFINITY || (out == NULL && in == NULL))

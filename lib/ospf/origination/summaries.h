@@ -8,6 +8,9 @@ bool summaries_for_network(struct routing *routing, const struct destination *de
 			   const struct route *route);
 bool summaries_for_router(struct routing *routing, const struct destination *destination);
 
+/* The area's `filter_in`, or NULL if it has none that holds now. */
+const struct filter *summary_filter_into(const struct area *area);
+
 /* The policy that has decided on a summary. What has had no say is left as it was. */
 struct summary_reasons {
 	const struct range_params *range; /* covers the route */

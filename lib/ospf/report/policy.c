@@ -52,7 +52,7 @@ static void tell_summaries(const struct inquiry *inquiry)
 
 	vec_each(each, &inquiry->routing->ospf->areas) {
 		const struct area *into = *each;
-		const struct filter *in = into->params.filter_in.filter;
+		const struct filter *in = summary_filter_into(into);
 		struct summary_reasons reasons = { 0 };
 
 		summary_metric(inquiry->routing, inquiry->prefix, &inquiry->route, into, &reasons);

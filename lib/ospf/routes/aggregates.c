@@ -9,6 +9,9 @@
 #define LEVEL_BITS 5
 #define TOP_LEVEL 5
 
+/* How long a new aggregate may wait for the routes that are still to be calculated. */
+#define GATHERING_MS 1000
+
 static struct map_key node_key(uint32_t level, uint32_t weight)
 {
 	return (struct map_key){ .a = weight >> level * LEVEL_BITS, .b = level };
@@ -80,6 +83,7 @@ static uint32_t find_or_create(struct routing *routing, uint32_t scope, struct p
 		(struct aggregate){ .prefix = prefix,
 				    .scope = scope,
 				    .next = first,
+				    .due_at = ospf_now(routing->ospf) + GATHERING_MS,
 				    .pin = advertisement_pin(routing, prefix) };
 	map_put(&aggregates->by_prefix, prefix_key(prefix), index);
 	return index;
@@ -174,6 +178,11 @@ const struct aggregate *aggregates_enter(struct routing *routing, destination_t 
 
 	struct aggregate *aggregate = pool_at(&routing->aggregates.pool, new.aggregate);
 
+	/* A route from another aggregate has no LSA of its own to cover it meanwhile. */
+	if (old.aggregate != 0 && old.aggregate != new.aggregate && !aggregate->is_announced) {
+		aggregate->due_at = 0;
+		touch(routing, aggregate);
+	}
 	if (aggregate->tag != member.range->tag)
 		touch(routing, aggregate);
 	aggregate->tag = member.range->tag;

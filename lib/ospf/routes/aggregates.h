@@ -30,6 +30,7 @@ struct aggregate {
 	bool is_announced;	/* its LSAs have been originated */
 	bool is_gathering;	/* see aggregate_is_whole() */
 	uint32_t gathers_until; /* a position in the queue of externals */
+	uint64_t due_at;	/* when it is announced even if it is not whole */
 };
 
 /* What a destination asks to be. */
