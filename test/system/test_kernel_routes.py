@@ -233,6 +233,19 @@ def test_another_programs_object_is_neither_used_nor_removed(lab):
     assert ip(spate, "nexthop show") == theirs
 
 
+def test_a_route_that_was_put_in_front_of_ours_unheard_is_not_replaced(lab):
+    spate = with_links(lab, static_routes=[{"prefix": "20.0.0.0/8", "via": "10.1.0.2"}])
+    spate.start()
+    wait_for(lambda: kernel_routes(spate))
+    spate.kill(signal.SIGKILL)
+    ip(spate, "route prepend 20.0.0.0/8 via 10.2.0.2 metric 10 proto static")
+    spate.start()
+    wait_for(lambda: ("kernel.export", "kernel refuses routes") in problems(spate), 20)
+    assert gateways(kernel_routes(spate, "proto static")["20.0.0.0/8"]) == {"10.2.0.2"}
+    ip(spate, "route delete 20.0.0.0/8 proto static")
+    wait_for(lambda: (all_via(spate, {"10.1.0.2"}, count=1), problems(spate)) == (True, set()))
+
+
 def test_a_new_protocol_leaves_no_gap_and_brings_none_of_ours_back(lab):
     routes = [{"prefix": prefix, "via": "10.1.0.2"} for prefix in hosts(5000)]
     spate = with_links(lab, static_routes=routes, kernel={"import": {}, "export": {}})

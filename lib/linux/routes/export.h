@@ -59,6 +59,7 @@ struct kernel_export {
 	uint32_t sweep_cursor, dump_count;
 	uint64_t next_dump_at, retry_at, retry_delay;
 	struct bitmap seen, written; /* since the dump began, by the shadow's indices */
+	struct stray rival;	     /* the last route in the dump that is not ours */
 	char refusal[128];	     /* the latest */
 	bool has_complained;
 	struct kernel_auditor auditor;

@@ -231,6 +231,23 @@ static void take_dumped_route(struct kernel_export *export, const struct kernel_
 	export_note_prefix(export, route->prefix);
 }
 
+/* Linux would replace the first in a place, so ours must not stay behind another program's. */
+static void yield_to_rival(struct kernel_export *export, const struct kernel_route *route)
+{
+	const struct stray *rival = &export->rival;
+
+	if (rival->form.table != route->table || rival->form.metric != route->metric ||
+	    !prefix_equal(rival->prefix, route->prefix))
+		return;
+
+	const uint32_t index = shadow_find(&export->shadow, route->prefix);
+	const struct route_form *held = shadow_form(&export->shadow, index);
+
+	if (held != NULL && held->table == route->table && held->metric == route->metric &&
+	    !bitmap_has(&export->written, index))
+		give_up(export, index, export->rib->timers->now);
+}
+
 static void report_object(const struct kernel_export *export)
 {
 	if (export->auditor.on_difference != NULL)
@@ -246,6 +263,9 @@ static void take_dumped(void *context, const struct news *news, int error)
 		return;
 	if (news->kind == NEWS_OF_ROUTE && is_ours(export, &news->route)) {
 		take_dumped_route(export, &news->route);
+		yield_to_rival(export, &news->route);
+	} else if (news->kind == NEWS_OF_ROUTE) {
+		export->rival = (struct stray){ news->route.prefix, form_of(&news->route) };
 	} else if (news->kind == NEWS_OF_OBJECT &&
 		   objects_compare(&export->objects, &news->object)) {
 		report_object(export);
@@ -259,7 +279,7 @@ static void begin_dump(struct kernel_export *export)
 	export->needs_objects = export->needs_routes = false;
 	export->stage = EXPORT_OBJECTS;
 	objects_begin_dump(&export->objects);
-	relay_dump(&export->dumper, NEWS_OF_OBJECT, 0, 0);
+	relay_dump(&export->dumper, NEWS_OF_OBJECT, 0);
 }
 
 static void end_dump(struct kernel_export *export, uint64_t next_dump_at)
@@ -297,7 +317,8 @@ static void go_to_next_stage(struct kernel_export *export, uint64_t now)
 		return;
 	}
 	export->stage = EXPORT_ROUTES;
-	relay_dump(&export->dumper, NEWS_OF_ROUTE, params->table, params->protocol);
+	export->rival = (struct stray){ 0 };
+	relay_dump(&export->dumper, NEWS_OF_ROUTE, params->table);
 }
 
 static void sweep_some(struct kernel_export *export, uint64_t now)

@@ -30,7 +30,7 @@ static void begin(struct kernel_import *import)
 	mirror_begin_dump(&import->origins.mirror.links);
 	mirror_begin_dump(&import->origins.mirror.objects);
 	if (import->params->has_import)
-		relay_dump(&import->relay, NEWS_OF_LINK, 0, 0);
+		relay_dump(&import->relay, NEWS_OF_LINK, 0);
 }
 
 static void end(struct kernel_import *import, uint64_t next_dump_at)
@@ -57,12 +57,12 @@ static void go_to_next_stage(struct kernel_import *import, uint64_t now)
 	if (import->stage == IMPORT_LINKS) {
 		if (error == 0)
 			mirror_end_dump(&import->origins.mirror.links);
-		relay_dump(&import->relay, NEWS_OF_OBJECT, 0, 0);
+		relay_dump(&import->relay, NEWS_OF_OBJECT, 0);
 	} else if (import->stage == IMPORT_OBJECTS) {
 		if (error == 0)
 			mirror_end_dump(&import->origins.mirror.objects);
 		import_review_origins(import);
-		relay_dump(&import->relay, NEWS_OF_ROUTE, import->params->import.table, 0);
+		relay_dump(&import->relay, NEWS_OF_ROUTE, import->params->import.table);
 	}
 	import->stage++;
 }

@@ -59,7 +59,7 @@ static bool open_netlink(struct relay *relay)
 
 	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room)) != 0)
 		setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &room, sizeof(room));
-	/* Only with this does Linux itself pick a dump's table and protocol. */
+	/* Only with this does Linux itself pick a dump's table. */
 	mnl_socket_setsockopt(relay->netlink, NETLINK_GET_STRICT_CHK, &yes, sizeof(yes));
 	return mnl_socket_bind(relay->netlink, 0, MNL_SOCKET_AUTOPID) == 0;
 }
@@ -110,9 +110,9 @@ void relay_send(struct relay *relay, const void *requests, size_t size)
 		send(relay->far_fd, &(int){ errno }, sizeof(int), MSG_NOSIGNAL);
 }
 
-void relay_dump(struct relay *relay, enum news_kind kind, uint32_t table, uint32_t protocol)
+void relay_dump(struct relay *relay, enum news_kind kind, uint32_t table)
 {
-	const struct rtmsg routes = { .rtm_family = AF_INET, .rtm_protocol = (uint8_t)protocol };
+	const struct rtmsg routes = { .rtm_family = AF_INET };
 	struct netlink_request request;
 	struct nlmsghdr *message;
 

@@ -32,9 +32,9 @@ static inline int relay_fd(const struct relay *relay)
 	return relay->is_busy ? relay->fd : -1;
 }
 
-/* These need one that is not busy. A table or a protocol of 0 stands for any. */
+/* These need one that is not busy. Only a dump of routes has a table. */
 void relay_send(struct relay *relay, const void *requests, size_t size);
-void relay_dump(struct relay *relay, enum news_kind kind, uint32_t table, uint32_t protocol);
+void relay_dump(struct relay *relay, enum news_kind kind, uint32_t table);
 
 /* `error` is 0 for a part of a dump. Otherwise `news` is a request of ours, which has failed. */
 typedef void relay_taker(void *context, const struct news *news, int error);
