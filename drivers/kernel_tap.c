@@ -15,7 +15,6 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "base/map.h"
 #include "drivers/linux_link.h"
 
 #define RULE_PRIORITY 32000
@@ -124,7 +123,9 @@ static struct nlmsghdr *rule_request(struct netlink_request *request, const stru
 }
 
 /* A subnet's route is the same as the one that the kernel adds with the address. */
-static bool add_route(struct kernel_tap *tap, uint32_t table, struct prefix source, uint16_t flags)
+static struct nlmsghdr *route_request(struct netlink_request *request, const struct kernel_tap *tap,
+				      uint16_t type, uint16_t flags, uint32_t table,
+				      struct prefix source)
 {
 	const bool is_default = source.length == 0;
 	const struct rtmsg route = { .rtm_family = AF_INET,
@@ -132,19 +133,40 @@ static bool add_route(struct kernel_tap *tap, uint32_t table, struct prefix sour
 				     .rtm_protocol = is_default ? RTPROT_OSPF : RTPROT_KERNEL,
 				     .rtm_scope = RT_SCOPE_LINK,
 				     .rtm_type = RTN_UNICAST };
-	struct netlink_request request;
-	struct nlmsghdr *message =
-		netlink_begin(&request, RTM_NEWROUTE, NLM_F_CREATE | flags, &route, sizeof(route));
+	struct nlmsghdr *message = netlink_begin(request, type, flags, &route, sizeof(route));
 
 	mnl_attr_put_u32(message, RTA_DST, htonl(source.address & mask_of(source.length)));
 	mnl_attr_put_u32(message, RTA_TABLE, table);
 	mnl_attr_put_u32(message, RTA_OIF, tap->ifindex);
 	mnl_attr_put_u32(message, RTA_PRIORITY, is_default ? LAST_RESORT_METRIC : 0);
 	mnl_attr_put_u32(message, RTA_PREFSRC, htonl(source.address));
-	return submit(tap, message, "a route");
+	return message;
 }
 
-/* These two return whether the kernel lacked anything. */
+/* These four return whether the kernel lacked anything. */
+static bool add_route(struct kernel_tap *tap, uint32_t table, struct prefix source, uint16_t flags)
+{
+	struct netlink_request request;
+
+	return submit(
+		tap,
+		route_request(&request, tap, RTM_NEWROUTE, NLM_F_CREATE | flags, table, source),
+		"a route");
+}
+
+static bool set_subnet_route(struct kernel_tap *tap, struct prefix address)
+{
+	struct netlink_request request;
+
+	if (address.length == 32)
+		return false;
+	if (map_get(&tap->cut_off, prefix_key(address)) == 0)
+		return add_route(tap, RT_TABLE_MAIN, address, NLM_F_APPEND);
+	netlink_ask(route_request(&request, tap, RTM_DELROUTE, 0, RT_TABLE_MAIN, address), NULL,
+		    NULL);
+	return false;
+}
+
 static bool add_address(struct kernel_tap *tap, struct prefix address)
 {
 	struct netlink_request request;
@@ -154,9 +176,7 @@ static bool add_address(struct kernel_tap *tap, struct prefix address)
 	if (!tap->addresses.is_crossed)
 		lacked |= submit(tap, rule_request(&request, tap, RTM_NEWRULE, address.address),
 				 "a routing rule");
-	if (address.length < 32)
-		lacked |= add_route(tap, RT_TABLE_MAIN, address, NLM_F_APPEND);
-	return lacked;
+	return set_subnet_route(tap, address) || lacked;
 }
 
 static bool add_default_routes(struct kernel_tap *tap, uint16_t flags)
@@ -218,6 +238,11 @@ void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses ad
 	const bool is_link_new = addresses.mtu != tap->addresses.mtu ||
 				 addresses.is_crossed != tap->addresses.is_crossed;
 
+	if (!is_link_new && addresses.preferred == tap->addresses.preferred &&
+	    vec_equal(&addresses.list, &tap->addresses.list)) {
+		vec_free(&addresses.list);
+		return;
+	}
 	errand_finish(&tap->tending);
 	remove_all_but(tap, &addresses);
 	tap->addresses = addresses;
@@ -352,6 +377,8 @@ void kernel_tap_close(struct kernel_tap *tap)
 	errand_finish(&tap->tending);
 	remove_all_but(tap, &(struct kernel_addresses){ 0 });
 	detach(tap);
+	map_free(&tap->cut_off);
+	map_free(&tap->formerly_cut_off);
 	*tap = (struct kernel_tap){ .fd = -1 };
 }
 
@@ -384,6 +411,10 @@ static void tend_some(void *context)
 	tend_link(tap);
 	if (tap->is_lost)
 		return;
+	vec_each(address, &tap->addresses.list)
+		if (map_get(&tap->cut_off, prefix_key(*address)) !=
+		    map_get(&tap->formerly_cut_off, prefix_key(*address)))
+			set_subnet_route(tap, *address);
 
 	const uint32_t count = tap->addresses.list.count;
 	const uint32_t end = LESSER(tap->next_address + ADDRESSES_PER_TURN, count);
@@ -406,10 +437,15 @@ static void tend_some(void *context)
 }
 
 /* A tap that has been renamed or moved goes with its descriptor. */
-void kernel_tap_tend(struct kernel_tap *tap)
+void kernel_tap_tend(struct kernel_tap *tap, struct map cut_off)
 {
-	if (errand_is_running(&tap->tending))
+	if (errand_is_running(&tap->tending)) {
+		map_free(&cut_off);
 		return;
+	}
+	map_free(&tap->formerly_cut_off);
+	tap->formerly_cut_off = tap->cut_off;
+	tap->cut_off = cut_off;
 	if (tap->is_lost)
 		detach(tap);
 	tap->is_lost = false;

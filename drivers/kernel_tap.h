@@ -7,6 +7,7 @@
 #include <stddef.h>
 
 #include "base/address.h"
+#include "base/map.h"
 #include "base/vec.h"
 #include "drivers/errand.h"
 
@@ -35,7 +36,8 @@ struct kernel_tap {
 
 	/* The errand's, while it runs. */
 	struct errand tending;
-	uint32_t next_address; /* to be looked at */
+	struct map cut_off, formerly_cut_off; /* see kernel_tap_tend() */
+	uint32_t next_address;		      /* to be looked at */
 	char new_fault[128];
 	bool has_failed_in_round;
 	bool is_lost; /* deleted, renamed or moved */
@@ -49,11 +51,17 @@ bool kernel_tap_open(struct kernel_tap *tap, const char *name, int former_fd);
 void kernel_tap_discard(int former_fd);
 void kernel_tap_close(struct kernel_tap *tap);
 
-/* Takes over the list. Connections on addresses that stay are not disturbed. */
+/*
+ * Takes over the list. Connections on addresses that stay are not disturbed. It waits for the
+ * kernel only if something differs.
+ */
 void kernel_tap_set_addresses(struct kernel_tap *tap, struct kernel_addresses addresses);
 
-/* Puts back a bounded part of what others have changed or removed, down to the tap itself. Only
- * that waits for the kernel. */
-void kernel_tap_tend(struct kernel_tap *tap);
+/*
+ * Puts back a bounded part of what others have changed or removed, down to the tap itself. Only
+ * that waits for the kernel. It takes over `cut_off`, which has by prefix_key() the addresses whose
+ * subnets are to have no route.
+ */
+void kernel_tap_tend(struct kernel_tap *tap, struct map cut_off);
 
 bool kernel_tap_write(const struct kernel_tap *tap, const uint8_t *ip, size_t length);

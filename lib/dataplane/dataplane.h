@@ -138,6 +138,7 @@ struct dataplane {
 	atomic_bool is_stopping;
 	atomic_int tap_fd; /* -1 for none */
 	uint8_t tap_header[ETHER_SIZE];
+	atomic_bool is_tap_crossed; /* there are kernel interfaces */
 	struct dataplane_interface interfaces[MAX_INTERFACES] __rte_cache_aligned;
 	struct port ports[MAX_PORTS];
 

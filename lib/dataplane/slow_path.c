@@ -25,10 +25,19 @@ static bool has_false_source(const struct dataplane *dataplane, const uint8_t *i
 	return group == GROUP_LOCAL || group == GROUP_BROADCAST;
 }
 
+/* A kernel interface may be a tunnel, such as GRE or ESP, that runs over a bypass link. */
+static bool may_be_tunnel(const struct dataplane *dataplane, const uint8_t *ip)
+{
+	return ip[IP_PROTOCOL_AT] != IPPROTO_ICMP &&
+	       atomic_load_explicit(&dataplane->is_tap_crossed, memory_order_relaxed);
+}
+
 static struct verdict deliver(const struct worker *worker, const uint8_t *ip)
 {
-	const enum punt punt = classify_local(ip);
+	enum punt punt = classify_local(ip);
 
+	if (punt == PUNT_LOCAL && may_be_tunnel(worker->dataplane, ip))
+		punt = PUNT_KERNEL;
 	if (punt != PUNT_KERNEL || worker->tap_fd < 0)
 		return PUNTED(punt);
 	/* This class goes straight to the tap, so the control lcore's checks are made here. */

@@ -64,6 +64,7 @@ void kernel_link_follow_config(struct router *router)
 		}
 	}
 	router->forwarder.stack.tap_address = addresses.preferred;
+	atomic_store(&router->forwarder.dataplane->is_tap_crossed, addresses.is_crossed);
 	kernel_tap_set_addresses(&router->tap, addresses);
 }
 
@@ -87,6 +88,26 @@ bool kernel_link_start(struct router *router, bool may_wait)
 	return true;
 }
 
+/*
+ * The tap stays up when a bypass link falls. Its route to that link's subnet would then hide any
+ * way there through a kernel interface.
+ */
+static struct map addresses_cut_off(const struct router *router)
+{
+	struct map cut_off = { 0 };
+
+	if (!config_has_kernel_interfaces(router->config))
+		return cut_off;
+	vec_each(interface, &router->config->interfaces) {
+		if (interface_is_kernel(interface) ||
+		    router->interfaces.at[interface->ospf.index].is_up)
+			continue;
+		for (uint32_t i = 0; i <= interface->addresses.count; i++)
+			map_put(&cut_off, prefix_key(interface_address_at(interface, i)), 1);
+	}
+	return cut_off;
+}
+
 void kernel_link_tend(struct router *router)
 {
 	struct kernel_tap *tap = &router->tap;
@@ -94,7 +115,7 @@ void kernel_link_tend(struct router *router)
 	if (tap->name == NULL)
 		return;
 	if (router->forwarder.devices.polls % POLLS_PER_TENDING == 0)
-		kernel_tap_tend(tap);
+		kernel_tap_tend(tap, addresses_cut_off(router));
 	if (tap->fault[0] != '\0')
 		local_problems_add(&router->forwarder.problems, tap->name, 0,
 				   "host interface is broken", "a working tap", tap->fault);

@@ -1,4 +1,5 @@
 /* The copy of Linux's interfaces, and which of them the router takes. */
+#include "drivers/kernel_tap.h"
 #include "router/kernel_matching.h"
 #include "support/check.h"
 #include "support/text.h"
@@ -137,4 +138,28 @@ TEST(addresses_past_a_limit_are_named_and_come_back)
 	kernel_unmatch(config);
 	config_unload(config);
 	link_table_free(&table);
+}
+
+static void wait_as_for_rtnl(void *is_free)
+{
+	const struct timespec limit = { .tv_sec = time(NULL) + 20 };
+
+	sem_timedwait(is_free, &limit);
+}
+
+TEST(a_reload_that_leaves_the_tap_alone_does_not_wait_for_the_kernel)
+{
+	struct kernel_tap tap = { .fd = -1, .addresses.mtu = 1500 };
+	struct kernel_addresses same = { .mtu = 1500 };
+	sem_t is_free;
+
+	vec_push(&tap.addresses.list, (struct prefix){ ip("10.0.0.1"), 24 });
+	vec_push(&same.list, tap.addresses.list.items[0]);
+	sem_init(&is_free, false, 0);
+	errand_begin(&tap.tending, wait_as_for_rtnl, &is_free);
+	kernel_tap_set_addresses(&tap, same);
+	CHECK(errand_is_running(&tap.tending));
+	sem_post(&is_free);
+	errand_finish(&tap.tending);
+	vec_free(&tap.addresses.list);
 }
