@@ -8,6 +8,7 @@ struct kernel_interface {
 	struct interface_config config;
 	char device[IF_NAMESIZE];
 	struct neighbor_params peer;
+	struct kernel_peers further_peers; /* they lie behind `further` */
 	struct prefix further[];
 };
 
@@ -57,6 +58,14 @@ static struct prefix own_prefix(const struct linux_address *address)
 	return (struct prefix){ address->local, has_subnet ? address->subnet.length : 32 };
 }
 
+/* 0 if it has none outside its subnet. */
+static ipv4_t peer_of(const struct linux_address *address)
+{
+	const ipv4_t peer = address->subnet.address;
+
+	return address_is_unicast(peer) && !prefix_contains(own_prefix(address), peer) ? peer : 0;
+}
+
 /*
  * The address that OSPF speaks from: the file's choice, or the one that it has had so far, or the
  * oldest of the widest scope. NULL if the link has none.
@@ -80,6 +89,38 @@ static const struct linux_address *first_address(const struct known_link *link, 
 	return best;
 }
 
+/* Returns false if the limit has left one out. */
+static bool take_peers(struct progress *progress, struct kernel_interface *interface,
+		       const struct known_link *link)
+{
+	struct kernel_peers *peers = &interface->further_peers;
+	struct map seen = { 0 };
+	bool has_room = true;
+
+	peers->items = (ipv4_t *)&interface->further[link->addresses.count];
+	vec_each(address, &link->addresses) {
+		const ipv4_t peer = peer_of(address);
+
+		if (peer == 0 || peer == wiring_outside_peer(&interface->config) ||
+		    (*map_place(&seen, (struct map_key){ .a = peer }))++ != 0)
+			continue;
+		has_room = progress->room_for_addresses > 0;
+		if (!has_room)
+			break;
+		progress->room_for_addresses--;
+		peers->items[peers->count++] = peer;
+	}
+	map_free(&seen);
+	return has_room;
+}
+
+struct kernel_peers kernel_further_peers(const struct interface_config *interface)
+{
+	return interface_is_kernel(interface)
+		       ? ((const struct kernel_interface *)interface)->further_peers
+		       : (struct kernel_peers){ 0 };
+}
+
 static void take_addresses(struct progress *progress, struct kernel_interface *interface,
 			   const struct known_link *link)
 {
@@ -101,7 +142,7 @@ static void take_addresses(struct progress *progress, struct kernel_interface *i
 	map_free(&seen);
 	config->addresses.items = config->ospf.further_addresses.items = interface->further;
 	config->ospf.further_addresses.count = config->addresses.count;
-	if (is_cut)
+	if (!take_peers(progress, interface, link) || is_cut)
 		local_problems_add(progress->matching->refusals, config->name,
 				   config->address.address, "too many addresses",
 				   "1024 on one, and 2048 further ones in all", "more");
@@ -120,10 +161,9 @@ static void take_first_address(struct kernel_interface *interface,
 					? NETWORK_POINT_TO_POINT
 					: NETWORK_BROADCAST;
 	if (first == NULL || ospf->network != NETWORK_POINT_TO_POINT || ospf->neighbors.count > 0 ||
-	    prefix_contains(config->address, first->subnet.address) ||
-	    !address_is_unicast(first->subnet.address))
+	    peer_of(first) == 0)
 		return;
-	interface->peer.address = first->subnet.address;
+	interface->peer.address = peer_of(first);
 	ospf->neighbors.items = &interface->peer;
 	ospf->neighbors.count = 1;
 }
@@ -134,7 +174,8 @@ static struct interface_config *create(struct progress *progress,
 				       const struct interface_config *before)
 {
 	struct kernel_interface *interface = memory_zeroed(
-		1, sizeof(*interface) + link->addresses.count * sizeof(struct prefix));
+		1, sizeof(*interface) +
+			   link->addresses.count * (sizeof(struct prefix) + sizeof(ipv4_t)));
 	struct interface_config *config = &interface->config;
 
 	*config = *entry;
@@ -161,9 +202,13 @@ static struct interface_config *create(struct progress *progress,
 /* For two of the same link in the same configuration. */
 static bool are_alike(const struct interface_config *a, const struct interface_config *b)
 {
-	return a->place == b->place && strcmp(a->name, b->name) == 0 &&
-	       prefix_equal(a->address, b->address) && vec_equal(&a->addresses, &b->addresses) &&
-	       a->ospf.mtu == b->ospf.mtu && a->ospf.network == b->ospf.network &&
+	const struct kernel_peers a_peers = kernel_further_peers(a),
+				  b_peers = kernel_further_peers(b);
+
+	return a->place == b->place && vec_equal(&a_peers, &b_peers) &&
+	       strcmp(a->name, b->name) == 0 && prefix_equal(a->address, b->address) &&
+	       vec_equal(&a->addresses, &b->addresses) && a->ospf.mtu == b->ospf.mtu &&
+	       a->ospf.network == b->ospf.network &&
 	       wiring_outside_peer(a) == wiring_outside_peer(b);
 }
 

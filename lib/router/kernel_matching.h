@@ -15,6 +15,11 @@ struct kernel_matching {
 	struct local_problems *refusals; /* gets what a limit or a clash has left out */
 };
 
+struct kernel_peers {
+	ipv4_t *items;
+	uint32_t count;
+};
+
 /* The entry that takes the link, or NULL. One that names it goes before any pattern. */
 const struct interface_config *kernel_entry_for(const struct config *config, const char *link);
 
@@ -24,3 +29,6 @@ const struct interface_config *kernel_entry_for(const struct config *config, con
  */
 void kernel_match(const struct kernel_matching *matching, struct config *config);
 void kernel_unmatch(struct config *config);
+
+/* Of an interface in `by_index`: its addresses' peers, each once, but for OSPF's neighbour. */
+struct kernel_peers kernel_further_peers(const struct interface_config *interface);

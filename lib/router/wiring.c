@@ -4,6 +4,7 @@
 #include "dataplane/ports.h"
 #include "ip/arp.h"
 #include "rib/configured.h"
+#include "router/kernel_matching.h"
 
 void wiring_describe_device(const struct config *config, uint32_t port, struct device *device)
 {
@@ -178,7 +179,36 @@ static bool has_arp_entry(const struct interface_config *interface, ipv4_t addre
 	return false;
 }
 
-/* The ARP entries and the peer's route, from one form of an interface to another. */
+static struct map peers_of(const struct interface_config *interface)
+{
+	const struct kernel_peers further = kernel_further_peers(interface);
+	struct map peers = { 0 };
+
+	if (wiring_outside_peer(interface) != 0)
+		map_put(&peers, (struct map_key){ .a = wiring_outside_peer(interface) }, 1);
+	vec_each(peer, &further)
+		map_put(&peers, (struct map_key){ .a = *peer }, 1);
+	return peers;
+}
+
+static bool change_peers(struct forwarder *forwarder, uint32_t index,
+			 const struct interface_config *old, const struct interface_config *new)
+{
+	struct map had = peers_of(old), has = peers_of(new);
+	bool ok = true;
+
+	map_each(peer, &had)
+		if (map_get(&has, peer->key) == 0)
+			rib_remove_peer(forwarder->rib, index, peer->key.a);
+	map_each(peer, &has)
+		if (map_get(&had, peer->key) == 0)
+			ok &= rib_add_peer(forwarder->rib, index, peer->key.a);
+	map_free(&had);
+	map_free(&has);
+	return ok;
+}
+
+/* The ARP entries and the peers' routes, from one form of an interface to another. */
 static bool change_entries(struct forwarder *forwarder, uint32_t index,
 			   const struct interface_config *old, const struct interface_config *new)
 {
@@ -193,13 +223,7 @@ static bool change_entries(struct forwarder *forwarder, uint32_t index,
 		     (arp_add_static(&forwarder->stack, (struct next_hop){ index, entry->address },
 				     entry->mac) ||
 		      log_failure("interface %s: the ARP table is full", new->name));
-
-	const ipv4_t old_peer = wiring_outside_peer(old), peer = wiring_outside_peer(new);
-
-	if (old_peer == peer)
-		return ok;
-	rib_remove_peer(forwarder->rib, index, old_peer);
-	return (peer == 0 || rib_add_peer(forwarder->rib, index, peer)) && ok;
+	return change_peers(forwarder, index, old, new) && ok;
 }
 
 /* New addresses come before old ones go, so that a subnet which both have keeps its route. */

@@ -1,14 +1,15 @@
 """Bypass and kernel interfaces in one router, and several addresses on an interface."""
 
 import json
+import socket
 from fnmatch import fnmatch
 from functools import partial
 
 from lab.bird import Bird
 from lab.frr import Frr
 from lab.linux import between_hosts, interface, ip, link, problems, reaches, restart, stop
-from lab.network import wait_for, wait_for_all
-from lab.settings import Ospf
+from lab.network import Node, wait_for, wait_for_all
+from lab.settings import External, Ospf
 from lab.spate import Spate
 from lab.tcp import connected, talk
 
@@ -108,6 +109,44 @@ def test_traffic_crosses_as_one_hop(lab):
     assert talk(slow, fast, "10.1.0.2") == "10.2.0.2"
     stop(spate)
     assert "spate0" not in ip(spate, "link")
+
+
+def test_a_tunnel_s_packets_further_peers_and_a_way_around_a_fallen_link(lab):
+    spate, fast, slow = between_hosts(lab)
+    spate.leave_to_linux(spate.port("right"))
+    _, far_end = lab.link("lan", spate, "10.5.0.1/24", Node(lab, "switch"), "")
+    spate.externals = [External("10.4.0.0/15", via="10.2.0.2")]
+    spate.overrides["host_interface"] = "spate0"
+    spate.start()
+    reaches(fast, "10.2.0.2")
+
+    with spate.entered():
+        receiver = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_GRE)
+    with fast.entered():
+        sender = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_GRE)
+    before = punted(spate)
+    with receiver, sender:
+        receiver.settimeout(20)
+        for size in range(100, 3000, 29):
+            sender.sendto(bytes(size), ("10.1.0.1", 0))
+            assert receiver.recv(4000)[20:] == bytes(size)
+    assert punted(spate) - before < 50
+
+    for peer in ("10.9.0.2", "10.9.0.3"):
+        ip(slow, f"address add {peer} dev right")
+        ip(spate, f"address add 10.9.0.1 peer {peer} dev right")
+        reaches(fast, peer)
+    assert spate.reload() == set()
+    ip(spate, "address delete 10.9.0.1 peer 10.9.0.2 dev right")
+    wait_for(lambda: "10.9.0.2/32" not in spate.ask("show routes").stdout)
+    assert fast.pings("10.9.0.3")
+
+    ip(slow, "address add 10.5.0.2 dev right")
+    far_end.set("down")
+    reaches(fast, "10.5.0.2")
+    far_end.set("up")
+    wait_for(lambda: "dev spate0" in ip(spate, "route show 10.5.0.0/24"))
+    assert "put back" not in spate.log("spated")
 
 
 def test_equal_paths_of_both_kinds_and_a_move_between_them(lab):
