@@ -1,8 +1,10 @@
 /* Linux interfaces, through the af_packet PMD. The kernel still sees their frames. */
+#include <errno.h>
 #include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <rte_dev.h>
+#include <string.h>
 #include <sys/socket.h>
 
 #include "base/log.h"

@@ -2,12 +2,13 @@
 #pragma once
 
 #include <limits.h>
-#include <rte_mempool.h>
 #include <sys/types.h>
 
 #include "base/address.h"
 #include "drivers/eal.h"
 #include "drivers/ethdev.h"
+
+struct rte_mempool;
 
 #define DEFAULT_MTU 1500
 #define DEVICE_MAX_QUEUES 64

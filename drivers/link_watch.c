@@ -1,6 +1,7 @@
 #include "drivers/link_watch.h"
 
 #include <errno.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 

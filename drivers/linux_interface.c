@@ -1,6 +1,8 @@
 #include "drivers/linux_interface.h"
 
+#include <errno.h>
 #include <linux/if_packet.h>
+#include <rte_memory.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 

@@ -1,4 +1,6 @@
 /* The pcap PMD, which reads and writes capture files. */
+#include <errno.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #include "base/log.h"

@@ -1,4 +1,5 @@
 /* Virtual devices whose other end is a process behind a Unix socket: memif, vhost, virtio-user. */
+#include <errno.h>
 #include <rte_dev.h>
 #include <sys/socket.h>
 #include <sys/stat.h>

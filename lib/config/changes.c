@@ -1,5 +1,7 @@
 #include "config/changes.h"
 
+#include <string.h>
+
 #include "base/bitmap.h"
 #include "base/map.h"
 #include "config/describe.h"

@@ -1,3 +1,5 @@
+#include <rte_common.h>
+
 #include "config/key_tables.h"
 
 #define MAX_DELAY_MS 600000

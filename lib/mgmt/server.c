@@ -1,5 +1,6 @@
 #include "mgmt/server.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <sys/socket.h>
 #include <sys/stat.h>

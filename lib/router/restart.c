@@ -1,5 +1,6 @@
 #include "router/restart.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/mman.h>

@@ -1,5 +1,6 @@
 #include "router/restart_check.h"
 
+#include <errno.h>
 #include <netinet/in.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,5 +1,6 @@
 #include "router/saved_state.h"
 
+#include <errno.h>
 #include <unistd.h>
 
 #include "base/files.h"

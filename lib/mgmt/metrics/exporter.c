@@ -1,5 +1,6 @@
 #include "mgmt/metrics/exporter.h"
 
+#include <errno.h>
 #include <microhttpd.h>
 #include <netinet/in.h>
 #include <poll.h>
