@@ -1,35 +1,33 @@
 """A BGP daemon in another node's namespace, as one stands beside spate."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from lab.bird import Bird
 from lab.frr import Frr
 from lab.network import Lab, Node, wait_for
+from lab.router import Router
 
 
-class BirdBeside(Bird):
+class Beside(Router):
     kernel_has_addresses = False
 
     def __init__(self, lab: Lab, host: Node, configuration: str) -> None:
         self.host = host
-        super().__init__(lab, f"bird-{host.name}", "")
+        super().__init__(lab, f"bgp-{host.name}", "")
         self.own_configuration = configuration
 
-    def entered(self) -> AbstractContextManager[None]:
-        return self.host.entered()
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        with self.host.entered():
+            yield
 
 
-class FrrBeside(Frr):
-    kernel_has_addresses = False
+class BirdBeside(Beside, Bird):
+    pass
 
-    def __init__(self, lab: Lab, host: Node, configuration: str) -> None:
-        self.host = host
-        super().__init__(lab, f"frr-{host.name}", "")
-        self.own_configuration = configuration
 
-    def entered(self) -> AbstractContextManager[None]:
-        return self.host.entered()
-
+class FrrBeside(Beside, Frr):
     def start(self) -> None:
         self._write("vtysh.conf", ["username root nopassword"])
         self._start_daemon("zebra", [f"hostname {self.host.name}"])

@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -83,12 +83,9 @@ class Node:
             self.sysctl(f"ipv4/conf/{scope}/rp_filter", 0)
         self.sysctl("ipv4/icmp_ratelimit", 0)
 
-    def entered(self) -> AbstractContextManager[None]:
-        """Sockets and processes that are made meanwhile belong to the namespace."""
-        return self._entered()
-
     @contextmanager
-    def _entered(self) -> Iterator[None]:
+    def entered(self) -> Iterator[None]:
+        """Sockets and processes that are made meanwhile belong to the namespace."""
         setns = ctypes.CDLL(None).setns
         with open("/proc/thread-self/ns/net") as home, open(f"/run/netns/{self.namespace}") as ours:
             if setns(ours.fileno(), CLONE_NEWNET) != 0:

@@ -116,7 +116,8 @@ static const char *clash_between(const struct static_route_config *a,
 	if (a->via == 0 || b->via == 0)
 		return "only routes with a via can share traffic, so give one a higher preference";
 	if (a->tag != b->tag ||
-	    (a->has_ospf && b->has_ospf && memcmp(&a->ospf, &b->ospf, sizeof(a->ospf)) != 0))
+	    (a->has_ospf && b->has_ospf &&
+	     external_params_digest(&a->ospf) != external_params_digest(&b->ospf)))
 		return "routes of equal preference are announced as one, so their tags and ospf "
 		       "groups must agree";
 	return NULL;

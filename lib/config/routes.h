@@ -49,3 +49,10 @@ struct redistribution_config {
 	bool has_default_route;
 	struct default_route_config default_route;
 };
+
+/* The same for routes that are announced alike. */
+static inline uint64_t external_params_digest(const struct external_params *params)
+{
+	return (uint64_t)params->tag << 32 | params->metric << 4 | params->type << 2 |
+	       (uint32_t)params->nssa_only << 1 | params->clear_forwarding_address;
+}

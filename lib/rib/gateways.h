@@ -36,8 +36,8 @@ struct rib_group_params {
 /* Returns the group's number in the RIB. It is removed after its last route. */
 uint32_t rib_add_gateways(struct rib *rib, struct rib_group_params params,
 			  const struct rib_gateways *gateways);
-void rib_change_gateways(struct rib *rib, uint32_t group, const struct rib_gateways *gateways);
-void rib_remove_gateways(struct rib *rib, uint32_t group);
+void rib_change_gateways(struct rib *rib, uint32_t id, const struct rib_gateways *gateways);
+void rib_remove_gateways(struct rib *rib, uint32_t id);
 
 /* A source may have any number of these routes for a prefix. Returns the index. */
 uint32_t rib_add_candidate(struct rib *rib, struct prefix prefix, uint32_t group,

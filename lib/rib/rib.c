@@ -4,10 +4,10 @@
 #include "rib/selection.h"
 #include "rib/waiting.h"
 
-/* A restored route stands in for OSPF's, until that is back. */
+/* A restored route was in use, whatever its preference, and stays so until OSPF takes it out. */
 const uint8_t rib_preferences[RIB_SOURCES] = {
-	[RIB_CONNECTED] = 0,  [RIB_STATIC] = 1,	  [RIB_OSPF] = 110,
-	[RIB_RESTORED] = 111, [RIB_KERNEL] = 200,
+	[RIB_CONNECTED] = 0, [RIB_STATIC] = 1,	 [RIB_OSPF] = 110,
+	[RIB_RESTORED] = 2,  [RIB_KERNEL] = 200,
 };
 
 uint32_t rib_find(const struct rib *rib, enum rib_source source, struct prefix prefix)

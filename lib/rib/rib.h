@@ -206,12 +206,15 @@ static inline bool rib_is_foreign(const struct rib *rib, const struct rib_route 
 	return !route->is_rejected && rib_reach_of(rib, route) == REACH_FOREIGN;
 }
 
-/* The lowest wins. */
+/* The lowest wins. A range's discard route has the last preference, and must yield to its members.
+ */
 static inline uint64_t rib_rank(const struct rib *rib, const struct rib_route *route)
 {
 	const struct rib_group *group = rib_group_of(rib, route);
+	const bool is_last = route->source == RIB_OSPF && route->preference == UINT8_MAX;
 
-	return (uint64_t)route->preference << 48 | (uint64_t)route->source << 40 |
+	return (uint64_t)route->preference << 48 |
+	       (uint64_t)(is_last ? RIB_SOURCES : route->source) << 40 |
 	       (uint64_t)group->metric << 8 | (route->source == RIB_CONNECTED ? group->kind : 0);
 }
 

@@ -138,7 +138,7 @@ static void add_demand(struct demand *demand, uint32_t sources, struct filter_us
 	if (sources >> RIB_KERNEL & 1)
 		demand->kernel_digest = hash_mix(demand->kernel_digest +
 						 (use.filter != NULL ? use.filter->digest : 1)) ^
-					hash_text((const char *)&params, sizeof(params));
+					external_params_digest(&params);
 }
 
 /* Static routes are all set again anyway. The kernel's may be a million, so they need a reason. */

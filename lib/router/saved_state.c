@@ -97,12 +97,13 @@ static void save_group(const struct config *config, const struct hop_set *set,
 	vec_push(&snapshot->groups, group);
 }
 
-/* The file holds no preferences, so a route that a filter has put behind another is left out. */
+/* The file holds no preferences, so a route that would come back ahead of its better is left out.
+ */
 static bool would_displace(const struct rib *rib, const struct rib_route *route)
 {
 	const struct rib_route *best = route->is_best ? route : rib_best(rib, rib_prefix(route));
 
-	return best != NULL && best != route && best->preference > rib_preferences[RIB_RESTORED];
+	return best != NULL && best != route && best->preference >= rib_preferences[RIB_RESTORED];
 }
 
 static void save_routes(const struct router *router, struct snapshot *snapshot)

@@ -28,6 +28,12 @@ def test_forwarding(lpm):
         assert 0 <= row["min"] <= row["median"] <= row["max"], row
 
 
+def test_filters():
+    outcome = outcome_of(bench("filter", "--json", "--repeats=1", "--size=10,1000"))
+    assert not outcome.failure
+    assert {row["size"] for row in outcome.results} == {10, 1000}
+
+
 def test_flooding_in_each_format():
     options = ("flood", "--size", "100,3000", "--repeats", "2", "--seed", "7")
     report = json.loads(bench(*options, "--json").stdout)

@@ -47,9 +47,13 @@ def shown_fields(path):
         yield fields
 
 
-def test_every_packet_decodes_as_in_tshark(shared):
+def test_every_packet_decodes_as_in_tshark(shared, tmp_path):
+    """The sound captures are joined, since tshark takes far longer to start than to read one."""
     total, seen = 0, set()
-    for path in sorted((shared / "captures").glob("*cap*")):
+    paths, joined = sorted((shared / "captures").glob("*cap*")), tmp_path / "joined.pcapng"
+    sound = [path for path in paths if path.name not in WRONG_CHECKSUMS]
+    subprocess.run(["mergecap", "-a", "-w", joined, *sound], check=True)
+    for path in [joined, *(path for path in paths if path not in sound)]:
         output = subprocess.run(
             [ROOT / "build/checked/test/decode"],
             check=True,

@@ -165,10 +165,13 @@ def test_lost_news_is_repaired_and_what_is_taken_in_has_a_limit(lab):
         wait_for(lambda: (kernel_count(spate), problems(spate)) == (1000, set()), 20)
         ip(spate, "route flush root 21.0.0.0/8")
 
-    churn = [f"route replace 30.0.0.0/8 via 10.1.0.{2 + i % 2}" for i in range(50000)]
+    # Linux reports each of an object's routes whenever the object changes.
+    moves = [f"nexthop replace id 1 via 10.1.0.{2 + i % 2} dev spate0" for i in range(500)]
     losses = "\nspate_kernel_news_lost_total 0\n"
     with frozen(spate):
-        ip_batch(spate, 5 * churn)
+        ip_batch(
+            spate, moves[:1] + [f"route replace {p} nhid 1" for p in hosts(1100)[300:]] + moves
+        )
         ip_batch(spate, [f"route delete {prefix}" for prefix in hosts(1100)[300:]])
         ip(spate, "route replace 30.0.0.0/8 via 10.2.0.2")
     wait_for(lambda: kernel_count(spate) == 101)

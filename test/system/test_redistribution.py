@@ -4,6 +4,7 @@ import json
 import random
 import signal
 import time
+from dataclasses import replace
 from ipaddress import IPv4Network
 
 from lab.bird import Bird
@@ -278,3 +279,34 @@ def test_random_changes_in_linux_and_random_filters_give_the_routes_of_a_referen
         wait_for(agrees, 20)
         wait_for(lambda: spate.json("verify")["ok"])
     assert max(sizes) > 5
+
+
+def test_a_restart_keeps_the_choice_that_preferences_have_made(lab):
+    spate, bird = Spate(lab, "spate", "1.1.1.1"), Bird(lab, "bird", "2.2.2.2")
+    lab.link("wire", spate, "10.0.0.1/30", bird, "10.0.0.2/30", replace(DIRECT, dead=60))
+    bird.externals = [External("20.1.0.0/16"), External("20.2.0.0/16")]
+    rules = [
+        {"prefixes": ["20.1.0.0/16"], "set": {"preference": 90}},
+        {"set": {"preference": 250}},
+    ]
+    spate.overrides |= {
+        "filters": [{"name": "in", "rules": rules}],
+        "ospf": {"route_filter": "in"},
+        "static_routes": [
+            {"prefix": "20.1.0.0/16", "blackhole": True, "preference": 100},
+            {"prefix": "20.2.0.0/16", "blackhole": True, "preference": 200},
+        ],
+    }
+    spate.start()
+    bird.start()
+
+    def fates():
+        return [spate.json(f"explain 20.{number}.0.1")["packets"] for number in (1, 2)]
+
+    wanted = ["sent to 10.0.0.2 on wire", "dropped in silence"]
+    wait_for(lambda: fates() == wanted)
+    bird.kill()  # so that the restart lasts
+    spate.json("restart")
+    wait_for(lambda: spate.log("spated").count("is running as") == 2)
+    assert spate.show("status")["restarting"]
+    assert fates() == wanted

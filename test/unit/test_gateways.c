@@ -193,6 +193,18 @@ TEST(a_foreign_route_is_preferred_but_never_forwards)
 	stand_end(stand);
 }
 
+TEST(a_discard_route_of_the_last_preference_yields_to_any_other)
+{
+	struct stand *stand = stand_begin(10);
+	const struct prefix prefix = net("20.0.0.0/8");
+
+	rib_set_group(&stand->rib, RIB_OSPF, 9, NULL, 0);
+	rib_set_route_with(&stand->rib, RIB_OSPF, prefix, 9, UINT8_MAX);
+	rib_add_candidate(&stand->rib, prefix, add_group(stand, prefix, HOP(1)), UINT8_MAX);
+	CHECK_EQUAL(rib_best(&stand->rib, prefix)->source, RIB_KERNEL);
+	stand_end(stand);
+}
+
 TEST(a_full_table_of_kernel_routes_makes_room_for_ospf)
 {
 	struct stand *stand = stand_begin(100);

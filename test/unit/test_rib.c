@@ -10,7 +10,7 @@ TEST(the_lowest_preference_wins_and_the_next_takes_over)
 	struct rib *rib = &stand->rib;
 	const struct prefix prefix = net("10.0.0.0/24");
 
-	rib_set_route(rib, RIB_RESTORED, prefix, 2);
+	rib_set_route_with(rib, RIB_RESTORED, prefix, 2, 111);
 	rib_set_route(rib, RIB_OSPF, prefix, 3);
 	CHECK_EQUAL(link_for(stand, prefix), 2);
 	CHECK(rib_add_interface(rib, 0));
@@ -90,7 +90,7 @@ static void change_at_random(struct stand *stand, offers_t offers, uint64_t *ran
 
 	offers[i][source] = offer;
 	if (source != RIB_STATIC)
-		rib_set_route(&stand->rib, source, nth_prefix(i), offer);
+		rib_set_route_with(&stand->rib, source, nth_prefix(i), offer, 100 + source);
 	else if (offer != 0)
 		rib_set_static(&stand->rib, nth_prefix(i), &HOP(offer - 1));
 	else

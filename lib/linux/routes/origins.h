@@ -63,7 +63,7 @@ void origins_release(struct origins *origins, uint32_t index);
 
 /* The RIB's group for one more route. It is given back once the route has left that group. */
 uint32_t origins_take_group(struct origins *origins, uint32_t index, struct prefix prefix);
-void origins_give_group(struct origins *origins, uint32_t group);
+void origins_give_group(struct origins *origins, uint32_t id);
 
 void origins_hops(const struct origins *origins, const struct origin *origin,
 		  struct kernel_hops *hops);
