@@ -45,7 +45,7 @@ MAY_USE: dict[str, list[str]] = {
     "loop": ["base"],
     "net": ["base"],
     "policy": ["base"],
-    "linux/routes": ["base", "drivers", "loop", "net", "policy", "rib"],
+    "linux/routes": ["base", "drivers", "linux", "loop", "net", "policy", "rib"],
     "linux": ["base", "drivers", "loop", "net", "policy", "rib"],
     "dataplane": ["base", "net"],
     "ip": ["base", "dataplane", "net"],

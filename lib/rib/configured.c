@@ -143,6 +143,17 @@ void rib_note_link(struct rib *rib, interface_index_t interface)
 	announce_link(rib, interface);
 }
 
+const struct rib_route *rib_connected_route_to(const struct rib *rib, ipv4_t address)
+{
+	for (int length = 32; length >= 0; length--) {
+		const struct rib_route *route = rib_best(rib, prefix_of(address, (uint32_t)length));
+
+		if (route != NULL && route->source == RIB_CONNECTED)
+			return route;
+	}
+	return NULL;
+}
+
 bool rib_add_peer(struct rib *rib, interface_index_t interface, ipv4_t address)
 {
 	return add_connected(rib, prefix_of(address, 32), RIB_NEXT_HOPS, interface);

@@ -15,6 +15,9 @@ void rib_note_link(struct rib *rib, interface_index_t interface);
 bool rib_add_address(struct rib *rib, interface_index_t interface, struct prefix address);
 void rib_remove_address(struct rib *rib, interface_index_t interface, struct prefix address);
 
+/* The longest connected route in use that covers the address, or NULL. */
+const struct rib_route *rib_connected_route_to(const struct rib *rib, ipv4_t address);
+
 /* A point-to-point peer outside the interface's subnet. Returns false if it must wait for room. */
 bool rib_add_peer(struct rib *rib, interface_index_t interface, ipv4_t address);
 void rib_remove_peer(struct rib *rib, interface_index_t interface, ipv4_t address);

@@ -8,7 +8,7 @@
  */
 #include "rib/resolution.h"
 
-#include "rib/gateways.h"
+#include "rib/configured.h"
 #include "rib/grouping.h"
 #include "rib/selection.h"
 
@@ -143,13 +143,9 @@ static enum rib_reach resolve_recursively(struct rib *rib, ipv4_t gateway, struc
 static enum rib_reach resolve_on_a_link(const struct rib *rib, ipv4_t gateway,
 					struct descent *descent)
 {
-	for (int length = 32; length >= 0; length--) {
-		const struct rib_route *route = rib_best(rib, prefix_of(gateway, (uint32_t)length));
+	const struct rib_route *route = rib_connected_route_to(rib, gateway);
 
-		if (route != NULL && route->source == RIB_CONNECTED)
-			return follow_route(rib, route, gateway, descent);
-	}
-	return REACH_UNRESOLVED;
+	return route != NULL ? follow_route(rib, route, gateway, descent) : REACH_UNRESOLVED;
 }
 
 static enum rib_reach resolve_gateway(struct rib *rib, struct next_hop gateway,

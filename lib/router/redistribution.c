@@ -32,18 +32,22 @@ static void update(struct router *router, struct prefix prefix, bool may_wait)
 			    random_below(&state->random, LONGEST_YIELD_MS));
 }
 
+static void begin_next_source(struct redistribution *state)
+{
+	state->source =
+		state->unreviewed != 0 ? (uint32_t)__builtin_ctz(state->unreviewed) : RIB_SOURCES;
+	state->unreviewed &= ~(1U << state->source);
+}
+
 static void review_next(struct router *router)
 {
 	struct redistribution *state = &router->redistribution;
 
 	state->cursor = rib_next_of(&router->rib, state->source, state->cursor);
-	if (state->cursor != 0) {
+	if (state->cursor != 0)
 		update(router, rib_prefix(rib_at(&router->rib, state->cursor)), true);
-		return;
-	}
-	state->source =
-		state->unreviewed != 0 ? (uint32_t)__builtin_ctz(state->unreviewed) : RIB_SOURCES;
-	state->unreviewed &= ~(1U << state->source);
+	else
+		begin_next_source(state);
 }
 
 static void review(struct router *router, uint32_t sources)
@@ -51,10 +55,8 @@ static void review(struct router *router, uint32_t sources)
 	struct redistribution *state = &router->redistribution;
 
 	state->unreviewed |= sources;
-	if (state->source == RIB_SOURCES && state->unreviewed != 0) {
-		state->source = (uint32_t)__builtin_ctz(state->unreviewed);
-		state->unreviewed &= ~(1U << state->source);
-	}
+	if (state->source == RIB_SOURCES)
+		begin_next_source(state);
 	timer_hasten(&router->loop.timers, &state->timer, 0);
 }
 

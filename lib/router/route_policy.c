@@ -37,9 +37,9 @@ static const struct static_route_config *static_config_of(const struct router *r
 {
 	const struct static_route_config *found = NULL;
 
-	each_static_route(each, router->config,
-			  rib_prefix(route)) if (each->preference == route->preference &&
-						 (found == NULL || each->has_ospf)) found = each;
+	each_static_route(each, router->config, rib_prefix(route))
+		if (each->preference == route->preference && (found == NULL || each->has_ospf))
+			found = each;
 	return found;
 }
 
@@ -76,17 +76,6 @@ static void describe(const struct router *router, const struct rib_route *route,
 	}
 }
 
-static const struct rib_route *connected_route_to(const struct rib *rib, ipv4_t address)
-{
-	for (int length = 32; length >= 0; length--) {
-		const struct rib_route *route = rib_best(rib, prefix_of(address, (uint32_t)length));
-
-		if (route != NULL && route->source == RIB_CONNECTED)
-			return route;
-	}
-	return NULL;
-}
-
 /* Other routers may go straight to a gateway only if it is the one next hop, on the link that they
  * take it for. */
 static ipv4_t gateway_of(const struct rib *rib, const struct rib_route *route)
@@ -97,11 +86,12 @@ static ipv4_t gateway_of(const struct rib *rib, const struct rib_route *route)
 	    hops->hops[0].via != gateways->hops[0].via || hops->hops[0].via == 0)
 		return 0;
 
-	const struct rib_route *subnet = connected_route_to(rib, hops->hops[0].via);
+	const struct next_hop hop = hops->hops[0];
+	const struct rib_route *subnet = rib_connected_route_to(rib, hop.via);
 
-	return subnet != NULL && rib_hops(rib, subnet)->hops[0].interface == hops->hops[0].interface ? hops->hops[0]
-													       .via
-												     : 0;
+	if (subnet == NULL || rib_hops(rib, subnet)->hops[0].interface != hop.interface)
+		return 0;
+	return hop.via;
 }
 
 static bool decide(struct announcement *announcement, const char *setting, struct filter_use filter,

@@ -33,8 +33,7 @@ static void set_prefix(struct router *router, struct prefix prefix)
 	uint32_t count = 0, gateway_count = 0;
 	uint64_t taken[(UINT8_MAX + 1) / 64] = { 0 };
 
-	each_static_route(first, router->config, prefix)
-	{
+	each_static_route(first, router->config, prefix) {
 		struct rib_static *route = &routes[count];
 
 		if (taken[first->preference / 64] >> first->preference % 64 & 1)
@@ -43,11 +42,10 @@ static void set_prefix(struct router *router, struct prefix prefix)
 		*route = (struct rib_static){ first->preference,
 					      { first->blackhole ? RIB_BLACKHOLE : RIB_NEXT_HOPS,
 						&gateways[gateway_count], 0 } };
-		each_static_route(other, router->config,
-				  prefix) if (other->preference == first->preference &&
-					      !other->blackhole)
-			gateways[gateway_count + route->gateways.count++] =
-				gateway_of(router, other);
+		each_static_route(other, router->config, prefix)
+			if (other->preference == first->preference && !other->blackhole)
+				gateways[gateway_count + route->gateways.count++] =
+					gateway_of(router, other);
 		gateway_count += route->gateways.count;
 		count++;
 	}

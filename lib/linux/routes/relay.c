@@ -6,8 +6,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "linux/socket_set.h"
+
 /* Room for a batch in which every request fails. */
-#define ANSWER_ROOM (4 << 20)
+#define ANSWER_ROOM (8 << 20)
 #define MESSAGES_PER_READ 256
 
 /* Linux has answered, or begun to, by the time that the requests are sent. Returns an errno. */
@@ -48,7 +50,6 @@ static void *run(void *argument)
 
 static bool open_netlink(struct relay *relay)
 {
-	const int room = ANSWER_ROOM;
 	int yes = true;
 
 	relay->netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
@@ -57,8 +58,7 @@ static bool open_netlink(struct relay *relay)
 
 	const int fd = mnl_socket_get_fd(relay->netlink);
 
-	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room)) != 0)
-		setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &room, sizeof(room));
+	socket_set_buffer(fd, SO_RCVBUF, ANSWER_ROOM);
 	/* Only with this does Linux itself pick a dump's table. */
 	mnl_socket_setsockopt(relay->netlink, NETLINK_GET_STRICT_CHK, &yes, sizeof(yes));
 	return mnl_socket_bind(relay->netlink, 0, MNL_SOCKET_AUTOPID) == 0;

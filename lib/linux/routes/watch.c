@@ -6,9 +6,10 @@
 #include <sys/socket.h>
 
 #include "base/memory.h"
+#include "linux/socket_set.h"
 
-/* Linux doubles it, and charges about 800 bytes for a route. Only what waits takes memory. */
-#define SOCKET_ROOM (64 << 20)
+/* Linux charges about 800 bytes for a route. Only what waits takes memory. */
+#define SOCKET_ROOM (128 << 20)
 #define MESSAGES_PER_CALL 64
 #define CALLS_PER_READ 4
 /* Only a link's message is ever longer, with details that come last and are not needed. */
@@ -44,7 +45,6 @@ static bool attach_filter(int fd, const struct watch_params *params)
 bool watch_open(struct watch *watch, const struct watch_params *params)
 {
 	struct mnl_socket *netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	const int room = SOCKET_ROOM;
 	int objects = RTNLGRP_NEXTHOP;
 
 	if (netlink == NULL)
@@ -52,8 +52,7 @@ bool watch_open(struct watch *watch, const struct watch_params *params)
 
 	const int fd = mnl_socket_get_fd(netlink);
 
-	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room)) != 0)
-		setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &room, sizeof(room));
+	socket_set_buffer(fd, SO_RCVBUF, SOCKET_ROOM);
 	if (!attach_filter(fd, params) ||
 	    mnl_socket_bind(netlink, RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_IFADDR | RTMGRP_LINK,
 			    MNL_SOCKET_AUTOPID) != 0) {
